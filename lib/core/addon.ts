@@ -1,0 +1,68 @@
+import { join } from 'node:path';
+import { DeblurError, type ErrorCode, messageOf } from './errors.js';
+
+/**
+ * The arguments of a native operation; native/addon/bind_*.cpp says what each takes. Results are written into arrays
+ * among them. Arrays are borrowed while a job runs, so pass it only arrays that no user holds.
+ */
+export type NativeArguments = object;
+
+/** Hears a fraction while a job runs, and then null with the failure if there was one. */
+export type Listener = (fraction: number | null, code?: ErrorCode, message?: string) => void;
+
+interface Addon {
+  level: string;
+  levels: string[];
+  cores: number;
+  start(operation: string, args: NativeArguments, threads: number, listener: Listener): number;
+  cancel(id: number): void;
+  runSync(operation: string, args: NativeArguments, threads: number): void;
+}
+
+let loaded: Addon | undefined;
+
+/** The native addon, loaded when first needed. */
+export function addon(): Addon {
+  try {
+    loaded ??= require('node-gyp-build')(join(__dirname, '..', '..')) as Addon;
+    return loaded;
+  } catch (cause) {
+    const reason = messageOf(cause).trim();
+    const advice = reason.includes('DEBLUR_SIMD')
+      ? 'Change or unset that environment variable.'
+      : 'To compile it on this machine, install Python 3, make and a C++17 compiler, then run ' +
+        '"npm rebuild deblur --build-from-source --ignore-scripts=false". ' +
+        'If node_modules was copied from another system, install again here. A bundler must leave deblur external.';
+    throw new DeblurError(
+      'ADDON_NOT_LOADED',
+      `The native core of deblur did not load on ${process.platform}-${process.arch}: ${reason}\n${advice}`,
+      { cause },
+    );
+  }
+}
+
+export function nativeError(code: ErrorCode | undefined, message = ''): DeblurError {
+  if (code === 'OUT_OF_MEMORY') return new DeblurError(code, 'There is not enough memory for this job');
+  return new DeblurError(code ?? 'INTERNAL', `The native core failed: ${message}`);
+}
+
+/** Calls into the addon, turning what it throws into a `DeblurError`. */
+export function callAddon<T>(call: (native: Addon) => T): T {
+  const native = addon();
+  try {
+    return call(native);
+  } catch (error) {
+    throw nativeError((error as { code?: ErrorCode }).code, messageOf(error));
+  }
+}
+
+/** Runs a native operation on the calling thread. For the `…Sync` functions and for work of microseconds. */
+export function runSync(operation: string, args: NativeArguments, threads = Infinity): void {
+  callAddon((native) => native.runSync(operation, args, Math.min(threads, native.cores)));
+}
+
+/** The vector instructions in use, the others that `DEBLUR_SIMD` can choose on this CPU, and the cores available. */
+export function cpu(): { level: string; levels: string[]; cores: number } {
+  const { level, levels, cores } = addon();
+  return { level, levels: [...levels], cores };
+}

@@ -1,0 +1,94 @@
+import { DeblurError, type ErrorCode, invalid } from './errors.js';
+import { checkLimit } from './limits.js';
+import { integer, isRecord, oneOf } from './options.js';
+import { allocateLike, copyFinite, isSamples, type Samples } from './samples.js';
+
+/** What a file says about its pixels. It is handed on to results. */
+export interface Metadata {
+  icc?: Uint8Array;
+  exif?: Uint8Array;
+  /** Pixels per inch. */
+  density?: number;
+}
+
+/** Row-major, interleaved pixels, as in sharp's raw output and `ImageData`. The last of 2 or 4 channels is alpha. */
+export interface Image<T extends Samples = Samples> {
+  data: T;
+  width: number;
+  height: number;
+  /** 1 to 4. Left out, it is `data.length / (width * height)`. */
+  channels?: number;
+  metadata?: Metadata;
+}
+
+/** An image whose shape has been checked. */
+export interface CheckedImage<T extends Samples = Samples> extends Image<T> {
+  channels: number;
+}
+
+/** One channel, for the steps between native operations. */
+export interface Plane<T extends Samples = Float32Array> {
+  data: T;
+  width: number;
+  height: number;
+}
+
+/** A rectangle of pixels. */
+export interface Region {
+  left: number;
+  top: number;
+  width: number;
+  height: number;
+}
+
+/**
+ * What lies past the frame: more of the scene (`'unknown'`), its mirror image with the edge pixel repeated
+ * (`'reflect'`), the opposite side (`'periodic'`), or black (`'zero'`).
+ */
+export type Boundary = 'unknown' | 'reflect' | 'periodic' | 'zero';
+export const boundaryRule = oneOf<Boundary>('unknown', 'reflect', 'periodic', 'zero');
+
+/** Checks an image's shape against its data and the limits. The pixels are neither read nor copied. */
+export function checkImage<T extends Samples>(
+  image: Image<T>,
+  name = 'image',
+  code: ErrorCode = 'INVALID_IMAGE',
+): CheckedImage<T> {
+  if (!isRecord(image)) throw invalid(code, name, 'an object with data, width and height', image);
+  const { data, metadata, channels: stated } = image;
+  if (!isSamples(data)) {
+    const allowed = 'a Uint8Array, Uint8ClampedArray, Uint16Array, Float32Array or Float64Array';
+    throw invalid(code, `${name}.data`, allowed, data);
+  }
+  const width = integer({ min: 1 }, code)(image.width, `${name}.width`);
+  const height = integer({ min: 1 }, code)(image.height, `${name}.height`);
+  const pixels = width * height;
+  checkLimit('pixels', pixels, `${name}.width × ${name}.height`);
+  const channels =
+    stated === undefined ? data.length / pixels : integer({ min: 1, max: 4 }, code)(stated, `${name}.channels`);
+  if (![1, 2, 3, 4].includes(channels) || data.length !== pixels * channels) {
+    const expected = stated === undefined ? `1 to 4 times ${pixels}` : pixels * channels;
+    const shape = `${width} × ${height}${stated === undefined ? '' : ` × ${channels}`}`;
+    throw new DeblurError(code, `${name}.data must have length ${expected} (${shape}), but has ${data.length}`);
+  }
+  if (metadata !== undefined && !isRecord(metadata)) throw invalid(code, `${name}.metadata`, 'an object', metadata);
+  return { data, width, height, channels, ...(metadata && { metadata }) };
+}
+
+/** Checks an image and copies its pixels, so that the caller may change or transfer them while a job runs. */
+export function takeImage<T extends Samples>(
+  image: Image<T>,
+  name = 'image',
+  code: ErrorCode = 'INVALID_IMAGE',
+): CheckedImage<T> {
+  const checked = checkImage(image, name, code);
+  return { ...checked, data: copyFinite(checked.data, `${name}.data`, code) };
+}
+
+/** A black image with the shape, sample type and metadata of another. */
+export function blankLike<T extends Samples>(image: CheckedImage<T>): CheckedImage<T> {
+  return { ...image, data: allocateLike(image.data) };
+}
+
+/** The number of channels that are not alpha. */
+export const colourCount = ({ channels }: CheckedImage): number => (channels % 2 === 0 ? channels - 1 : channels);

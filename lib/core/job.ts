@@ -1,0 +1,117 @@
+import { addon, callAddon, type NativeArguments, nativeError } from './addon.js';
+import { DeblurError, messageOf } from './errors.js';
+import { checkLimit } from './limits.js';
+import { integer, rule } from './options.js';
+
+/** What every function that returns a promise takes. */
+export interface JobOptions {
+  /** Stops the job, which then rejects with an `AbortError`. */
+  signal?: AbortSignal;
+  /** Hears the fraction done, rising to 1. If it throws, it is not called again and the job goes on. */
+  onProgress?: (fraction: number) => void;
+  /** The most threads to use. Default: one for each core. The result does not depend on it. */
+  threads?: number;
+}
+
+export const jobRules = {
+  signal: rule<AbortSignal>('an AbortSignal', (value) => value instanceof AbortSignal),
+  onProgress: rule<(fraction: number) => void>('a function', (value) => typeof value === 'function'),
+  threads: integer({ min: 1 }),
+};
+
+/** One public call, or a part of it. Internal functions take a job and pass it down. */
+export interface Job {
+  /** Runs a native operation off the event loop. Its progress fills this job's range. */
+  run(operation: string, args: NativeArguments): Promise<void>;
+  /** The job of a step that covers `from` to `to` of this one's progress. */
+  part(from: number, to: number): Job;
+  /** Reports progress from 0 to 1, and throws if the job was aborted. */
+  progress(fraction: number): void;
+  /** The most threads that the job may use. A single `run` already uses them. */
+  readonly threads: number;
+}
+
+let jobsInFlight = 0;
+
+export function abortError(signal: AbortSignal): DeblurError {
+  return new DeblurError('ABORTED', 'The job was aborted', { cause: signal.reason });
+}
+
+function risingProgress(onProgress: JobOptions['onProgress']): (fraction: number) => void {
+  let last = 0;
+  const giveUp = (error: unknown): void => {
+    last = Infinity;
+    process.emitWarning(`onProgress threw, and will not be called again for this job: ${messageOf(error)}`);
+  };
+  return (fraction) => {
+    if (!onProgress || fraction <= last) return;
+    last = fraction;
+    try {
+      const result: unknown = onProgress(fraction);
+      if (result instanceof Promise) result.catch(giveUp);
+    } catch (error) {
+      giveUp(error);
+    }
+  };
+}
+
+/**
+ * The home of progress, cancellation, threads and the limit on jobs. `body` starts at once, and must copy the user's
+ * arrays before its first `await`.
+ */
+export async function runJob<T>(options: JobOptions, body: (job: Job) => Promise<T>): Promise<T> {
+  const { signal } = options;
+  const threads = Math.min(options.threads ?? Infinity, addon().cores);
+  const report = risingProgress(options.onProgress);
+  const running = new Set<number>();
+  const cancel = (): void => {
+    for (const id of running) addon().cancel(id);
+  };
+  const throwIfAborted = (): void => {
+    if (signal?.aborted) throw abortError(signal);
+  };
+
+  const jobFor = (from: number, to: number): Job => {
+    const scaled = (fraction: number): number => from + fraction * (to - from);
+    // 1 is kept for the moment when the result is ready.
+    const advance = (fraction: number): void => report(Math.min(scaled(fraction), 0.999));
+    return {
+      threads,
+      part: (start, end) => jobFor(scaled(start), scaled(end)),
+      progress(fraction) {
+        throwIfAborted();
+        advance(fraction);
+      },
+      run: (operation, args) =>
+        new Promise((resolve, reject) => {
+          throwIfAborted();
+          const id = callAddon((native) =>
+            native.start(operation, args, threads, (fraction, code, message) => {
+              if (!signal?.aborted && !code) advance(fraction ?? 1);
+              if (fraction !== null) return;
+              running.delete(id);
+              if (signal?.aborted) reject(abortError(signal));
+              else if (code) reject(nativeError(code, message));
+              else resolve();
+            }),
+          );
+          running.add(id);
+        }),
+    };
+  };
+
+  throwIfAborted();
+  checkLimit('jobs', jobsInFlight + 1, 'The number of jobs in flight');
+  jobsInFlight++;
+  signal?.addEventListener('abort', cancel);
+  try {
+    const result = await body(jobFor(0, 1));
+    throwIfAborted();
+    report(1);
+    return result;
+  } finally {
+    cancel();
+    signal?.removeEventListener('abort', cancel);
+    jobsInFlight--;
+  }
+}

@@ -1,0 +1,35 @@
+import { DeblurError } from './errors.js';
+import { checkOptions, integer } from './options.js';
+
+/** What a call may ask for. Past a limit it is refused at once, with the code `LIMIT_EXCEEDED`. */
+export interface Limits {
+  /** Width times height of an image, or the length of a transform. Default 268,435,456 (16384²). */
+  pixels: number;
+  /** Width or height of a PSF. Default 1025. */
+  psfSize: number;
+  /** Rows times columns of a matrix. Default 16,777,216 (4096²). */
+  matrixElements: number;
+  /** Iterations or passes asked of a method. Default 10,000. */
+  iterations: number;
+  /** Jobs running or waiting in this thread. Default 1024. */
+  jobs: number;
+}
+
+const current: Limits = { pixels: 2 ** 28, psfSize: 1025, matrixElements: 2 ** 24, iterations: 10_000, jobs: 1024 };
+
+const positive = integer({ min: 1 });
+const rules = { pixels: positive, psfSize: positive, matrixElements: positive, iterations: positive, jobs: positive };
+
+/** Changes the limits that are given, and returns all of them. With no argument it only reads them. */
+export function limits(changes?: Partial<Limits>): Limits {
+  return { ...Object.assign(current, checkOptions(changes, rules)) };
+}
+
+/** Refuses `amount` when it is past the limit. `subject` names the amount, as in "image.width × image.height". */
+export function checkLimit(limit: keyof Limits, amount: number, subject: string): void {
+  if (amount <= current[limit]) return;
+  throw new DeblurError(
+    'LIMIT_EXCEEDED',
+    `${subject} is ${amount}, past the limit of ${current[limit]}; raise it with limits({ ${limit} })`,
+  );
+}

@@ -1,0 +1,106 @@
+import { runSync } from '../core/addon.js';
+import { DeblurError, describe, invalid } from '../core/errors.js';
+import { type JobOptions, jobRules, runJob } from '../core/job.js';
+import { checkLimit } from '../core/limits.js';
+import { checkOptions, rule } from '../core/options.js';
+import { allocateLike, copyFinite, isFloats } from '../core/samples.js';
+
+/** Single or double precision. Complex values are interleaved: real, imaginary, real, … */
+export type Floats = Float32Array | Float64Array;
+
+/** `[length]` or `[rows, columns]` of the signal. */
+export type Shape = readonly number[];
+
+export interface TransformOptions<T extends Floats> {
+  /** Where the result goes, so that nothing is allocated. It may be the input itself when the lengths agree. */
+  out?: T;
+  /** The most threads to use. Default: one for each core. */
+  threads?: number;
+}
+
+interface Kind {
+  domain: 'real' | 'complex';
+  direction: 'forward' | 'inverse';
+}
+
+function checkTransform(kind: Kind, data: Floats, shape: Shape) {
+  if (!isFloats(data)) throw invalid('INVALID_ARGUMENT', 'data', 'a Float32Array or a Float64Array', data);
+  const sides = Array.isArray(shape) && shape.length <= 2 ? [...shape] : [];
+  if (sides.length === 0 || !sides.every((side) => Number.isSafeInteger(side) && side > 0)) {
+    throw invalid('INVALID_ARGUMENT', 'shape', '[length] or [rows, columns], in positive integers', shape);
+  }
+  const [rows, columns] = sides.length === 1 ? [1, sides[0]] : sides;
+  checkLimit('pixels', rows * columns, 'The size of the transform');
+  const signal = rows * columns * (kind.domain === 'real' ? 1 : 2);
+  const spectrum = kind.domain === 'real' ? rows * (Math.floor(columns / 2) + 1) * 2 : signal;
+  const [inputLength, outputLength] = kind.direction === 'forward' ? [signal, spectrum] : [spectrum, signal];
+  if (data.length !== inputLength) {
+    const message = `data must have length ${inputLength} for the shape ${describe(shape)}, but has ${data.length}`;
+    throw new DeblurError('INVALID_ARGUMENT', message);
+  }
+  return { rows, columns, outputLength };
+}
+
+function transformSync<T extends Floats>(kind: Kind, data: T, shape: Shape, options?: TransformOptions<T>): T {
+  const { rows, columns, outputLength } = checkTransform(kind, data, shape);
+  const outRule = rule<T>(
+    `${describe(data)} of length ${outputLength}`,
+    (value) => isFloats(value) && value.BYTES_PER_ELEMENT === data.BYTES_PER_ELEMENT && value.length === outputLength,
+  );
+  const { out, threads } = checkOptions(options, { out: outRule, threads: jobRules.threads });
+  const output = out ?? allocateLike(data, outputLength);
+  runSync('transform', { ...kind, rows, columns, input: data, output, freshOutput: !out }, threads);
+  // Every input reaches the first output, so only a fault there is worth a search of the input.
+  if (!Number.isFinite(output[0] + (output[1] ?? 0))) copyFinite(data, 'data', 'INVALID_ARGUMENT');
+  return output;
+}
+
+async function transform<T extends Floats>(kind: Kind, data: T, shape: Shape, options?: JobOptions): Promise<T> {
+  const { rows, columns, outputLength } = checkTransform(kind, data, shape);
+  return runJob(checkOptions(options, jobRules), async (job) => {
+    const input = copyFinite(data, 'data', 'INVALID_ARGUMENT');
+    const output = allocateLike(data, outputLength);
+    await job.run('transform', { ...kind, rows, columns, input, output, freshOutput: true });
+    return output;
+  });
+}
+
+/** The discrete Fourier transform of complex data, of any length: unscaled, with exp(−2πi·jk/n), as in NumPy. */
+export function fft<T extends Floats>(data: T, shape: Shape, options?: JobOptions): Promise<T> {
+  return transform({ domain: 'complex', direction: 'forward' }, data, shape, options);
+}
+
+/** The inverse of {@link fft}. It divides by the number of values. */
+export function ifft<T extends Floats>(data: T, shape: Shape, options?: JobOptions): Promise<T> {
+  return transform({ domain: 'complex', direction: 'inverse' }, data, shape, options);
+}
+
+/** The transform of real data. Each row of the result holds `floor(columns / 2) + 1` complex values. */
+export function rfft<T extends Floats>(data: T, shape: Shape, options?: JobOptions): Promise<T> {
+  return transform({ domain: 'real', direction: 'forward' }, data, shape, options);
+}
+
+/** The inverse of {@link rfft}. `shape` is that of the real result. */
+export function irfft<T extends Floats>(data: T, shape: Shape, options?: JobOptions): Promise<T> {
+  return transform({ domain: 'real', direction: 'inverse' }, data, shape, options);
+}
+
+/** {@link fft} on the calling thread, without a copy of the input. */
+export function fftSync<T extends Floats>(data: T, shape: Shape, options?: TransformOptions<T>): T {
+  return transformSync({ domain: 'complex', direction: 'forward' }, data, shape, options);
+}
+
+/** {@link ifft} on the calling thread, without a copy of the input. */
+export function ifftSync<T extends Floats>(data: T, shape: Shape, options?: TransformOptions<T>): T {
+  return transformSync({ domain: 'complex', direction: 'inverse' }, data, shape, options);
+}
+
+/** {@link rfft} on the calling thread, without a copy of the input. */
+export function rfftSync<T extends Floats>(data: T, shape: Shape, options?: TransformOptions<T>): T {
+  return transformSync({ domain: 'real', direction: 'forward' }, data, shape, options);
+}
+
+/** {@link irfft} on the calling thread, without a copy of the input. */
+export function irfftSync<T extends Floats>(data: T, shape: Shape, options?: TransformOptions<T>): T {
+  return transformSync({ domain: 'real', direction: 'inverse' }, data, shape, options);
+}

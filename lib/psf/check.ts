@@ -1,0 +1,71 @@
+import { DeblurError, invalid } from '../core/errors.js';
+import { checkImage } from '../core/image.js';
+import { checkLimit } from '../core/limits.js';
+import { integer, isRecord } from '../core/options.js';
+import { allocate } from '../core/samples.js';
+import type { Kernel, KernelField, Psf, PsfField } from './types.js';
+
+export function isField(blur: Psf | PsfField): blur is PsfField {
+  return isRecord(blur) && 'psfs' in blur;
+}
+
+/** Checks a PSF and returns a private copy, scaled to sum 1 when `normalize` is set. */
+export function takePsf(psf: Psf, normalize = true, name = 'psf'): Kernel {
+  const { data, width, height, channels } = checkImage(psf, name, 'INVALID_PSF');
+  if (channels !== 1) throw invalid('INVALID_PSF', `${name}.channels`, '1', channels);
+  checkLimit('psfSize', Math.max(width, height), `The size of ${name}`);
+  const taps = Float64Array.from(data);
+  let sum = 0;
+  let magnitude = 0;
+  for (let i = 0; i < taps.length; i++) {
+    if (!Number.isFinite(taps[i])) {
+      throw new DeblurError('INVALID_PSF', `${name}.data must hold finite numbers, but has ${taps[i]} at index ${i}`);
+    }
+    sum += taps[i];
+    magnitude += Math.abs(taps[i]);
+  }
+  if (!Number.isFinite(magnitude)) throw new DeblurError('INVALID_PSF', `The sum of ${name}.data overflows`);
+  if (!normalize) return { data: taps, width, height };
+  // What is left of taps that cancel is rounding, which in a Float32Array reaches this share of them.
+  if (Math.abs(sum) <= 1e-7 * magnitude) {
+    throw new DeblurError('INVALID_PSF', `${name} sums to zero, so it cannot be scaled to sum 1`);
+  }
+  return { data: taps.map((tap) => tap / sum), width, height };
+}
+
+/** Checks a PSF or a field, and returns a private copy with all kernels padded to one size about their origins. */
+export function takeField(blur: Psf | PsfField, normalize = true): KernelField {
+  if (!isField(blur)) return { ...takePsf(blur, normalize), columns: 1, rows: 1 };
+  const columns = integer({ min: 1 }, 'INVALID_PSF')(blur.columns, 'field.columns');
+  const rows = integer({ min: 1 }, 'INVALID_PSF')(blur.rows, 'field.rows');
+  const { psfs } = blur;
+  if (!Array.isArray(psfs) || psfs.length !== columns * rows) {
+    throw invalid('INVALID_PSF', 'field.psfs', `an array of ${columns * rows} PSFs (${columns} × ${rows})`, psfs);
+  }
+  const shapes = Array.from(psfs, (psf, node) => checkImage(psf, `field.psfs[${node}]`, 'INVALID_PSF'));
+  const width = shapes.reduce((most, shape) => Math.max(most, shape.width), 1);
+  const height = shapes.reduce((most, shape) => Math.max(most, shape.height), 1);
+  checkLimit('pixels', width * height * shapes.length, 'The number of taps in the field');
+  const data = allocate(Float64Array, width * height * shapes.length);
+  shapes.forEach((shape, node) => {
+    const kernel = takePsf(shape, normalize, `field.psfs[${node}]`);
+    const left = (width >> 1) - (kernel.width >> 1);
+    const top = node * height + (height >> 1) - (kernel.height >> 1);
+    for (let y = 0; y < kernel.height; y++) {
+      data.set(kernel.data.subarray(y * kernel.width, (y + 1) * kernel.width), (top + y) * width + left);
+    }
+  });
+  return { data, width, height, columns, rows };
+}
+
+/** The public form of a field. Each PSF has an array of its own. */
+export function toPsfField({ data, width, height, columns, rows }: KernelField): PsfField {
+  const size = width * height;
+  const psfs = Array.from({ length: columns * rows }, (_, node) => ({
+    data: data.slice(node * size, (node + 1) * size),
+    width,
+    height,
+    channels: 1,
+  }));
+  return { psfs, columns, rows };
+}

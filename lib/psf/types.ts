@@ -1,0 +1,30 @@
+import type { Image, Plane } from '../core/image.js';
+
+/**
+ * A point spread function: one channel, with its origin at `floor(width / 2), floor(height / 2)`. It is applied by
+ * true convolution, so it looks like the blurred picture of a point.
+ */
+export type Psf = Image;
+
+/**
+ * A PSF for each source pixel. The nodes are at the centres of the cells of a grid over the picture, row-major. The
+ * PSF is bilinear between them and constant beyond. With one node a pixel it is the degradation matrix.
+ */
+export interface PsfField {
+  psfs: Psf[];
+  columns: number;
+  rows: number;
+}
+
+/** A checked, private PSF. */
+export type Kernel = Plane<Float64Array>;
+
+/** A checked, private field. Every kernel has the same size, and one PSF is a field of one node. */
+export interface KernelField {
+  /** The kernels, one after another. */
+  data: Float64Array;
+  width: number;
+  height: number;
+  columns: number;
+  rows: number;
+}

@@ -1,0 +1,78 @@
+// Forward transforms of a few values, in place.
+
+// a − i·b and a + i·b.
+template <class T>
+DEBLUR_INLINE void turnAndAdd(Complex<T> a, Complex<T> b, Complex<T>& minus, Complex<T>& plus) {
+  minus = {a.re + b.im, a.im - b.re};
+  plus = {a.re - b.im, a.im + b.re};
+}
+
+template <class T>
+DEBLUR_INLINE void butterfly4(Complex<T>& x0, Complex<T>& x1, Complex<T>& x2, Complex<T>& x3) {
+  const Complex<T> evenSum = x0 + x2;
+  const Complex<T> oddSum = x1 + x3;
+  turnAndAdd(x0 - x2, x1 - x3, x1, x3);
+  x0 = evenSum + oddSum;
+  x2 = evenSum - oddSum;
+}
+
+template <class T>
+DEBLUR_INLINE void butterfly8(Complex<T>* x) {
+  butterfly4(x[0], x[2], x[4], x[6]);
+  butterfly4(x[1], x[3], x[5], x[7]);
+  const Complex<T> even[] = {x[0], x[2], x[4], x[6]};
+  const Complex<T> odd0 = x[1];
+  const Complex<T> odd1{x[3].re + x[3].im, x[3].im - x[3].re};  // times 1 − i
+  const Complex<T> odd2 = x[5];
+  const Complex<T> odd3{x[7].re - x[7].im, x[7].im + x[7].re};  // times 1 + i
+  const Vec<T> plusRoot = Vec<T>::all(static_cast<T>(0.70710678118654752440));
+  const Vec<T> minusRoot = Vec<T>::all(static_cast<T>(-0.70710678118654752440));
+  x[0] = even[0] + odd0;
+  x[4] = even[0] - odd0;
+  x[1] = mulAdd(odd1, plusRoot, even[1]);
+  x[5] = mulAdd(odd1, minusRoot, even[1]);
+  turnAndAdd(even[2], odd2, x[2], x[6]);
+  x[3] = mulAdd(odd3, minusRoot, even[3]);
+  x[7] = mulAdd(odd3, plusRoot, even[3]);
+}
+
+// Any odd radix up to `capacity`. Mirrored pairs share their multiplications. A constant radix unrolls it whole.
+template <int capacity, class T>
+DEBLUR_INLINE void butterflyOdd(Complex<T>* x, int radix, const T* roots) {
+  const int pairs = radix / 2;
+  const Complex<T> first = x[0];
+  Complex<T> sums[capacity / 2];
+  Complex<T> differences[capacity / 2];
+  for (int p = 0; p < pairs; ++p) {
+    sums[p] = x[p + 1] + x[radix - 1 - p];
+    differences[p] = x[radix - 1 - p] - x[p + 1];
+    x[0] = x[0] + sums[p];
+  }
+  for (int q = 1; q <= pairs; ++q) {
+    Complex<T> cosines = mulAdd(sums[0], Vec<T>::all(roots[2 * q]), first);
+    Complex<T> sines = differences[0] * Vec<T>::all(roots[2 * q + 1]);
+    int turn = q;
+    for (int p = 1; p < pairs; ++p) {
+      turn += turn + q < radix ? q : q - radix;
+      cosines = mulAdd(sums[p], Vec<T>::all(roots[2 * turn]), cosines);
+      sines = mulAdd(differences[p], Vec<T>::all(roots[2 * turn + 1]), sines);
+    }
+    turnAndAdd(cosines, sines, x[q], x[radix - q]);
+  }
+}
+
+// `capacity` is the radix, except that maxRadix stands for any odd one.
+template <int capacity, class T>
+DEBLUR_INLINE void butterfly(Complex<T>* x, [[maybe_unused]] int radix, [[maybe_unused]] const T* roots) {
+  if constexpr (capacity == 2) {
+    const Complex<T> sum = x[0] + x[1];
+    x[1] = x[0] - x[1];
+    x[0] = sum;
+  } else if constexpr (capacity == 4) {
+    butterfly4(x[0], x[1], x[2], x[3]);
+  } else if constexpr (capacity == 8) {
+    butterfly8(x);
+  } else {
+    butterflyOdd<capacity>(x, radix, roots);
+  }
+}

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <functional>
+
+#include "fft/passes.h"
+#include "fft/spectrum.h"
+#include "image/plane.h"
+
+namespace deblur {
+
+// A complex signal has interleaved parts, and a plane of it is twice as wide as the transform.
+enum class Domain { real, complex };
+
+// The 2-D transform of one size, with NumPy's sign and scale. A real signal has width / 2 + 1 columns of frequencies.
+// It holds only plans, so it is cheap to make, and threads may share it.
+template <class T>
+class Fourier2d {
+ public:
+  using StripStep = std::function<void(int strip)>;
+
+  Fourier2d(int width, int height, Domain domain = Domain::real, Level level = activeLevel());
+
+  int width() const { return width_; }
+  int height() const { return height_; }
+  int columns() const { return domain_ == Domain::real ? width_ / 2 + 1 : width_; }
+  int lanes() const { return lanes_; }
+
+  // Uninitialised.
+  Spectrum<T> makeSpectrum() const { return {strips(), height_, lanes_}; }
+
+  void forward(PlaneView<const T> signal, Spectrum<T>& spectrum, const Context& context) const;
+  // Uses the spectrum up.
+  void inverse(Spectrum<T>& spectrum, PlaneView<T> signal, const Context& context) const;
+
+  // The spectrum of a kernel no larger than the transform, with its origin at (width / 2, height / 2), rounded down.
+  Spectrum<T> kernelSpectrum(PlaneView<const T> kernel, const Context& context) const;
+
+  // The two halves of each transform, so that a caller can transform a strip, work on it and transform it back while
+  // it is in the cache: forwardRows, then forEachStrip with transformStrip inside, then inverseRows.
+  void forwardRows(PlaneView<const T> signal, Spectrum<T>& spectrum, const Context& context) const;
+  void inverseRows(const Spectrum<T>& spectrum, PlaneView<T> signal, const Context& context) const;
+  void forEachStrip(const Context& context, const StripStep& step) const;
+  void transformStrip(T* strip, Direction direction, const Context& context) const;
+
+  // The same transforms with the spectrum as NumPy holds it: row-major and interleaved.
+  void forwardInterleaved(PlaneView<const T> signal, T* spectrum, const Context& context) const;
+  void inverseInterleaved(const T* spectrum, PlaneView<T> signal, const Context& context) const;
+
+  // Calls visit(column, row, index) for each frequency of a strip, or of all strips. The real part is at `index` in
+  // the spectrum's data and the imaginary part lanes() further. Rows past height / 2 are negative frequencies.
+  template <class Visit>
+  void forEachBin(int strip, const Visit& visit) const {
+    const int first = strip * lanes_;
+    const int count = std::min(lanes_, columns() - first);
+    for (int row = 0; row < height_; ++row) {
+      const size_t block = (static_cast<size_t>(strip) * height_ + columnPlan_->position[row]) * 2 * lanes_;
+      for (int lane = 0; lane < count; ++lane) visit(first + lane, row, block + lane);
+    }
+  }
+  template <class Visit>
+  void forEachBin(const Visit& visit) const {
+    for (int strip = 0; strip < strips(); ++strip) forEachBin(strip, visit);
+  }
+
+  // In cycles per pixel.
+  double frequencyX(int column) const { return (2 * column > width_ ? column - width_ : column) / double(width_); }
+  double frequencyY(int row) const { return (2 * row > height_ ? row - height_ : row) / double(height_); }
+
+ private:
+  int strips() const { return (columns() + lanes_ - 1) / lanes_; }
+  template <class Step>
+  void forEachRowBatch(int rows, const Context& context, const Step& step) const;
+
+  int width_;
+  int height_;
+  Domain domain_;
+  Level level_;
+  int lanes_;
+  std::shared_ptr<const FftPlan<T>> rowPlan_;
+  std::shared_ptr<const FftPlan<T>> columnPlan_;
+};
+
+}  // namespace deblur

@@ -1,0 +1,167 @@
+// The kernels behind layout.h. Each has a fast path for whole squares of values and a plain one for the edges.
+
+#include "fft/complex.inl"
+
+template <class T>
+void rowsToLanes(PlaneView<const T> rows, int spacing, T* to) {
+  constexpr int lanes = Vec<T>::lanes;
+  const ptrdiff_t step = ptrdiff_t{spacing} * lanes;
+  if (spacing > 1) std::fill_n(to, rows.width * step, T{});
+  if (rows.width < lanes) {
+    for (int x = 0; x < rows.width; ++x) {
+      for (int y = 0; y < lanes; ++y) to[x * step + y] = y < rows.height ? rows.at(x, y) : 0;
+    }
+    return;
+  }
+  for (int next = 0; next < rows.width; next += lanes) {
+    const int x = std::min(next, rows.width - lanes);  // the last square overlaps the one before
+    Vec<T> square[lanes];
+    DEBLUR_UNROLL
+    for (int y = 0; y < lanes; ++y) square[y] = y < rows.height ? Vec<T>::load(rows.row(y) + x) : Vec<T>::all(0);
+    transpose(square);
+    DEBLUR_UNROLL
+    for (int i = 0; i < lanes; ++i) square[i].store(to + (x + i) * step);
+  }
+}
+
+template <class T>
+void lanesToRows(const T* from, int spacing, T scale, PlaneView<T> rows) {
+  constexpr int lanes = Vec<T>::lanes;
+  const ptrdiff_t step = ptrdiff_t{spacing} * lanes;
+  if (rows.width < lanes) {
+    for (int x = 0; x < rows.width; ++x) {
+      for (int y = 0; y < rows.height; ++y) rows.at(x, y) = from[x * step + y] * scale;
+    }
+    return;
+  }
+  for (int next = 0; next < rows.width; next += lanes) {
+    const int x = std::min(next, rows.width - lanes);
+    Vec<T> square[lanes];
+    DEBLUR_UNROLL
+    for (int i = 0; i < lanes; ++i) square[i] = Vec<T>::load(from + (x + i) * step) * Vec<T>::all(scale);
+    transpose(square);
+    DEBLUR_UNROLL
+    for (int y = 0; y < lanes; ++y) {
+      if (y < rows.height) square[y].store(rows.row(y) + x);
+    }
+  }
+}
+
+// With z the transform of the even samples plus i times the odd ones, and w the plan's real twiddles:
+// X[k] = (z[k] + z*[n − k]) / 2 − i·w[k]·(z[k] − z*[n − k]) / 2.
+template <bool pack, class T>
+void convertReal(const FftPlan<T>& plan, T* values) {
+  constexpr ptrdiff_t size = Complex<T>::size;
+  const int length = plan.length;
+  const Vec<T> zero = Vec<T>::all(0);
+  T* const last = values + length * size;
+  const Complex<T> mean = Complex<T>::load(values);
+  if (pack) {
+    const Vec<T> highest = Vec<T>::load(last);
+    Complex<T>{mean.re + highest, mean.re - highest}.store(values);
+  } else {
+    Complex<T>{mean.re + mean.im, zero}.store(values);
+    Complex<T>{mean.re - mean.im, zero}.store(last);
+  }
+  const int* const position = plan.position.data();
+  const T* const twiddles = plan.realTwiddles.data();
+  const Vec<T> half = Vec<T>::all(0.5);
+  for (int k = 1; k <= length / 2; ++k) {
+    T* const low = values + position[k] * size;
+    T* const high = values + position[length - k] * size;
+    const Complex<T> a = Complex<T>::load(low);
+    const Complex<T> b = Complex<T>::load(high);
+    const Complex<T> twiddle = Complex<T>::all(twiddles + 2 * ptrdiff_t{k});
+    Complex<T> even{a.re + b.re, a.im - b.im};
+    Complex<T> odd;
+    if (pack) {
+      odd = mulConjugate(Complex<T>{-(a.im + b.im), a.re - b.re}, twiddle);
+    } else {
+      even = even * half;
+      odd = Complex<T>{a.im + b.im, b.re - a.re} * (twiddle * half);
+    }
+    (even + odd).store(low);
+    Complex<T>{even.re - odd.re, odd.im - even.im}.store(high);
+  }
+}
+
+template <class T>
+void lanesToStrips(const T* from, const int* position, int columns, PlaneView<T> blocks) {
+  constexpr int lanes = Vec<T>::lanes;
+  constexpr ptrdiff_t size = Complex<T>::size;
+  const int rows = blocks.width / size;
+  for (int strip = 0; strip < blocks.height; ++strip, position += lanes, columns -= lanes) {
+    for (int part = 0; part < size; part += lanes) {
+      Vec<T> square[lanes];
+      DEBLUR_UNROLL
+      for (int i = 0; i < lanes; ++i) {
+        square[i] = i < columns ? Vec<T>::load(from + position[i] * size + part) : Vec<T>::all(0);
+      }
+      transpose(square);
+      DEBLUR_UNROLL
+      for (int y = 0; y < lanes; ++y) {
+        if (y < rows) square[y].store(blocks.row(strip) + y * size + part);
+      }
+    }
+  }
+}
+
+template <class T>
+void stripsToLanes(PlaneView<const T> blocks, const int* position, int columns, T* to) {
+  constexpr int lanes = Vec<T>::lanes;
+  constexpr ptrdiff_t size = Complex<T>::size;
+  const int rows = blocks.width / size;
+  for (int strip = 0; strip < blocks.height; ++strip, position += lanes, columns -= lanes) {
+    for (int part = 0; part < size; part += lanes) {
+      Vec<T> square[lanes];
+      DEBLUR_UNROLL
+      for (int y = 0; y < lanes; ++y) {
+        square[y] = y < rows ? Vec<T>::load(blocks.row(strip) + y * size + part) : Vec<T>::all(0);
+      }
+      transpose(square);
+      DEBLUR_UNROLL
+      for (int i = 0; i < lanes; ++i) {
+        if (i < columns) square[i].store(to + position[i] * size + part);
+      }
+    }
+  }
+}
+
+template <class T>
+void stripToRows(const T* strip, const int* position, PlaneView<T> rows) {
+  constexpr int lanes = Vec<T>::lanes;
+  for (int y = 0; y < rows.height; ++y) {
+    const T* block = strip + position[y] * Complex<T>::size;
+    T* row = rows.row(y);
+    if (rows.width == 2 * lanes) {
+      Complex<T> pairs;
+      zip(Vec<T>::load(block), Vec<T>::load(block + lanes), pairs.re, pairs.im);
+      pairs.store(row);
+    } else {
+      for (int x = 0; x < rows.width; ++x) row[x] = block[x % 2 * lanes + x / 2];
+    }
+  }
+}
+
+template <class T>
+void rowsToStrip(PlaneView<const T> rows, const int* position, T* strip) {
+  constexpr int lanes = Vec<T>::lanes;
+  for (int y = 0; y < rows.height; ++y) {
+    T* block = strip + position[y] * Complex<T>::size;
+    const T* row = rows.row(y);
+    Complex<T> value{Vec<T>::all(0), Vec<T>::all(0)};
+    if (rows.width == 2 * lanes) {
+      unzip(Vec<T>::load(row), Vec<T>::load(row + lanes), value.re, value.im);
+      value.store(block);
+    } else {
+      value.store(block);
+      for (int x = 0; x < rows.width; ++x) block[x % 2 * lanes + x / 2] = row[x];
+    }
+  }
+}
+
+template <class T>
+LaneLayout<T> laneLayout() {
+  return {rowsToLanes<T>,   lanesToRows<T>,   convertReal<false, T>, convertReal<true, T>,
+          lanesToStrips<T>, stripsToLanes<T>, stripToRows<T>,        rowsToStrip<T>};
+}

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <type_traits>
+
+#include "runtime/buffer.h"
+
+namespace deblur {
+
+struct Rect {
+  int left = 0;
+  int top = 0;
+  int width = 0;
+  int height = 0;
+};
+
+// One channel of values in memory that belongs to someone else.
+template <class T>
+struct PlaneView {
+  T* data = nullptr;
+  int width = 0;
+  int height = 0;
+  ptrdiff_t stride = 0;  // in values
+
+  T* row(int y) const { return data + y * stride; }
+  T& at(int x, int y) const { return row(y)[x]; }
+  PlaneView crop(Rect area) const { return {row(area.top) + area.left, area.width, area.height, stride}; }
+
+  template <class U, class = std::enable_if_t<std::is_same_v<U, const T> && !std::is_const_v<T>>>
+  operator PlaneView<U>() const {
+    return {data, width, height, stride};
+  }
+};
+
+// A plane that owns its memory and starts as zeros. Rows are aligned and padded to whole vectors of the widest
+// level, so a kernel may run past `width` to the end of a vector. Planes of one size have one stride.
+template <class T>
+class Plane : public PlaneView<T> {
+ public:
+  Plane() = default;
+  Plane(int width, int height) : buffer_(static_cast<size_t>(strideFor(width)) * height, T{}) {
+    static_cast<PlaneView<T>&>(*this) = {buffer_.data(), width, height, strideFor(width)};
+  }
+
+  PlaneView<const T> view() const { return {this->data, this->width, this->height, this->stride}; }
+
+ private:
+  // Strides that are multiples of a large power of two map a column onto few cache sets.
+  static ptrdiff_t strideFor(int width) {
+    constexpr ptrdiff_t line = 64 / sizeof(T);
+    const ptrdiff_t lines = (width + line - 1) / line;
+    return (lines % 8 == 0 ? lines + 1 : lines) * line;
+  }
+
+  Buffer<T> buffer_;
+};
+
+template <class From, class To>
+void copyPlane(PlaneView<From> from, PlaneView<To> to) {
+  for (int y = 0; y < from.height; ++y) {
+    std::transform(from.row(y), from.row(y) + from.width, to.row(y), [](From value) { return static_cast<To>(value); });
+  }
+}
+
+template <class T>
+void fillPlane(PlaneView<T> plane, T value) {
+  for (int y = 0; y < plane.height; ++y) std::fill_n(plane.row(y), plane.width, value);
+}
+
+}  // namespace deblur

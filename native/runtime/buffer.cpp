@@ -1,0 +1,134 @@
+#include "runtime/buffer.h"
+
+#include <array>
+#include <cstdint>
+#include <mutex>
+
+#if defined(__linux__)
+#include <sys/mman.h>
+#endif
+
+// AddressSanitizer can only watch memory that comes from the allocator at its exact size and goes back to it.
+#if defined(__SANITIZE_ADDRESS__)
+#define DEBLUR_EXACT_BLOCKS 1
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define DEBLUR_EXACT_BLOCKS 1
+#endif
+#endif
+
+namespace deblur {
+namespace {
+
+#if defined(DEBLUR_EXACT_BLOCKS)
+constexpr bool reuseBlocks = false;
+#else
+constexpr bool reuseBlocks = true;
+#endif
+
+constexpr std::align_val_t cacheLine{64};
+constexpr size_t hugePage = size_t{2} << 20;
+// What an idle process may keep. Enough for the workspace of a 16 MP transform in double.
+constexpr size_t maxCachedBytes = size_t{256} << 20;
+constexpr size_t maxCachedBlocks = 192;
+
+#if defined(__linux__)
+// Large blocks bypass malloc, whose arenas would keep them after they leave the cache.
+bool isMapped(size_t bytes) { return reuseBlocks && bytes >= (size_t{128} << 10); }
+#endif
+
+Block allocate(size_t bytes) {
+#if defined(__linux__)
+  if (isMapped(bytes)) {
+    void* data = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (data == MAP_FAILED) throw std::bad_alloc();
+    adviseHugePages(data, bytes);
+    return {data, bytes};
+  }
+#endif
+  return {::operator new(bytes, cacheLine), bytes};
+}
+
+void deallocate(Block block) {
+#if defined(__linux__)
+  if (isMapped(block.bytes)) {
+    munmap(block.data, block.bytes);
+    return;
+  }
+#endif
+  ::operator delete(block.data, cacheLine);
+}
+
+// Rounds up by at most an eighth, so that near sizes share blocks.
+size_t sizeClass(size_t bytes) {
+  size_t step = 256;
+  while (step * 16 < bytes) step *= 2;
+  return (bytes / step + (bytes % step != 0 || bytes == 0 ? 1 : 0)) * step;
+}
+
+class BlockCache {
+ public:
+  Block take(size_t bytes) {
+    const std::lock_guard lock(mutex_);
+    for (size_t i = count_; i-- > 0;) {
+      if (blocks_[i].bytes == bytes) return remove(i);
+    }
+    return {};
+  }
+
+  void put(Block block) {
+    const std::lock_guard lock(mutex_);
+    while (count_ == maxCachedBlocks || bytes_ + block.bytes > maxCachedBytes) deallocate(remove(0));
+    blocks_[count_++] = block;
+    bytes_ += block.bytes;
+  }
+
+ private:
+  Block remove(size_t index) {
+    const Block block = blocks_[index];
+    std::copy(blocks_.begin() + index + 1, blocks_.begin() + count_, blocks_.begin() + index);
+    --count_;
+    bytes_ -= block.bytes;
+    return block;
+  }
+
+  std::mutex mutex_;
+  std::array<Block, maxCachedBlocks> blocks_;  // oldest first
+  size_t count_ = 0;
+  size_t bytes_ = 0;
+};
+
+// Never destroyed: jobs may still be running while the process exits.
+BlockCache& cache() {
+  static auto* const instance = new BlockCache;
+  return *instance;
+}
+
+}  // namespace
+
+Block acquireBlock(size_t bytes) {
+  if (!reuseBlocks) return allocate(bytes);
+  const size_t rounded = sizeClass(bytes);
+  const Block cached = cache().take(rounded);
+  return cached.data != nullptr ? cached : allocate(rounded);
+}
+
+void releaseBlock(Block block) noexcept {
+  if (block.data == nullptr) return;
+  if (reuseBlocks && block.bytes <= maxCachedBytes) {
+    cache().put(block);
+  } else {
+    deallocate(block);
+  }
+}
+
+void adviseHugePages([[maybe_unused]] void* data, [[maybe_unused]] size_t bytes) {
+#if defined(MADV_HUGEPAGE)
+  if (bytes < hugePage) return;
+  constexpr size_t page = 4096;
+  const size_t skip = (page - reinterpret_cast<uintptr_t>(data) % page) % page;
+  madvise(static_cast<char*>(data) + skip, (bytes - skip) / page * page, MADV_HUGEPAGE);
+#endif
+}
+
+}  // namespace deblur

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <condition_variable>
+#include <cstddef>
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <vector>
+
+namespace deblur {
+
+// The threads that every job in the process shares. A job runs on one of them, and others help with its loops
+// while there are cores to spare.
+class Pool {
+ public:
+  static Pool& shared();
+
+  int cores() const { return cores_; }
+
+  // Queues a job, which must not throw.
+  void submit(std::function<void()> job);
+
+  // Calls body(0) to body(count − 1) on the calling thread and up to `helpers` others. Rethrows the first exception.
+  void forEach(size_t count, int helpers, const std::function<void(size_t)>& body);
+
+ private:
+  struct Loop;
+
+  Pool();
+  void wake(int wanted);
+  void work();
+  Loop* loopToHelp() const;
+  void runItems(Loop& loop, std::unique_lock<std::mutex>& lock, bool helping);
+
+  const int cores_;
+  std::mutex mutex_;
+  std::condition_variable workArrived_;
+  std::condition_variable helperLeft_;
+  std::deque<std::function<void()>> jobs_;
+  std::vector<Loop*> loops_;
+  int threads_ = 0;
+  int busy_ = 0;
+};
+
+}  // namespace deblur
