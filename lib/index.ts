@@ -1,2 +1,3 @@
 export * from './core/index.js';
+export * from './estimate/index.js';
 export * from './psf/index.js';

@@ -1,0 +1,27 @@
+import type { Region } from '../core/image.js';
+import type { JobOptions } from '../core/job.js';
+import type { Psf } from '../psf/types.js';
+
+/** A kind of blur with its parameters, in pixels and degrees. */
+export type BlurModel =
+  | { model: 'none' }
+  | { model: 'motion'; length: number; angle: number }
+  | { model: 'defocus'; radius: number }
+  | { model: 'gaussian'; sigma: number }
+  | { model: 'shake' };
+
+/** The blur of a picture. `'none'` means that none was found, and its PSF is a single tap. */
+export type Blur = BlurModel & {
+  psf: Psf;
+  /** From 0 to 1: how likely it is that restoring with this PSF improves the picture. */
+  confidence: number;
+};
+
+export interface EstimateOptions extends JobOptions {
+  /** The kind of blur. Default `'auto'`: whichever explains the picture best, or none. */
+  model?: 'auto' | 'motion' | 'defocus' | 'gaussian' | 'shake';
+  /** The most pixels across that the blur may be. Default: a quarter of the picture's shorter side, up to 151. */
+  maxSize?: number;
+  /** Where to look. Default: the parts of the picture with the most detail. */
+  region?: Region;
+}
