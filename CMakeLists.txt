@@ -24,7 +24,12 @@ file(GLOB_RECURSE watched CONFIGURE_DEPENDS native/*.cpp)
 
 find_package(Threads REQUIRED)
 list_sources(core core_sources)
+set(DEBLUR_OBJECTS "" CACHE PATH "A folder in which node-gyp has compiled the core: test those very objects")
+if(DEBLUR_OBJECTS)
+  list(TRANSFORM core_sources REPLACE "(.+)\\.cpp$" "${DEBLUR_OBJECTS}/\\1.o")
+endif()
 add_library(deblur_core STATIC ${core_sources})
+set_target_properties(deblur_core PROPERTIES LINKER_LANGUAGE CXX)
 target_include_directories(deblur_core PUBLIC native)
 target_link_libraries(deblur_core PUBLIC Threads::Threads)
 
