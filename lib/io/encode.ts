@@ -1,0 +1,130 @@
+import { types } from 'node:util';
+import sharp, { type Channels, type Sharp } from 'sharp';
+import { DeblurError, messageOf } from '../core/errors.js';
+import { type CheckedImage, type Image, type Metadata, takeImage } from '../core/image.js';
+import { checkOptions, integer, number, oneOf, type Rule, rule } from '../core/options.js';
+import { fitDepth, type Stored } from './depth.js';
+import { sizedExif } from './exif.js';
+import { checkPath, writeAtomically } from './files.js';
+import { formatNamed, formatNames, formatOfPath, formats, type ImageFormat, unknownExtension } from './formats.js';
+import { jpegWithMetadata } from './jpeg.js';
+import { type FileOptions, fileRules, runCodec, type Warn, warnerFor } from './options.js';
+import { pngWithMetadata } from './png.js';
+import { floatTiff, tiffWithMetadata } from './tiff.js';
+
+export interface WriteOptions extends FileOptions {
+  /** Default: the one that the path's extension names. */
+  format?: ImageFormat;
+  /** 1 to 100, for JPEG, WebP and AVIF. Default 95. */
+  quality?: number;
+  /** The level that becomes white when the format cannot hold the depth. Default: 1 for floats, or 65535. */
+  white?: number;
+}
+
+export interface EncodeOptions extends WriteOptions {
+  format: ImageFormat;
+}
+
+const defaultQuality = 95;
+/** From this quality up, JPEG keeps colour at full resolution: halving it would blur what was just restored. */
+const fullChromaQuality = 90;
+
+const formatRule: Rule<ImageFormat> = (value, name) =>
+  (typeof value === 'string' && formatNamed(value)) || oneOf(...formatNames)(value, name);
+const writeRules = { ...fileRules, quality: integer({ min: 1, max: 100 }), white: number({ above: 0 }) };
+const bytesRule = rule<Uint8Array>('a Uint8Array', types.isUint8Array, 'INVALID_IMAGE');
+
+function takeMetadata({ metadata = {}, width, height }: CheckedImage): Metadata {
+  const { icc, exif, density } = metadata;
+  const taken: Metadata = {};
+  if (icc !== undefined && bytesRule(icc, 'image.metadata.icc').length > 0) taken.icc = Buffer.from(icc);
+  if (exif !== undefined && bytesRule(exif, 'image.metadata.exif').length > 0) {
+    taken.exif = sizedExif(exif, width, height);
+  }
+  if (density !== undefined) {
+    taken.density = number({ above: 0, max: 1e7 }, 'INVALID_IMAGE')(density, 'image.metadata.density');
+  }
+  return taken;
+}
+
+function pipelineOf({ data, width, height, channels }: CheckedImage<Stored>): Sharp {
+  const [grey, colour] = types.isUint16Array(data) ? ['grey16', 'rgb16'] : ['b-w', 'srgb'];
+  const raw = { width, height, channels: channels as Channels };
+  return sharp(data, { raw, limitInputPixels: false }).toColourspace(channels < 3 ? grey : colour);
+}
+
+/**
+ * sharp attaches a profile to raw pixels only by converting them, but hands on that of a file as it is. So pixels with
+ * metadata reach WebP and AVIF by way of an uncompressed PNG.
+ */
+async function carrying(pixels: Sharp, metadata: Metadata): Promise<Sharp> {
+  if (!metadata.icc && !metadata.exif) return pixels;
+  const carrier = pngWithMetadata(await pixels.png({ compressionLevel: 0 }).toBuffer(), metadata);
+  const kept = sharp(carrier, { limitInputPixels: false }).keepIccProfile();
+  return metadata.exif ? kept.keepExif() : kept;
+}
+
+async function compress(
+  image: CheckedImage<Stored>,
+  metadata: Metadata,
+  { format, quality = defaultQuality }: EncodeOptions,
+  warn: Warn,
+): Promise<Buffer> {
+  const { data, channels } = image;
+  if (types.isFloat32Array(data)) return floatTiff({ ...image, data }, metadata);
+  const pixels = pipelineOf(image);
+  switch (format) {
+    case 'png':
+      return pngWithMetadata(await pixels.png({ adaptiveFiltering: true }).toBuffer(), metadata);
+    case 'tiff':
+      return tiffWithMetadata(await pixels.tiff({ compression: 'deflate' }).toBuffer(), metadata);
+    case 'jpeg': {
+      const chromaSubsampling = quality >= fullChromaQuality ? '4:4:4' : '4:2:0';
+      const jpeg = await pixels.flatten({ background: 'white' }).jpeg({ quality, chromaSubsampling }).toBuffer();
+      return jpegWithMetadata(jpeg, metadata, warn);
+    }
+    default: {
+      const isGreyProfile = channels < 3 && metadata.icc !== undefined;
+      if (isGreyProfile) warn(`${formats[format].label} is written in colour, so the grey ICC profile was left out`);
+      const carried = await carrying(pixels, isGreyProfile ? { ...metadata, icc: undefined } : metadata);
+      return carried.toFormat(format, { quality }).toBuffer();
+    }
+  }
+}
+
+/** Encodes with options that have been checked. `name` is what messages call the file. */
+export async function encode(image: Image, options: EncodeOptions, name: string): Promise<Buffer> {
+  const taken = takeImage(image);
+  const metadata = takeMetadata(taken);
+  const { label, alpha, longestSide } = formats[options.format];
+  if (Math.max(taken.width, taken.height) > longestSide) {
+    const size = `${taken.width} × ${taken.height}`;
+    throw new DeblurError('UNSUPPORTED_FORMAT', `${name}: ${label} holds ${longestSide} pixels a side, not ${size}`);
+  }
+  const warn = warnerFor(options, name);
+  const stored = await fitDepth(taken, options.format, { name, warn, white: options.white });
+  if (!alpha && taken.channels % 2 === 0) warn(`${label} cannot hold alpha, so the picture was laid on white`);
+  return compress(stored, metadata, options, warn).catch((cause) => {
+    throw new DeblurError('WRITE_FAILED', `${name}: cannot be encoded as ${label}: ${messageOf(cause)}`, { cause });
+  });
+}
+
+/**
+ * Encodes an image as the bytes of a file, with its ICC profile, EXIF and density. PNG holds 8 and 16 bits exactly, and
+ * TIFF 32-bit floats too. `onWarning` hears when the format cannot hold the depth or the alpha.
+ */
+export async function encodeImage(image: Image, options: EncodeOptions): Promise<Buffer> {
+  const checked = checkOptions(options, writeRules, { format: formatRule });
+  return runCodec(checked, () => encode(image, checked, 'The image'));
+}
+
+/** Writes an image as `encodeImage` encodes it. The file appears whole or not at all. */
+export async function writeImage(path: string | URL, image: Image, options?: WriteOptions): Promise<void> {
+  const name = checkPath(path);
+  const checked = checkOptions(options, { ...writeRules, format: formatRule });
+  const format = checked.format ?? formatOfPath(name);
+  if (!format) throw unknownExtension(name);
+  await runCodec(checked, async () => {
+    await writeAtomically(name, await encode(image, { ...checked, format }, name), checked.signal);
+  });
+}

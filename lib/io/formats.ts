@@ -1,0 +1,37 @@
+import { extname } from 'node:path';
+import { DeblurError } from '../core/errors.js';
+
+/** The formats that can be written. */
+export type ImageFormat = 'png' | 'jpeg' | 'webp' | 'avif' | 'tiff';
+
+interface Traits {
+  label: string;
+  /** The first is the one that we give to new files. */
+  extensions: string[];
+  /** The deepest samples that it holds, 32 being floats. */
+  bits: 8 | 16 | 32;
+  alpha: boolean;
+  longestSide: number;
+}
+
+export const formats: Record<ImageFormat, Traits> = {
+  png: { label: 'PNG', extensions: ['png'], bits: 16, alpha: true, longestSide: Infinity },
+  jpeg: { label: 'JPEG', extensions: ['jpg', 'jpeg', 'jpe', 'jfif'], bits: 8, alpha: false, longestSide: 65500 },
+  webp: { label: 'WebP', extensions: ['webp'], bits: 8, alpha: true, longestSide: 16383 },
+  avif: { label: 'AVIF', extensions: ['avif'], bits: 8, alpha: true, longestSide: 16384 },
+  tiff: { label: 'TIFF', extensions: ['tif', 'tiff'], bits: 32, alpha: true, longestSide: Infinity },
+};
+
+export const formatNames = Object.keys(formats) as ImageFormat[];
+
+/** The format that a name or an extension such as `JPG` stands for. */
+export function formatNamed(name: string): ImageFormat | undefined {
+  return formatNames.find((format) => formats[format].extensions.includes(name.toLowerCase()));
+}
+
+export const formatOfPath = (path: string): ImageFormat | undefined => formatNamed(extname(path).slice(1));
+
+export function unknownExtension(path: string): DeblurError {
+  const known = formatNames.map((format) => `.${formats[format].extensions[0]}`).join(', ');
+  return new DeblurError('UNSUPPORTED_FORMAT', `${path}: the name must end in one of ${known}, or give a format`);
+}

@@ -1,0 +1,104 @@
+import sharp, { type Metadata as Header } from 'sharp';
+import { DeblurError, messageOf } from '../core/errors.js';
+import { checkLimit } from '../core/limits.js';
+import { integerOf, readDirectory, tags } from './directory.js';
+import { fileError, type NamedBytes } from './files.js';
+import { leadingChunks } from './png.js';
+
+export type { Header };
+
+const readable = ['jpeg', 'png', 'webp', 'tiff', 'gif', 'heif'];
+
+/** Whether the bytes start as those of a picture that we read do. */
+export function looksLikeImage(bytes: Buffer): boolean {
+  const start = bytes.toString('latin1', 0, 12);
+  const signatures = ['\xff\xd8\xff', '\x89PNG', 'II*\0', 'MM\0*', 'II+\0', 'MM\0+', 'GIF87a', 'GIF89a'];
+  return signatures.some((signature) => start.startsWith(signature)) || /^(RIFF....WEBP|....ftyp)/s.test(start);
+}
+
+export const unsupported = (name: string, reason: string): DeblurError =>
+  new DeblurError('UNSUPPORTED_FORMAT', `${name}: ${reason}`);
+
+/** The first line of a codec's complaint. */
+export function codecReason(error: unknown): string {
+  const [line] = messageOf(error).trim().split('\n');
+  return line.replace(/^Input buffer has corrupt header:?\s*/, '').trim() || 'the header is corrupt';
+}
+
+export function damaged(name: string, cause: unknown): DeblurError {
+  const reason = codecReason(cause);
+  if (/out of memory|insufficient memory/i.test(reason)) {
+    return new DeblurError('OUT_OF_MEMORY', `${name}: there is not enough memory to decode it`, { cause });
+  }
+  return fileError(name, `the file is truncated or damaged (${reason})`, cause);
+}
+
+function checkPages({ name, bytes }: NamedBytes, { format, pages = 1 }: Header, page: number | undefined): void {
+  const animation = format === 'png' && leadingChunks(bytes).some(({ type }) => type === 'acTL');
+  if (page === undefined && (pages > 1 || animation)) {
+    const what = animation ? 'is an animation' : `has ${pages} pages`;
+    throw unsupported(name, `the file ${what}, and one picture is read at a time; choose it with page, from 0`);
+  }
+  if (page !== undefined && page >= pages) {
+    throw new DeblurError('INVALID_OPTION', `${name}: page must be from 0 to ${pages - 1}, but got ${page}`);
+  }
+}
+
+function checkSamples(name: string, { space, depth, channels, hasAlpha, bitsPerSample, compression }: Header): void {
+  if (compression === 'hevc' && !sharp.format.heif.input.fileSuffix?.includes('.heic')) {
+    throw unsupported(name, 'HEIC cannot be decoded by this build of sharp; export the picture as JPEG or PNG');
+  }
+  const colours = { 'b-w': 1, grey16: 1, srgb: 3, rgb16: 3, scrgb: 3, cmyk: 4 }[space as string];
+  if (!colours) throw unsupported(name, `its colour space is ${space}; save it as grey or RGB`);
+  if (channels !== colours + Number(hasAlpha) || channels > colours + 1) {
+    throw unsupported(name, `it has ${channels} channels; save it as grey or RGB, with or without alpha`);
+  }
+  const exact =
+    depth === 'float' ? bitsPerSample === 32 && space !== 'cmyk' : ['uchar', 'ushort', 'short'].includes(depth);
+  if (!exact) throw unsupportedSamples(name, `${bitsPerSample}-bit ${space === 'cmyk' ? 'CMYK ' : ''}${depth}`);
+}
+
+const unsupportedSamples = (name: string, samples: string): DeblurError =>
+  unsupported(name, `its samples are ${samples}; save it with 8 or 16 bits, or as grey or RGB 32-bit floats`);
+
+/** sharp refuses these as corrupt, before we can see what they declare. */
+function checkTiffDeclaration({ name, bytes }: NamedBytes): void {
+  const directory = readDirectory(bytes);
+  const [width = 0, height = 0, bits] = [tags.width, tags.height, tags.bitsPerSample].map((tag) =>
+    integerOf(directory?.get(tag)),
+  );
+  checkPixels(name, width, height);
+  if (bits === 64) throw unsupportedSamples(name, '64-bit');
+}
+
+function checkPngDeclaration({ name, bytes }: NamedBytes): void {
+  if (bytes.length < 24 || bytes.toString('latin1', 12, 16) !== 'IHDR') return;
+  checkPixels(name, bytes.readUInt32BE(16), bytes.readUInt32BE(20));
+}
+
+function checkPixels(name: string, width: number, height: number): void {
+  checkLimit('pixels', width * height, `${name}: the number of pixels (${width} × ${height})`);
+}
+
+/** Reads what a file declares, and refuses what cannot be read exactly or is past the limit. No pixel is decoded. */
+export async function readHeader(file: NamedBytes, page?: number): Promise<Header> {
+  const { name, bytes } = file;
+  if (bytes.length === 0) throw fileError(name, 'the file is empty');
+  const notAPicture = unsupported(name, 'not a JPEG, PNG, TIFF, WebP, AVIF or GIF picture');
+  if (!looksLikeImage(bytes)) throw notAPicture;
+  const headerOf = (page?: number): Promise<Header> =>
+    sharp(bytes, { limitInputPixels: false, failOn: 'error', page })
+      .metadata()
+      .catch((cause) => {
+        checkTiffDeclaration(file);
+        checkPngDeclaration(file);
+        throw damaged(name, cause);
+      });
+  const first = await headerOf();
+  if (!readable.includes(first.format)) throw notAPicture;
+  checkPages(file, first, page);
+  const header = page ? await headerOf(page) : first;
+  checkPixels(name, header.width, header.height);
+  checkSamples(name, header);
+  return header;
+}

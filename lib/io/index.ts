@@ -1,0 +1,4 @@
+export { type EncodeOptions, encodeImage, type WriteOptions, writeImage } from './encode.js';
+export type { ImageFormat } from './formats.js';
+export type { FileOptions } from './options.js';
+export { type ReadOptions, readImage } from './read.js';

@@ -1,0 +1,33 @@
+import { abortError, type JobOptions, jobRules, runJob } from '../core/job.js';
+import { rule } from '../core/options.js';
+
+export type Warn = (message: string) => void;
+
+/** What every function of `deblur/io` takes. */
+export interface FileOptions extends JobOptions {
+  /** Hears what could not be kept, such as 16 bits in a JPEG. Default: `process.emitWarning`. */
+  onWarning?: Warn;
+}
+
+export const fileRules = { ...jobRules, onWarning: rule<Warn>('a function', (value) => typeof value === 'function') };
+
+/** The warning handler of a call, with the file's name before each message. */
+export function warnerFor({ onWarning }: FileOptions, name: string): Warn {
+  const warn = onWarning ?? ((message) => process.emitWarning(message, 'DeblurWarning'));
+  return (message) => warn(`${name}: ${message}`);
+}
+
+/** Runs a codec as a job. A codec cannot be stopped, so an abort rejects at once and drops its result. */
+export function runCodec<T>(options: FileOptions, body: () => Promise<T>): Promise<T> {
+  const { signal } = options;
+  return runJob(options, () => {
+    if (!signal) return body();
+    return new Promise<T>((resolve, reject) => {
+      const abort = (): void => reject(abortError(signal));
+      signal.addEventListener('abort', abort);
+      body()
+        .then(resolve, reject)
+        .finally(() => signal.removeEventListener('abort', abort));
+    });
+  });
+}
