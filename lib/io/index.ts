@@ -1,4 +1,5 @@
 export { type EncodeOptions, encodeImage, type WriteOptions, writeImage } from './encode.js';
 export type { ImageFormat } from './formats.js';
 export type { FileOptions } from './options.js';
+export { readPsf, writePsf } from './psf/file.js';
 export { type ReadOptions, readImage } from './read.js';

@@ -1,0 +1,94 @@
+// From lines of text to rows of cells, which are not yet numbers.
+
+export type Separator = ' ' | ',' | ';';
+
+export interface Line {
+  /** Counted from 1. */
+  line: number;
+  text: string;
+}
+
+export interface Row {
+  line: number;
+  cells: string[];
+}
+
+/** A spreadsheet's #N/A or #DIV/0! is a cell, and so is a percentage. */
+const comment = /#(?!N\/A|NV\b|[A-Z]+(?:\/0)?[!?])|^\s*%|\s%(?=\s*\p{L})|(?:^|\s)\/\//u;
+
+export function linesOf(text: string): Line[] {
+  return text
+    .split('\n')
+    .map((whole, index) => ({ line: index + 1, text: whole.slice(0, comment.exec(whole)?.index) }))
+    .filter(({ text }) => /[^\s,;"]/.test(text));
+}
+
+/** The pieces of a line, whichever separator it has. Enough to tell numbers from a title. */
+export const wordsOf = (text: string): string[] => text.split(/[\s,;"']+/).filter(Boolean);
+
+export const looksNumeric = (word: string): boolean =>
+  /^[+-]?(?:\.?\d[\d.]*(?:[ed][+-]?\d+)?%?|nan|na|inf|infinity)$|^#/i.test(word);
+
+/** Tabs count as spaces, but for the empty cells between them. */
+export function separatorOf(lines: Line[]): Separator {
+  const some = (pattern: RegExp): boolean => lines.some(({ text }) => pattern.test(text));
+  if (some(/;\s*[^\s;]/)) return ';';
+  if (some(/,\s+\S|\s,|",|,"/)) return ',';
+  // In "0,5 0,25" the commas are decimal.
+  return some(/[^\s,][ \t]+[^\s,;]/) || !some(/,/) ? ' ' : ',';
+}
+
+function splitOutsideQuotes(text: string, separator: string): string[] {
+  if (!text.includes('"')) return text.split(separator);
+  const cells = [''];
+  let quoted = false;
+  for (const character of text) {
+    if (character === '"') quoted = !quoted;
+    else if (character === separator && !quoted) cells.push('');
+    else cells[cells.length - 1] += character;
+  }
+  return cells;
+}
+
+export function splitLine({ line, text }: Line, separator: Separator): Row {
+  // MATLAB ends a row with a semicolon.
+  const row = separator === ';' ? text : text.replace(/;[\s;]*$/, '');
+  const cells =
+    separator === ' '
+      ? splitOutsideQuotes(row, '\t').flatMap((cell) => cell.trim().split(/[ \u3000]+/))
+      : splitOutsideQuotes(row, separator).map((cell) => cell.trim());
+  while (cells.at(-1) === '') cells.pop();
+  return { line, cells };
+}
+
+const literalStart = /^\s*(?:[\w.]+\s*=\s*)?(?:[\w.]+\(\s*)?\[\s*(?:$|[[\d.+-])/;
+
+/**
+ * The rows of an array as NumPy prints it or as MATLAB or JSON spell it, or `undefined` when the text is not one.
+ * `after` is the first line past the array, or the last line if the array is never closed.
+ */
+export function literalRows(lines: Line[]): { rows: Row[]; closed: boolean; after?: number } | undefined {
+  const first = lines.findIndex(({ text }) => literalStart.test(text));
+  if (first < 0 || lines.slice(0, first).some(({ text }) => wordsOf(text).every(looksNumeric))) return undefined;
+  const rows: Row[] = [];
+  let row: Row | undefined;
+  let depth = 0;
+  for (let index = first; index < lines.length; index++) {
+    const { line, text } = lines[index];
+    for (const [token] of text.slice(index === first ? text.indexOf('[') : 0).matchAll(/[[\];]|[^\s,[\];]+/g)) {
+      if ('[];'.includes(token)) {
+        depth += Number(token === '[') - Number(token === ']');
+        row = undefined;
+        if (depth === 0) return { rows, closed: true, after: lines[index + 1]?.line };
+      } else if (row) {
+        row.cells.push(token);
+      } else {
+        row = { line, cells: [token] };
+        rows.push(row);
+      }
+    }
+    // NumPy wraps a long row inside its own brackets; in MATLAB a new line is a new row.
+    if (depth === 1) row = undefined;
+  }
+  return { rows, closed: false, after: lines.at(-1)?.line };
+}

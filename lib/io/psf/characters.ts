@@ -1,0 +1,47 @@
+import { isUtf8 } from 'node:buffer';
+import { DeblurError } from '../../core/errors.js';
+import type { NamedBytes } from '../files.js';
+import { unsupported } from '../header.js';
+
+/** Room for a field of ten million taps, and half of the longest string that Node can hold. */
+const mostBytes = 2 ** 28;
+
+const binaryKinds: [signature: string, advice: string][] = [
+  ['\x93NUMPY', 'a binary NumPy file; save it with numpy.savetxt'],
+  ['MATLAB 5.0 MAT', 'a binary MATLAB file; save it with writematrix'],
+  ['MATLAB 7.3 MAT', 'a binary MATLAB file; save it with writematrix'],
+  ['PK\x03\x04', 'a workbook or an archive; save the table as CSV'],
+  ['\xd0\xcf\x11\xe0', 'a workbook; save the table as CSV'],
+];
+
+function encodingOf(bytes: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' | 'latin1' {
+  const start = bytes.toString('latin1', 0, 2);
+  if (start === '\xff\xfe' || bytes[1] === 0) return 'utf-16le';
+  if (start === '\xfe\xff' || bytes[0] === 0) return 'utf-16be';
+  // Digits are the same in every 8-bit code page, and a title is not read.
+  return isUtf8(bytes) ? 'utf-8' : 'latin1';
+}
+
+/** The text of a file, whatever it was saved with: `\n` ends its lines, and digits, signs and quotes are ASCII. */
+export function decodeText({ name, bytes }: NamedBytes): string {
+  const kind = binaryKinds.find(([signature]) => bytes.toString('latin1', 0, signature.length) === signature);
+  if (kind) throw unsupported(name, `this is ${kind[1]}`);
+  if (bytes.length > mostBytes) {
+    throw new DeblurError('LIMIT_EXCEEDED', `${name}: ${bytes.length} bytes are past the ${mostBytes} of a PSF file`);
+  }
+  const encoding = encodingOf(bytes);
+  const units = bytes.subarray(0, bytes.length & ~1);
+  const text =
+    encoding === 'utf-16be'
+      ? Buffer.from(units).swap16().toString('utf16le')
+      : bytes.toString(encoding === 'utf-16le' ? 'utf16le' : encoding);
+  if (text.includes('\0')) throw unsupported(name, 'neither a picture nor text in UTF-8, UTF-16 or an 8-bit code page');
+  const endOfFileMark = '\x1a';
+  return text
+    .replaceAll(endOfFileMark, '')
+    .replace(/[\ufeff\u200b\u200e\u200f]/g, '')
+    .replace(/\r\r\n|\r\n?|[\u2028\u2029]/g, '\n')
+    .replace(/[\uff01-\uff5e]/g, (wide) => String.fromCharCode(wide.charCodeAt(0) - 0xfee0))
+    .replace(/[\u2212\u2013]/g, '-')
+    .replace(/[\u201c\u201d]/g, '"');
+}

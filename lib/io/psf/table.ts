@@ -1,0 +1,124 @@
+import { describe } from '../../core/errors.js';
+import { checkLimit } from '../../core/limits.js';
+import type { Kernel } from '../../psf/types.js';
+import { fileError } from '../files.js';
+import type { Warn } from '../options.js';
+import {
+  type Line,
+  linesOf,
+  literalRows,
+  looksNumeric,
+  type Row,
+  type Separator,
+  separatorOf,
+  splitLine,
+  wordsOf,
+} from './cells.js';
+import { type Fail, numbersOf } from './numbers.js';
+
+/** Whether the cells count 0, 1, 2… or 1, 2, 3…, as the labels of rows and columns do. */
+function counts(cells: string[]): boolean {
+  return [0, 1].some((first) => cells.every((cell, index) => cell === String(first + index)));
+}
+
+/** A first row with a slip in it must not pass for a title. */
+function refuseDamagedRow(titles: Line[], width: number, fail: Fail): void {
+  for (const { line, text } of titles) {
+    const words = wordsOf(text);
+    const share = words.filter(looksNumeric).length / words.length;
+    const fits = words.length === width && share >= 0.5;
+    if (fits || (words.length > 3 && looksNumeric(words[0]) && share >= 2 / 3)) {
+      const word = describe(words.find((word) => !looksNumeric(word)));
+      fail(line, `${word} is not a number; if this line is a title, start it with #`);
+    }
+  }
+}
+
+/** Drops the labels that pandas and R put along both sides, which an empty corner gives away. */
+function withoutLabels(rows: Row[], heading: Row | undefined): Row[] {
+  const [top, ...rest] = heading?.cells[0] === '' ? [heading, ...rows] : rows;
+  const isLabelled = top.cells[0] === '' && rest.length > 0 && counts(rest.map(({ cells }) => cells[0]));
+  const isHeading = top === heading || counts(top.cells.slice(1));
+  if (!isLabelled || !isHeading || top.cells.length !== rest[0].cells.length) return rows;
+  return rest.map(({ line, cells }) => ({ line, cells: cells.slice(1) }));
+}
+
+/** Labels along one side only cannot be told from taps for certain. */
+function refuseLabels(rows: Row[], fail: Fail): void {
+  const sides = {
+    row: { labels: rows[0].cells, others: rows.slice(1).flatMap(({ cells }) => cells) },
+    column: { labels: rows.map(({ cells }) => cells[0]), others: rows.flatMap(({ cells }) => cells.slice(1)) },
+  };
+  for (const [side, { labels, others }] of Object.entries(sides)) {
+    if (labels.length < 3 || !counts(labels) || !others.some((cell) => /[.,]\d*[1-9]/.test(cell))) continue;
+    if (labels[0] === '1' && others.some((cell) => Number(cell.replace(',', '.')) >= 1)) continue;
+    const advice = `delete it, or write ${labels[1]}.0 for ${labels[1]} if it belongs to the PSF`;
+    fail(rows[0].line, `the first ${side} counts ${labels.slice(0, 3).join(', ')} like labels; ${advice}`);
+  }
+}
+
+/** Between whole numbers, a comma may be a decimal one. */
+function checkCommas(rows: Row[], fail: Fail, warn: Warn): void {
+  if (!rows.every(({ cells }) => cells.every((cell) => /^[+-]?\d+(?:e[+-]?\d+)?$/i.test(cell)))) return;
+  const advice = 'may separate columns or decimals; use decimal points, or put spaces or semicolons between columns';
+  const hasZero = rows.some(({ cells }) => cells.includes('0'));
+  const fraction = hasZero && rows.find(({ cells }) => cells.slice(1).some((cell) => /^0\d/.test(cell)));
+  if (fraction) fail(fraction.line, `the commas in ${describe(fraction.cells.join())} ${advice}`);
+  if (!rows.every(({ cells }) => cells.length === 2)) return;
+  const [{ line, cells }] = rows;
+  if (rows.every(({ cells }) => cells[0] === '0')) fail(line, `the comma in ${describe(cells.join())} ${advice}`);
+  warn(`line ${line}: ${describe(cells.join())} was read as two columns, not as a decimal`);
+}
+
+function withoutEmptyColumns(rows: Row[]): Row[] {
+  const used: boolean[] = [];
+  for (const { cells } of rows) for (const [x, cell] of cells.entries()) used[x] ||= cell !== '';
+  return rows.map(({ line, cells }) => ({ line, cells: cells.filter((_, x) => used[x]) }));
+}
+
+function tableRows(lines: Line[], fail: Fail, warn: Warn): { rows: Row[]; separator: Separator } {
+  const isNumeric = lines.map(({ text }) => wordsOf(text).every(looksNumeric));
+  const first = isNumeric.indexOf(true);
+  if (first < 0) {
+    const near = lines.find(({ text }) => wordsOf(text).some(looksNumeric)) ?? lines.at(-1);
+    if (!near) return { rows: [], separator: ' ' };
+    fail(near.line, `${describe(wordsOf(near.text).find((word) => !looksNumeric(word)))} is not a number`);
+  }
+  const titles = lines.slice(0, first);
+  const separator = separatorOf(lines.filter((_, index) => isNumeric[index]));
+  const split = (line: Line): Row => splitLine(line, separator);
+  refuseDamagedRow(titles, wordsOf(lines[first].text).length, fail);
+  const rows = withoutEmptyColumns(withoutLabels(lines.slice(first).map(split), titles.map(split).at(-1)));
+  if (separator === ',' && !lines.slice(first).some(({ text }) => /,\s|"/.test(text))) checkCommas(rows, fail, warn);
+  refuseLabels(rows, fail);
+  return { rows, separator };
+}
+
+/** Reads a table of numbers as NumPy, MATLAB, a spreadsheet or a person wrote it. */
+export function parseTable(text: string, name: string, warn: Warn): Kernel {
+  const fail: Fail = (line, reason) => {
+    throw fileError(name, `line ${line}: ${reason}`);
+  };
+  const lines = linesOf(text);
+  const literal = literalRows(lines);
+  if (literal?.after) fail(literal.after, literal.closed ? 'there is more after the array' : "a ']' is missing");
+  const { rows, separator } = literal ? { ...literal, separator: ' ' as const } : tableRows(lines, fail, warn);
+  if (rows.length === 0 || rows[0].cells.length === 0) throw fileError(name, 'the file holds no numbers');
+  const width = rows[0].cells.length;
+  checkLimit('psfSize', Math.max(width, rows.length), `${name}: the size of the PSF`);
+  const ragged = rows.find(({ cells }) => cells.length !== width);
+  if (ragged) {
+    const word = ragged.cells.flatMap(wordsOf).find((word) => !looksNumeric(word));
+    if (word) fail(ragged.line, `${describe(word)} is not a number; if this line is a remark, start it with #`);
+    fail(ragged.line, `the row has ${ragged.cells.length} values, but line ${rows[0].line} has ${width}`);
+  }
+  return { data: numbersOf(rows, separator, fail), width, height: rows.length };
+}
+
+/** The rows of a kernel, with every digit. Whole numbers get a point, so that no comma can be taken for a decimal one. */
+export function formatRows({ data, width, height }: Kernel, separator: string): string[] {
+  const spell = (tap: number): string => (/^-?\d+$/.test(String(tap)) ? `${tap}.0` : String(tap));
+  return Array.from({ length: height }, (_, y) =>
+    Array.from(data.subarray(y * width, (y + 1) * width), spell).join(separator),
+  );
+}
