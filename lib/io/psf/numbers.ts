@@ -13,7 +13,7 @@ const grouped = {
 };
 
 /** The value of a cell if `mark` is the decimal mark, or NaN. */
-function valueOf(cell: string, mark: Mark): number {
+function numberIn(cell: string, mark: Mark): number {
   const digits = grouped[mark].test(cell) ? cell.replace(mark === '.' ? /[,'’\s]/g : /[.'’\s]/g, '') : cell;
   if (mark === ',' && digits.includes('.')) return Number.NaN;
   // Fortran writes 1.5D-03.
@@ -33,7 +33,7 @@ function findCell(rows: Row[], test: (cell: string) => boolean): { line: number;
 function decimalMark(rows: Row[], separator: Separator, fail: Fail): Mark {
   if (separator !== ';' && !findCell(rows, (cell) => cell.includes(','))) return '.';
   const needs = (mark: Mark, other: Mark) =>
-    findCell(rows, (cell) => Number.isNaN(valueOf(cell, other)) && !Number.isNaN(valueOf(cell, mark)));
+    findCell(rows, (cell) => Number.isNaN(numberIn(cell, other)) && !Number.isNaN(numberIn(cell, mark)));
   const [point, comma] = [needs('.', ','), needs(',', '.')];
   if (point && comma) {
     const [early, late] = point.line <= comma.line ? [point, comma] : [comma, point];
@@ -56,7 +56,7 @@ export function numbersOf(rows: Row[], separator: Separator, fail: Fail): Float6
   const values = new Float64Array(rows.length * width);
   for (const [y, { line, cells }] of rows.entries()) {
     for (const [x, cell] of cells.entries()) {
-      const value = valueOf(cell, mark);
+      const value = numberIn(cell, mark);
       if (cell === '') fail(line, `column ${x + 1} is empty; write 0 if that is meant`);
       if (!Number.isFinite(value)) fail(line, `${describe(cell)} in column ${x + 1} is not a finite number`);
       values[y * width + x] = value;
