@@ -1,0 +1,64 @@
+#pragma once
+
+#include <vector>
+
+#include "parametric/normal_equations.h"
+#include "parametric/polar_bins.h"
+#include "parametric/transfer.h"
+#include "runtime/context.h"
+
+namespace deblur {
+
+// What is expected of scenes and of noise. lib/estimate/parametric/fit.ts explains each.
+struct SpectrumPrior {
+  double falloff;
+  double slope;
+  double bend;
+  double anisotropy;
+  double twist;
+  double noiseSlope;
+  double blocks;
+  double tail;
+  double fill;
+};
+
+struct BlurFit {
+  BlurModel model = BlurModel::none;
+  double size = 1;   // length, radius or sigma
+  double angle = 0;  // radians
+  double cost = 0;
+};
+
+// Explains a power spectrum as scene · |H|² + noise, where the scene is close to a power law and the noise close to
+// white, by damped Gauss–Newton steps on all three together. Threads may share it.
+class SpectrumFit {
+ public:
+  SpectrumFit(PolarBins bins, const SpectrumPrior& prior, double noiseVariance);
+
+  // The nearest minimum to `start`. `ripple`, if given, has the spectrum's shape and gets what the fit leaves over.
+  BlurFit refine(const BlurFit& start, int steps, const Context& context, float* ripple = nullptr) const;
+
+ private:
+  using Unknowns = std::vector<double>;
+
+  // The order of the unknowns, which keeps the matrix narrow. All but the angle are logarithms.
+  int rings() const { return static_cast<int>(bins_.rings.size()); }
+  int scene(int ring, int sector) const { return ring * bins_.sectors + sector % bins_.sectors; }
+  int noise(int ring) const { return rings() * bins_.sectors + ring; }
+  int cross(int ring) const { return noise(rings()) + ring; }
+  int comb() const { return cross(rings()); }
+  int logSize() const { return comb() + 1; }
+  int angle() const { return comb() + 2; }
+
+  void penaliseScene();
+  void penaliseNoise();
+  Unknowns firstGuess(double noiseVariance) const;
+  double linearise(BlurModel model, const Unknowns& unknowns, NormalEquations& equations, float* ripple) const;
+
+  PolarBins bins_;
+  SpectrumPrior prior_;
+  NormalEquations penalties_;
+  Unknowns guess_;
+};
+
+}  // namespace deblur
