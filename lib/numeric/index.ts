@@ -11,3 +11,4 @@ export {
   type Shape,
   type TransformOptions,
 } from './fft.js';
+export { type Matrix, type PinvOptions, pinv, pinvSync, type Svd, svd, svdSync } from './svd.js';

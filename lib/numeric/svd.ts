@@ -1,0 +1,153 @@
+import { runSync } from '../core/addon.js';
+import { DeblurError, invalid } from '../core/errors.js';
+import type { Plane } from '../core/image.js';
+import { type Job, type JobOptions, jobRules, runJob } from '../core/job.js';
+import { checkLimit } from '../core/limits.js';
+import { checkOptions, integer, isRecord, number } from '../core/options.js';
+import { allocate, allocateLike, copyFinite, isFloats } from '../core/samples.js';
+import type { Floats } from './fft.js';
+
+/** A row-major matrix. */
+export interface Matrix<T extends Floats = Floats> {
+  data: T;
+  rows: number;
+  columns: number;
+}
+
+/** A thin singular value decomposition, `u · diag(s) · vt`, with `min(rows, columns)` values. */
+export interface Svd<T extends Floats = Floats> {
+  /** Orthonormal columns. */
+  u: Matrix<T>;
+  /** Falling, and never negative. */
+  s: Float64Array;
+  /** Orthonormal rows. */
+  vt: Matrix<T>;
+}
+
+export interface PinvOptions {
+  /**
+   * Singular values under this share of the largest count as zero. Higher tames noise and loses detail.
+   * Default: `max(rows, columns)` times the precision of the array's type.
+   */
+  tolerance?: number;
+}
+
+const syncRules = { threads: jobRules.threads };
+const pinvRules = { tolerance: number({ min: 0 }) };
+
+function checkMatrix<T extends Floats>(matrix: Matrix<T>): Matrix<T> {
+  const code = 'INVALID_ARGUMENT';
+  if (!isRecord(matrix)) throw invalid(code, 'matrix', 'an object with data, rows and columns', matrix);
+  const { data } = matrix;
+  if (!isFloats(data)) throw invalid(code, 'matrix.data', 'a Float32Array or a Float64Array', data);
+  const rows = integer({ min: 1 }, code)(matrix.rows, 'matrix.rows');
+  const columns = integer({ min: 1 }, code)(matrix.columns, 'matrix.columns');
+  checkLimit('matrixElements', rows * columns, 'matrix.rows × matrix.columns');
+  if (data.length !== rows * columns) {
+    const message = `matrix.data must have length ${rows * columns} (${rows} × ${columns}), but has ${data.length}`;
+    throw new DeblurError(code, message);
+  }
+  return { data, rows, columns };
+}
+
+/** The values in the type of `like`; the array itself if it has that type. */
+function convert<T extends Floats>(values: Floats, like: T): T {
+  if (values.BYTES_PER_ELEMENT === like.BYTES_PER_ELEMENT) return values as T;
+  const converted = allocateLike(like, values.length);
+  converted.set(values);
+  return converted;
+}
+
+function takeMatrix({ data, rows, columns }: Matrix): Plane<Float64Array> {
+  const copy = copyFinite(data, 'matrix.data', 'INVALID_ARGUMENT');
+  return { data: convert(copy, new Float64Array()), width: columns, height: rows };
+}
+
+function svdArguments(matrix: Plane<Float64Array>) {
+  const count = Math.min(matrix.width, matrix.height);
+  const [u, s, vt] = [matrix.height, 1, matrix.width].map((side) => allocate(Float64Array, side * count));
+  return { matrix, u, s, vt };
+}
+
+function svdResult<T extends Floats>({ matrix, u, s, vt }: ReturnType<typeof svdArguments>, like: T): Svd<T> {
+  if (s[0] === Infinity) throw new DeblurError('INVALID_ARGUMENT', 'The largest singular value of matrix overflows');
+  return {
+    u: { data: convert(u, like), rows: matrix.height, columns: s.length },
+    s,
+    vt: { data: convert(vt, like), rows: s.length, columns: matrix.width },
+  };
+}
+
+function pinvArguments(matrix: Matrix, tolerance?: number) {
+  const precision = matrix.data.BYTES_PER_ELEMENT === 4 ? 2 ** -23 : Number.EPSILON;
+  return {
+    matrix: takeMatrix(matrix),
+    tolerance: tolerance ?? Math.max(matrix.rows, matrix.columns) * precision,
+    inverse: allocate(Float64Array, matrix.data.length),
+  };
+}
+
+function pinvResult<T extends Floats>({ matrix, inverse }: ReturnType<typeof pinvArguments>, like: T): Matrix<T> {
+  const data = convert(inverse, like);
+  if (data.includes(Infinity) || data.includes(-Infinity)) {
+    throw new DeblurError('ILL_CONDITIONED', 'The pseudo-inverse overflows; raise tolerance, or scale the matrix up');
+  }
+  return { data, rows: matrix.width, columns: matrix.height };
+}
+
+/** The SVD of a private matrix, as a step of a job. */
+export async function decompose(job: Job, matrix: Plane<Float64Array>): Promise<Svd<Float64Array>> {
+  const args = svdArguments(matrix);
+  await job.run('svd', args);
+  return svdResult(args, matrix.data);
+}
+
+/**
+ * The singular value decomposition of a matrix of any shape and rank, computed in double precision.
+ *
+ * It is one-sided Jacobi after a pivoted QR (Drmač and Veselić, "New fast and accurate Jacobi SVD algorithm"). Where
+ * the columns or the rows differ widely in scale, even the smallest singular values keep their relative accuracy.
+ */
+export async function svd<T extends Floats>(matrix: Matrix<T>, options?: JobOptions): Promise<Svd<T>> {
+  const checked = checkMatrix(matrix);
+  return runJob(checkOptions(options, jobRules), async (job) => {
+    const args = svdArguments(takeMatrix(checked));
+    await job.run('svd', args);
+    return svdResult(args, checked.data);
+  });
+}
+
+/** {@link svd} on the calling thread. */
+export function svdSync<T extends Floats>(matrix: Matrix<T>, options?: Pick<JobOptions, 'threads'>): Svd<T> {
+  const checked = checkMatrix(matrix);
+  const { threads } = checkOptions(options, syncRules);
+  const args = svdArguments(takeMatrix(checked));
+  runSync('svd', args, threads);
+  return svdResult(args, checked.data);
+}
+
+/** The Moore–Penrose pseudo-inverse, by {@link svd}: it maps a right-hand side to its shortest least-squares solution. */
+export async function pinv<T extends Floats>(
+  matrix: Matrix<T>,
+  options?: PinvOptions & JobOptions,
+): Promise<Matrix<T>> {
+  const checked = checkMatrix(matrix);
+  const { tolerance, ...jobOptions } = checkOptions(options, { ...pinvRules, ...jobRules });
+  return runJob(jobOptions, async (job) => {
+    const args = pinvArguments(checked, tolerance);
+    await job.run('pseudoInverse', args);
+    return pinvResult(args, checked.data);
+  });
+}
+
+/** {@link pinv} on the calling thread. */
+export function pinvSync<T extends Floats>(
+  matrix: Matrix<T>,
+  options?: PinvOptions & Pick<JobOptions, 'threads'>,
+): Matrix<T> {
+  const checked = checkMatrix(matrix);
+  const { tolerance, threads } = checkOptions(options, { ...pinvRules, ...syncRules });
+  const args = pinvArguments(checked, tolerance);
+  runSync('pseudoInverse', args, threads);
+  return pinvResult(args, checked.data);
+}

@@ -1,0 +1,159 @@
+#include "linalg/householder.h"
+
+#include <numeric>
+
+#define DEBLUR_KERNELS "linalg/householder.inl"
+#include "simd/each_level.h"
+
+namespace deblur {
+namespace {
+
+constexpr int panelRows = 32;  // reflections that are applied at once, as matrix products
+
+double dot(const double* a, const double* b, int length) { DEBLUR_DISPATCH(dot(a, b, length)); }
+
+struct Reflection {
+  double weight = 0;
+  double image = 0;  // what the vector's element at the pivot becomes; those past it become zero
+};
+
+// Turns a vector into the v of its reflection I − weight·v·vᵀ: zero before the pivot, and 1 there.
+Reflection makeReflection(double* vector, int pivot, int length) {
+  const double square = dot(vector + pivot, vector + pivot, length - pivot);
+  const double head = vector[pivot];
+  std::fill_n(vector, pivot, 0.0);
+  vector[pivot] = 1;
+  if (square < negligibleSquare) return {};
+  const double image = -std::copysign(std::sqrt(square), head);
+  const double scale = 1 / (head - image);
+  for (int i = pivot + 1; i < length; ++i) vector[i] *= scale;
+  return {(image - head) / image, image};
+}
+
+void reflectRows(const double* v, double weight, int pivot, MatrixView rows, double* squares, const Context& context) {
+  const int left = pivot & ~7;  // v is zero from here to the pivot, and loads stay aligned
+  context.forRows(rows.width - left, rows.height, [&](int begin, int end) {
+    const MatrixView band = rows.crop({left, begin, rows.width - left, end - begin});
+    DEBLUR_DISPATCH(reflectRows(v + left, weight, band, pivot - left, squares ? squares + begin : nullptr));
+  });
+}
+
+MatrixView rowsAfter(int row, MatrixView matrix) {
+  return {matrix.row(row + 1), matrix.width, matrix.height - row - 1, matrix.stride};
+}
+
+// The T for which the product of a panel's reflections V is I − Vᵀ·T·V.
+Matrix couplingOf(ConstMatrixView panel, const double* weights, const Context& context) {
+  const Matrix overlaps = product(plain(panel), transposed(panel), context);
+  Matrix coupling(panel.height, panel.height);
+  for (int k = 0; k < panel.height; ++k) {
+    coupling.at(k, k) = weights[k];
+    for (int j = 0; j < k; ++j) {
+      for (int i = 0; i <= j; ++i) coupling.at(k, i) -= coupling.at(j, i) * weights[k] * overlaps.at(j, k);
+    }
+  }
+  return coupling;
+}
+
+// Turns a panel's rows into reflections, and returns their coupling.
+Matrix factorPanel(MatrixView panel, double* signs, const Context& context) {
+  double weights[panelRows];
+  for (int k = 0; k < panel.height; ++k) {
+    const Reflection reflection = makeReflection(panel.row(k), k, panel.width);
+    signs[k] = reflection.image < 0 ? -1 : 1;
+    weights[k] = reflection.weight;
+    reflectRows(panel.row(k), reflection.weight, k, rowsAfter(k, panel), nullptr, context);
+  }
+  return couplingOf(panel, weights, context);
+}
+
+void updateAndMultiply(MatrixView matrix, int first, const double* v, const double* w, const double* next,
+                       double* image) {
+  DEBLUR_DISPATCH(updateAndMultiply(matrix, first, v, w, next, image));
+}
+
+void applyPanel(ConstMatrixView panel, Factor coupling, MatrixView rows, const Context& context) {
+  if (rows.height == 0) return;
+  const Matrix shares = product(plain(product(plain(rows), transposed(panel), context)), coupling, context);
+  addProduct(-1, plain(shares), plain(panel), rows, context);
+}
+
+}  // namespace
+
+PivotedTriangle triangulate(MatrixView vectors, const Context& context) {
+  const int count = vectors.height;
+  PivotedTriangle result{0, std::vector<int>(count)};
+  std::iota(result.order.begin(), result.order.end(), 0);
+  std::vector<double> squares(count);
+  for (int y = 0; y < count; ++y) squares[y] = dot(vectors.row(y), vectors.row(y), vectors.width);
+  Buffer<double> v(vectors.width);
+  for (int& k = result.rank; k < count; ++k) {
+    const auto longest = std::max_element(squares.begin() + k, squares.end()) - squares.begin();
+    if (squares[longest] < 2 * negligibleSquare) break;
+    if (longest != k) {
+      std::swap_ranges(vectors.row(k), vectors.row(k) + vectors.width, vectors.row(static_cast<int>(longest)));
+      std::swap(result.order[k], result.order[longest]);
+    }
+    std::copy_n(vectors.row(k), vectors.width, v.data());
+    const Reflection reflection = makeReflection(v.data(), k, vectors.width);
+    vectors.at(k, k) = reflection.image;
+    reflectRows(v.data(), reflection.weight, k, rowsAfter(k, vectors), squares.data() + k + 1, context);
+    context.progress((k + 1.0) / count);
+  }
+  return result;
+}
+
+Matrix orthonormalize(MatrixView vectors, const Context& context) {
+  const int count = vectors.height;
+  const auto corner = [&](MatrixView matrix, int start, int rows) {
+    return matrix.crop({start, start, matrix.width - start, std::min(rows, count - start)});
+  };
+  std::vector<double> signs(count);
+  std::vector<Matrix> couplings;
+  for (int start = 0; start < count; start += panelRows) {
+    const MatrixView panel = corner(vectors, start, panelRows);
+    couplings.push_back(factorPanel(panel, &signs[start], context));
+    applyPanel(panel, plain(couplings.back()), rowsAfter(panel.height - 1, corner(vectors, start, count)), context);
+  }
+  Matrix basis(vectors.width, count);
+  for (int k = 0; k < count; ++k) basis.at(k, k) = signs[k];
+  for (int panel = static_cast<int>(couplings.size()) - 1; panel >= 0; --panel) {
+    const int start = panel * panelRows;
+    applyPanel(corner(vectors, start, panelRows), transposed(couplings[panel]), corner(basis, start, count), context);
+  }
+  return basis;
+}
+
+Tridiagonal tridiagonalize(MatrixView symmetric, MatrixView rows, const Context& context) {
+  const int size = symmetric.width;
+  Tridiagonal result{std::vector<double>(size), std::vector<double>(size)};
+  std::vector<double> weights(size);
+  // A reflection changes the matrix by −v·wᵀ − w·vᵀ. That is put off to the pass that multiplies by the next v.
+  Matrix work(size, 2);
+  double* w = work.row(0);
+  double* image = work.row(1);
+  const double* v = w;
+  for (int k = 0; k < size; ++k) {
+    context.progress(static_cast<double>(k) / size);
+    double* row = symmetric.row(k);
+    for (int x = k; x < size; ++x) row[x] -= v[k] * w[x] + w[k] * v[x];
+    result.diagonal[k] = row[k];
+    if (k + 1 == size) break;
+    const Reflection reflection = makeReflection(row, k + 1, size);
+    result.beside[k] = reflection.image;
+    weights[k] = reflection.weight;
+    std::fill_n(image, size, 0.0);
+    updateAndMultiply(symmetric, k + 1, v, w, row, image);
+    v = row;
+    const double along = reflection.weight * dot(v, image, size) / 2;
+    for (int x = 0; x < size; ++x) w[x] = reflection.weight * (image[x] - along * v[x]);
+  }
+  for (int start = 0; start < size - 1; start += panelRows) {
+    const MatrixView panel = symmetric.crop({start, start, size - start, std::min(panelRows, size - 1 - start)});
+    const Matrix coupling = couplingOf(panel, &weights[start], context);
+    applyPanel(panel, plain(coupling), rows.crop({start, 0, size - start, rows.height}), context);
+  }
+  return result;
+}
+
+}  // namespace deblur
