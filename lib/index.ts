@@ -1,3 +1,4 @@
 export * from './core/index.js';
 export * from './estimate/index.js';
 export * from './psf/index.js';
+export * from './sampling/index.js';

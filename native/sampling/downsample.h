@@ -1,0 +1,24 @@
+#pragma once
+
+#include <vector>
+
+#include "image/image.h"
+#include "runtime/context.h"
+
+namespace deblur {
+
+// How a picture is sampled along each axis. Input pixels are squares of even colour, mirrored past the frame, and
+// output pixel i is centred (i + ½)·spacing from the frame's edge. An axis with one output pixel takes the plain mean.
+struct Sampler {
+  double spacing = 1;
+  double reach = 0.5;
+  std::vector<double> runningIntegral;  // of the aperture, at even steps from −reach to reach
+  std::vector<double> equalizer;        // an odd number of taps, one output pixel apart
+};
+
+// With alpha, colours are weighted by it and it is sampled too; `fullAlpha` is its level when opaque. No colour of the
+// result exceeds `white`.
+void downsample(const ImageView& from, const Sampler& sampler, double fullAlpha, double white, const ImageView& to,
+                const Context& context);
+
+}  // namespace deblur
