@@ -1,4 +1,5 @@
 export { identity } from './canvas.js';
 export { disk } from './disk.js';
+export { fromLine } from './from-line.js';
 export { gaussian } from './gaussian.js';
 export { motion } from './motion.js';
