@@ -1,0 +1,38 @@
+// npm run papers -- [paper…] [--data FOLDER]: reruns the papers' experiments and writes output/papers.html.
+import { mkdir, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { renderPage } from './papers/page.js';
+import type { Paper, Reproduce } from './papers/paper.js';
+
+const names = ['maeda', 'koide', 'tanaka', 'kobayashi', 'enokuchi'];
+
+async function main(): Promise<void> {
+  const { values, positionals } = parseArgs({ options: { data: { type: 'string' } }, allowPositionals: true });
+  const unknown = positionals.find((name) => !names.includes(name));
+  if (unknown) throw new Error(`There is no paper '${unknown}'; the papers are ${names.join(', ')}`);
+
+  const papers: Paper[] = [];
+  for (const name of positionals.length > 0 ? positionals : names) {
+    const { reproduce }: { reproduce: Reproduce } = require(`./papers/${name}.js`);
+    const paper = await reproduce(values.data);
+    papers.push(paper);
+    console.log(`\n## ${paper.authors}: ${paper.title}`);
+    for (const { title, figures } of paper.experiments) {
+      for (const table of figures.filter((figure) => figure.kind === 'table')) {
+        console.log(`\n### ${title}\n`);
+        for (const row of [table.columns, table.columns.map(() => '---'), ...table.rows])
+          console.log(`| ${row.join(' | ')} |`);
+      }
+    }
+  }
+  const folder = join(__dirname, '..', 'output');
+  await mkdir(folder, { recursive: true });
+  await writeFile(join(folder, 'papers.html'), await renderPage(papers));
+  console.log(`\nThe plots and pictures are in ${join(folder, 'papers.html')}`);
+}
+
+main().catch((error) => {
+  console.error(error);
+  process.exitCode = 1;
+});
