@@ -53,13 +53,16 @@ function checkSamples(name: string, { space, depth, channels, hasAlpha, bitsPerS
   if (channels !== colours + Number(hasAlpha) || channels > colours + 1) {
     throw unsupported(name, `it has ${channels} channels; save it as grey or RGB, with or without alpha`);
   }
-  const exact =
-    depth === 'float' ? bitsPerSample === 32 && space !== 'cmyk' : ['uchar', 'ushort', 'short'].includes(depth);
-  if (!exact) throw unsupportedSamples(name, `${bitsPerSample}-bit ${space === 'cmyk' ? 'CMYK ' : ''}${depth}`);
+  if (depth === 'uchar' || depth === 'ushort') return;
+  if (depth !== 'float') {
+    throw unsupportedSamples(name, `${bitsPerSample}-bit ${depth === 'uint' ? 'unsigned' : 'signed'} integers`);
+  }
+  if (bitsPerSample !== 32) throw unsupportedSamples(name, `${bitsPerSample}-bit floats`);
+  if (space === 'cmyk') throw unsupportedSamples(name, 'CMYK floats');
 }
 
 const unsupportedSamples = (name: string, samples: string): DeblurError =>
-  unsupported(name, `its samples are ${samples}; save it with 8 or 16 bits, or as grey or RGB 32-bit floats`);
+  unsupported(name, `its samples are ${samples}; save it as unsigned 8 or 16 bits, or as grey or RGB 32-bit floats`);
 
 /** sharp refuses these as corrupt, before we can see what they declare. */
 function checkTiffDeclaration({ name, bytes }: NamedBytes): void {
@@ -87,7 +90,7 @@ export async function readHeader(file: NamedBytes, page?: number): Promise<Heade
   const notAPicture = unsupported(name, 'not a JPEG, PNG, TIFF, WebP, AVIF or GIF picture');
   if (!looksLikeImage(bytes)) throw notAPicture;
   const headerOf = (page?: number): Promise<Header> =>
-    sharp(bytes, { limitInputPixels: false, failOn: 'error', page })
+    sharp(bytes, { limitInputPixels: false, limitInputChannels: false, failOn: 'error', page })
       .metadata()
       .catch((cause) => {
         checkTiffDeclaration(file);

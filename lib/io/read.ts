@@ -1,7 +1,7 @@
 import sharp, { type FailOnOptions, type Sharp } from 'sharp';
 import type { CheckedImage, Image, Metadata } from '../core/image.js';
 import { checkOptions, integer } from '../core/options.js';
-import { allocate, allocateLike } from '../core/samples.js';
+import { allocateLike } from '../core/samples.js';
 import type { Stored } from './depth.js';
 import { exifOfTiff, uprightExif } from './exif.js';
 import { loadSource, type NamedBytes, type Source } from './files.js';
@@ -16,7 +16,6 @@ export interface ReadOptions extends FileOptions {
 }
 
 const arrayTypes = { ushort: Uint16Array, float: Float32Array };
-const signedOffset = 2 ** 15;
 
 async function rawSamples(pipeline: Sharp, depth: 'uchar' | 'ushort' | 'float'): Promise<Stored> {
   const bytes = await pipeline.raw({ depth }).toBuffer();
@@ -36,22 +35,11 @@ async function interleave(grey: Stored, alpha: Stored): Promise<Stored> {
   return data;
 }
 
-/** sharp casts 16-bit samples to unsigned, so they are lifted above zero on their way through it. */
-async function signedSamples(pipeline: Sharp): Promise<Float32Array> {
-  const lifted = await rawSamples(pipeline.linear(1, signedOffset), 'ushort');
-  const data = allocate(Float32Array, lifted.length);
-  await inSlices(data.length, (from, to) => {
-    for (let i = from; i < to; i++) data[i] = lifted[i] - signedOffset;
-  });
-  return data;
-}
-
 async function decodeSamples(bytes: Buffer, header: Header, page: number | undefined, failOn: FailOnOptions) {
   const { space, channels } = header;
   const isCmyk = space === 'cmyk';
   const open = (): Sharp =>
     sharp(bytes, { ignoreIcc: !isCmyk, autoOrient: true, limitInputPixels: false, failOn, page });
-  if (header.depth === 'short') return signedSamples(open().toColourspace(space));
   const depth = header.depth as 'uchar' | 'ushort' | 'float';
   if (isCmyk) return rawSamples(open().toColourspace(depth === 'uchar' ? 'srgb' : 'rgb16'), depth);
   if (space !== 'b-w' || channels === 1) return rawSamples(open().toColourspace(space), depth);
@@ -88,7 +76,6 @@ export async function decode(file: NamedBytes, header: Header, options: ReadOpti
     return tolerated;
   });
   if (header.space === 'cmyk') warn('CMYK was turned into RGB');
-  if (header.depth === 'short') warn('signed 16-bit samples were read as floats of the same values');
   const gamma = header.format === 'png' ? unusualGamma(bytes) : undefined;
   if (gamma !== undefined) warn(`its samples are kept as they are, but not its statement of gamma ${gamma}`);
   const { width, height } = header.autoOrient;

@@ -14,7 +14,7 @@ export interface Row {
 }
 
 /** A spreadsheet's #N/A or #DIV/0! is a cell, and so is a percentage. */
-const comment = /#(?!N\/A|NV\b|[A-Z]+(?:\/0)?[!?])|^\s*%|\s%(?=\s*\p{L})|(?:^|\s)\/\//u;
+const comment = /#(?!N\/A|NV\b|[A-Z]+(?:\/0)?[!?])|^\s*(?:%|```)|\s%(?=\s*\p{L})|(?:^|\s)\/\//u;
 
 export function linesOf(text: string): Line[] {
   return text

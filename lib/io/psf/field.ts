@@ -10,7 +10,7 @@ import { formatRows } from './table.js';
 const formatName = 'deblur-psf-field';
 const version = 1;
 
-export const looksLikeField = (text: string): boolean => text.trimStart().startsWith('{');
+export const looksLikeField = (text: string): boolean => /^[^\S\n]*\{/m.test(text);
 
 function parseJson(text: string, name: string): unknown {
   try {

@@ -22,16 +22,13 @@ function counts(cells: string[]): boolean {
 }
 
 /** A first row with a slip in it must not pass for a title. */
-function refuseDamagedRow(titles: Line[], width: number, fail: Fail): void {
-  for (const { line, text } of titles) {
-    const words = wordsOf(text);
-    const share = words.filter(looksNumeric).length / words.length;
-    const fits = words.length === width && share >= 0.5;
-    if (fits || (words.length > 3 && looksNumeric(words[0]) && share >= 2 / 3)) {
-      const word = describe(words.find((word) => !looksNumeric(word)));
-      fail(line, `${word} is not a number; if this line is a title, start it with #`);
-    }
-  }
+function refuseDamagedRow({ line, text }: Line, width: number, fail: Fail): void {
+  const words = wordsOf(text);
+  const numbers = words.filter(looksNumeric).length;
+  const isMostOfRow = numbers >= Math.max(3, width - 4) && numbers >= 0.6 * words.length;
+  if (!isMostOfRow && !(words.length === width && 2 * numbers >= width)) return;
+  const word = describe(words.find((word) => !looksNumeric(word)));
+  fail(line, `${word} is not a number; if this line is a title, start it with #`);
 }
 
 /** Drops the labels that pandas and R put along both sides, which an empty corner gives away. */
@@ -87,7 +84,8 @@ function tableRows(lines: Line[], fail: Fail, warn: Warn): { rows: Row[]; separa
   const titles = lines.slice(0, first);
   const separator = separatorOf(lines.filter((_, index) => isNumeric[index]));
   const split = (line: Line): Row => splitLine(line, separator);
-  refuseDamagedRow(titles, wordsOf(lines[first].text).length, fail);
+  const width = wordsOf(lines[first].text).length;
+  for (const title of titles) refuseDamagedRow(title, width, fail);
   const rows = withoutEmptyColumns(withoutLabels(lines.slice(first).map(split), titles.map(split).at(-1)));
   if (separator === ',' && !lines.slice(first).some(({ text }) => /,\s|"/.test(text))) checkCommas(rows, fail, warn);
   refuseLabels(rows, fail);
