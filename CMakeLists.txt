@@ -32,6 +32,10 @@ add_library(deblur_core STATIC ${core_sources})
 set_target_properties(deblur_core PROPERTIES LINKER_LANGUAGE CXX)
 target_include_directories(deblur_core PUBLIC native)
 target_link_libraries(deblur_core PUBLIC Threads::Threads)
+if(CMAKE_CXX_COMPILER_ID MATCHES "Clang" AND NOT MSVC)
+  # Jobs may still be running while the process exits, so the core may hold no static that is destroyed then.
+  target_compile_options(deblur_core PRIVATE -Wexit-time-destructors)
+endif()
 
 # cmake-js defines CMAKE_JS_INC. Plain CMake builds the core and its tests alone.
 if(CMAKE_JS_INC)

@@ -31,7 +31,7 @@ export function addon(): Addon {
     const advice = reason.includes('DEBLUR_SIMD')
       ? 'Change or unset that environment variable.'
       : 'To compile it on this machine, install Python 3, make and a C++17 compiler, then run ' +
-        '"npm rebuild deblur --build-from-source --ignore-scripts=false". ' +
+        '"npm rebuild deblur --ignore-scripts=false". ' +
         'If node_modules was copied from another system, install again here. A bundler must leave deblur external.';
     throw new DeblurError(
       'ADDON_NOT_LOADED',

@@ -37,14 +37,46 @@ export function abortError(signal: AbortSignal): DeblurError {
   return new DeblurError('ABORTED', 'The job was aborted', { cause: signal.reason });
 }
 
-function risingProgress(onProgress: JobOptions['onProgress']): (fraction: number) => void {
+const abortListeners = new WeakMap<AbortSignal, Set<() => void>>();
+
+/**
+ * Calls `listener` when the signal aborts, until the returned function is called. All listeners share one of the
+ * signal's own, because Node warns of a leak when more than ten jobs listen to it.
+ */
+function onAbort(signal: AbortSignal | undefined, listener: () => void): () => void {
+  if (!signal) return () => {};
+  const listeners = abortListeners.get(signal) ?? new Set();
+  abortListeners.set(signal, listeners.add(listener));
+  signal.addEventListener('abort', tellAbortListeners);
+  return () => {
+    listeners.delete(listener);
+    if (listeners.size === 0) signal.removeEventListener('abort', tellAbortListeners);
+  };
+}
+
+function tellAbortListeners(this: AbortSignal): void {
+  for (const listener of abortListeners.get(this) ?? []) listener();
+}
+
+/** For work that cannot be stopped: settles as `promise` does, but rejects at once if the signal aborts first. */
+export function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+  if (!signal) return promise;
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(abortError(signal));
+    promise.then(resolve, reject).finally(onAbort(signal, abort));
+    if (signal.aborted) abort();
+  });
+}
+
+/** Wraps a user's `onProgress`, so that it hears only rising fractions and its errors go no further. */
+export function risingProgress(onProgress: JobOptions['onProgress']): (fraction: number) => void {
   let last = 0;
   const giveUp = (error: unknown): void => {
     last = Infinity;
     process.emitWarning(`onProgress threw, and will not be called again for this job: ${messageOf(error)}`);
   };
   return (fraction) => {
-    if (!onProgress || fraction <= last) return;
+    if (!onProgress || !(fraction > last)) return;
     last = fraction;
     try {
       const result: unknown = onProgress(fraction);
@@ -64,11 +96,14 @@ export async function runJob<T>(options: JobOptions, body: (job: Job) => Promise
   const threads = Math.min(options.threads ?? Infinity, addon().cores);
   const report = risingProgress(options.onProgress);
   const running = new Set<number>();
+  let hasEnded = false;
   const cancel = (): void => {
     for (const id of running) addon().cancel(id);
   };
   const throwIfAborted = (): void => {
     if (signal?.aborted) throw abortError(signal);
+    // When one of several parallel steps fails, this stops the others.
+    if (hasEnded) throw new DeblurError('ABORTED', 'The job has ended');
   };
 
   const jobFor = (from: number, to: number): Job => {
@@ -87,7 +122,7 @@ export async function runJob<T>(options: JobOptions, body: (job: Job) => Promise
           throwIfAborted();
           const id = callAddon((native) =>
             native.start(operation, args, threads, (fraction, code, message) => {
-              if (!signal?.aborted && !code) advance(fraction ?? 1);
+              if (!signal?.aborted && !hasEnded && !code) advance(fraction ?? 1);
               if (fraction !== null) return;
               running.delete(id);
               if (signal?.aborted) reject(abortError(signal));
@@ -103,15 +138,16 @@ export async function runJob<T>(options: JobOptions, body: (job: Job) => Promise
   throwIfAborted();
   checkLimit('jobs', jobsInFlight + 1, 'The number of jobs in flight');
   jobsInFlight++;
-  signal?.addEventListener('abort', cancel);
+  const stopListening = onAbort(signal, cancel);
   try {
     const result = await body(jobFor(0, 1));
     throwIfAborted();
     report(1);
     return result;
   } finally {
+    hasEnded = true;
     cancel();
-    signal?.removeEventListener('abort', cancel);
+    stopListening();
     jobsInFlight--;
   }
 }

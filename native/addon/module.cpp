@@ -26,12 +26,15 @@ void keepLoaded() {
 #endif
 }
 
-void throwOnFailure(Napi::Env env, const std::function<void()>& action) {
-  const Outcome outcome = attempt(action);
-  if (outcome.code == nullptr) return;
+Napi::Error errorOf(Napi::Env env, const Outcome& outcome) {
   Napi::Error error = Napi::Error::New(env, outcome.message);
   error.Set("code", outcome.code);
-  throw error;
+  return error;
+}
+
+void throwOnFailure(Napi::Env env, const std::function<void()>& action) {
+  const Outcome outcome = attempt(action);
+  if (outcome.code != nullptr) throw errorOf(env, outcome);
 }
 
 // Both ways to run take (name, arguments, threads) first.
@@ -71,6 +74,7 @@ void runSync(const Napi::CallbackInfo& info) {
 Napi::Object init(Napi::Env env, Napi::Object exports) {
   throwOnFailure(env, [&] { exports.Set("level", levelName(activeLevel())); });
   keepLoaded();
+  prepareThreadToThrow();
   if (env.GetInstanceData<Jobs>() == nullptr) env.SetInstanceData(new Jobs(env));
   Napi::Array levels = Napi::Array::New(env);
   for (const Level level : supportedLevels()) levels.Set(levels.Length(), levelName(level));

@@ -1,6 +1,8 @@
 #include "runtime/pool.h"
 
 #include <algorithm>
+#include <cmath>
+#include <cstdio>
 #include <exception>
 #include <system_error>
 #include <thread>
@@ -12,10 +14,23 @@
 namespace deblur {
 namespace {
 
+#if defined(__linux__)
+// A container sees all of its host's cores, but is paused whenever it has used its share of their time.
+int withinQuota(int cores) {
+  std::FILE* file = std::fopen("/sys/fs/cgroup/cpu.max", "re");
+  if (file == nullptr) return cores;
+  double quota = 0;  // "max" when there is none
+  double period = 0;
+  const bool limited = std::fscanf(file, "%lf %lf", &quota, &period) == 2 && quota > 0 && quota < period * cores;
+  std::fclose(file);
+  return limited ? static_cast<int>(std::ceil(quota / period)) : cores;
+}
+#endif
+
 int countCores() {
 #if defined(__linux__)
   cpu_set_t allowed;
-  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return std::max(1, CPU_COUNT(&allowed));
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return withinQuota(std::max(1, CPU_COUNT(&allowed)));
 #endif
   return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
 }
@@ -24,6 +39,8 @@ int countCores() {
 constexpr int spareThreads = 2;
 
 }  // namespace
+
+void prepareThreadToThrow() { [[maybe_unused]] const volatile int inFlight = std::uncaught_exceptions(); }
 
 struct Pool::Loop {
   const std::function<void(size_t)>& body;
@@ -81,6 +98,7 @@ Pool::Loop* Pool::loopToHelp() const {
 }
 
 void Pool::work() {
+  prepareThreadToThrow();
   std::unique_lock lock(mutex_);
   for (;;) {
     if (!jobs_.empty()) {

@@ -9,6 +9,10 @@
 
 namespace deblur {
 
+// A thread's first exception allocates its state, and glibc ends the process if it cannot. So each thread does that
+// at its start, and not when it has to report that memory has run out.
+void prepareThreadToThrow();
+
 // The threads that every job in the process shares. A job runs on one of them, and others help with its loops
 // while there are cores to spare.
 class Pool {
