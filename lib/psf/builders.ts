@@ -3,3 +3,4 @@ export { disk } from './disk.js';
 export { fromLine } from './from-line.js';
 export { gaussian } from './gaussian.js';
 export { motion } from './motion.js';
+export { zernike } from './zernike.js';

@@ -5,3 +5,4 @@ export type { FromLineOptions } from './from-line.js';
 export type { GaussianOptions } from './gaussian.js';
 export type { MotionOptions } from './motion.js';
 export type { Psf, PsfField } from './types.js';
+export type { ZernikeOptions } from './zernike.js';
