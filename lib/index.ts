@@ -1,4 +1,5 @@
 export * from './core/index.js';
 export * from './estimate/index.js';
+export * from './estimate/parametric/public.js';
 export * from './psf/index.js';
 export * from './sampling/index.js';

@@ -1,3 +1,5 @@
+#include <cmath>
+
 #include "addon/operation.h"
 #include "parametric/power_spectrum.h"
 #include "parametric/spectrum_fit.h"
@@ -16,36 +18,43 @@ PlaneView<float> halfSpectrum(const Arguments& arguments, const char* name) {
 Work bindAveragePower(const Arguments& arguments) {
   const PlaneView<float> grey = arguments.plane<float>("grey");
   const PlaneView<float> power = halfSpectrum(arguments, "power");
-  return [=](const Context& context) { averagePower(grey, power, context); };
+  const double drowning = arguments.number("drowning");
+  return [=](const Context& context) {
+    averagePower(grey, power, context);
+    drownArtefacts(power, drowning);
+  };
 }
 
-// `fits` gets the size, the angle and the cost for each start, and `ripple` what the first leaves over.
+// `fits` gets the size, the angle, the fill and the cost for each start, and `ripple` what the first leaves over.
 Work bindFitSpectrum(const Arguments& arguments) {
   const PlaneView<float> power = halfSpectrum(arguments, "power");
   const Arguments given = arguments.object("prior");
   const SpectrumPrior prior{given.number("falloff"),    given.number("slope"), given.number("bend"),
                             given.number("anisotropy"), given.number("twist"), given.number("noiseSlope"),
-                            given.number("blocks"),     given.number("tail"),  given.number("fill")};
+                            given.number("blocks"),     given.number("tail"),  given.number("fill"),
+                            given.number("fillWeight")};
   const double fullWeightBelow = given.number("fullWeightBelow");
   const int sectors = arguments.integer("sectors", 1, 64);
   const int steps = arguments.integer("steps", 0, 1000);
   const double noise = arguments.number("noise");
+  const double rivalCost = arguments.has("rivalCost") ? arguments.number("rivalCost") : HUGE_VAL;
   std::vector<BlurFit> starts;
   for (const Arguments& start : arguments.list("starts")) {
     starts.push_back({start.choice<BlurModel>("model", {"none", "motion", "defocus", "gaussian"}), start.number("size"),
                       start.number("angle")});
     Arguments::require(starts.back().size > 0, "size", "is not positive");
   }
-  double* fits = arguments.array<double>("fits", 3 * starts.size());
+  double* fits = arguments.array<double>("fits", 4 * starts.size());
   const size_t bins = static_cast<size_t>(power.width) * power.height;
   float* ripple = arguments.has("ripple") ? arguments.array<float>("ripple", bins) : nullptr;
   return [=](const Context& context) {
     const SpectrumFit fitter(PolarBins(power, sectors, fullWeightBelow), prior, noise * noise);
     context.forEach(starts.size(), [&](size_t i) {
-      const BlurFit fit = fitter.refine(starts[i], steps, context, i == 0 ? ripple : nullptr);
-      fits[3 * i] = fit.size;
-      fits[3 * i + 1] = fit.angle;
-      fits[3 * i + 2] = fit.cost;
+      const BlurFit fit = fitter.refine(starts[i], steps, rivalCost, context, i == 0 ? ripple : nullptr);
+      fits[4 * i] = fit.size;
+      fits[4 * i + 1] = fit.angle;
+      fits[4 * i + 2] = fit.fill;
+      fits[4 * i + 3] = fit.cost;
     });
   };
 }

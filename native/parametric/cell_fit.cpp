@@ -1,7 +1,5 @@
 #include "parametric/cell_fit.h"
 
-#include "parametric/transfer.h"
-
 #define DEBLUR_KERNELS "parametric/cell_fit.inl"
 #include "simd/each_level.h"
 

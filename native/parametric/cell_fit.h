@@ -1,6 +1,7 @@
 #pragma once
 
 #include "parametric/polar_bins.h"
+#include "parametric/transfer.h"
 
 namespace deblur {
 
@@ -18,6 +19,7 @@ enum : int {
   comb,
   logSize,
   angle,
+  logFill,
   residual,
   count
 };
@@ -27,7 +29,7 @@ struct CellModel {
   float values[term::logSize];  // of the scene's and the noise's unknowns
   float falloff;
   float tail;
-  const float* logTransfer;
+  const Transfer* transfer;
   bool directed;  // whether the transfer is a function of the frequency along (alongX, alongY), or of its radius
   float alongX;
   float alongY;

@@ -28,13 +28,14 @@ DEBLUR_INLINE Floats addLogs(Floats a, Floats b, Floats& share) {
   return max(a, b) + logOnePlus(ratio);
 }
 
-// Reads the transfer of each bin from the table, and its derivatives by the blur's log size and angle.
+// Reads the transfer of each bin from the table, and its derivatives by the blur's log size, angle and log fill.
 inline void lookUpTransfer(const PolarBins& bins, const PolarBins::Cell& cell, const CellModel& model, float* value,
-                           float* bySize, float* byAngle) {
+                           float* bySize, float* byAngle, float* byFill) {
   const auto steps = static_cast<float>(stepsPerBin * bins.tile);
   const float alongX = model.alongX * steps;
   const float alongY = model.alongY * steps;
-  const float* table = model.logTransfer;
+  const float* table = model.transfer->logPower.data();
+  const float* fillTable = model.transfer->byLogFill.data();
   const float* xs = &bins.x[cell.begin];
   const float* ys = &bins.y[cell.begin];
   const float* radii = &bins.radius[cell.begin];
@@ -46,6 +47,7 @@ inline void lookUpTransfer(const PolarBins& bins, const PolarBins::Cell& cell, c
     const float slope = table[index + 1] - table[index];
     value[i] = table[index] + slope * (position - static_cast<float>(index));
     bySize[i] = slope * position;
+    byFill[i] = (fillTable[index] + fillTable[index + 1]) / 2;
     byAngle[i] = directed ? std::copysign(1.0F, along) * slope * (ys[i] * alongX - xs[i] * alongY) : 0;
   }
 }
@@ -73,7 +75,8 @@ DEBLUR_INLINE void multiplyColumns(const float* columns, int count, CellSums& su
 inline void sumCell(const PolarBins& bins, const PolarBins::Cell& cell, const CellModel& model, float* scratch,
                     CellSums& sums, float* ripple) {
   const auto column = [&](int which) { return scratch + static_cast<ptrdiff_t>(which) * cell.count; };
-  lookUpTransfer(bins, cell, model, column(term::residual), column(term::logSize), column(term::angle));
+  lookUpTransfer(bins, cell, model, column(term::residual), column(term::logSize), column(term::angle),
+                 column(term::logFill));
   const Floats one = Floats::all(1);
   const Floats tailPlusOne = Floats::all(model.tail + 1);
   const Floats logTail = Floats::all(std::log(model.tail));
@@ -112,8 +115,7 @@ inline void sumCell(const PolarBins& bins, const PolarBins::Cell& cell, const Ce
     for (int k = 0; k < term::logSize; ++k) {
       (shapes[k] * (k < term::noiseInner ? ofSignal : root - ofSignal)).store(column(k) + i);
     }
-    (Floats::load(column(term::logSize) + i) * ofSignal).store(column(term::logSize) + i);
-    (Floats::load(column(term::angle) + i) * ofSignal).store(column(term::angle) + i);
+    for (int k = term::logSize; k < term::residual; ++k) (Floats::load(column(k) + i) * ofSignal).store(column(k) + i);
     (root * residual).store(column(term::residual) + i);
     if (ripple != nullptr) (weight * slope * signalShare).store(ripple + bin);
   }

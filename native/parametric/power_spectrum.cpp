@@ -1,6 +1,7 @@
 #include "parametric/power_spectrum.h"
 
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 #include "fft/fourier2d.h"
@@ -12,6 +13,12 @@ constexpr double pi = 3.14159265358979323846;
 
 // Pixels over which a tile fades out where it hangs past the frame. Fewer would leak along the axes.
 constexpr int fadeWidth = 12;
+
+// In cycles per pixel. Lower would take more of a short motion's own ridge for an artefact.
+constexpr double highFrequency = 0.35;
+
+// A picture with no noise still shows what leaks through the window, which stays under this share of the mean power.
+constexpr double leastShare = 1e-5;
 
 // One side of a tile: a sine window, which is zero outside [begin, end).
 struct Window {
@@ -88,6 +95,31 @@ void averagePower(PlaneView<const float> grey, PlaneView<float> power, const Con
     const double sum = squares[index] + squares[index + fourier.lanes()];
     power.at(column, row) = static_cast<float>(sum / (energy * gain * gain));
   });
+}
+
+void drownArtefacts(PlaneView<float> power, double times) {
+  const int size = power.height;
+  double total = 0;
+  for (int row = 0; row < size; ++row) total = std::accumulate(power.row(row), power.row(row) + power.width, total);
+  const double least = leastShare * total / (static_cast<double>(size) * power.width);
+  if (!(least > 0)) return;
+  double sum = 0;
+  double sumOfLogs = 0;
+  int count = 0;
+  for (int row = 0; row < size; ++row) {
+    const int y = std::min(row, size - row);
+    for (int x = 0; x < power.width; ++x) {
+      const double frequency = std::sqrt(x * x + y * y) / size;
+      if (frequency < highFrequency || frequency >= 0.5) continue;
+      sum += power.at(x, row) + least;
+      sumOfLogs += std::log(power.at(x, row) + least);
+      ++count;
+    }
+  }
+  const auto added = static_cast<float>(least + times * std::max(0.0, sum / count - std::exp(sumOfLogs / count)));
+  for (int row = 0; row < size; ++row) {
+    for (int x = 0; x < power.width; ++x) power.at(x, row) += added;
+  }
 }
 
 }  // namespace deblur

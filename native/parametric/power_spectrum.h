@@ -11,4 +11,8 @@ namespace deblur {
 // The Laplacian is transformed and then divided out, so that strong low frequencies do not leak into a blur's zeros.
 void averagePower(PlaneView<const float> grey, PlaneView<float> power, const Context& context);
 
+// JPEG's noise has crosses and lobes that a short blur would explain. This adds a constant that drowns them: `times`
+// the amount by which the mean of the highest frequencies exceeds their geometric mean. Even noise gets almost none.
+void drownArtefacts(PlaneView<float> power, double times);
+
 }  // namespace deblur

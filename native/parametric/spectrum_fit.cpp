@@ -11,8 +11,9 @@ namespace {
 // Steps that move only the scene and the noise, so that a poor first guess of those does not drag the blur away.
 constexpr int settlingSteps = 2;
 
-// The most that one step changes the log size or the angle, and any level.
+// The most that one step changes the log size or the angle, the log fill, and any level.
 constexpr double longestBlurStep = 0.25;
+constexpr double longestFillStep = 1.5;
 constexpr double longestLevelStep = 4;
 
 // Keeps unknowns that nothing determines where they are.
@@ -21,12 +22,16 @@ constexpr double damping = 0.02;
 // A step that gains less ends the fit.
 constexpr double leastGain = 0.05;
 
+// A fit is given up when this many steps as good as its last would not catch its rival. Fewer is quicker and riskier.
+constexpr double hopefulSteps = 10;
+
 }  // namespace
 
 SpectrumFit::SpectrumFit(PolarBins bins, const SpectrumPrior& prior, double noiseVariance)
-    : bins_(std::move(bins)), prior_(prior), penalties_(angle() + 1), guess_(firstGuess(noiseVariance)) {
+    : bins_(std::move(bins)), prior_(prior), penalties_(logFill() + 1), guess_(firstGuess(noiseVariance)) {
   penaliseScene();
   penaliseNoise();
+  penalties_.penalise(prior_.fillWeight, {{logFill(), 1}});
 }
 
 // Each penalty is a mean over directions of an integral over log frequency, so the grid's size does not matter.
@@ -76,7 +81,7 @@ SpectrumFit::Unknowns SpectrumFit::firstGuess(double noiseVariance) const {
     }
     return sum / weight;
   };
-  Unknowns guess(angle() + 1);
+  Unknowns guess(logFill() + 1);
   const double outermost = meanOver(rings() - 2, 0);
   const double level = noiseVariance > 0 ? (outermost + std::log(noiseVariance)) / 2 : outermost;
   std::fill_n(guess.begin(), noise(0), meanOver(1, prior_.falloff));
@@ -88,11 +93,12 @@ double SpectrumFit::linearise(BlurModel model, const Unknowns& unknowns, NormalE
                               float* ripple) const {
   equations = penalties_;
   double cost = equations.pullFrom(unknowns);
-  const std::vector<float> table = logTransfer(model, std::exp(unknowns[logSize()]), bins_.tile, prior_.fill);
+  const Transfer transfer =
+      transferOf(model, std::exp(unknowns[logSize()]), prior_.fill * std::exp(unknowns[logFill()]), bins_.tile);
   CellModel local{{},
                   static_cast<float>(prior_.falloff),
                   static_cast<float>(prior_.tail),
-                  table.data(),
+                  &transfer,
                   model == BlurModel::motion,
                   static_cast<float>(std::cos(unknowns[angle()])),
                   static_cast<float>(std::sin(unknowns[angle()]))};
@@ -110,7 +116,8 @@ double SpectrumFit::linearise(BlurModel model, const Unknowns& unknowns, NormalE
                                        cross(ring + 1),
                                        comb(),
                                        logSize(),
-                                       angle()};
+                                       angle(),
+                                       logFill()};
     for (int k = 0; k < term::logSize; ++k) local.values[k] = static_cast<float>(unknowns[index[k]]);
     sumCell(bins_, cell, local, scratch.data(), sums, ripple);
     cost += sums.cost;
@@ -123,7 +130,8 @@ double SpectrumFit::linearise(BlurModel model, const Unknowns& unknowns, NormalE
   return cost;
 }
 
-BlurFit SpectrumFit::refine(const BlurFit& start, int steps, const Context& context, float* ripple) const {
+BlurFit SpectrumFit::refine(const BlurFit& start, int steps, double rivalCost, const Context& context,
+                            float* ripple) const {
   Unknowns best = guess_;
   best[logSize()] = std::log(start.size);
   best[angle()] = start.angle;
@@ -137,7 +145,8 @@ BlurFit SpectrumFit::refine(const BlurFit& start, int steps, const Context& cont
       for (size_t i = 0; i < trial.size(); ++i) trial[i] = best[i] + (trial[i] - best[i]) / 3;
       continue;
     }
-    const bool converged = step > settlingSteps && leastCost - cost < leastGain;
+    const double gain = leastCost - cost;
+    const bool converged = step > settlingSteps && (gain < leastGain || cost - hopefulSteps * gain > rivalCost);
     best = trial;
     leastCost = cost;
     if (converged || step == steps) break;
@@ -146,7 +155,7 @@ BlurFit SpectrumFit::refine(const BlurFit& start, int steps, const Context& cont
     }
     const Unknowns change = equations.solve();
     for (int i = 0; i < equations.size(); ++i) {
-      const double longest = i >= logSize() ? longestBlurStep : longestLevelStep;
+      const double longest = i < logSize() ? longestLevelStep : (i == logFill() ? longestFillStep : longestBlurStep);
       trial[i] += std::clamp(change[i], -longest, longest);
     }
   }
@@ -155,7 +164,7 @@ BlurFit SpectrumFit::refine(const BlurFit& start, int steps, const Context& cont
     linearise(start.model, best, equations, sorted.data());
     for (size_t i = 0; i < sorted.size(); ++i) ripple[bins_.source[i]] = sorted[i];
   }
-  return {start.model, std::exp(best[logSize()]), best[angle()], leastCost};
+  return {start.model, std::exp(best[logSize()]), best[angle()], prior_.fill * std::exp(best[logFill()]), leastCost};
 }
 
 }  // namespace deblur

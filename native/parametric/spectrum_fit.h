@@ -20,12 +20,14 @@ struct SpectrumPrior {
   double blocks;
   double tail;
   double fill;
+  double fillWeight;
 };
 
 struct BlurFit {
   BlurModel model = BlurModel::none;
   double size = 1;   // length, radius or sigma
   double angle = 0;  // radians
+  double fill = 0;   // found, never given
   double cost = 0;
 };
 
@@ -36,7 +38,9 @@ class SpectrumFit {
   SpectrumFit(PolarBins bins, const SpectrumPrior& prior, double noiseVariance);
 
   // The nearest minimum to `start`. `ripple`, if given, has the spectrum's shape and gets what the fit leaves over.
-  BlurFit refine(const BlurFit& start, int steps, const Context& context, float* ripple = nullptr) const;
+  // A fit with no hope of getting under `rivalCost` stops early.
+  BlurFit refine(const BlurFit& start, int steps, double rivalCost, const Context& context,
+                 float* ripple = nullptr) const;
 
  private:
   using Unknowns = std::vector<double>;
@@ -49,6 +53,7 @@ class SpectrumFit {
   int comb() const { return cross(rings()); }
   int logSize() const { return comb() + 1; }
   int angle() const { return comb() + 2; }
+  int logFill() const { return comb() + 3; }  // over the prior's
 
   void penaliseScene();
   void penaliseNoise();

@@ -13,17 +13,31 @@ constexpr double leastTransfer = 1e-14;
 
 double square(double x) { return x * x; }
 
-double powerTransfer(BlurModel model, double cycles, double fill) {
+// By this zero, the odds of the fill have doubled: an error in the blur's shape tells more at finer scales.
+constexpr double doublingZero = 4;
+
+struct Value {
+  double power;
+  double byLogFill;
+};
+
+Value filled(double exact, double mean, double zero, double fill) {
+  const double odds = fill * (1 + square(zero / doublingZero));
+  const double share = odds / (1 + odds);
+  return {exact + share * (mean - exact), share * (1 - share) * (mean - exact)};
+}
+
+Value powerTransfer(BlurModel model, double cycles, double fill) {
   const double x = pi * cycles;
   switch (model) {
     case BlurModel::motion:
-      return (1 - fill) * (x == 0 ? 1 : square(std::sin(x) / x)) + fill / (1 + 2 * x * x);
+      return filled(x == 0 ? 1 : square(std::sin(x) / x), 1 / (1 + 2 * x * x), cycles, fill);
     case BlurModel::defocus:
-      return (1 - fill) * square(jinc(2 * x)) + fill / (1 + 2 * pi * x * x * x);
+      return filled(square(jinc(2 * x)), 1 / (1 + 2 * pi * x * x * x), 2 * cycles, fill);
     case BlurModel::gaussian:
-      return std::exp(-std::min(4 * x * x, 50.0));
+      return {std::exp(-std::min(4 * x * x, 50.0)), 0};
     default:
-      return 1;
+      return {1, 0};
   }
 }
 
@@ -46,17 +60,21 @@ double jinc(double x) {
   return sum;
 }
 
-std::vector<float> logTransfer(BlurModel model, double size, int tile, double fill) {
+Transfer transferOf(BlurModel model, double size, double fill, int tile) {
   const int count = (tile / 2 + 1) * stepsPerBin;
-  std::vector<double> exact(count + stepsPerBin);
-  for (int i = 0; i < count + stepsPerBin; ++i) exact[i] = powerTransfer(model, size * i / (stepsPerBin * tile), fill);
-  std::vector<float> table(count);
+  std::vector<Value> values(count + stepsPerBin);
+  for (int i = 0; i < count + stepsPerBin; ++i) values[i] = powerTransfer(model, size * i / (stepsPerBin * tile), fill);
+  Transfer transfer{std::vector<float>(count), std::vector<float>(count)};
   for (int i = 0; i < count; ++i) {
     // These three taps spread power as far as the sine window does: by half a bin, root mean square.
-    const double seen = 0.75 * exact[i] + 0.125 * (exact[std::abs(i - stepsPerBin)] + exact[i + stepsPerBin]);
-    table[i] = std::log(static_cast<float>(seen + leastTransfer));
+    const auto seen = [&](double Value::*part) {
+      return 0.75 * values[i].*part + 0.125 * (values[std::abs(i - stepsPerBin)].*part + values[i + stepsPerBin].*part);
+    };
+    const double power = seen(&Value::power) + leastTransfer;
+    transfer.logPower[i] = std::log(static_cast<float>(power));
+    transfer.byLogFill[i] = static_cast<float>(seen(&Value::byLogFill) / power);
   }
-  return table;
+  return transfer;
 }
 
 }  // namespace deblur

@@ -7,9 +7,15 @@ namespace deblur {
 enum class BlurModel { none, motion, defocus, gaussian };
 
 // The logarithm of a blur's power transfer |H|², as a windowed spectrum shows it, along the motion or along a radius.
-// `size` is the length, the radius or sigma. Entry i is at i / (stepsPerBin · tile) cycles per pixel, up to past 1/2.
-// `fill` is the share of the mean level around them that fills the zeros, for no real blur is quite its model.
-std::vector<float> logTransfer(BlurModel model, double size, int tile, double fill);
+// Entry i is at i / (stepsPerBin · tile) cycles per pixel, up to past 1/2.
+struct Transfer {
+  std::vector<float> logPower;
+  std::vector<float> byLogFill;  // its derivative
+};
+
+// `size` is the length, the radius or sigma. No real blur is quite its model, so the zeros fill towards the mean level
+// around them, the later ones more: `fill` is the odds of that level against the exact transfer, near the origin.
+Transfer transferOf(BlurModel model, double size, double fill, int tile);
 
 constexpr int stepsPerBin = 4;
 

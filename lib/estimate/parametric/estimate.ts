@@ -1,8 +1,11 @@
 import type { Image, Plane } from '../../core/image.js';
 import type { Job } from '../../core/job.js';
 import { disk, gaussian, motion } from '../../psf/builders.js';
-import { type Fit, fitSpectrum, measureSpectrum } from './fit.js';
-import { distinct, motionStarts, type RoundModel, roundStarts } from './starts.js';
+import { toDegrees } from './directions.js';
+import { type Fit, type FitSettings, fitSpectrum, halfSpectrum, measureSpectrum } from './fit.js';
+import { fitMotion } from './motion.js';
+import { usualPrior } from './prior.js';
+import { fitRound } from './round.js';
 
 export interface ParametricOptions {
   /** The most pixels across: a motion's length, a disk's diameter, or six sigmas. */
@@ -22,6 +25,8 @@ export type Candidate<Model extends ParametricModel = ParametricModel> = Extract
   psf: Image<Float64Array>;
   /** How much better than no blur this explains the spectrum, as a log likelihood ratio. One scale for all models. */
   score: number;
+  /** From 0 to 1: how empty the model's first zeros are. Near 1 for the true shape; a Gaussian has none, and 0. */
+  depth: number;
 };
 
 /** A picture with a shorter side has too few frequencies to show a blur. */
@@ -30,13 +35,14 @@ const leastSide = 16;
 /** The most candidates of one model. */
 const mostCandidates = 3;
 
-export const full = { sectors: 16, steps: 10 };
+const settings: FitSettings = { prior: usualPrior, sectors: 16, steps: 10 };
 
-function toCandidate({ model, size, angle: radians }: Fit, score: number): Candidate {
-  if (model === 'defocus') return { model, radius: size, psf: disk({ radius: size }), score };
-  if (model === 'gaussian') return { model, sigma: size, psf: gaussian({ sigma: size }), score };
-  const angle = ((((radians * 180) / Math.PI) % 180) + 180) % 180;
-  return { model: 'motion', length: size, angle, psf: motion({ length: size, angle }), score };
+function toCandidate({ model, size, angle: radians, fill }: Fit, score: number): Candidate {
+  const depth = 1 / (1 + fill);
+  if (model === 'defocus') return { model, radius: size, psf: disk({ radius: size }), score, depth };
+  if (model === 'gaussian') return { model, sigma: size, psf: gaussian({ sigma: size }), score, depth: 0 };
+  const angle = toDegrees(radians);
+  return { model: 'motion', length: size, angle, psf: motion({ length: size, angle }), score, depth };
 }
 
 /**
@@ -54,28 +60,22 @@ export async function estimateParametric<Model extends ParametricModel = Paramet
   if (side < leastSide) return [];
   const spectrum = await measureSpectrum(job.part(0, 0.2), grey, noise);
   const { power } = spectrum;
-  if (!power.data.some((value) => value > 0) || !power.data.every(Number.isFinite)) return [];
+  if (!power.data.every((value) => value > 0 && value < Infinity)) return [];
   const across = Math.min(maxSize, side / 2, power.height / 2);
-  const largest = { motion: across, defocus: across / 2, gaussian: across / 6 };
 
-  const ripple = { ...power, data: new Float32Array(power.data.length) };
+  const ripple = halfSpectrum(power.height);
   const [sharp] = await fitSpectrum(job.part(0.2, 0.3), spectrum, [{ model: 'none', size: 1, angle: 0 }], {
-    ...full,
+    ...settings,
     ripple: ripple.data,
   });
-  const round = models
-    .filter((model) => model !== 'motion')
-    .map((model): [RoundModel, number] => [model, largest[model]]);
-  const starts = [
-    ...(models.includes('motion') ? await motionStarts(job.part(0.3, 0.35), ripple, across) : []),
-    ...(await roundStarts(job.part(0.35, 0.4), spectrum, round)),
-  ];
-  const fits = await fitSpectrum(job.part(0.4, 1), spectrum, starts, full);
-  const candidates = models.flatMap((model) =>
-    distinct(fits.filter((fit) => fit.model === model))
-      .slice(0, mostCandidates)
-      .map((fit) => toCandidate({ ...fit, size: Math.min(fit.size, largest[model]) }, sharp.cost - fit.cost)),
-  );
+  const candidates: Candidate[] = [];
+  for (const [i, model] of models.entries()) {
+    const part = job.part(0.3, 1).part(i / models.length, (i + 1) / models.length);
+    const fits = await (model === 'motion'
+      ? fitMotion(part, spectrum, ripple, across, settings)
+      : fitRound(part, spectrum, model, across, settings));
+    candidates.push(...fits.slice(0, mostCandidates).map((fit) => toCandidate(fit, sharp.cost - fit.cost)));
+  }
   return candidates.sort((a, b) => b.score - a.score) as Candidate<Model>[];
 }
 

@@ -1,5 +1,6 @@
 import type { Plane } from '../../core/image.js';
 import type { Job } from '../../core/job.js';
+import type { Prior } from './prior.js';
 
 /** A blur as the spectrum shows it. `size` is the length, the radius or sigma, and `angle` is in radians. */
 export interface Guess {
@@ -8,8 +9,12 @@ export interface Guess {
   angle: number;
 }
 
-/** `cost` is the negative log probability of the spectrum, less a constant. */
-export type Fit = Guess & { cost: number };
+export interface Fit extends Guess {
+  /** How full the first zeros are, as odds: 0 is empty, and 1 is half way to the mean level around them. */
+  fill: number;
+  /** The negative log probability of the spectrum, less a constant. */
+  cost: number;
+}
 
 /** A picture's power spectrum, as half of a square tile's, and the deviation of its noise, or 0 if that is unknown. */
 export interface Spectrum {
@@ -17,43 +22,31 @@ export interface Spectrum {
   noise: number;
 }
 
-/** What is expected of a sharp scene's log spectrum and of noise. A stiffer scene leaves more for blur to explain. */
-export const prior = {
-  /** The scene's power falls as frequency to this power… */
-  falloff: 2.5,
-  /** …and these are the penalties on another slope, on a slope that changes, */
-  slope: 6,
-  bend: 6,
-  /** on a level that depends on direction, and on a slope that does. */
-  anisotropy: 0.1,
-  twist: 0.3,
-  /** The penalty on noise that is not white. JPEG's is not, but too free a noise explains everything. */
-  noiseSlope: 0.3,
-  /** The penalty on the marks of JPEG's blocks in the noise. */
-  blocks: 10,
-  /** Lower forgives more of the spikes that textures put in a spectrum, and learns less from each bin. */
-  tail: 3,
-  /** How full a blur's zeros are. Higher suits real cameras, and lower tells similar blurs apart. */
-  fill: 0.03,
-  /** Bins count for less past this frequency, where they are many and mostly noise. */
-  fullWeightBelow: 0.1,
-};
-
 /** Past this, a larger tile costs more than its finer bins tell. */
 const largestTile = 256;
 
+/** How deeply uneven noise is drowned. Less lets JPEG's blocks pass for motion, and more hides faint zeros. */
+const drowning = 4;
+
+export const halfSpectrum = (size: number): Plane => ({
+  data: new Float32Array((size / 2 + 1) * size),
+  width: size / 2 + 1,
+  height: size,
+});
+
 export async function measureSpectrum(job: Job, grey: Plane, noise: number): Promise<Spectrum> {
-  const tile = Math.min(largestTile, 2 ** Math.ceil(Math.log2(Math.max(16, Math.min(grey.width, grey.height)))));
-  const width = tile / 2 + 1;
-  const power = { data: new Float32Array(width * tile), width, height: tile };
-  await job.run('averagePower', { grey, power });
+  const power = halfSpectrum(Math.min(largestTile, 2 ** Math.ceil(Math.log2(Math.min(grey.width, grey.height)))));
+  await job.run('averagePower', { grey, power, drowning });
   return { power, noise };
 }
 
 export interface FitSettings {
+  prior: Prior;
   /** The directions in which the scene may differ. With 1, only the mean of each circle is fitted. */
   sectors: number;
   steps: number;
+  /** A fit with no hope of a lower cost than this stops early. */
+  rivalCost?: number;
   /** Gets what the first fit leaves unexplained, in the shape of the spectrum. */
   ripple?: Float32Array;
 }
@@ -65,7 +58,24 @@ export async function fitSpectrum(
   starts: Guess[],
   settings: FitSettings,
 ): Promise<Fit[]> {
-  const fits = new Float64Array(3 * starts.length);
-  await job.run('fitSpectrum', { ...spectrum, ...settings, prior, starts, fits });
-  return starts.map(({ model }, i) => ({ model, size: fits[3 * i], angle: fits[3 * i + 1], cost: fits[3 * i + 2] }));
+  if (starts.length === 0) return [];
+  const fits = new Float64Array(4 * starts.length);
+  await job.run('fitSpectrum', { ...spectrum, ...settings, starts, fits });
+  return starts.map(({ model }, i) => {
+    const [size, angle, fill, cost] = fits.subarray(4 * i);
+    return { model, size, angle, fill, cost };
+  });
+}
+
+/** How far apart the ends of two blurs of one model lie, as a share of their size. */
+export const distance = (a: Guess, b: Guess): number =>
+  Math.hypot(Math.log(a.size / b.size), Math.sin(a.angle - b.angle));
+
+/** Fits closer than this found the same blur. */
+const sameWithin = 0.08;
+
+/** The fits of one model, best first, without those that repeat a better one. */
+export function distinct(fits: Fit[]): Fit[] {
+  const sorted = [...fits].sort((a, b) => a.cost - b.cost);
+  return sorted.filter((fit, i) => !sorted.slice(0, i).some((better) => distance(better, fit) < sameWithin));
 }

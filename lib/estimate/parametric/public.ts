@@ -1,0 +1,7 @@
+export {
+  designMotionTemplate,
+  estimateMotionByTemplate,
+  type MotionTemplate,
+  type MotionTemplateOptions,
+  type TemplateSearchOptions,
+} from './template.js';
