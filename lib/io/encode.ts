@@ -11,6 +11,7 @@ import { jpegWithMetadata } from './jpeg.js';
 import { type FileOptions, fileRules, runCodec, type Warn, warnerFor } from './options.js';
 import { pngWithMetadata } from './png.js';
 import { floatTiff, tiffWithMetadata } from './tiff.js';
+import { inTurn } from './turns.js';
 
 export interface WriteOptions extends FileOptions {
   /** Default: the one that the path's extension names. */
@@ -29,7 +30,7 @@ const defaultQuality = 95;
 /** From this quality up, JPEG keeps colour at full resolution: halving it would blur what was just restored. */
 const fullChromaQuality = 90;
 
-const formatRule: Rule<ImageFormat> = (value, name) =>
+export const formatRule: Rule<ImageFormat> = (value, name) =>
   (typeof value === 'string' && formatNamed(value)) || oneOf(...formatNames)(value, name);
 const writeRules = { ...fileRules, quality: integer({ min: 1, max: 100 }), white: number({ above: 0 }) };
 const bytesRule = rule<Uint8Array>('a Uint8Array', types.isUint8Array, 'INVALID_IMAGE');
@@ -104,9 +105,11 @@ export async function encode(image: Image, options: EncodeOptions, name: string)
   const warn = warnerFor(options, name);
   const stored = await fitDepth(taken, options.format, { name, warn, white: options.white });
   if (!alpha && taken.channels % 2 === 0) warn(`${label} cannot hold alpha, so the picture was laid on white`);
-  return compress(stored, metadata, options, warn).catch((cause) => {
-    throw new DeblurError('WRITE_FAILED', `${name}: cannot be encoded as ${label}: ${messageOf(cause)}`, { cause });
-  });
+  return inTurn(options.signal, () =>
+    compress(stored, metadata, options, warn).catch((cause) => {
+      throw new DeblurError('WRITE_FAILED', `${name}: cannot be encoded as ${label}: ${messageOf(cause)}`, { cause });
+    }),
+  );
 }
 
 /**

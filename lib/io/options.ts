@@ -1,4 +1,4 @@
-import { abortError, type JobOptions, jobRules, runJob } from '../core/job.js';
+import { type JobOptions, jobRules, runJob, unlessAborted } from '../core/job.js';
 import { rule } from '../core/options.js';
 
 export type Warn = (message: string) => void;
@@ -19,15 +19,5 @@ export function warnerFor({ onWarning }: FileOptions, name: string): Warn {
 
 /** Runs a codec as a job. A codec cannot be stopped, so an abort rejects at once and drops its result. */
 export function runCodec<T>(options: FileOptions, body: () => Promise<T>): Promise<T> {
-  const { signal } = options;
-  return runJob(options, () => {
-    if (!signal) return body();
-    return new Promise<T>((resolve, reject) => {
-      const abort = (): void => reject(abortError(signal));
-      signal.addEventListener('abort', abort);
-      body()
-        .then(resolve, reject)
-        .finally(() => signal.removeEventListener('abort', abort));
-    });
-  });
+  return runJob(options, () => unlessAborted(body(), options.signal));
 }

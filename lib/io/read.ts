@@ -9,6 +9,7 @@ import { codecReason, damaged, type Header, readHeader } from './header.js';
 import { type FileOptions, fileRules, runCodec, warnerFor } from './options.js';
 import { leadingChunks } from './png.js';
 import { inSlices } from './slices.js';
+import { inTurn } from './turns.js';
 
 export interface ReadOptions extends FileOptions {
   /** Which picture of a multi-page file to read, from 0. Left out, such a file is refused. */
@@ -67,14 +68,17 @@ function unusualGamma(png: Buffer): number | undefined {
 export async function decode(file: NamedBytes, header: Header, options: ReadOptions): Promise<CheckedImage<Stored>> {
   const { name, bytes } = file;
   const warn = warnerFor(options, name);
-  const data = await decodeSamples(bytes, header, options.page, 'warning').catch(async (complaint) => {
+  const tolerate = async (complaint: unknown): Promise<Stored> => {
     // Many cameras write small faults that every viewer passes over.
     const tolerated = await decodeSamples(bytes, header, options.page, 'error').catch((cause) => {
       throw damaged(name, cause);
     });
     warn(`the file has a fault, and was read in spite of it (${codecReason(complaint)})`);
     return tolerated;
-  });
+  };
+  const data = await inTurn(options.signal, () =>
+    decodeSamples(bytes, header, options.page, 'warning').catch(tolerate),
+  );
   if (header.space === 'cmyk') warn('CMYK was turned into RGB');
   const gamma = header.format === 'png' ? unusualGamma(bytes) : undefined;
   if (gamma !== undefined) warn(`its samples are kept as they are, but not its statement of gamma ${gamma}`);
