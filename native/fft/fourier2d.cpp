@@ -110,6 +110,19 @@ void Fourier2d<T>::inverse(Spectrum<T>& spectrum, PlaneView<T> signal, const Con
   inverseRows(spectrum, signal, context);
 }
 
+template <class T>
+void Fourier2d<T>::filter(PlaneView<const T> from, PlaneView<T> to, const std::function<void(int, T*)>& change,
+                          const Context& context) const {
+  Spectrum<T> spectrum = makeSpectrum();
+  forwardRows(from, spectrum, context);
+  forEachStrip(context, [&](int strip) {
+    transformStrip(spectrum.strip(strip), Direction::forward, context);
+    change(strip, spectrum.strip(strip));
+    transformStrip(spectrum.strip(strip), Direction::inverse, context);
+  });
+  inverseRows(spectrum, to, context);
+}
+
 // Only the kernel's own rows are transformed; the others are zero.
 template <class T>
 Spectrum<T> Fourier2d<T>::kernelSpectrum(PlaneView<const T> kernel, const Context& context) const {

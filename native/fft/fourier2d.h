@@ -24,6 +24,9 @@ class Fourier2d {
   int height() const { return height_; }
   int columns() const { return domain_ == Domain::real ? width_ / 2 + 1 : width_; }
   int lanes() const { return lanes_; }
+  int strips() const { return (columns() + lanes_ - 1) / lanes_; }
+  // The block of a strip that holds a row of frequencies.
+  int rowPosition(int row) const { return columnPlan_->position[row]; }
 
   // Uninitialised.
   Spectrum<T> makeSpectrum() const { return {strips(), height_, lanes_}; }
@@ -35,8 +38,13 @@ class Fourier2d {
   // The spectrum of a kernel no larger than the transform, with its origin at (width / 2, height / 2), rounded down.
   Spectrum<T> kernelSpectrum(PlaneView<const T> kernel, const Context& context) const;
 
-  // The two halves of each transform, so that a caller can transform a strip, work on it and transform it back while
-  // it is in the cache: forwardRows, then forEachStrip with transformStrip inside, then inverseRows.
+  // Transforms, calls change(strip, values) on each strip while it is in the cache, and transforms back.
+  // `from` and `to` may be the same.
+  void filter(PlaneView<const T> from, PlaneView<T> to, const std::function<void(int, T*)>& change,
+              const Context& context) const;
+
+  // The two halves of each transform, for work like filter() on several spectra at once:
+  // forwardRows, then forEachStrip with transformStrip inside, then inverseRows.
   void forwardRows(PlaneView<const T> signal, Spectrum<T>& spectrum, const Context& context) const;
   void inverseRows(const Spectrum<T>& spectrum, PlaneView<T> signal, const Context& context) const;
   void forEachStrip(const Context& context, const StripStep& step) const;
@@ -67,7 +75,6 @@ class Fourier2d {
   double frequencyY(int row) const { return (2 * row > height_ ? row - height_ : row) / double(height_); }
 
  private:
-  int strips() const { return (columns() + lanes_ - 1) / lanes_; }
   template <class Step>
   void forEachRowBatch(int rows, const Context& context, const Step& step) const;
 

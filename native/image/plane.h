@@ -15,6 +15,13 @@ struct Rect {
   int height = 0;
 };
 
+inline Rect intersect(Rect a, Rect b) {
+  const int left = std::max(a.left, b.left);
+  const int top = std::max(a.top, b.top);
+  return {left, top, std::max(0, std::min(a.left + a.width, b.left + b.width) - left),
+          std::max(0, std::min(a.top + a.height, b.top + b.height) - top)};
+}
+
 // One channel of values in memory that belongs to someone else.
 template <class T>
 struct PlaneView {
@@ -61,6 +68,13 @@ void copyPlane(PlaneView<From> from, PlaneView<To> to) {
   for (int y = 0; y < from.height; ++y) {
     std::transform(from.row(y), from.row(y) + from.width, to.row(y), [](From value) { return static_cast<To>(value); });
   }
+}
+
+template <class T>
+Plane<T> copyOf(PlaneView<const T> from) {
+  Plane<T> copy(from.width, from.height);
+  copyPlane(from, copy);
+  return copy;
 }
 
 template <class T>

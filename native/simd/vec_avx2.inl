@@ -59,6 +59,10 @@ DEBLUR_INLINE void transpose(Floats (&rows)[8]) {
     rows[i + 4].raw = _mm256_permute2f128_ps(quads[i], quads[i + 4], 0x31);
   }
 }
+DEBLUR_INLINE Floats slide(Floats before, Floats now) {
+  const __m256i seam = _mm256_castps_si256(_mm256_permute2f128_ps(before.raw, now.raw, 0x21));
+  return {_mm256_castsi256_ps(_mm256_alignr_epi8(_mm256_castps_si256(now.raw), seam, 12))};
+}
 
 template <>
 struct Vec<double> {

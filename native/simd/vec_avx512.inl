@@ -38,6 +38,9 @@ DEBLUR_INLINE void unzip(Floats low, Floats high, Floats& a, Floats& b) {
   b.raw = _mm512_permutex2var_ps(low.raw, _mm512_set_epi32(31, 29, 27, 25, 23, 21, 19, 17, 15, 13, 11, 9, 7, 5, 3, 1),
                                  high.raw);
 }
+DEBLUR_INLINE Floats slide(Floats before, Floats now) {
+  return {_mm512_castsi512_ps(_mm512_alignr_epi32(_mm512_castps_si512(now.raw), _mm512_castps_si512(before.raw), 15))};
+}
 
 template <>
 struct Vec<double> {

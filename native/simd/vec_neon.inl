@@ -34,6 +34,7 @@ DEBLUR_INLINE void unzip(Floats low, Floats high, Floats& a, Floats& b) {
   a.raw = vuzp1q_f32(low.raw, high.raw);
   b.raw = vuzp2q_f32(low.raw, high.raw);
 }
+DEBLUR_INLINE Floats slide(Floats before, Floats now) { return {vextq_f32(before.raw, now.raw, 3)}; }
 
 template <>
 struct Vec<double> {

@@ -65,5 +65,6 @@ DEBLUR_INLINE void unzip(Vec<T> low, Vec<T> high, Vec<T>& a, Vec<T>& b) {
   a = low;
   b = high;
 }
+DEBLUR_INLINE Floats slide(Floats before, Floats /*now*/) { return before; }
 
 DEBLUR_INLINE void prefetch(const void* /*address*/) {}

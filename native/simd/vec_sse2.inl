@@ -35,6 +35,10 @@ DEBLUR_INLINE void unzip(Floats low, Floats high, Floats& a, Floats& b) {
   a.raw = _mm_shuffle_ps(low.raw, high.raw, 0x88);
   b.raw = _mm_shuffle_ps(low.raw, high.raw, 0xdd);
 }
+DEBLUR_INLINE Floats slide(Floats before, Floats now) {
+  const __m128 seam = _mm_shuffle_ps(before.raw, now.raw, 0x0f);
+  return {_mm_shuffle_ps(seam, now.raw, 0x98)};
+}
 
 template <>
 struct Vec<double> {

@@ -1,7 +1,8 @@
-// Pictures and independent truths for tests. Nothing here calls the package.
+// Pictures and independent truths for tests and benchmarks. Nothing here calls the package.
+import type { Image, Samples } from '../../lib/index.js';
 
 /** Uniform in [0, 1), the same for a seed on every machine. */
-export function seeded(seed) {
+export function seeded(seed: number): () => number {
   let state = (Math.imul(seed, 0x9e3779b1) ^ 0x5bd1e995) >>> 0;
   return () => {
     state = (state + 0x9e3779b9) >>> 0;
@@ -11,12 +12,12 @@ export function seeded(seed) {
   };
 }
 
-export function randomImage(width, height, channels = 1, seed = 1) {
+export function randomImage(width: number, height: number, channels = 1, seed = 1) {
   return { data: Float64Array.from({ length: width * height * channels }, seeded(seed)), width, height, channels };
 }
 
 /** Overlapping shaded disks of all sizes, in [0.05, 0.95]. Its spectrum and edges are like a photograph's. */
-export function scene(width, height, channels = 1, seed = 1) {
+export function scene(width: number, height: number, channels = 1, seed = 1) {
   const random = seeded(seed);
   const data = new Float64Array(width * height * channels).fill(0.5);
   for (let n = 0; n < (width * height) / 60; n++) {
@@ -44,7 +45,7 @@ export function lopsidedPsf() {
   return { data: taps.map((tap) => tap / sum), width: 9, height: 7, channels: 1 };
 }
 
-function fold(index, size, boundary) {
+function fold(index: number, size: number, boundary: string): number {
   if (index >= 0 && index < size) return index;
   if (boundary === 'zero') return -1;
   if (boundary === 'periodic') return ((index % size) + size) % size;
@@ -52,7 +53,7 @@ function fold(index, size, boundary) {
 }
 
 /** Convolution by the direct sum. */
-export function directConvolve({ data, width, height, channels = 1 }, psf, boundary = 'reflect') {
+export function directConvolve({ data, width, height, channels = 1 }: Image, psf: Image, boundary = 'reflect') {
   const out = new Float64Array(data.length);
   for (let tap = 0; tap < psf.data.length; tap++) {
     const weight = psf.data[tap];
@@ -70,8 +71,14 @@ export function directConvolve({ data, width, height, channels = 1 }, psf, bound
   return { data: out, width, height, channels };
 }
 
-export function crop({ data, width, channels = 1 }, left, top, newWidth, newHeight) {
-  const out = new data.constructor(newWidth * newHeight * channels);
+export function crop<T extends Samples>(
+  { data, width, channels = 1 }: Image<T>,
+  left: number,
+  top: number,
+  newWidth: number,
+  newHeight: number,
+) {
+  const out = new (data.constructor as new (length: number) => T)(newWidth * newHeight * channels);
   for (let y = 0; y < newHeight; y++) {
     const start = ((top + y) * width + left) * channels;
     out.set(data.subarray(start, start + newWidth * channels), y * newWidth * channels);
@@ -79,33 +86,37 @@ export function crop({ data, width, channels = 1 }, left, top, newWidth, newHeig
   return { data: out, width: newWidth, height: newHeight, channels };
 }
 
-export function addNoise(image, sigma, seed = 1) {
+export function addNoise<T extends Samples>(image: Image<T>, sigma: number, seed = 1) {
   const random = seeded(seed);
   const normal = () => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
-  return { ...image, data: image.data.map((value) => value + sigma * normal()) };
+  return { ...image, data: image.data.map((value) => value + sigma * normal()) as T };
 }
 
 /** A scene and its photograph. The blur is cropped, not wrapped: light comes in from past the frame. */
-export function blurredScene(width, height, psf, { channels = 1, noise = 0, seed = 1 } = {}) {
+export function blurredScene(width: number, height: number, psf: Image, { channels = 1, noise = 0, seed = 1 } = {}) {
   const whole = scene(width + 2 * psf.width, height + 2 * psf.height, channels, seed);
-  const framed = (image) => crop(image, psf.width, psf.height, width, height);
+  const framed = (image: Image<Float64Array>) => crop(image, psf.width, psf.height, width, height);
   return { sharp: framed(whole), blurred: addNoise(framed(directConvolve(whole, psf)), noise, seed) };
 }
 
 /** The image times `scale` in another array type. Integers are rounded and clamped. */
-export function asType(image, Type, scale = 1) {
+export function asType<T extends Samples>(
+  image: Image,
+  Type: { from(values: Float64Array): T; name: string; BYTES_PER_ELEMENT: number },
+  scale = 1,
+) {
   const most = Type.name.startsWith('Float') ? undefined : 2 ** (8 * Type.BYTES_PER_ELEMENT) - 1;
-  const convert = (value) => (most ? Math.min(most, Math.max(0, Math.round(value * scale))) : value * scale);
+  const convert = (value: number) => (most ? Math.min(most, Math.max(0, Math.round(value * scale))) : value * scale);
   return { ...image, data: Type.from(Float64Array.from(image.data).map(convert)) };
 }
 
-export function psnr(a, b, peak = 1) {
+export function psnr(a: Image, b: Image, peak = 1) {
   let sum = 0;
   for (let i = 0; i < a.data.length; i++) sum += (a.data[i] - b.data[i]) ** 2;
   return 10 * Math.log10((peak * peak * a.data.length) / sum);
 }
 
-export function maxDifference(a, b) {
+export function maxDifference(a: ArrayLike<number>, b: ArrayLike<number>) {
   let most = a.length === b.length ? 0 : Infinity;
   for (let i = 0; i < a.length; i++) most = Math.max(most, Math.abs(a[i] - b[i]));
   return most;

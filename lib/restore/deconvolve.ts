@@ -1,0 +1,81 @@
+import { DeblurError } from '../core/errors.js';
+import { type CheckedImage, type Image, takeImage } from '../core/image.js';
+import { type Job, jobRules, runJob } from '../core/job.js';
+import type { Samples } from '../core/samples.js';
+import { takeField } from '../psf/check.js';
+import type { KernelField, Psf, PsfField } from '../psf/types.js';
+import { filterColours } from './hidden.js';
+import { restoreByLucy, restoreByPatches, restoreByTv } from './iterative.js';
+import { checkRestoreOptions, type DeconvolveOptions, fitMask, type RestoreSettings } from './options.js';
+import { poseProblem } from './problem.js';
+import { restoreLinearly } from './wiener.js';
+
+const methods = {
+  auto: restoreByPatches,
+  wiener: restoreLinearly,
+  inverse: restoreLinearly,
+  'richardson-lucy': restoreByLucy,
+  tv: restoreByTv,
+};
+
+function isIdentity({ data, width, height }: KernelField): boolean {
+  const origin = (height >> 1) * width + (width >> 1);
+  return data.every((tap, i) => tap === (i % (width * height) === origin ? 1 : 0));
+}
+
+/** Whether the options ask for something even when there is no blur: smoothing, or filling in. */
+function asksForMore({ mask, noise, snr, cutoff, weight, tv }: RestoreSettings): boolean {
+  return Boolean(mask || noise || snr || cutoff || weight || tv);
+}
+
+/** The field scaled to sum 1 on average, and what it was divided by. Solvers set their weights for such a field. */
+function withUnitGain(field: KernelField): { field: KernelField; gain: number } {
+  const sum = field.data.reduce((total, tap) => total + tap, 0) / (field.columns * field.rows);
+  const magnitude = field.data.reduce((total, tap) => total + Math.abs(tap), 0) / (field.columns * field.rows);
+  if (!(Math.abs(sum) > 1e-7 * magnitude))
+    throw new DeblurError('INVALID_PSF', 'psf sums to zero, so it cannot be undone');
+  return { field: { ...field, data: field.data.map((tap) => tap / sum) }, gain: sum };
+}
+
+/** `deconvolve` on private, checked arguments. The result may be `image` itself. */
+export async function restore<T extends Samples>(
+  job: Job,
+  image: CheckedImage<T>,
+  blur: KernelField,
+  settings: RestoreSettings,
+): Promise<CheckedImage<T>> {
+  const { method = 'auto' } = settings;
+  if (method === 'direct') throw new DeblurError('INTERNAL', 'direct');
+  const mask = fitMask(settings.mask, image);
+  if (methods[method] === restoreLinearly && blur.columns * blur.rows > 1) {
+    const message = `method '${method}' takes one PSF, but got a field; use 'auto', 'tv' or 'richardson-lucy'`;
+    throw new DeblurError('INVALID_OPTION', message);
+  }
+  if (method === 'richardson-lucy' && blur.data.some((tap) => tap < -1e-3)) {
+    throw new DeblurError('INVALID_PSF', "method 'richardson-lucy' needs a PSF without negative taps");
+  }
+  if (isIdentity(blur) && !asksForMore(settings)) return image;
+  const { field, gain } = settings.normalize === false ? withUnitGain(blur) : { field: blur, gain: 1 };
+  const filter = async (source: CheckedImage, result: CheckedImage): Promise<void> =>
+    methods[method](job, await poseProblem(job, { image: source, mask, field, gain, result }, settings), settings);
+  return filterColours(job, image, filter, mask);
+}
+
+/**
+ * Takes a known blur out of an image, under the model image = psf ∗ scene + noise.
+ *
+ * With no options it estimates the noise, lets the scene go on past the frame, leaves clipped highlights out of the
+ * fit and tiles a large image by itself. A PSF that is a single tap at its origin is no blur, and the pixels come back
+ * unchanged unless an option asks for smoothing.
+ */
+export async function deconvolve<T extends Samples>(
+  image: Image<T>,
+  psf: Psf | PsfField,
+  options?: DeconvolveOptions,
+): Promise<Image<T>> {
+  const settings = checkRestoreOptions(options, jobRules);
+  return runJob(settings, (job) => {
+    const field = takeField(psf, settings.normalize);
+    return restore(job, takeImage(image), field, settings);
+  });
+}

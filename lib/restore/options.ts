@@ -1,0 +1,150 @@
+import { DeblurError, invalid } from '../core/errors.js';
+import { type Boundary, boundaryRule, type CheckedImage, type Image, takeImage } from '../core/image.js';
+import type { JobOptions } from '../core/job.js';
+import { checkLimit } from '../core/limits.js';
+import {
+  boolean,
+  type Checked,
+  checkOptions,
+  integer,
+  isRecord,
+  number,
+  oneOf,
+  type Rule,
+  type Rules,
+  rule,
+} from '../core/options.js';
+import { isSamples, type Samples } from '../core/samples.js';
+
+/** What every method of `deconvolve` takes. */
+export interface CommonRestoreOptions extends JobOptions {
+  /** What lies past the frame. Default `'unknown'`, and `'zero'` for the `'direct'` method. */
+  boundary?: Boundary;
+  /** The standard deviation of the noise, in the units of the samples. Estimated when left out. */
+  noise?: number;
+  /** Above 1 is crisper and noisier, and below 1 smoother: the noise is taken as `noise / strength`. Default 1. */
+  strength?: number;
+  /** The level at which samples clip. Default: the largest value of an integer type; floats have none. */
+  white?: number;
+  /** One value for each pixel. Where it is 0 the pixel is dead or missing, and is restored from its surroundings. */
+  mask?: Image | Samples;
+  /** Whether the samples are sRGB, to be restored in linear light, where real blur happens. Default false. */
+  linearLight?: boolean;
+  /** Whether to scale the PSF to sum 1. Default true. */
+  normalize?: boolean;
+  /** The largest side of a tile, before its overlap. Chosen by itself when left out. */
+  tileSize?: number;
+}
+
+/** The signal's power over the noise's: a constant, or a function of radial frequency in cycles per pixel. */
+export type Snr = number | ((frequency: number) => number);
+
+/** The best method that we have: a patch denoiser as the prior, inside an iterative solver. */
+export interface AutoOptions extends CommonRestoreOptions {
+  method?: 'auto';
+}
+
+/** A linear filter, H* / (|H|² + 1/SNR), as in Maeda and Murata's paper. It takes one PSF, not a field. */
+export interface WienerOptions extends CommonRestoreOptions {
+  method: 'wiener' | 'inverse';
+  /** Higher is sharper and noisier. Left out, it is estimated for `'wiener'` and is 100000 for `'inverse'`. */
+  snr?: Snr;
+  /** The radial frequency, in cycles per pixel, past which everything is removed. */
+  cutoff?: number;
+}
+
+/** The maximum-likelihood iteration for photon noise. It keeps flux, and its result is never negative. */
+export interface RichardsonLucyOptions extends CommonRestoreOptions {
+  method: 'richardson-lucy';
+  /** More is sharper and noisier. Left out, it stops when the result explains the data to within the noise. */
+  iterations?: number;
+  /** Whether to use momentum, with which n rounds go about as far as n² / 8 plain ones. Default true. */
+  accelerate?: boolean;
+  /** The weight of a total-variation term that holds noise back, up to 0.1; 0.002 is typical. Default 0. */
+  tv?: number;
+}
+
+/** Total variation with the colour channels coupled: flat regions and crisp edges. */
+export interface TvOptions extends CommonRestoreOptions {
+  method: 'tv';
+  /** The weight of Σ‖∇x‖ against ½‖H·x − y‖², in the units of the samples. Set from the noise when left out. */
+  weight?: number;
+  /** Default 40. */
+  iterations?: number;
+}
+
+/** Kobayashi's matrix method: the exact solution, with no regularisation. For slight blur only. */
+export interface DirectOptions
+  extends Pick<CommonRestoreOptions, 'boundary' | 'normalize' | 'white' | keyof JobOptions> {
+  method: 'direct';
+}
+
+export type DeconvolveOptions = AutoOptions | WienerOptions | RichardsonLucyOptions | TvOptions | DirectOptions;
+
+const iterations: Rule<number> = (value, name) => {
+  const count = integer({ min: 1 })(value, name);
+  checkLimit('iterations', count, name);
+  return count;
+};
+
+const maskRule: Rule<CheckedImage> = (value, name) => {
+  if (isSamples(value)) return takeImage({ data: value, width: value.length, height: 1 }, name, 'INVALID_OPTION');
+  const mask = takeImage(value as Image, name, 'INVALID_OPTION');
+  if (mask.channels !== 1) throw invalid('INVALID_OPTION', `${name}.channels`, '1', mask.channels);
+  return mask;
+};
+
+const methodRule = oneOf('auto', 'wiener', 'inverse', 'richardson-lucy', 'tv', 'direct');
+const direct = { method: methodRule, boundary: boundaryRule, normalize: boolean, white: number({ above: 0 }) };
+const auto = {
+  ...direct,
+  noise: number({ min: 0 }),
+  strength: number({ above: 0 }),
+  mask: maskRule,
+  linearLight: boolean,
+  tileSize: integer({ min: 32 }),
+};
+const wiener = {
+  ...auto,
+  snr: rule<Snr>(
+    'a finite number above 0 or a function of frequency',
+    (value) => typeof value === 'function' || (Number.isFinite(value) && (value as number) > 0),
+  ),
+  cutoff: number({ above: 0 }),
+};
+const lucy = { ...auto, iterations, accelerate: boolean, tv: number({ min: 0, max: 0.1 }) };
+const tv = { ...auto, iterations, weight: number({ above: 0 }) };
+const rulesByMethod = { auto, wiener, inverse: wiener, 'richardson-lucy': lucy, tv, direct };
+
+/** The options of any method, checked, with a private copy of the mask. */
+export type RestoreSettings = Partial<Checked<typeof wiener & typeof lucy & typeof tv>>;
+
+/** Checks the options of `deconvolve` for the method that they name, and others by `extraRules`. */
+export function checkRestoreOptions<Extra extends Rules>(
+  options: unknown,
+  extraRules: Extra,
+): RestoreSettings & Partial<Checked<Extra>> {
+  const method = isRecord(options) && options.method !== undefined ? methodRule(options.method, 'method') : 'auto';
+  const rules = { ...rulesByMethod[method], ...extraRules };
+  for (const key of isRecord(options) ? Object.keys(options) : []) {
+    const owners = Object.entries(rulesByMethod).filter(([, known]) => Object.hasOwn(known, key));
+    if (owners.length > 0 && !(key in rules) && (options as Record<string, unknown>)[key] !== undefined) {
+      const names = owners.map(([name]) => `'${name}'`).join(' or ');
+      throw new DeblurError(
+        'UNKNOWN_OPTION',
+        `The option '${key}' needs method ${names}, but the method is '${method}'`,
+      );
+    }
+  }
+  return checkOptions(options, rules) as RestoreSettings & Partial<Checked<Extra>>;
+}
+
+/** The mask in the image's shape. A bare array arrives as a single row. */
+export function fitMask(mask: CheckedImage | undefined, { width, height }: CheckedImage): CheckedImage | undefined {
+  if (!mask) return undefined;
+  if (mask.data.length !== width * height || (mask.height !== 1 && mask.height !== height)) {
+    const message = `mask must be ${width} × ${height} like the image, but is ${mask.width} × ${mask.height}`;
+    throw new DeblurError('INVALID_OPTION', message);
+  }
+  return { ...mask, width, height };
+}

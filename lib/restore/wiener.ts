@@ -1,0 +1,69 @@
+import { DeblurError, invalid, messageOf } from '../core/errors.js';
+import type { Job } from '../core/job.js';
+import type { RestoreSettings, Snr } from './options.js';
+import type { Problem } from './problem.js';
+
+/** Maeda and Murata's inverse filter is the Wiener filter at this SNR. */
+const inverseSnr = 100_000;
+/** A function of frequency is sampled this often, and is linear in between. */
+const tableLength = 4097;
+
+function callSnr(snr: (frequency: number) => number, frequency: number): number {
+  let value: unknown;
+  try {
+    value = snr(frequency);
+  } catch (cause) {
+    throw new DeblurError('INVALID_OPTION', `snr(${frequency}) threw: ${messageOf(cause)}`, { cause });
+  }
+  if (typeof value === 'number' && value >= 0) return value;
+  throw invalid('INVALID_OPTION', `snr(${frequency})`, 'a number of at least 0', value);
+}
+
+function noiseToSignal(snr: Snr): Float64Array {
+  const invert = (value: number): number => Math.min(Math.max(1 / Math.abs(value), 1e-30), 1e30);
+  if (typeof snr === 'number') return Float64Array.of(invert(snr));
+  return Float64Array.from({ length: tableLength }, (_, i) =>
+    invert(callSnr(snr, (Math.SQRT1_2 * i) / (tableLength - 1))),
+  );
+}
+
+/**
+ * Takes the sharp picture's power to be a power law of frequency, as that of most scenes is, and finds the one that
+ * best explains the blurred picture's spectrum through the PSF.
+ */
+async function estimateSnr(job: Job, problem: Problem): Promise<Snr> {
+  const count = 64;
+  const picturePower = new Float64Array(count);
+  const transferPower = new Float64Array(count);
+  await job.part(0, 0).run('measureRings', { ...problem.native, picturePower, transferPower });
+  const noisePower = (await problem.noise()) ** 2;
+  // The first two rings hold what leaks from the mean.
+  const rings = Array.from(picturePower, (power, ring) => ({
+    power,
+    gain: transferPower[ring],
+    frequency: (ring + 0.5) / (2 * count),
+  })).filter(({ power, gain }, ring) => ring >= 2 && power > 0 && gain > 0);
+
+  const anchor = 0.1;
+  const lawOf = (level: number, exponent: number) => (frequency: number) => level * (anchor / frequency) ** exponent;
+  let best = { cost: Infinity, law: lawOf(problem.contrast ** 2, 2) };
+  for (let exponent = 1; rings.length >= 4 && exponent <= 3.2; exponent += 0.2) {
+    for (let decades = -4; decades <= 3; decades += 0.1) {
+      const law = lawOf(problem.contrast ** 2 * 10 ** decades, exponent);
+      let cost = 0;
+      for (const { power, gain, frequency } of rings)
+        cost += Math.abs(Math.log((law(frequency) * gain + noisePower) / power));
+      if (cost < best.cost) best = { cost, law };
+    }
+  }
+  return (frequency) => best.law(frequency) / noisePower;
+}
+
+export async function restoreLinearly(job: Job, problem: Problem, settings: RestoreSettings): Promise<void> {
+  const { method, cutoff = 1, strength = 1 } = settings;
+  const given = settings.snr ?? (method === 'inverse' ? inverseSnr : undefined);
+  const table = given
+    ? noiseToSignal(given).map((ratio) => Math.min(Math.max(ratio / strength ** 2, 1e-30), 1e30))
+    : noiseToSignal(await estimateSnr(job, problem));
+  await job.run('wiener', { ...problem.native, noiseToSignal: table, cutoff: Math.min(cutoff, 1) });
+}

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <memory>
+
+#include "operators/field.h"
+#include "runtime/context.h"
+
+namespace deblur {
+
+// R = identity·I + gradient·∇ᵀ∇, with forward differences that wrap around the window.
+struct Penalty {
+  double identity = 0;
+  double gradient = 0;
+};
+
+// A blur H, as a linear operator on planes of its window's size. Solvers know nothing else about it.
+// Within half a kernel of the window's edge its output is not a true blur, so callers leave that margin out.
+// An instance keeps workspace, and serves one call at a time.
+template <class T>
+class Blur {
+ public:
+  Blur() = default;
+  Blur(const Blur&) = delete;
+  Blur& operator=(const Blur&) = delete;
+  virtual ~Blur() = default;
+
+  // Input and output may be the same plane.
+  virtual void forward(PlaneView<const T> sharp, PlaneView<T> blurred, const Context& context) = 0;
+  virtual void adjoint(PlaneView<const T> blurred, PlaneView<T> sharp, const Context& context) = 0;
+
+  // Solves (HᵀH + R) x = Hᵀ·target + pull, and leaves H·x in `blurred`. Exact for one PSF. For a field it improves
+  // the x that it is given, for which `blurred` must hold H·x already.
+  virtual void solve(PlaneView<const T> target, PlaneView<const T> pull, Penalty penalty, PlaneView<T> x,
+                     PlaneView<T> blurred, const Context& context) = 0;
+};
+
+// The window must be at least as large as the kernels.
+template <class T>
+std::unique_ptr<Blur<T>> makeBlur(const KernelField& field, const Window& window, const Context& context);
+
+}  // namespace deblur

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <vector>
+
+#include "image/image.h"
+
+namespace deblur {
+
+// Kernels of one size at the centres of a grid's cells, row-major. One PSF is a field of one node.
+struct KernelField {
+  const double* data = nullptr;
+  int width = 0;
+  int height = 0;
+  int columns = 1;
+  int rows = 1;
+
+  bool isUniform() const { return columns == 1 && rows == 1; }
+  PlaneView<const double> kernel(int column, int row) const {
+    return {data + (static_cast<size_t>(row) * columns + column) * width * height, width, height, width};
+  }
+};
+
+// The part of a picture that an operator works on. It may reach past the frame.
+struct Window {
+  Rect area;
+  int frameWidth = 0;
+  int frameHeight = 0;
+  bool wraps = false;  // whether pixels past the frame are those of the opposite side, and have their PSFs
+};
+
+// The two nodes on an axis that a position lies between, and the share of the second.
+struct NodePair {
+  int first = 0;
+  int second = 0;
+  double share = 0;
+};
+NodePair nodesAround(double position, int frameSize, int nodes);
+
+// A run of pixels on one axis of a window over which a node has weight.
+struct NodeRun {
+  int node = 0;
+  int begin = 0;
+  std::vector<double> weights;
+
+  int size() const { return static_cast<int>(weights.size()); }
+};
+
+// The runs of a grid of `nodes` over the pixels from `start` to start + count. Their weights sum to 1 everywhere.
+std::vector<NodeRun> nodeRuns(int start, int count, int frameSize, int nodes, bool wraps);
+
+}  // namespace deblur

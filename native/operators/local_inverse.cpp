@@ -1,0 +1,82 @@
+#include "operators/local_inverse.h"
+
+#include <cmath>
+
+namespace deblur {
+namespace {
+
+// Patches follow the field's cells, but stay wide enough to resolve a kernel's spectrum.
+int patchCount(int nodes, int frameSize, int kernelSize) {
+  return std::clamp(frameSize / std::max(48, 2 * kernelSize), 1, nodes);
+}
+
+// Each patch is weighted on the way in and on the way out, so the squares of its weights must sum to 1.
+std::vector<NodeRun> rootRuns(int start, int count, int frameSize, int patches, bool wraps) {
+  std::vector<NodeRun> runs = nodeRuns(start, count, frameSize, patches, wraps);
+  for (NodeRun& run : runs) {
+    for (double& weight : run.weights) weight = std::sqrt(weight);
+  }
+  return runs;
+}
+
+Plane<double> kernelAt(const KernelField& field, const Window& window, double x, double y, const Context& context) {
+  const NodePair across = nodesAround(x, window.frameWidth, field.columns);
+  const NodePair down = nodesAround(y, window.frameHeight, field.rows);
+  Plane<double> kernel(field.width, field.height);
+  for (const auto& [row, share] : {std::pair{down.first, 1 - down.share}, std::pair{down.second, down.share}}) {
+    combine(1, kernel, share * (1 - across.share), field.kernel(across.first, row), context);
+    combine(1, kernel, share * across.share, field.kernel(across.second, row), context);
+  }
+  return kernel;
+}
+
+}  // namespace
+
+template <class T>
+LocalInverse<T>::LocalInverse(const KernelField& field, const Window& window, const Context& context) {
+  const Rect area = window.area;
+  const int columns = patchCount(field.columns, window.frameWidth, field.width);
+  const int rows = patchCount(field.rows, window.frameHeight, field.height);
+  const std::vector<NodeRun> acrossRuns = rootRuns(area.left, area.width, window.frameWidth, columns, window.wraps);
+  for (const NodeRun& down : rootRuns(area.top, area.height, window.frameHeight, rows, window.wraps)) {
+    for (const NodeRun& across : acrossRuns) {
+      Patch<T> patch(across, down, field.width, field.height);
+      patch.growBoxForFourier();
+      const Fourier2d<T> fourier(patch.box.width, patch.box.height);
+      Spectrum<T> power = fourier.makeSpectrum();
+      power.clear();
+      // The mean is over four points, as far from the patch's centre as its weight lies on average.
+      constexpr double spreadInCells = 0.4;
+      for (const double dy : {-spreadInCells, spreadInCells}) {
+        for (const double dx : {-spreadInCells, spreadInCells}) {
+          const double x = (across.node + 0.5 + dx) * window.frameWidth / columns - 0.5;
+          const double y = (down.node + 0.5 + dy) * window.frameHeight / rows - 0.5;
+          Spectrum<T> transfer = transferFunction(fourier, kernelAt(field, window, x, y, context).view(), context);
+          multiplySpectrum(transfer.data(), transfer.data(), transfer.size(), true);
+          for (size_t i = 0; i < power.size(); ++i) power.data()[i] += transfer.data()[i] / 4;
+        }
+      }
+      parts_.push_back({std::move(patch), fourier, laplacianTerms(fourier), std::move(power)});
+    }
+  }
+}
+
+template <class T>
+void LocalInverse<T>::apply(PlaneView<const T> from, Penalty penalty, PlaneView<T> to, const Context& context) const {
+  fillPlane(to, T{});
+  for (const Part& part : parts_) {
+    const Patch<T>& patch = part.patch;
+    Plane<T> box(patch.box.width, patch.box.height);
+    patch.addWeighted(from.crop(patch.support), box.crop(patch.supportInBox()));
+    const auto divide = [&](int strip, T* values) {
+      divideStrip(part.power.strip(strip), part.laplacian, strip, penalty, values);
+    };
+    part.fourier.filter(box, box, divide, context);
+    patch.addWeighted(box.crop(patch.supportInBox()), to.crop(patch.support));
+  }
+}
+
+template class LocalInverse<float>;
+template class LocalInverse<double>;
+
+}  // namespace deblur

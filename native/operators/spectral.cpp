@@ -1,0 +1,61 @@
+#include "operators/spectral.h"
+
+#define DEBLUR_KERNELS "operators/spectral.inl"
+#include "simd/each_level.h"
+
+namespace deblur {
+
+template <class T>
+Spectrum<T> transferFunction(const Fourier2d<T>& fourier, PlaneView<const double> kernel, const Context& context) {
+  Plane<T> wrapped(std::min(kernel.width, fourier.width()), std::min(kernel.height, fourier.height()));
+  const auto wrap = [](int index, int from, int to) {
+    return foldIndex(index - from / 2 + to / 2, to, Boundary::periodic);
+  };
+  for (int y = 0; y < kernel.height; ++y) {
+    T* row = wrapped.row(wrap(y, kernel.height, wrapped.height));
+    for (int x = 0; x < kernel.width; ++x) row[wrap(x, kernel.width, wrapped.width)] += static_cast<T>(kernel.at(x, y));
+  }
+  return fourier.kernelSpectrum(wrapped, context);
+}
+
+template <class T>
+void multiplySpectrum(T* values, const T* factors, size_t count, bool conjugate) {
+  DEBLUR_DISPATCH(multiplySpectrum(values, factors, count, conjugate));
+}
+
+template <class T>
+void applyTransfer(const Fourier2d<T>& fourier, const Spectrum<T>& transfer, bool conjugate, PlaneView<const T> from,
+                   PlaneView<T> to, const Context& context) {
+  const auto multiply = [&](int strip, T* values) {
+    multiplySpectrum(values, transfer.strip(strip), transfer.stripSize(), conjugate);
+  };
+  fourier.filter(from, to, multiply, context);
+}
+
+template <class T>
+AxisTerms<T> laplacianTerms(const Fourier2d<T>& fourier) {
+  return {fourier, [](double frequency) { return 2 - 2 * std::cos(6.28318530717958647692 * frequency); }};
+}
+
+template <class T>
+void solveStrip(const T* transfer, const AxisTerms<T>& laplacian, int strip, Penalty penalty, T* target, T* pull) {
+  DEBLUR_DISPATCH(solveStrip(transfer, laplacian, strip, penalty, target, pull));
+}
+
+template <class T>
+void divideStrip(const T* power, const AxisTerms<T>& laplacian, int strip, Penalty penalty, T* values) {
+  DEBLUR_DISPATCH(divideStrip(power, laplacian, strip, penalty, values));
+}
+
+#define DEBLUR_INSTANTIATE(T)                                                                                          \
+  template Spectrum<T> transferFunction(const Fourier2d<T>&, PlaneView<const double>, const Context&);                 \
+  template void multiplySpectrum(std::add_pointer_t<T>, const T*, size_t, bool);                                       \
+  template void applyTransfer(const Fourier2d<T>&, const Spectrum<T>&, bool, PlaneView<const T>, PlaneView<T>,         \
+                              const Context&);                                                                         \
+  template AxisTerms<T> laplacianTerms(const Fourier2d<T>&);                                                           \
+  template void solveStrip(const T*, const AxisTerms<T>&, int, Penalty, std::add_pointer_t<T>, std::add_pointer_t<T>); \
+  template void divideStrip(const T*, const AxisTerms<T>&, int, Penalty, std::add_pointer_t<T>);
+DEBLUR_INSTANTIATE(float)
+DEBLUR_INSTANTIATE(double)
+
+}  // namespace deblur

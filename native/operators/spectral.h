@@ -1,0 +1,52 @@
+#pragma once
+
+#include <vector>
+
+#include "fft/fourier2d.h"
+#include "operators/blur.h"
+
+namespace deblur {
+
+// Work on spectra that the operators and the linear filters share.
+
+// The kernel's spectrum. A kernel larger than the transform wraps around it.
+template <class T>
+Spectrum<T> transferFunction(const Fourier2d<T>& fourier, PlaneView<const double> kernel, const Context& context);
+
+// Multiplies `count` values of a spectrum by those of another, or by their conjugates.
+template <class T>
+void multiplySpectrum(T* values, const T* factors, size_t count, bool conjugate);
+
+// Convolves around the plane, or with `conjugate` correlates. `from` and `to` may be the same.
+template <class T>
+void applyTransfer(const Fourier2d<T>& fourier, const Spectrum<T>& transfer, bool conjugate, PlaneView<const T> from,
+                   PlaneView<T> to, const Context& context);
+
+// A quantity that is the sum of a term for the column and one for the row, in the order of a Spectrum.
+template <class T>
+struct AxisTerms {
+  std::vector<T> columns;  // padded to whole strips
+  std::vector<T> rows;
+
+  template <class Term>
+  AxisTerms(const Fourier2d<T>& fourier, const Term& term)
+      : columns(static_cast<size_t>(fourier.strips()) * fourier.lanes()), rows(fourier.height()) {
+    for (int x = 0; x < fourier.columns(); ++x) columns[x] = static_cast<T>(term(fourier.frequencyX(x)));
+    for (int y = 0; y < fourier.height(); ++y)
+      rows[fourier.rowPosition(y)] = static_cast<T>(term(fourier.frequencyY(y)));
+  }
+};
+
+// The spectrum of ∇ᵀ∇.
+template <class T>
+AxisTerms<T> laplacianTerms(const Fourier2d<T>& fourier);
+
+// One strip of Blur::solve: `pull` becomes the spectrum of x, and `target` that of H·x.
+template <class T>
+void solveStrip(const T* transfer, const AxisTerms<T>& laplacian, int strip, Penalty penalty, T* target, T* pull);
+
+// Divides one strip by power + R, where `power` has |H|² in its real parts.
+template <class T>
+void divideStrip(const T* power, const AxisTerms<T>& laplacian, int strip, Penalty penalty, T* values);
+
+}  // namespace deblur

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "image/hidden.h"
+#include "restore/tiles.h"
+#include "solvers/solver.h"
+
+namespace deblur {
+
+// A picture to restore. Solvers see its samples divided by `unit`, and with `linearLight` decoded from sRGB.
+struct Problem {
+  Visibility visibility;
+  KernelField field;
+  double gain = 1;  // what the result is divided by
+  Boundary boundary = Boundary::unknown;
+  double unit = 1;
+  double clip = 0;  // in multiples of `unit`; see Observation
+  bool linearLight = false;
+  int tileSize = 0;
+
+  const ImageView& image() const { return visibility.image; }
+};
+
+// The least margin that a window needs around its measured pixels, for a kernel of this size.
+int unmeasuredMargin(int kernelSize);
+
+Observation observe(const Problem& problem, Rect area);
+
+// Writes what the tile keeps of its channels into the result, encoded like the picture.
+void deliver(const Problem& problem, const Tile& tile, Channels& channels, const ImageView& result);
+
+}  // namespace deblur

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "image/plane.h"
+#include "runtime/context.h"
+
+namespace deblur {
+
+struct Tile {
+  Rect keep;  // the pixels that this tile delivers
+  Rect area;  // what it works on: `keep` with a margin, of a size that transforms quickly
+
+  Rect keepInArea() const { return {keep.left - area.left, keep.top - area.top, keep.width, keep.height}; }
+};
+
+// How far a tile reaches past what it keeps, along one axis.
+struct Reach {
+  int atFrame = 0;
+  int atSeam = 0;
+};
+
+struct Tiling {
+  Reach across;
+  Reach down;
+  int keepSize = 0;  // the most that a tile keeps along a side; 0 chooses by the cache and the reach
+};
+
+std::vector<Tile> planTiles(int width, int height, const Tiling& tiling);
+
+// Works on several tiles at once, as far as threads and a fixed amount of memory allow, and reports the progress.
+// `planes` is how many planes of floats the work holds for a tile.
+void forEachTile(const std::vector<Tile>& tiles, int planes, const Context& context,
+                 const std::function<void(const Tile&, const Context&)>& work);
+
+}  // namespace deblur

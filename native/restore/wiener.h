@@ -1,0 +1,17 @@
+#pragma once
+
+#include "restore/deconvolve.h"
+
+namespace deblur {
+
+// Q = H* / (|H|² + 1/SNR) up to the cut-off, and 0 beyond. The mean is outside the model and passes as 1 / H(0).
+struct WienerFilter {
+  std::vector<double> noiseToSignal;  // 1/SNR at even steps of radial frequency from 0 to √½; one value if constant
+  double cutoff = 1;
+};
+
+// With a periodic boundary this is the textbook filter on the whole picture. Otherwise the data is first continued
+// past the frame, and under hidden or clipped pixels, with what the blur makes likely there.
+void wiener(const Problem& problem, const WienerFilter& filter, const ImageView& result, const Context& context);
+
+}  // namespace deblur

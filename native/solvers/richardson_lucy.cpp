@@ -1,0 +1,71 @@
+#include "solvers/richardson_lucy.h"
+
+#include <numeric>
+
+#include "operators/arithmetic.h"
+#include "solvers/frame.h"
+
+#define DEBLUR_KERNELS "solvers/richardson_lucy.inl"
+#include "simd/each_level.h"
+
+namespace deblur {
+
+RichardsonLucy::RichardsonLucy(const Observation& observation, Blur<float>& blur, LucySettings settings,
+                               const Context& context)
+    : observation_(observation),
+      blur_(blur),
+      settings_(settings),
+      estimate_(observation.blankChannels()),
+      ahead_(observation.blankChannels()),
+      gain_(observation.width(), observation.height()),
+      work_(observation.width(), observation.height()),
+      measured_(dot<float>(observation.weight, observation.weight, context)) {
+  blur_.adjoint(observation.weight, gain_, context);
+  foldFrame(observation, gain_);
+  // A pixel that sends less than this share of its light into the frame moves more slowly, or noise would drive it.
+  constexpr float leastSeen = 0.05F;
+  for (int y = 0; y < gain_.height; ++y) {
+    for (int x = 0; x < gain_.width; ++x) gain_.at(x, y) = 1 / std::max(gain_.at(x, y), float{leastSeen});
+  }
+  // The start is the data, but never black: a zero would stay one.
+  constexpr float darkest = 1e-5F;
+  for (size_t c = 0; c < estimate_.size(); ++c) {
+    for (int y = 0; y < gain_.height; ++y) {
+      const float* data = observation.channels[c].row(y);
+      std::transform(data, data + gain_.width, ahead_[c].row(y),
+                     [](float value) { return std::max(value, float{darkest}); });
+    }
+  }
+}
+
+void RichardsonLucy::step(const Context& context) {
+  const float momentum = settings_.accelerate ? static_cast<float>(steps_) / static_cast<float>(steps_ + 3) : 0;
+  ++steps_;
+  const int width = work_.width;
+  const int height = work_.height;
+  std::vector<double> squares(height);
+  for (size_t c = 0; c < estimate_.size(); ++c) {
+    const auto compare = [&](int y) -> double { DEBLUR_DISPATCH(compareRow(observation_, c, work_, y)); };
+    extendFrame(observation_, ahead_[c]);
+    blur_.forward(ahead_[c], work_, context);
+    context.forRows(width, height, [&](int begin, int end) {
+      for (int y = begin; y < end; ++y) squares[y] += compare(y);
+    });
+    blur_.adjoint(work_, work_, context);
+    foldFrame(observation_, work_);
+    if (settings_.smoothing > 0) {
+      context.forRows(width, height, [&](int begin, int end) {
+        DEBLUR_DISPATCH(addCurvature(ahead_[c], settings_.smoothing, work_, begin, end));
+      });
+    }
+    context.forRows(width, height, [&](int begin, int end) {
+      DEBLUR_DISPATCH(updateRows(work_, gain_, momentum, ahead_[c], estimate_[c], begin, end));
+    });
+  }
+  const double samples = std::max(1.0, measured_ * static_cast<double>(estimate_.size()));
+  misfit_ = std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.0) / samples);
+}
+
+Channels RichardsonLucy::finish(const Context& /*context*/) { return std::move(estimate_); }
+
+}  // namespace deblur

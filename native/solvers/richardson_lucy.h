@@ -1,0 +1,40 @@
+#pragma once
+
+#include "solvers/solver.h"
+
+namespace deblur {
+
+struct LucySettings {
+  bool accelerate = true;
+  float smoothing = 0;  // the weight of the total-variation term
+};
+
+// x ← x · Hᵀ(data / H·x) / Hᵀ(weight): it keeps x non-negative, and H·x as bright in total as the data. Dividing by
+// Hᵀ(weight) lets the scene go on past the frame (Bertero and Boccacci, "A simple method for the reduction of boundary
+// effects in the Richardson-Lucy approach to image deconvolution").
+//
+// The momentum follows Nesterov's fixed sequence and not the data, so that all the tiles of a picture keep one pace.
+class RichardsonLucy final : public Solver {
+ public:
+  RichardsonLucy(const Observation& observation, Blur<float>& blur, LucySettings settings, const Context& context);
+
+  void step(const Context& context) override;
+  Channels finish(const Context& context) override;
+
+  // The root mean square of H·x − data over the measured pixels, as the last step found it.
+  double misfit() const { return misfit_; }
+
+ private:
+  const Observation& observation_;
+  Blur<float>& blur_;
+  LucySettings settings_;
+  Channels estimate_;
+  Channels ahead_;  // the estimate carried on by its momentum, where the next step starts
+  Plane<float> gain_;
+  Plane<float> work_;
+  double measured_ = 0;
+  double misfit_ = 0;
+  int steps_ = 0;
+};
+
+}  // namespace deblur

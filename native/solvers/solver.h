@@ -1,0 +1,50 @@
+#pragma once
+
+#include <vector>
+
+#include "operators/blur.h"
+
+namespace deblur {
+
+// The colour channels of one window: one or three.
+using Channels = std::vector<Plane<float>>;
+
+inline Channels makeChannels(size_t count, int width, int height) {
+  Channels channels;
+  channels.reserve(count);
+  for (size_t i = 0; i < count; ++i) channels.emplace_back(width, height);
+  return channels;
+}
+
+// What was measured in a window. Solvers estimate the whole window, the pixels past the frame included.
+struct Observation {
+  Window window;
+  Boundary boundary = Boundary::unknown;
+  Channels channels;    // a smooth guess where nothing was measured
+  Plane<float> weight;  // 1 where a pixel was measured, and 0 elsewhere
+  float clip = 0;       // a sample at or above this says only that the light was at least as bright
+
+  int width() const { return window.area.width; }
+  int height() const { return window.area.height; }
+  Channels blankChannels() const { return makeChannels(channels.size(), width(), height()); }
+  Channels copyOfChannels() const {
+    Channels copy;
+    for (const Plane<float>& channel : channels) copy.push_back(copyOf(channel.view()));
+    return copy;
+  }
+};
+
+// Restores one window, a step at a time.
+class Solver {
+ public:
+  Solver() = default;
+  Solver(const Solver&) = delete;
+  Solver& operator=(const Solver&) = delete;
+  virtual ~Solver() = default;
+
+  virtual void step(const Context& context) = 0;
+  // Called once, after the last step.
+  virtual Channels finish(const Context& context) = 0;
+};
+
+}  // namespace deblur

@@ -1,0 +1,80 @@
+#include "solvers/splitting.h"
+
+#include "operators/arithmetic.h"
+#include "solvers/frame.h"
+#include "solvers/tuning.h"
+
+#define DEBLUR_KERNELS "solvers/splitting.inl"
+#include "simd/each_level.h"
+
+namespace deblur {
+
+Penalty SmoothPrior::advance(const Channels& /*estimate*/, Channels& pull, const Context& /*context*/) {
+  // Unmeasured pixels settle quickly under a heavy penalty, so it starts heavy.
+  const double first = std::max(weight_, 0.1);
+  const double done = std::min(1.0, 1.5 * step_++ / steps_);
+  for (Plane<float>& plane : pull) fillPlane(plane, 0.0F);
+  return {0, first * std::pow(weight_ / first, done)};
+}
+
+Splitting::Splitting(const Observation& observation, Blur<float>& blur, std::unique_ptr<Prior> prior,
+                     const Context& context)
+    : observation_(observation),
+      blur_(blur),
+      prior_(std::move(prior)),
+      estimate_(observation.copyOfChannels()),
+      blurred_(observation.blankChannels()),
+      multipliers_(observation.blankChannels()),
+      pull_(observation.blankChannels()),
+      target_(observation.width(), observation.height()) {
+  if (isFrameBound(observation)) {
+    frameMultipliers_ = observation.blankChannels();
+    mirrorCounts_ = Plane<float>(observation.width(), observation.height());
+    fillPlane(mirrorCounts_, 1.0F);
+    foldFrame(observation, mirrorCounts_);
+  }
+  for (size_t c = 0; c < estimate_.size(); ++c) {
+    extendFrame(observation, estimate_[c]);
+    blur_.forward(estimate_[c], blurred_[c], context);
+  }
+}
+
+// One more split variable: the nearest picture that obeys the boundary.
+void Splitting::pullToFrame(size_t channel, double weight, const Context& context) {
+  Plane<float>& multipliers = frameMultipliers_[channel];
+  Plane<float>& nearest = target_;
+  combine<float>(1, multipliers, 1, estimate_[channel], context);
+  copyPlane(multipliers.view(), nearest);
+  foldFrame(observation_, nearest);
+  for (int y = 0; y < nearest.height; ++y) {
+    for (int x = 0; x < nearest.width; ++x) nearest.at(x, y) /= std::max(1.0F, mirrorCounts_.at(x, y));
+  }
+  extendFrame(observation_, nearest);
+  combine<float>(1, multipliers, -1, nearest, context);
+  combine<float>(1, nearest, -1, multipliers, context);
+  combine<float>(1, pull_[channel], weight, nearest, context);
+}
+
+void Splitting::step(const Context& context) {
+  const float coupling = tuning[32] > 0 ? 1 : tuning[0];
+  const float momentum = steps_ < 2 ? 0 : tuning[32] * (steps_ - 1) / (steps_ - 1 + tuning[33]);
+  ++steps_;
+  Penalty penalty = prior_->advance(estimate_, pull_, context);
+  const double frameWeight = isFrameBound(observation_) ? (penalty.identity + penalty.gradient) / 2 : 0;
+  penalty = {(penalty.identity + frameWeight) / coupling, penalty.gradient / coupling};
+  for (size_t c = 0; c < estimate_.size(); ++c) {
+    if (frameWeight > 0) pullToFrame(c, frameWeight, context);
+    combine<float>(1 / coupling, pull_[c], 0, pull_[c], context);
+    context.forRows(target_.width, target_.height, [&](int begin, int end) {
+      DEBLUR_DISPATCH(fitData(observation_, c, coupling, momentum, blurred_[c], multipliers_[c], target_, begin, end));
+    });
+    blur_.solve(target_, pull_[c], penalty, estimate_[c], blurred_[c], context);
+  }
+}
+
+Channels Splitting::finish(const Context& context) {
+  prior_->finish(estimate_, pull_, context);
+  return std::move(estimate_);
+}
+
+}  // namespace deblur

@@ -1,0 +1,4 @@
+#pragma once
+namespace deblur {
+inline float tuning[48] = {};
+}
