@@ -56,7 +56,7 @@ function errors(): Experiment {
         kind: 'chart',
         title: `Total error, ${name} spectrum`,
         x: { label: 'width in sample spacings' },
-        y: { label: 'mean squared error', log: true },
+        y: { label: 'mean squared error', domain: [0, 1] },
         curves: builders.map(([shape, build]) => curve(shape, 0.2, 1.9, (width) => error(build(width)).total, 85)),
       },
       {
@@ -73,7 +73,7 @@ function errors(): Experiment {
   });
   return {
     title: 'Aliasing after equalising (figures 9 to 12)',
-    text: "A rectangle's error depends sharply on its width and the notch's does not. At 0.25 the notch has none.",
+    text: "A rectangle's error depends sharply on its width and the notch's stays under its best. At 0.25 the notch has none.",
     figures: charts,
   };
 }
