@@ -9,6 +9,7 @@ namespace {
 Work bindFilterSeparable(const Arguments& arguments) {
   const ImageView image = arguments.image("image");
   const ImageView result = arguments.outputImage("result", image);
+  Arguments::require(result.type == image.type, "result", "differs in type from the input");
   const Span<double> span = arguments.array<double>("taps");
   Arguments::require(span.size >= 1 && span.size <= 1024, "taps", "has the wrong length");
   const std::vector<double> taps(span.data, span.data + span.size);

@@ -7,6 +7,8 @@
 namespace deblur {
 // Vectors, or rows, in flight at once: enough to hide the latency of a sum, few enough for 16 registers.
 constexpr int filterBlock = 4;
+// Samples are divided by this power of two while they are filtered, so that the largest floats do not overflow.
+constexpr float headroom = 4096;
 }  // namespace deblur
 
 #define DEBLUR_KERNELS "sharpen/separable.inl"
@@ -16,17 +18,15 @@ namespace deblur {
 namespace {
 
 template <class T>
-void filterAlong(const T* from, ptrdiff_t count, int step, const T* taps, int reach, T* to) {
-  DEBLUR_DISPATCH(filterAlong(from, count, step, taps, reach, to));
+void filterAlong(const T* from, ptrdiff_t count, int step, const T* taps, int reach, T* to, const char* upcoming,
+                 int sampleBytes) {
+  DEBLUR_DISPATCH(filterAlong(from, count, step, taps, reach, to, upcoming, sampleBytes));
 }
 
 template <class T>
-void filterDown(const T* const* rows, ptrdiff_t count, const T* taps, int reach, T* const* to) {
-  DEBLUR_DISPATCH(filterDown(rows, count, taps, reach, to));
+void filterDown(const T* const* rows, ptrdiff_t count, const T* taps, int reach, T highest, T* const* to) {
+  DEBLUR_DISPATCH(filterDown(rows, count, taps, reach, highest, to));
 }
-
-// Samples are divided by this power of two while they are filtered, so that the largest floats do not overflow.
-constexpr double headroom = 4096;
 
 // The rows of one thread, filtered along their length. The first and last `reach` of them, which other bands and the
 // boundary read, are kept throughout; the others pass through a ring that stays in the cache.
@@ -70,7 +70,7 @@ class SeparableFilter {
         taps_(taps.begin(), taps.end()),
         reach_(static_cast<int>(taps.size()) - 1),
         boundary_(boundary),
-        white_(white),
+        highest_(static_cast<T>(std::min<double>(white, std::numeric_limits<T>::max()))),
         rowLength_((samples_.width + widestBlock - 1) / widestBlock * widestBlock),
         zeros_(rowLength_, boundary == Boundary::zero ? 1 : 0) {}
 
@@ -99,7 +99,11 @@ class SeparableFilter {
         std::copy_n(row + foldIndex(x, image_.width, boundary_) * channels, channels, row + x * channels);
       }
     }
-    filterAlong(row, samples_.width, image_.channels, taps_.data(), reach_, to);
+    withSamples(samples_, [&](const auto* samples) {
+      const auto* next = samples + static_cast<ptrdiff_t>(std::min(y + 1, image_.height - 1)) * samples_.width;
+      filterAlong(row, samples_.width, image_.channels, taps_.data(), reach_, to, reinterpret_cast<const char*>(next),
+                  sizeof *next);
+    });
   }
 
   void readKeptRows(const Band<T>& band, const Context& context) const {
@@ -116,17 +120,13 @@ class SeparableFilter {
     return std::find_if(bands_.begin(), bands_.end(), [&](auto& band) { return source < band.bottom(); })->row(source);
   }
 
-  void writeRows(PlaneView<T> rows, int top) const {
-    for (int y = 0; y < rows.height && white_ < std::numeric_limits<T>::max(); ++y) {
-      const auto highest = static_cast<T>(white_ / headroom);
-      std::transform(rows.row(y), rows.row(y) + rows.width, rows.row(y), [=](T v) { return std::min(v, highest); });
-    }
-    writeChannel<T>(rows, headroom, result_, 0, 0, top);
-  }
+  // Floats go straight into the result, and integers through `results`, from which they are rounded.
+  bool writesDirectly() const { return result_.type == SampleType::float32 || result_.type == SampleType::float64; }
+  T* resultRow(int y) const { return static_cast<T*>(result_.data) + static_cast<ptrdiff_t>(y) * result_.width; }
 
   void filterBand(const Band<T>& band, const Context& context) const {
     Buffer<T> padded = makePaddedRow();
-    const Plane<T> results(rowLength_, std::min(filterBlock, image_.height));
+    const Plane<T> results(rowLength_, writesDirectly() ? 0 : std::min(filterBlock, image_.height));
     T* resultRows[filterBlock];
     std::vector<const T*> rows(2 * reach_ + filterBlock);
     for (int y = band.top(), unread = y; y < band.bottom(); y += filterBlock) {
@@ -135,12 +135,16 @@ class SeparableFilter {
       for (; unread < std::min(y + count + reach_, band.bottom()); ++unread) {
         if (!band.keeps(unread)) readRow(unread, padded, band.row(unread));
       }
-      // A short last block is moved to the end of a whole one, whose first rows are made from stand-ins and dropped.
+      // A short last block is moved to the end of a whole one, whose first rows are made from stand-ins and
+      // overwritten.
       const int spare = filterBlock - count;
       for (int i = 0; i < 2 * reach_ + filterBlock; ++i) rows[i] = filteredRow(y - reach_ + std::max(0, i - spare));
-      for (int i = 0; i < filterBlock; ++i) resultRows[i] = results.row(std::max(0, i - spare));
-      filterDown(rows.data() + reach_, samples_.width, taps_.data(), reach_, resultRows);
-      writeRows(results.crop({0, 0, result_.width, count}), y);
+      for (int i = 0; i < filterBlock; ++i) {
+        const int row = std::max(0, i - spare);
+        resultRows[i] = writesDirectly() ? resultRow(y + row) : results.row(row);
+      }
+      filterDown(rows.data() + reach_, samples_.width, taps_.data(), reach_, highest_, resultRows);
+      if (!writesDirectly()) writeChannel<T>(results.crop({0, 0, result_.width, count}), 1, result_, 0, 0, y);
     }
   }
 
@@ -150,7 +154,7 @@ class SeparableFilter {
   std::vector<T> taps_;
   int reach_;
   Boundary boundary_;
-  double white_;
+  T highest_;
   int rowLength_;
   Plane<T> zeros_;
   std::vector<Band<T>> bands_;
