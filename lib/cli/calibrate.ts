@@ -1,0 +1,54 @@
+import { type Command, Option } from 'commander';
+import { calibrateField, estimateField, type Image } from '../index.js';
+import { writePsf } from '../io/index.js';
+import { UsageError } from './failure.js';
+import { addSessionFlags, checkPsfDestination, overwriteOption } from './flags.js';
+import { checkDestinations } from './outputs.js';
+import { openPicture } from './pictures.js';
+import { inSession, print, printable, type Session, type SessionFlags } from './terminal.js';
+import { type Grid, grid, integerFrom } from './values.js';
+
+interface Flags extends SessionFlags {
+  output: string;
+  grid: Grid;
+  psfSize?: number;
+  blind?: boolean;
+  overwrite?: boolean;
+}
+
+/** Room for the blur of a poor lens. A larger PSF takes longer, and needs more detail in the pictures. */
+const defaultPsfSize = 21;
+
+async function calibrate(inputs: string[], flags: Flags, session: Session): Promise<void> {
+  const { output, grid, psfSize, blind } = flags;
+  if (!blind && inputs.length % 2 === 1) {
+    throw new UsageError(`calibrate takes pairs, sharp then blurred, but got ${inputs.length} pictures; see --blind`);
+  }
+  checkPsfDestination(output, true);
+  checkDestinations([output], inputs, flags.overwrite);
+  const images: Image[] = [];
+  for (const input of inputs) images.push((await openPicture(input, session)).image);
+  const field = await session.job(output, (job) => {
+    if (blind) return estimateField(images, { ...grid, maxSize: psfSize, ...job });
+    const pairs = images.filter((_, i) => i % 2 === 0).map((sharp, i) => ({ sharp, blurred: images[2 * i + 1] }));
+    return calibrateField(pairs, { ...grid, psfSize: psfSize ?? defaultPsfSize, ...job });
+  });
+  await writePsf(output, field, session.files);
+  await print(printable(output));
+}
+
+export function addCalibrateCommand(program: Command): void {
+  addSessionFlags(program.command('calibrate'))
+    .description('measure a lens as a field of PSFs, for --psf')
+    .argument('<pictures...>', 'aligned pairs, each sharp picture before its blurred one')
+    .requiredOption('-o, --output <file>', 'the field file to write, such as lens.json')
+    .addOption(new Option('--grid <CxR>', 'the columns and rows of PSFs').argParser(grid).default(grid('3x3'), '3x3'))
+    .option(
+      '--psf-size <pixels>',
+      `the most pixels across a PSF (default with pairs: ${defaultPsfSize})`,
+      integerFrom(3),
+    )
+    .option('--blind', 'the pictures are all blurred ones, taken through the same lens')
+    .addOption(overwriteOption())
+    .action((inputs: string[], flags: Flags) => inSession(flags, (session) => calibrate(inputs, flags, session)));
+}

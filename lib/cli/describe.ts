@@ -1,0 +1,43 @@
+// Results in words.
+import type { Blur } from '../index.js';
+
+/** Three significant digits, without trailing zeros. */
+export const short = (value: number): string => String(Number(value.toPrecision(3)));
+
+function kindOf(blur: Blur): string {
+  switch (blur.model) {
+    case 'motion':
+      return `motion of ${short(blur.length)} px at ${short(blur.angle)}°`;
+    case 'defocus':
+      return `defocus of radius ${short(blur.radius)} px`;
+    case 'gaussian':
+      return `Gaussian blur of sigma ${short(blur.sigma)} px`;
+    case 'shake':
+      return `camera shake within ${blur.psf.width} × ${blur.psf.height} px`;
+    case 'none':
+      return 'no blur found';
+  }
+}
+
+export function describeBlur(blur: Blur): string {
+  return blur.model === 'none' ? kindOf(blur) : `${kindOf(blur)}, confidence ${blur.confidence.toFixed(2)}`;
+}
+
+/** The blur's fields under their names, for the report. */
+export function blurFacts(blur: Blur): [string, string][] {
+  const { psf: _, confidence, model, ...parameters } = blur;
+  const measures = Object.entries<number>(parameters).map(([name, value]): [string, string] => [
+    name[0].toUpperCase() + name.slice(1),
+    `${short(value)}${name === 'angle' ? '°' : ' px'}`,
+  ]);
+  return [['Model', model], ...measures, ['Confidence', confidence.toFixed(2)]];
+}
+
+export const howToForce = 'To restore it anyway, add --model motion, defocus, gaussian or shake, or give --psf.';
+
+/** The command as a POSIX shell would take it. Each argument stays one word, whatever it holds. */
+export function commandLine(args: string[]): string {
+  const quote = (word: string): string =>
+    /^[\w@%+:,./-][\w@%+=:,./-]*$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+  return ['deblur', ...args.map(quote)].join(' ');
+}

@@ -1,0 +1,48 @@
+import type { Command } from 'commander';
+import { estimateBlur } from '../index.js';
+import { writePsf } from '../io/index.js';
+import { describeBlur } from './describe.js';
+import {
+  addEstimateFlags,
+  addInputs,
+  checkSavePsf,
+  type EstimateFlags,
+  overwriteOption,
+  savePsfOption,
+} from './flags.js';
+import { checkDestinations } from './outputs.js';
+import { openPicture, type PageFlag } from './pictures.js';
+import { inSession, print, printable, type Session, type SessionFlags } from './terminal.js';
+
+interface Flags extends SessionFlags, PageFlag, EstimateFlags {
+  json?: boolean;
+  savePsf?: string;
+  overwrite?: boolean;
+}
+
+async function estimateAll(inputs: string[], flags: Flags, session: Session): Promise<void> {
+  const { model, maxSize, region, savePsf } = flags;
+  checkSavePsf(savePsf, inputs, false);
+  checkDestinations([savePsf], inputs, flags.overwrite);
+  await session.each(
+    inputs.map((input) => ({ input })),
+    async ({ input }) => {
+      const { name, image } = await openPicture(input, session, flags);
+      const blur = await session.job(name, (job) => estimateBlur(image, { model, maxSize, region, ...job }));
+      const { psf, ...fields } = blur;
+      if (savePsf) await writePsf(savePsf, psf, session.files);
+      const record = inputs.length > 1 ? { file: input, ...fields } : fields;
+      await print(flags.json ? JSON.stringify(record) : `${printable(name)}: ${describeBlur(blur)}`);
+    },
+  );
+}
+
+export function addEstimateCommand(program: Command): void {
+  const command = addInputs(program.command('estimate').description('describe the blur of pictures'))
+    .option('--json', 'print one JSON object a line')
+    .addOption(savePsfOption())
+    .addOption(overwriteOption());
+  addEstimateFlags(command).action((inputs: string[], flags: Flags) =>
+    inSession(flags, (session) => estimateAll(inputs, flags, session)),
+  );
+}

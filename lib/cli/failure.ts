@@ -1,0 +1,31 @@
+import { DeblurError, messageOf } from '../core/errors.js';
+
+export const exitStatus = { success: 0, failure: 1, usage: 2 };
+
+/** The command cannot be carried out as it was typed, whatever the files hold. */
+export class UsageError extends Error {
+  /** Options reach the library as they were typed, so its complaints about them are usage errors too. */
+  static covers(error: unknown): boolean {
+    const isOption = error instanceof DeblurError && ['INVALID_OPTION', 'UNKNOWN_OPTION'].includes(error.code);
+    return isOption || error instanceof UsageError;
+  }
+}
+
+/** Ends the command with a status, when all has been said already. */
+export class ExitError extends Error {
+  constructor(readonly status: number) {
+    super(`Exit status ${status}`);
+  }
+}
+
+export const kebabCase = (name: string): string => name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+
+/** An error's message, with the library's options called by their flags. */
+export function explain(error: unknown): string {
+  return messageOf(error)
+    .replace(/limits\(\{ (\w+) \}\)$/, (_, limit) => `--limit-${kebabCase(limit)}`)
+    .replace(/^The option '(\w+)' needs method/, (_, option) => `--${kebabCase(option)} needs --method`)
+    .replace(/^maxSize\b/, '--max-size')
+    .replace(/with page, from 0$/, 'with --page, from 0')
+    .replace(/the level of white$/, 'the level of white with --white');
+}

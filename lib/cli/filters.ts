@@ -1,0 +1,66 @@
+// The commands that apply one function of the library to each picture.
+import { type Command, Option } from 'commander';
+import {
+  type Aperture,
+  aperture,
+  downsample,
+  type Image,
+  type JobOptions,
+  type SharpenOptions,
+  sharpen,
+} from '../index.js';
+import { addInputs, addOutputFlags } from './flags.js';
+import { type OutputFlags, planTasks } from './outputs.js';
+import { convertEach, type PageFlag } from './pictures.js';
+import { inSession, type SessionFlags } from './terminal.js';
+import { above, positive, positiveInteger, type Shape, shape, shapeForms } from './values.js';
+
+type Flags = SessionFlags & PageFlag & OutputFlags;
+
+function filterEach(inputs: string[], flags: Flags, filter: (image: Image, job: JobOptions) => Promise<Image>) {
+  return inSession(flags, (session) =>
+    convertEach(planTasks(inputs, flags), session, flags, async ({ name, image }) => ({
+      image: await session.job(name, (job) => filter(image, job)),
+    })),
+  );
+}
+
+export function addSharpenCommand(program: Command): void {
+  const command = addInputs(program.command('sharpen').description('undo a slight Gaussian blur, quickly'))
+    .requiredOption('--sigma <pixels>', "the blur's standard deviation, such as 0.6", positive)
+    .option('--passes <n>', 'how many times to apply the operator', positiveInteger)
+    .addOption(new Option('--boundary <kind>', 'what lies past the frame').choices(['reflect', 'periodic', 'zero']));
+  addOutputFlags(command).action((inputs: string[], flags: Flags & SharpenOptions) => {
+    const { sigma, passes, boundary, white } = flags;
+    return filterEach(inputs, flags, (image, job) => sharpen(image, { sigma, passes, boundary, white, ...job }));
+  });
+}
+
+/** Each takes the factor, which is the spacing of the new samples. */
+const apertures: Record<string, Shape<(factor: number) => Aperture>> = {
+  notch: {
+    parameters: ['FREQUENCY', '[WIDTH]'],
+    build: (frequency, width) => (spacing) => aperture.notch({ spacing, frequency, width: width ?? spacing }),
+  },
+  rectangle: { parameters: ['WIDTH'], build: (width) => () => aperture.rectangle({ width }) },
+  hamming: { parameters: ['WIDTH'], build: (width) => () => aperture.hamming({ width }) },
+  gaussian: { parameters: ['SIGMA'], build: (sigma) => () => aperture.gaussian({ sigma }) },
+};
+
+interface DownsampleFlags extends Flags {
+  factor: number;
+  aperture?: (factor: number) => Aperture;
+  equalize: boolean;
+}
+
+export function addDownsampleCommand(program: Command): void {
+  const command = addInputs(program.command('downsample').description('make pictures smaller, without moiré'))
+    .requiredOption('--factor <number>', 'input pixels to each output pixel, above 1', above(1))
+    .option('--aperture <shape>', `${shapeForms(apertures)}, in input pixels`, (text) => shape(text, apertures)())
+    .option('--no-equalize', "leave the aperture's own blur in");
+  addOutputFlags(command).action((inputs: string[], flags: DownsampleFlags) => {
+    const { factor, equalize, white } = flags;
+    const options = { factor, equalize, white, aperture: flags.aperture?.(factor) };
+    return filterEach(inputs, flags, (image, job) => downsample(image, { ...options, ...job }));
+  });
+}

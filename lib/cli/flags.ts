@@ -1,0 +1,71 @@
+// Flags that several commands share.
+import { type Command, Option } from 'commander';
+import { messageOf } from '../core/errors.js';
+import type { EstimateOptions } from '../index.js';
+import { checkPsfPath } from '../io/psf/file.js';
+import { UsageError } from './failure.js';
+import { standardStream } from './terminal.js';
+import * as values from './values.js';
+
+export function addSessionFlags(command: Command): Command {
+  return command
+    .optionsGroup('Options:')
+    .option('--threads <n>', 'the most threads to use (default: one for each core)', values.positiveInteger)
+    .option('-q, --quiet', 'say only warnings and errors');
+}
+
+export function addInputs(command: Command): Command {
+  return addSessionFlags(command)
+    .argument('<pictures...>', 'JPEG, PNG, TIFF, WebP, AVIF or GIF files, or - for standard input')
+    .option('--page <n>', 'which page of a multi-page file to read, from 0', values.integerFrom(0));
+}
+
+export const overwriteOption = (): Option => new Option('--overwrite', 'allow a result to replace its input');
+
+export function addOutputFlags(command: Command): Command {
+  return command
+    .optionsGroup('Output:')
+    .addOption(new Option('-o, --output <file>', 'where the result goes, or - for standard output').conflicts('outDir'))
+    .option('--out-dir <folder>', "where the results go, under their inputs' names")
+    .option(
+      '--format <name>',
+      "png, jpeg, webp, avif or tiff (default: by -o's extension, or as the input)",
+      values.format,
+    )
+    .option('--quality <1-100>', 'for JPEG, WebP and AVIF (default: 95)', values.integerFrom(1, 100))
+    .option('--white <level>', 'the level at which samples clip, such as 4095 for 12-bit data', values.positive)
+    .addOption(overwriteOption());
+}
+
+export const savePsfOption = (): Option =>
+  new Option('--save-psf <file>', 'write the PSF as .txt, .csv, .tif or .png, or a field as .json');
+
+export const maxSizeOption = (): Option =>
+  new Option('--max-size <pixels>', 'the most pixels across that the blur may be').argParser(values.integerFrom(3));
+
+export type EstimateFlags = Pick<EstimateOptions, 'model' | 'maxSize' | 'region'>;
+
+export function addEstimateFlags(command: Command): Command {
+  const models = ['auto', 'motion', 'defocus', 'gaussian', 'shake'];
+  return command
+    .optionsGroup('Finding the blur:')
+    .addOption(new Option('--model <kind>', 'the kind of blur; auto when left out').choices(models))
+    .addOption(maxSizeOption())
+    .option('--region <l,t,w,h>', 'where to look: left, top, width and height in pixels', values.region);
+}
+
+export function checkSavePsf(path: string | undefined, inputs: string[], forField: boolean): void {
+  if (path === undefined) return;
+  if (inputs.length > 1) throw new UsageError(`--save-psf takes one picture, but got ${inputs.length}`);
+  checkPsfDestination(path, forField);
+}
+
+/** Refuses a name that cannot take a PSF before the work is done, and not after. */
+export function checkPsfDestination(path: string, forField: boolean): void {
+  if (path === standardStream) throw new UsageError('a PSF is written to a file, not to standard output');
+  try {
+    checkPsfPath(path, forField);
+  } catch (error) {
+    throw new UsageError(messageOf(error));
+  }
+}

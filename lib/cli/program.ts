@@ -1,0 +1,51 @@
+import { Command, CommanderError } from 'commander';
+import { addCalibrateCommand } from './calibrate.js';
+import { addEstimateCommand } from './estimate.js';
+import { ExitError, exitStatus, explain, UsageError } from './failure.js';
+import { addDownsampleCommand, addSharpenCommand } from './filters.js';
+import { addLimitFlags, applyLimits } from './limits.js';
+import { addRestoreAction } from './restore.js';
+import { say } from './terminal.js';
+
+const examples = `
+Examples:
+  deblur photo.jpg -o sharp.png                     estimate the blur and restore
+  deblur photo.jpg -o sharp.png --psf motion:22,45  restore a known blur
+  deblur *.jpg --out-dir sharp --format webp        a batch
+  deblur estimate photo.jpg --json                  only describe the blur
+
+Exit status: 0 on success, 1 if an input failed, 2 on wrong usage.`;
+
+function createProgram(args: string[]): Command {
+  const program = new Command('deblur')
+    .description('Take the blur out of pictures.')
+    .usage('<pictures...> (-o <file> | --out-dir <folder>) [options]\n       deblur <command> [options]')
+    .version(require('../../package.json').version)
+    .enablePositionalOptions()
+    .exitOverride()
+    .configureOutput({ outputError: (message, write) => write(message.replace(/^error:/, 'deblur:')) })
+    .addHelpText('after', examples)
+    .hook('preAction', (_, command) => applyLimits(command.opts()));
+  addRestoreAction(program, args);
+  addEstimateCommand(program);
+  addCalibrateCommand(program);
+  addSharpenCommand(program);
+  addDownsampleCommand(program);
+  for (const command of [program, ...program.commands]) addLimitFlags(command);
+  return program.helpCommand(true);
+}
+
+/** Runs the command line, and returns its exit status. */
+export async function run(args: string[]): Promise<number> {
+  const program = createProgram(args);
+  try {
+    if (args.length === 0) program.help({ error: true });
+    await program.parseAsync(args, { from: 'user' });
+    return exitStatus.success;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? exitStatus.success : exitStatus.usage;
+    if (error instanceof ExitError) return error.status;
+    say(explain(error));
+    return UsageError.covers(error) ? exitStatus.usage : exitStatus.failure;
+  }
+}

@@ -1,0 +1,77 @@
+// Pixels as pictures that a page can embed.
+import sharp from 'sharp';
+import { type CheckedImage, colourCount, type Plane } from '../core/image.js';
+import { allocate, type Samples, typeMaximum } from '../core/samples.js';
+import { encodeImage } from '../io/index.js';
+import { dataUrl } from './html.js';
+
+/** Up to here a picture is embedded without loss. Past it, JPEG keeps the page small enough to send. */
+const mostLosslessPixels = 2e6;
+/** Browsers fail to decode much larger pictures. */
+const [mostPixels, longestSide] = [50e6, 32000];
+
+/** The level to show as white. Deep files often use a small part of their range. */
+export function displayWhite(image: CheckedImage): number {
+  const { data, channels } = image;
+  if (data.BYTES_PER_ELEMENT === 1) return 255;
+  const colours = colourCount(image);
+  let most = Number.MIN_VALUE;
+  for (let i = 0; i < data.length; i++) if (i % channels < colours && data[i] > most) most = data[i];
+  return most;
+}
+
+function toBytes(image: CheckedImage, white: number): CheckedImage {
+  const { data, channels } = image;
+  if (data.BYTES_PER_ELEMENT === 1) return image;
+  const colours = colourCount(image);
+  const opaque = typeMaximum(data) ?? 1;
+  const bytes = allocate(Uint8ClampedArray, data.length);
+  for (let i = 0; i < data.length; i++) bytes[i] = (255 * data[i]) / (i % channels < colours ? white : opaque);
+  return { ...image, data: bytes };
+}
+
+/** How much a picture is shrunk to fit in a page: 1 for all but huge ones. */
+export function displayScale({ width, height }: CheckedImage): number {
+  return Math.min(1, Math.sqrt(mostPixels / (width * height)), longestSide / Math.max(width, height));
+}
+
+async function shrink(image: CheckedImage, scale: number): Promise<CheckedImage> {
+  const raw = { width: image.width, height: image.height, channels: image.channels as 1 | 2 | 3 | 4 };
+  const { data, info } = await sharp(image.data, { raw, limitInputPixels: false })
+    .resize(Math.ceil(raw.width * scale), Math.ceil(raw.height * scale), { fit: 'fill' })
+    .raw()
+    .toBuffer({ resolveWithObject: true });
+  return { data, width: info.width, height: info.height, channels: info.channels };
+}
+
+/** A photograph as a data URL. It keeps its profile but not its EXIF, which may tell where it was taken. */
+export async function photographUrl(image: CheckedImage, white: number): Promise<string> {
+  const scale = displayScale(image);
+  const bytes = toBytes(image, white);
+  const shown = { ...(scale < 1 ? await shrink(bytes, scale) : bytes) };
+  shown.metadata = shown.channels === image.channels ? { icc: image.metadata?.icc } : {};
+  const format = image.width * image.height > mostLosslessPixels ? 'jpeg' : 'png';
+  return dataUrl(await encodeImage(shown, { format, onWarning() {} }), format);
+}
+
+/** From night through plum and amber to cream, rising steadily in lightness. */
+export const rampStops = [
+  [12, 10, 34],
+  [84, 28, 108],
+  [186, 56, 88],
+  [244, 142, 42],
+  [253, 244, 196],
+];
+
+/** A plane as a data URL, with `low` to `high` along the colour ramp. */
+export async function heatMapUrl({ data, width, height }: Plane<Samples>, low: number, high: number): Promise<string> {
+  const pixels = new Uint8ClampedArray(3 * data.length);
+  const last = rampStops.length - 1;
+  for (let i = 0; i < data.length; i++) {
+    const position = last * Math.min(1, Math.max(0, (data[i] - low) / (high - low) || 0));
+    const stop = Math.min(last - 1, Math.floor(position));
+    const [from, to] = [rampStops[stop], rampStops[stop + 1]];
+    for (let c = 0; c < 3; c++) pixels[3 * i + c] = from[c] + (position - stop) * (to[c] - from[c]);
+  }
+  return dataUrl(await encodeImage({ data: pixels, width, height }, { format: 'png' }), 'png');
+}

@@ -1,0 +1,126 @@
+import { existsSync, writeFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { type Browser, chromium, type Page } from 'playwright-core';
+import sharp from 'sharp';
+import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
+import { readImage, writePsf } from '../../lib/io/index.js';
+import { linkPackage, outputOf, photo, scratchFolder } from '../support/commands.js';
+import { crop, lopsidedPsf, psnr } from '../support/scenes.js';
+
+const folder = scratchFolder();
+const name = `<b id="bold">Tom's & "Ann's" $HOME.jpg`;
+const url = pathToFileURL(join(folder, 'report.html')).href;
+const [width, height] = [480, 320];
+let browser: Browser;
+let page: Page;
+let troubles: string[] = [];
+
+function findChromium() {
+  const places = process.env.PATH.split(delimiter).flatMap((place) =>
+    ['chromium', 'chromium-browser', 'google-chrome'].map((program) => join(place, program)),
+  );
+  const found = process.env.CHROMIUM ?? places.find((path) => existsSync(path));
+  if (!found) throw new Error('These tests need Chromium on the PATH, or named by the variable CHROMIUM');
+  return found;
+}
+
+beforeAll(async () => {
+  linkPackage(folder);
+  writeFileSync(join(folder, name), await photo(width, height));
+  await writePsf(join(folder, 'psf.txt'), lopsidedPsf());
+  await outputOf('deblur', [name, '-o', 'sharp.png', '--psf', 'psf.txt', '--report', 'report.html'], { cwd: folder });
+  const args = [
+    '--disable-gpu',
+    '--disable-quic',
+    '--disable-background-networking',
+    '--disable-component-update',
+    '--disable-sync',
+  ];
+  browser = await chromium.launch({ executablePath: findChromium(), args });
+  page = await browser.newPage({ viewport: { width: 1000, height: 900 }, offline: true });
+  page.on('pageerror', (error) => troubles.push(error.message));
+  page.on('console', (message) => troubles.push(message.text()));
+  page.on(
+    'request',
+    (request) => request.url() === url || request.url().startsWith('data:') || troubles.push(request.url()),
+  );
+});
+
+beforeEach(async () => {
+  troubles = [];
+  await page.goto(url);
+});
+
+afterAll(() => browser?.close());
+
+const boxOf = (selector) => page.locator(selector).boundingBox();
+
+async function drag(from, right) {
+  const [x, y] = [from.x + from.width / 2, from.y + from.height / 2];
+  await page.mouse.move(x, y);
+  await page.mouse.down();
+  await page.mouse.move(x + right, y);
+  await page.mouse.up();
+}
+
+test('the page is whole, and needs nothing outside itself', async () => {
+  const decoded = await page.$$eval('img', (images) => images.map((image) => image.naturalWidth > 0));
+  expect(decoded).toEqual(Array(7).fill(true));
+  for (const section of ['#spectrum', '#otf']) {
+    const lengths = await page.$$eval(`${section} [aria-label=line] path`, (paths) =>
+      paths.map((path) => path.getTotalLength() > 300),
+    );
+    expect(lengths).toEqual([true, true]);
+  }
+  expect(troubles).toEqual([]);
+});
+
+test('the file’s name stays text', async () => {
+  expect(await page.textContent('h1')).toBe(name);
+  expect(await page.title()).toContain(name);
+  expect(await page.locator('#bold').count()).toBe(0);
+});
+
+test('the slider shows the input at one end and the result at the other', async () => {
+  await page.getByRole('button', { name: '100%' }).click();
+  for (const [position, file] of [
+    ['100', name],
+    ['0', 'sharp.png'],
+  ]) {
+    await page.fill('#split', position);
+    const shot = await page.screenshot({ clip: await boxOf('#before img') });
+    const shown = await readImage(await sharp(shot).removeAlpha().png().toBuffer());
+    const inner = (image) => crop(image, 10, 10, width - 20, height - 20);
+    expect(psnr(inner(shown), inner(await readImage(join(folder, file))), 255)).toBeGreaterThan(45);
+  }
+});
+
+test('the divider can be dragged', async () => {
+  const frame = await boxOf('#viewer');
+  await drag(await boxOf('#divider'), frame.width / 4);
+  expect(await page.inputValue('#split')).toBe('75');
+});
+
+test('both pictures zoom and pan together', async () => {
+  await page.getByRole('button', { name: '400%' }).click();
+  const zoomed = await boxOf('#after img');
+  expect(zoomed.width).toBe(4 * width);
+  const frame = await boxOf('#viewer');
+  await drag({ ...frame, width: frame.width / 2 }, 80);
+  expect((await boxOf('#after img')).x).toBe(zoomed.x + 80);
+  expect(await boxOf('#before img')).toEqual(await boxOf('#after img'));
+  expect(troubles).toEqual([]);
+});
+
+test('the command repeats the result', async () => {
+  const first = await readImage(join(folder, 'sharp.png'));
+  writeFileSync(join(folder, 'sharp.png'), '');
+  await outputOf('sh', ['-c', await page.textContent('#command')], { cwd: folder });
+  expect((await readImage(join(folder, 'sharp.png'))).data.equals(first.data)).toBe(true);
+});
+
+test('a phone needs no sideways scrolling', async () => {
+  await page.setViewportSize({ width: 360, height: 700 });
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+});

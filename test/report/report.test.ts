@@ -1,0 +1,47 @@
+import { expect, test } from 'vitest';
+import { html } from '../../lib/report/html.js';
+import { renderReport } from '../../lib/report/report.js';
+import { measureSpectra, radialMean } from '../../lib/report/spectra.js';
+import { asType, directConvolve, lopsidedPsf, randomImage } from '../support/scenes.js';
+
+test('values in a template stay text, and markup nests', () => {
+  const name = `<b class="x">&'`;
+  expect(html`<p title="${name}">${[html`<br>`, name, 0, false, undefined]}</p>`.source).toBe(
+    '<p title="&lt;b class=&quot;x&quot;&gt;&amp;&#39;"><br>&lt;b class=&quot;x&quot;&gt;&amp;&#39;0</p>',
+  );
+});
+
+test('spectra and the OTF match their closed forms', () => {
+  const after = randomImage(400, 300);
+  const kernel = { data: Float64Array.of(0.75, 0.25), width: 2, height: 1 };
+  const { power, otf } = measureSpectra({ before: directConvolve(after, kernel), after }, kernel, 1);
+  // Along x, from -0.5 cycles per pixel.
+  const alongX = (map, x) => map.data[128 * 256 + x];
+  expect([0, 64, 128].map((x) => alongX(otf.before, x))).toEqual(
+    [0.5, Math.hypot(0.75, 0.25), 1].map((value) => expect.closeTo(value, 9)),
+  );
+  expect(otf.before.data[128]).toBeCloseTo(1, 9);
+  // The window does not move with the blur, which costs about 1% in the small rings near zero frequency.
+  for (const { value } of radialMean(otf.after)) expect(Math.abs(value - 1)).toBeLessThan(0.02);
+  // Uniform noise has the variance 1/12 at every frequency.
+  expect(power.after.data.reduce((sum, value) => sum + value) / 256 ** 2).toBeCloseTo(1 / 12, 2);
+});
+
+test.each([
+  ['one pixel', { data: Uint8Array.of(7), width: 1, height: 1 }],
+  ['a black row', { data: new Float32Array(30), width: 30, height: 1 }],
+  ['16 bits with alpha', asType(randomImage(21, 13, 2), Uint16Array, 4095)],
+])('a page for %s has no hole in it', async (_, image) => {
+  const psf = { psfs: [lopsidedPsf(), lopsidedPsf()], columns: 1, rows: 2 };
+  const page = await renderReport({
+    title: 'a',
+    summary: '',
+    before: image,
+    after: image,
+    psf,
+    facts: [],
+    command: '',
+  });
+  expect(page.replace(/base64,[^"]+/g, '')).not.toMatch(/NaN|undefined|Infinity/);
+  expect(page).toContain('1 × 2 PSFs');
+});
