@@ -48,8 +48,9 @@ Work bindMatchLengths(const Arguments& arguments) {
   const Span<double> angles = angleList(arguments);
   double* matches = arguments.array<double>("matches", 2 * angles.size);
   return [=](const Context& context) {
+    const StripePatterns patterns(spectrum.height, shortest, longest);
     context.forEach(angles.size, [&](size_t i) {
-      const LengthMatch match = matchLength(spectrum, angles.data[i], shortest, longest);
+      const LengthMatch match = patterns.match(spectrum, angles.data[i]);
       matches[2 * i] = match.length;
       matches[2 * i + 1] = match.correlation;
     });

@@ -29,10 +29,10 @@ Work bindAveragePower(const Arguments& arguments) {
 Work bindFitSpectrum(const Arguments& arguments) {
   const PlaneView<float> power = halfSpectrum(arguments, "power");
   const Arguments given = arguments.object("prior");
-  const SpectrumPrior prior{given.number("falloff"),    given.number("slope"), given.number("bend"),
-                            given.number("anisotropy"), given.number("twist"), given.number("noiseSlope"),
-                            given.number("blocks"),     given.number("tail"),  given.number("fill"),
-                            given.number("fillWeight")};
+  const SpectrumPrior prior{given.number("falloff"), given.number("softness"),   given.number("lensRadius"),
+                            given.number("slope"),   given.number("bend"),       given.number("anisotropy"),
+                            given.number("twist"),   given.number("noiseSlope"), given.number("blocks"),
+                            given.number("tail"),    given.number("fill"),       given.number("fillWeight")};
   const double fullWeightBelow = given.number("fullWeightBelow");
   const int sectors = arguments.integer("sectors", 1, 64);
   const int steps = arguments.integer("steps", 0, 1000);

@@ -102,7 +102,17 @@ double directionScore(PlaneView<const float> spectrum, double angle, double widt
   return along > 0 ? bandSum(spectrum, angle, width) / along : 0;
 }
 
-LengthMatch matchLength(PlaneView<const float> spectrum, double angle, double shortest, double longest) {
+StripePatterns::StripePatterns(int size, double shortest, double longest)
+    : shortest_(shortest), patterns_(size + 1, 1 + static_cast<int>(std::max(0.0, longest - shortest) / lengthStep)) {
+  for (int step = 0; step < patterns_.height; ++step) {
+    for (int stripe = 0; stripe <= size; ++stripe) {
+      const double transfer = sinc((shortest + step * lengthStep) * stripe / (2 * size));
+      patterns_.at(stripe, step) = static_cast<float>(std::log(std::abs(transfer) + patternFloor));
+    }
+  }
+}
+
+LengthMatch StripePatterns::match(PlaneView<const float> spectrum, double angle) const {
   // The pattern is constant along each stripe, so the sums of the stripes hold all that the correlation needs.
   const int size = spectrum.height;
   std::vector<double> sums(size + 1);
@@ -121,21 +131,20 @@ LengthMatch matchLength(PlaneView<const float> spectrum, double angle, double sh
     sum += value;
     squares += value * value;
   });
-  LengthMatch best{shortest, -1};
-  for (int step = 0; shortest + step * lengthStep <= longest; ++step) {
-    const double length = shortest + step * lengthStep;
+  LengthMatch best{shortest_, -1};
+  for (int step = 0; step < patterns_.height; ++step) {
     double patternSum = 0;
     double patternSquares = 0;
     double products = 0;
     for (int stripe = 0; stripe <= size; ++stripe) {
-      const double pattern = std::log(std::abs(sinc(length * stripe / (2 * size))) + patternFloor);
+      const double pattern = patterns_.at(stripe, step);
       patternSum += counts[stripe] * pattern;
       patternSquares += counts[stripe] * pattern * pattern;
       products += sums[stripe] * pattern;
     }
     const double spread = (squares - sum * sum / count) * (patternSquares - patternSum * patternSum / count);
     const double correlation = spread > 0 ? (products - sum * patternSum / count) / std::sqrt(spread) : 0;
-    if (correlation > best.correlation) best = {length, correlation};
+    if (correlation > best.correlation) best = {shortest_ + step * lengthStep, correlation};
   }
   return best;
 }

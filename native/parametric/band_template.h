@@ -25,8 +25,18 @@ struct LengthMatch {
   double correlation = -1;
 };
 
-// The length whose log|sinc| correlates best with the spectrum, for motion in one direction.
-LengthMatch matchLength(PlaneView<const float> spectrum, double angle, double shortest, double longest);
+// The log|sinc| of each length of motion, for spectra of one size.
+class StripePatterns {
+ public:
+  StripePatterns(int size, double shortest, double longest);
+
+  // The length whose pattern correlates best with the spectrum, for motion in one direction.
+  LengthMatch match(PlaneView<const float> spectrum, double angle) const;
+
+ private:
+  double shortest_;
+  Plane<float> patterns_;  // a row for each length, and a column for each half bin
+};
 
 struct TemplateModel {
   int size;

@@ -27,7 +27,7 @@ enum : int {
 
 struct CellModel {
   float values[term::logSize];  // of the scene's and the noise's unknowns
-  float falloff;
+  const float* expected;        // for each bin, the log spectrum that the scene's unknowns depart from
   float tail;
   const Transfer* transfer;
   bool directed;  // whether the transfer is a function of the frequency along (alongX, alongY), or of its radius

@@ -92,8 +92,7 @@ inline void sumCell(const PolarBins& bins, const PolarBins::Cell& cell, const Ce
     const Floats shapes[term::logSize] = {
         inner * (one - next), inner * next,     outer * (one - next),         outer * next, inner, outer,
         inner * nearAxis,     outer * nearAxis, Floats::load(&bins.comb[bin])};
-    Floats signal = negMulAdd(Floats::all(model.falloff), Floats::load(&bins.logRadius[bin]),
-                              Floats::load(column(term::residual) + i));
+    Floats signal = Floats::load(model.expected + bin) + Floats::load(column(term::residual) + i);
     Floats noise = Floats::all(0);
     DEBLUR_UNROLL
     for (int k = 0; k < term::noiseInner; ++k) signal = mulAdd(shapes[k], Floats::all(model.values[k]), signal);

@@ -10,6 +10,9 @@ constexpr float pi = 3.14159265F;
 // Lower frequencies are mostly the window's own spectrum.
 constexpr float firstBin = 2.5F;
 
+// The window makes neighbouring bins alike. Past this one, where most of the time goes, every other stands for two.
+constexpr float thinFromBin = 40;
+
 // The spacing of the rings: a ratio at low frequencies, where scenes vary so, and a step at high ones, where noise
 // does.
 constexpr double ringRatio = 1.7;
@@ -52,9 +55,11 @@ std::vector<Bin> listBins(PlaneView<const float> power, float fullWeightBelow) {
       const float y = static_cast<float>(up) * step;
       const float radius = std::sqrt(x * x + y * y);
       if (radius < firstBin * step || radius >= 0.5F) continue;
+      const bool thinned = radius > thinFromBin * step;
+      if (thinned && (row + column) % 2 == 1) continue;
       bins.push_back({row * power.width + column, std::log(power.at(column, row) + leastPower),
-                      std::min(1.0F, fullWeightBelow / radius), x, y, radius, cross[column] + cross[std::abs(up)],
-                      comb[column] + comb[std::abs(up)]});
+                      std::min(1.0F, fullWeightBelow / radius) * (thinned ? 2.0F : 1.0F), x, y, radius,
+                      cross[column] + cross[std::abs(up)], comb[column] + comb[std::abs(up)]});
     }
   }
   return bins;

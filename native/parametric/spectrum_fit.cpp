@@ -8,6 +8,8 @@
 namespace deblur {
 namespace {
 
+constexpr double pi = 3.14159265358979323846;
+
 // Steps that move only the scene and the noise, so that a poor first guess of those does not drag the blur away.
 constexpr int settlingSteps = 2;
 
@@ -25,10 +27,26 @@ constexpr double leastGain = 0.05;
 // A fit is given up when this many steps as good as its last would not catch its rival. Fewer is quicker and riskier.
 constexpr double hopefulSteps = 10;
 
+std::vector<float> expectedScene(const PolarBins& bins, const SpectrumPrior& prior) {
+  const Transfer lens = transferOf(BlurModel::defocus, prior.lensRadius, prior.fill, bins.tile);
+  std::vector<float> expected(bins.radius.size());
+  for (size_t i = 0; i < expected.size(); ++i) {
+    const double radius = bins.radius[i];
+    const double softening = 2 * pi * prior.softness * radius;
+    const double defocus = prior.lensRadius > 0 ? lens.logPower[std::lround(radius * stepsPerBin * bins.tile)] : 0;
+    expected[i] = static_cast<float>(defocus - prior.falloff * bins.logRadius[i] - softening * softening);
+  }
+  return expected;
+}
+
 }  // namespace
 
 SpectrumFit::SpectrumFit(PolarBins bins, const SpectrumPrior& prior, double noiseVariance)
-    : bins_(std::move(bins)), prior_(prior), penalties_(logFill() + 1), guess_(firstGuess(noiseVariance)) {
+    : bins_(std::move(bins)),
+      prior_(prior),
+      expected_(expectedScene(bins_, prior)),
+      penalties_(logFill() + 1),
+      guess_(firstGuess(noiseVariance)) {
   penaliseScene();
   penaliseNoise();
   penalties_.penalise(prior_.fillWeight, {{logFill(), 1}});
@@ -96,7 +114,7 @@ double SpectrumFit::linearise(BlurModel model, const Unknowns& unknowns, NormalE
   const Transfer transfer =
       transferOf(model, std::exp(unknowns[logSize()]), prior_.fill * std::exp(unknowns[logFill()]), bins_.tile);
   CellModel local{{},
-                  static_cast<float>(prior_.falloff),
+                  expected_.data(),
                   static_cast<float>(prior_.tail),
                   &transfer,
                   model == BlurModel::motion,

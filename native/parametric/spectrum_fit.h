@@ -9,9 +9,11 @@
 
 namespace deblur {
 
-// What is expected of scenes and of noise. lib/estimate/parametric/fit.ts explains each.
+// What is expected of scenes and of noise. lib/estimate/parametric/prior.ts explains each.
 struct SpectrumPrior {
   double falloff;
+  double softness;
+  double lensRadius;
   double slope;
   double bend;
   double anisotropy;
@@ -62,6 +64,7 @@ class SpectrumFit {
 
   PolarBins bins_;
   SpectrumPrior prior_;
+  std::vector<float> expected_;
   NormalEquations penalties_;
   Unknowns guess_;
 };

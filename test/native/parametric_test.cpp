@@ -10,7 +10,7 @@ namespace {
 
 constexpr double pi = 3.14159265358979323846;
 constexpr int tile = 64;
-constexpr SpectrumPrior prior{2.5, 6, 6, 0.1, 0.3, 0.3, 10, 3, 0.1, 1};
+constexpr SpectrumPrior prior{2.5, 0, 0, 6, 6, 0.1, 0.3, 0.3, 10, 3, 0.1, 1};
 
 // The half spectrum whose value at each frequency, in cycles per pixel with y up, is given.
 template <class Value>

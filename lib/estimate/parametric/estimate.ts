@@ -2,7 +2,15 @@ import type { Image, Plane } from '../../core/image.js';
 import type { Job } from '../../core/job.js';
 import { disk, gaussian, motion } from '../../psf/builders.js';
 import { toDegrees } from './directions.js';
-import { type Fit, type FitSettings, fitSpectrum, halfSpectrum, measureSpectrum } from './fit.js';
+import {
+  type Baseline,
+  type Fit,
+  type FitSettings,
+  fitBaseline,
+  measureSpectrum,
+  noRival,
+  type Spectrum,
+} from './fit.js';
 import { fitMotion } from './motion.js';
 import { usualPrior } from './prior.js';
 import { fitRound } from './round.js';
@@ -35,7 +43,14 @@ const leastSide = 16;
 /** The most candidates of one model. */
 const mostCandidates = 3;
 
-const settings: FitSettings = { prior: usualPrior, sectors: 16, steps: 10 };
+/** A model that trails another by more than this is left unfinished, so its size is only roughly right. */
+const closeScore = 40;
+
+/** A lens is suspected when a disk earns this share of the best motion's score, with rings no fuller than this. */
+const lensShare = 0.8;
+const fullestLens = 0.3;
+
+const settings: FitSettings = { prior: usualPrior, sectors: 16, steps: 10, rivalCost: noRival };
 
 function toCandidate({ model, size, angle: radians, fill }: Fit, score: number): Candidate {
   const depth = 1 / (1 + fill);
@@ -43,6 +58,22 @@ function toCandidate({ model, size, angle: radians, fill }: Fit, score: number):
   if (model === 'gaussian') return { model, sigma: size, psf: gaussian({ sigma: size }), score, depth: 0 };
   const angle = toDegrees(radians);
   return { model: 'motion', length: size, angle, psf: motion({ length: size, angle }), score, depth };
+}
+
+const toCandidates = (fits: Fit[], baseline: Baseline): Candidate[] =>
+  fits.slice(0, mostCandidates).map((fit) => toCandidate(fit, baseline.cost - fit.cost));
+
+/**
+ * Two sides of a lens's dark ring can pass for a motion's stripes. So if a disk costs less than `rivalCost`, this looks
+ * for motion on top of that disk, and scores it against the disk alone.
+ */
+async function motionUnderLens(job: Job, spectrum: Spectrum, across: number, rivalCost: number): Promise<Candidate[]> {
+  const [lens] = await fitRound(job.part(0, 0.3), spectrum, 'defocus', across, { ...settings, rivalCost });
+  if (!lens || lens.cost > rivalCost || lens.fill > fullestLens) return [];
+  const underLens = { ...settings, prior: { ...usualPrior, lensRadius: lens.size } };
+  const still = await fitBaseline(job.part(0.3, 0.4), spectrum, underLens);
+  const fits = await fitMotion(job.part(0.4, 1), spectrum, still, across, underLens);
+  return toCandidates(fits, still).filter(({ score }) => score > 0);
 }
 
 /**
@@ -55,7 +86,7 @@ export async function estimateParametric<Model extends ParametricModel = Paramet
   { maxSize, noise = 0 }: ParametricOptions,
   wanted?: readonly Model[],
 ): Promise<Candidate<Model>[]> {
-  const models: readonly ParametricModel[] = wanted ?? ['motion', 'defocus', 'gaussian'];
+  const models: readonly ParametricModel[] = wanted ?? ['defocus', 'motion', 'gaussian'];
   const side = Math.min(grey.width, grey.height);
   if (side < leastSide) return [];
   const spectrum = await measureSpectrum(job.part(0, 0.2), grey, noise);
@@ -63,18 +94,24 @@ export async function estimateParametric<Model extends ParametricModel = Paramet
   if (!power.data.every((value) => value > 0 && value < Infinity)) return [];
   const across = Math.min(maxSize, side / 2, power.height / 2);
 
-  const ripple = halfSpectrum(power.height);
-  const [sharp] = await fitSpectrum(job.part(0.2, 0.3), spectrum, [{ model: 'none', size: 1, angle: 0 }], {
-    ...settings,
-    ripple: ripple.data,
-  });
+  const sharp = await fitBaseline(job.part(0.2, 0.3), spectrum, settings);
   const candidates: Candidate[] = [];
   for (const [i, model] of models.entries()) {
-    const part = job.part(0.3, 1).part(i / models.length, (i + 1) / models.length);
+    const part = job.part(0.3, 0.8).part(i / models.length, (i + 1) / models.length);
+    const rivalCost = sharp.cost - Math.max(-noRival, ...candidates.map(({ score }) => score - closeScore));
     const fits = await (model === 'motion'
-      ? fitMotion(part, spectrum, ripple, across, settings)
-      : fitRound(part, spectrum, model, across, settings));
-    candidates.push(...fits.slice(0, mostCandidates).map((fit) => toCandidate(fit, sharp.cost - fit.cost)));
+      ? fitMotion(part, spectrum, sharp, across, { ...settings, rivalCost })
+      : fitRound(part, spectrum, model, across, { ...settings, rivalCost }));
+    candidates.push(...toCandidates(fits, sharp));
+  }
+  if (models.length === 1 && candidates[0]?.model === 'motion') {
+    const underLens = await motionUnderLens(
+      job.part(0.8, 1),
+      spectrum,
+      across,
+      sharp.cost - lensShare * candidates[0].score,
+    );
+    if (underLens.length > 0) return underLens as Candidate<Model>[];
   }
   return candidates.sort((a, b) => b.score - a.score) as Candidate<Model>[];
 }

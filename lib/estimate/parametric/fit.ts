@@ -40,13 +40,15 @@ export async function measureSpectrum(job: Job, grey: Plane, noise: number): Pro
   return { power, noise };
 }
 
+export const noRival = Number.MAX_VALUE;
+
 export interface FitSettings {
   prior: Prior;
   /** The directions in which the scene may differ. With 1, only the mean of each circle is fitted. */
   sectors: number;
   steps: number;
   /** A fit with no hope of a lower cost than this stops early. */
-  rivalCost?: number;
+  rivalCost: number;
   /** Gets what the first fit leaves unexplained, in the shape of the spectrum. */
   ripple?: Float32Array;
 }
@@ -65,6 +67,20 @@ export async function fitSpectrum(
     const [size, angle, fill, cost] = fits.subarray(4 * i);
     return { model, size, angle, fill, cost };
   });
+}
+
+/** A fit with no blur: its cost, which scores are measured from, and what it leaves unexplained. */
+export interface Baseline {
+  cost: number;
+  ripple: Plane;
+}
+
+export async function fitBaseline(job: Job, spectrum: Spectrum, settings: FitSettings): Promise<Baseline> {
+  const ripple = halfSpectrum(spectrum.power.height);
+  // Were it left unsettled, every blur would seem to gain.
+  const patient = { ...settings, steps: 2 * settings.steps, ripple: ripple.data };
+  const [{ cost }] = await fitSpectrum(job, spectrum, [{ model: 'none', size: 1, angle: 0 }], patient);
+  return { cost, ripple };
 }
 
 /** How far apart the ends of two blurs of one model lie, as a share of their size. */

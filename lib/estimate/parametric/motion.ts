@@ -1,8 +1,18 @@
 import type { Plane } from '../../core/image.js';
 import type { Job } from '../../core/job.js';
 import { bestDirections } from './directions.js';
-import { distance, distinct, type Fit, type FitSettings, fitSpectrum, type Guess, type Spectrum } from './fit.js';
-import { loosePrior } from './prior.js';
+import {
+  type Baseline,
+  distance,
+  distinct,
+  type Fit,
+  type FitSettings,
+  fitSpectrum,
+  type Guess,
+  noRival,
+  type Spectrum,
+} from './fit.js';
+import { loosened } from './prior.js';
 
 /** How many sets of stripes are tried. Each costs a fit. */
 const stripeCount = 6;
@@ -13,7 +23,8 @@ const shortLengths = [2.8, 5];
 /** A short motion darkens the spectrum gently, so the band that finds its direction is wide: this share of the tile. */
 const shortBand = 1 / 8;
 
-const polish: FitSettings = { prior: loosePrior, sectors: 24, steps: 10 };
+/** The last fit follows a lens more closely with more sectors. */
+const polishSectors = 24;
 
 /** A polish that moves the ends further than this share of the length had no zeros to hold it, and is dropped. */
 const furthestPolish = 0.2;
@@ -34,11 +45,11 @@ async function shortStarts(job: Job, { power }: Spectrum, longest: number): Prom
   return shortLengths.filter((size) => size <= longest).map((size) => ({ model: 'motion', size, angle }));
 }
 
-/** The motions up to `longest` that explain a spectrum, best first. `ripple` is what a fit with no blur left over. */
+/** The motions up to `longest` that explain a spectrum, best first. */
 export async function fitMotion(
   job: Job,
   spectrum: Spectrum,
-  ripple: Plane,
+  { ripple }: Baseline,
   longest: number,
   settings: FitSettings,
 ): Promise<Fit[]> {
@@ -48,11 +59,17 @@ export async function fitMotion(
   ];
   const [first] = await fitSpectrum(job.part(0.1, 0.25), spectrum, starts.slice(0, 1), settings);
   if (!first) return [];
-  const rivalCost = first.size <= longest ? first.cost : Number.MAX_VALUE;
+  const rivalCost = Math.min(settings.rivalCost, first.size <= longest ? first.cost : Infinity);
   const others = await fitSpectrum(job.part(0.25, 0.8), spectrum, starts.slice(1), { ...settings, rivalCost });
   const [best, ...rest] = distinct([first, ...others].filter(({ size }) => size <= longest));
   if (!best) return [];
-  const [polished] = await fitSpectrum(job.part(0.8, 1), spectrum, [best], polish);
+  if (best.cost > settings.rivalCost) return [best, ...rest];
+  const [polished] = await fitSpectrum(job.part(0.8, 1), spectrum, [best], {
+    ...settings,
+    prior: loosened(settings.prior),
+    sectors: polishSectors,
+    rivalCost: noRival,
+  });
   const holds = distance(polished, best) < furthestPolish && polished.size <= longest;
   return [holds ? { ...best, size: polished.size, angle: polished.angle } : best, ...rest];
 }
