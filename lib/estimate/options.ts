@@ -1,7 +1,7 @@
 import { DeblurError } from '../core/errors.js';
 import type { CheckedImage, Region } from '../core/image.js';
 import { checkLimit } from '../core/limits.js';
-import { checkOptions, integer, oneOf, type Rule } from '../core/options.js';
+import { checkOptions, integer, number, oneOf, type Rule } from '../core/options.js';
 
 const regionRule: Rule<Region> = (value, name) => {
   const [offset, side] = [integer({ min: 0 }), integer({ min: 1 })];
@@ -18,6 +18,7 @@ export const estimateRules = {
   model: oneOf('auto', 'motion', 'defocus', 'gaussian', 'shake'),
   maxSize: maxSizeRule,
   region: regionRule,
+  white: number({ above: 0 }),
 };
 
 /** The region, which must lie inside the image, or the whole frame. */

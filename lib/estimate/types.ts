@@ -24,4 +24,6 @@ export interface EstimateOptions extends JobOptions {
   maxSize?: number;
   /** Where to look. Default: the parts of the picture with the most detail. */
   region?: Region;
+  /** The level at which samples clip. Default: the largest value of an integer type; floats have none. */
+  white?: number;
 }

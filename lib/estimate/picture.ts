@@ -1,0 +1,103 @@
+import type { CheckedImage, Plane, Region } from '../core/image.js';
+import type { Job } from '../core/job.js';
+import { allocate, typeMaximum } from '../core/samples.js';
+import { fillHidden } from '../restore/hidden.js';
+import { measureNoise, measureStatistics } from '../restore/noise.js';
+import { cubic } from './kernel.js';
+
+/** A grey picture to estimate on. */
+export interface Picture {
+  grey: Plane;
+  /** 1 where `grey` is data. Where it is 0 the pixel was clipped or hidden, and `grey` is only a smooth guess. */
+  valid: Plane;
+  /** The standard deviation of the noise in `grey`. */
+  noise: number;
+}
+
+/** What is known of an image's samples besides their values. */
+export interface SampleHints {
+  white?: number;
+  mask?: CheckedImage;
+}
+
+/** Noise and JPEG scatter the samples of a clipped highlight a little under white. */
+const clippedShare = 0.98;
+/** With less than this share unclipped, white is the scene's own colour, as on a page, and is taken as data. */
+const leastValidShare = 0.6;
+/** The side of the thumbnail on which the most detailed part of a large image is found. */
+const thumbnailSide = 640;
+/** Above any sample that has been divided by the largest. */
+const noClip = 2;
+
+const blankPlane = (width: number, height: number): Plane => ({
+  data: allocate(Float32Array, width * height),
+  width,
+  height,
+});
+
+/** The window with most detail, of at most `side` pixels each way. */
+export async function findWindow(job: Job, { grey, valid }: Omit<Picture, 'noise'>, side: number): Promise<Region> {
+  const size = { width: Math.min(side, grey.width), height: Math.min(side, grey.height) };
+  const corner = new Int32Array(2);
+  if (side < Math.max(grey.width, grey.height)) await job.run('findWindow', { grey, valid, ...size, corner });
+  return { left: corner[0], top: corner[1], ...size };
+}
+
+/**
+ * Reads the luminance, scaled to at most 1, of the most detailed part of a region, at most `side` pixels each way.
+ * `plain` is the same with its clipped pixels left as they are.
+ */
+export async function readPicture(
+  job: Job,
+  source: CheckedImage,
+  region: Region,
+  side: number,
+  { white = typeMaximum(source.data), mask }: SampleHints = {},
+): Promise<Picture & { plain: Plane }> {
+  const image = await fillHidden(job, source, mask);
+  const { unit } = await measureStatistics(job, image);
+  const read = async (area: Region, step: number, clip: number): Promise<Omit<Picture, 'noise'>> => {
+    const [width, height] = [Math.ceil(area.width / step), Math.ceil(area.height / step)];
+    const planes = { grey: blankPlane(width, height), valid: blankPlane(width, height) };
+    const validShare = new Float64Array(1);
+    await job.run('readGrey', { image, mask, region: area, step, unit, clip, ...planes, validShare });
+    return validShare[0] < leastValidShare && clip < noClip ? read(area, step, noClip) : planes;
+  };
+  const clip = Math.min((clippedShare * (white ?? Infinity)) / unit, noClip);
+
+  const area = { ...region, width: Math.min(side, region.width), height: Math.min(side, region.height) };
+  if (side < Math.max(region.width, region.height)) {
+    const step = Math.ceil(Math.sqrt(region.width * region.height) / thumbnailSide);
+    const window = await findWindow(job, await read(region, step, clip), Math.ceil(side / step));
+    area.left += Math.min(window.left * step, region.width - area.width);
+    area.top += Math.min(window.top * step, region.height - area.height);
+  }
+  const { grey: plain, valid } = await read(area, 1, clip);
+  const [plainImage, validImage] = [plain, valid].map((plane) => ({ ...plane, channels: 1 }));
+  const rounding = typeMaximum(image.data) ? Math.sqrt(1 / 12) / unit : 0;
+  const noise = Math.max(await measureNoise(job, plainImage, { mask: validImage, unit: 1 }), rounding);
+  return { grey: await fillHidden(job, plainImage, validImage), valid, noise, plain };
+}
+
+/** The running integral of the cubic, from −2 to 2. */
+const cubicIntegral = ((steps: number): Float64Array => {
+  let sum = 0;
+  return Float64Array.from({ length: steps + 1 }, (_, i) => {
+    if (i > 0) sum += (4 / steps) * cubic((4 * (i - 0.5)) / steps - 2);
+    return sum;
+  });
+})(256);
+
+/** A plane made `factor` times smaller. */
+export async function shrinkPlane(job: Job, from: Plane, factor: number): Promise<Plane> {
+  const to = blankPlane(Math.max(1, Math.floor(from.width / factor)), Math.max(1, Math.floor(from.height / factor)));
+  const sampler = { spacing: factor, reach: 2 * factor, runningIntegral: cubicIntegral, equalizer: Float64Array.of(1) };
+  await job.run('downsample', { from, to, ...sampler, fullAlpha: 1 });
+  return to;
+}
+
+export async function shrinkPicture(job: Job, picture: Picture, factor: number): Promise<Picture> {
+  const grey = await shrinkPlane(job, picture.grey, factor);
+  const valid = await shrinkPlane(job, picture.valid, factor);
+  return { grey, valid, noise: picture.noise / factor };
+}

@@ -1,0 +1,157 @@
+// The loops of Scene. Rows are whole vectors long, and `begin` and `end` count frequencies.
+
+#include "fft/complex.inl"
+
+using Pair = Complex<float>;
+
+// The model at one vector of frequencies.
+struct Prediction {
+  Pair transfer;
+  Pair cartoon;
+  Pair residual;
+  Floats texture;
+  Floats precision;  // one over the residual's variance
+
+  DEBLUR_INLINE Prediction(const SceneSpectra& spectra, size_t at) : transfer(Pair::load(spectra.transfer + 2 * at)) {
+    const Floats shape = Floats::load(spectra.shape + at);
+    const Floats inverseLaplacian = Floats::load(spectra.inverseLaplacian + at);
+    cartoon = Pair::load(spectra.cartoon + 2 * at) * (shape * inverseLaplacian);
+    residual = Pair::load(spectra.picture + 2 * at) - transfer * cartoon;
+    texture = Floats::all(spectra.texturePower) * shape * shape * inverseLaplacian;
+    const Floats counts = inverseLaplacian * Floats::load(spectra.laplacian + at);
+    precision = counts / mulAdd(power(transfer), texture, Floats::all(spectra.noisePower));
+  }
+
+  DEBLUR_INLINE Floats textureShare() const { return power(transfer) * texture * precision; }
+
+  // Fisher's information about the transfer, enlarged where the texture decides, so that steps do not overshoot.
+  DEBLUR_INLINE Floats curvature(float pixels) const {
+    const Floats caution = Floats::all(3 * pixels) * (textureShare() + Floats::all(0.2F));
+    return mulAdd(caution, texture, power(cartoon)) * precision;
+  }
+};
+
+// The Wiener estimate of the scene, and of the picture. Returns the sum of the shares that the picture decides.
+inline double solveForScene(const SceneSpectra& spectra, size_t begin, size_t end, float* scene, float* blurred) {
+  const Floats trust = Floats::all(spectra.noisePower / spectra.texturePower);
+  Floats decided = Floats::all(0);
+  for (size_t at = begin; at < end; at += Floats::lanes) {
+    const Pair transfer = Pair::load(spectra.transfer + 2 * at) * Floats::load(spectra.shape + at);
+    const Floats scale = Floats::all(1) / mulAdd(trust, Floats::load(spectra.laplacian + at), power(transfer));
+    const Pair fromPicture = mulConjugate(Pair::load(spectra.picture + 2 * at), transfer);
+    const Pair estimate = mulAdd(Pair::load(spectra.cartoon + 2 * at), trust, fromPicture) * scale;
+    estimate.store(scene + 2 * at);
+    (estimate * transfer).store(blurred + 2 * at);
+    decided = mulAdd(power(transfer), scale, decided);
+  }
+  return sumOfLanes(decided);
+}
+
+// Also writes the cost's first two derivatives by the log of each frequency's gain.
+inline TextureSums measureTexture(const SceneSpectra& spectra, size_t begin, size_t end, float* slope,
+                                  float* curvature) {
+  Floats weights = Floats::all(0);
+  Floats misfits = weights;
+  Floats shortfalls = weights;
+  for (size_t at = begin; at < end; at += Floats::lanes) {
+    const Prediction model(spectra, at);
+    const Floats weight = model.textureShare();
+    const Floats misfit = weight * power(model.residual) * model.precision;
+    const Floats shortfall = mulConjugate(model.residual, model.transfer * model.cartoon).re * model.precision;
+    (weight * Floats::all(spectra.knownPixels) - misfit - shortfall).store(slope + at);
+    (model.curvature(spectra.pixels) * power(model.transfer)).store(curvature + at);
+    weights = weights + weight;
+    misfits = misfits + misfit;
+    shortfalls = shortfalls + shortfall;
+  }
+  return {sumOfLanes(weights), sumOfLanes(misfits), sumOfLanes(shortfalls)};
+}
+
+// The cost's first two derivatives by the transfer.
+inline void differentiateCost(const SceneSpectra& spectra, size_t begin, size_t end, float* slope, float* curvature) {
+  for (size_t at = begin; at < end; at += Floats::lanes) {
+    const Prediction model(spectra, at);
+    const Floats excess = negMulAdd(power(model.residual), model.precision, Floats::all(spectra.knownPixels));
+    const Pair pull = model.transfer * (model.texture * excess) - mulConjugate(model.residual, model.cartoon);
+    (pull * model.precision).store(slope + 2 * at);
+    Pair{model.curvature(spectra.pixels), Floats::all(0)}.store(curvature + 2 * at);
+  }
+}
+
+// The sum of the cost's terms, each twice a negative log likelihood.
+inline double sumCost(const SceneSpectra& spectra, size_t begin, size_t end) {
+  double sum = 0;
+  for (size_t at = begin; at < end; at += Floats::lanes) {
+    const Prediction model(spectra, at);
+    float precisions[Floats::lanes];
+    model.precision.store(precisions);
+    double product = 1;
+    for (const float precision : precisions) product *= precision > 0 ? precision : 1;
+    sum += sumOfLanes(power(model.residual) * model.precision) / spectra.knownPixels - std::log(product);
+  }
+  return sum;
+}
+
+// Moves the unknown pixels towards their prediction, with momentum.
+inline void fillRow(const float* predicted, const float* unknown, float momentum, int width, float* speed,
+                    float* picture) {
+  for (int x = 0; x < width; x += Floats::lanes) {
+    const Floats value = Floats::load(picture + x);
+    const Floats step = mulAdd(Floats::load(unknown + x), Floats::load(predicted + x) - value,
+                               Floats::all(momentum) * Floats::load(speed + x));
+    step.store(speed + x);
+    (value + step).store(picture + x);
+  }
+}
+
+// evidence = gain·(next − here) − (gain − 1)·cartoon: the scene's gradient, less what the cartoon put into it.
+inline void evidenceRow(const float* here, const float* next, const float* cartoon, float gain, int width,
+                        float* evidence) {
+  for (int x = 0; x < width; x += Floats::lanes) {
+    const Floats own = Floats::load(cartoon + x);
+    mulAdd(Floats::all(gain), Floats::load(next + x) - Floats::load(here + x) - own, own).store(evidence + x);
+  }
+}
+
+// The share of a gradient that is kept: r² / (1 + r²), where r is its power over the threshold.
+DEBLUR_INLINE Floats keptShare(Floats x, Floats y, float threshold) {
+  const Floats ratio = mulAdd(x, x, y * y) * Floats::all(1 / threshold);
+  const Floats one = Floats::all(1);
+  return one - one / mulAdd(ratio, ratio, one);
+}
+
+inline ShrinkageSums measureShrinkage(const float* evidenceX, const float* evidenceY, const float* unknown,
+                                      float threshold, int width) {
+  const Floats one = Floats::all(1);
+  Floats kept = Floats::all(0);
+  Floats falls = kept;
+  for (int x = 0; x < width; x += Floats::lanes) {
+    const Floats share = keptShare(Floats::load(evidenceX + x), Floats::load(evidenceY + x), threshold);
+    const Floats counted = share * (one - Floats::load(unknown + x));
+    kept = kept + counted;
+    falls = mulAdd(counted + counted, one - share, falls);
+  }
+  return {sumOfLanes(kept + falls), sumOfLanes(falls)};
+}
+
+// Moves the cartoon by `step` towards the shrunk evidence, less the part that is linear in the evidence.
+inline void shrinkRow(const float* evidenceX, const float* evidenceY, float threshold, float derivative, float step,
+                      int width, float* cartoonX, float* cartoonY) {
+  const Floats keep = Floats::all(1 - step);
+  const Floats scale = Floats::all(step / (1 - derivative));
+  for (int at = 0; at < width; at += Floats::lanes) {
+    const Floats x = Floats::load(evidenceX + at);
+    const Floats y = Floats::load(evidenceY + at);
+    const Floats factor = (keptShare(x, y, threshold) - Floats::all(derivative)) * scale;
+    mulAdd(factor, x, keep * Floats::load(cartoonX + at)).store(cartoonX + at);
+    mulAdd(factor, y, keep * Floats::load(cartoonY + at)).store(cartoonY + at);
+  }
+}
+
+// ∇ᵀ of the cartoon's gradients. `alongX` starts one column to the left.
+inline void divergenceRow(const float* alongX, const float* above, const float* here, int width, float* to) {
+  for (int x = 0; x < width; x += Floats::lanes) {
+    (Floats::load(alongX + x) - Floats::load(alongX + x + 1) + Floats::load(above + x) - Floats::load(here + x))
+        .store(to + x);
+  }
+}
