@@ -6,6 +6,7 @@ import { addDownsampleCommand, addSharpenCommand } from './filters.js';
 import { addLimitFlags, applyLimits } from './limits.js';
 import { addRestoreAction } from './restore.js';
 import { say } from './terminal.js';
+import { addWorkerCommand } from './worker.js';
 
 const examples = `
 Examples:
@@ -31,6 +32,7 @@ function createProgram(args: string[]): Command {
   addCalibrateCommand(program);
   addSharpenCommand(program);
   addDownsampleCommand(program);
+  addWorkerCommand(program);
   for (const command of [program, ...program.commands]) addLimitFlags(command);
   return program.helpCommand(true);
 }

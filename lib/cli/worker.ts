@@ -1,0 +1,68 @@
+import { type Command, Option } from 'commander';
+import type { WorkerEvent } from '../queue/index.js';
+import { explain } from './failure.js';
+import { say } from './terminal.js';
+import { positive, positiveInteger } from './values.js';
+
+interface WorkerFlags {
+  redis: string;
+  queue?: string;
+  read?: string[];
+  write?: string[];
+  concurrency?: number;
+  threads?: number;
+  lease?: number;
+}
+
+const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+/** A line for each event, but one only for a fault that repeats, as it does while Redis is away. */
+function logger(): (event: WorkerEvent) => void {
+  const said = new Set<string>();
+  return (event) => {
+    if (event.type !== 'error') {
+      said.clear();
+      say(`${event.id} ${event.type}${event.type === 'failed' ? `: ${explain(event.error)}` : ''}`);
+    } else if (!said.has(event.error.message)) {
+      said.add(event.error.message);
+      say(event.error.message);
+    }
+  };
+}
+
+/** Resolves at the first signal to stop. The second finds no listener, and so ends the process at once. */
+function stopSignal(): Promise<void> {
+  const signals = ['SIGTERM', 'SIGINT'] as const;
+  return new Promise((resolve) => {
+    const stop = (): void => {
+      for (const name of signals) process.off(name, stop);
+      resolve();
+    };
+    for (const name of signals) process.on(name, stop);
+  });
+}
+
+async function work({ redis, queue, read, write, concurrency, threads, lease }: WorkerFlags): Promise<void> {
+  const { startWorker } = await import('../queue/index.js');
+  const stopped = stopSignal();
+  const options = { redis, name: queue, read, write, concurrency, threads, leaseSeconds: lease };
+  const worker = await startWorker({ ...options, onEvent: logger() });
+  say(`Waiting for jobs from ${new URL(redis).host}`);
+  await stopped;
+  say('Finishing the jobs in hand; a second signal stops at once');
+  await worker.close();
+}
+
+export function addWorkerCommand(program: Command): void {
+  program
+    .command('worker')
+    .description('restore the pictures of a queue in Redis, until SIGTERM')
+    .addOption(new Option('--redis <url>', 'redis://… or rediss://…').env('DEBLUR_REDIS').makeOptionMandatory())
+    .option('--queue <name>', 'the name of the queue (default: deblur)')
+    .option('--read <folder>', 'a folder under which jobs may read; may be repeated', repeated)
+    .option('--write <folder>', 'a folder under which jobs may write; may be repeated', repeated)
+    .option('--concurrency <n>', 'jobs at once (default: 1)', positiveInteger)
+    .option('--threads <n>', 'threads for each job (default: one for each core)', positiveInteger)
+    .option('--lease <seconds>', 'how long a silent worker keeps its jobs (default: 30)', positive)
+    .action(work);
+}

@@ -1,0 +1,172 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { DeblurError } from '../core/errors.js';
+import { type JobOptions, jobRules, risingProgress, unlessAborted } from '../core/job.js';
+import { checkOptions, integer, rule } from '../core/options.js';
+import { connect, defaultName, nameRule, peers, type QueueAddress, queueError, redisRule } from './connection.js';
+import {
+  keepSecondsRule,
+  loadFailure,
+  loadResult,
+  type QueueJob,
+  type QueueResult,
+  type StoredJob,
+  type StoredResult,
+  storeJob,
+} from './format.js';
+import { Store } from './store.js';
+
+export interface QueueOptions extends QueueAddress {
+  /** How long a job's result or failure stays in Redis. Default 86,400, a day. */
+  keepSeconds?: number;
+  /** `submit` is refused while this many jobs wait. Default 100,000. */
+  maxWaiting?: number;
+}
+
+export interface JobStatus {
+  /** `'unknown'`: there never was such a job, or it has expired. */
+  state: 'waiting' | 'running' | 'done' | 'failed' | 'cancelled' | 'unknown';
+  /** From 0 to 1. */
+  progress: number;
+}
+
+/** A connection to a queue. An id is good on any connection to the same queue. */
+export interface DeblurQueue {
+  /** Checks a job and stores it. Resolves to its id. */
+  submit(job: QueueJob): Promise<string>;
+  status(id: string): Promise<JobStatus>;
+  /**
+   * Waits for a job, also while Redis is away. Rejects with the job's own error, or with an `AbortError` if it was
+   * cancelled. `signal` ends only the waiting.
+   */
+  result(id: string, options?: Pick<JobOptions, 'signal' | 'onProgress'>): Promise<QueueResult>;
+  /** Stops a job, waiting or running. True means that it will write nothing; false, that it is too late. */
+  cancel(id: string): Promise<boolean>;
+  /** Disconnects. The jobs go on. */
+  close(): Promise<void>;
+}
+
+const idRule = rule<string>(
+  'the id of a job',
+  (value) => typeof value === 'string' && /^[\w-]{1,100}$/.test(value),
+  'INVALID_ARGUMENT',
+);
+/** The largest value that Redis holds. */
+const maxFileBytes = 2 ** 29;
+/** How many reconnections, half a second apart, a command waits through. */
+const patience = 20;
+/** A waiter asks Redis again after a tenth of the time that it has waited, within these bounds in milliseconds. */
+const pollBounds = { least: 20, most: 500 };
+
+/** Connects to a queue in Redis, to submit jobs and follow them. Needs the packages `bullmq` and `ioredis`. */
+export async function connectQueue(options: QueueOptions): Promise<DeblurQueue> {
+  const rules = { name: nameRule, keepSeconds: keepSecondsRule, maxWaiting: integer({ min: 1 }) };
+  const checked = checkOptions(options, rules, { redis: redisRule });
+  const { name = defaultName, keepSeconds = 86_400, maxWaiting = 100_000 } = checked;
+  const { Queue, ReplyError } = peers();
+  const redis = await connect(checked.redis, patience);
+  const store = new Store(redis, name);
+  // Faults reach the calls that they affect.
+  const queue = new Queue<StoredJob, StoredResult>(name, { connection: redis }).on('error', () => {});
+
+  // A command that waits for Redis to return never settles once the connection is closed.
+  const pending = new Set<(error: DeblurError) => void>();
+  const closedError = (): DeblurError => new DeblurError('QUEUE_FAILED', 'The connection to the queue was closed');
+  let isClosed = false;
+  const guarded = <T>(call: () => Promise<T>): Promise<T> =>
+    new Promise((resolve, reject) => {
+      if (isClosed) throw closedError();
+      pending.add(reject);
+      call()
+        .then(resolve, (error) => reject(queueError(error)))
+        .finally(() => pending.delete(reject));
+    });
+
+  async function submit(job: QueueJob): Promise<string> {
+    const { stored, file } = storeJob(job, keepSeconds);
+    if (file && file.length > maxFileBytes) {
+      throw new DeblurError('LIMIT_EXCEEDED', `job.input has ${file.length} bytes, past Redis's 512 MB; give a path`);
+    }
+    if ((await queue.getWaitingCount()) >= maxWaiting) {
+      throw new DeblurError('LIMIT_EXCEEDED', `${maxWaiting} jobs are waiting already; raise it with maxWaiting`);
+    }
+    // With an id of our own, a command that is sent again after a lost connection adds no second job.
+    const jobId = randomUUID();
+    if (file) await store.putInput(jobId, file);
+    const kept = { age: keepSeconds };
+    await queue.add('deblur', stored, { jobId, removeOnComplete: kept, removeOnFail: kept });
+    return jobId;
+  }
+
+  async function status(id: string): Promise<JobStatus> {
+    const state = await queue.getJobState(idRule(id, 'id'));
+    if (state === 'completed') return { state: 'done', progress: 1 };
+    const progress = Number((await queue.getJob(id))?.progress ?? 0);
+    if (await store.isCancelled(id)) return { state: 'cancelled', progress };
+    if (state === 'failed' || state === 'unknown') return { state, progress };
+    return { state: state === 'active' ? 'running' : 'waiting', progress };
+  }
+
+  /** The result, or the progress while there is none. */
+  async function look(id: string): Promise<QueueResult | number> {
+    const job = await queue.getJob(id);
+    if (await store.isCancelled(id)) throw new DeblurError('ABORTED', 'The job was cancelled');
+    if (job && !job.finishedOn) return Number(job.progress);
+    if (job && !job.returnvalue) throw loadFailure(job.failedReason);
+    const result = job && loadResult(job.returnvalue);
+    if (result?.output !== undefined) return result;
+    const data = await store.file(id, 'output');
+    if (result && data) return { ...result, data };
+    throw new DeblurError('QUEUE_FAILED', `There is no job ${id}: it has expired, or was never submitted`);
+  }
+
+  async function result(id: string, waitOptions?: JobOptions): Promise<QueueResult> {
+    const { signal, onProgress } = checkOptions(waitOptions, {
+      signal: jobRules.signal,
+      onProgress: jobRules.onProgress,
+    });
+    idRule(id, 'id');
+    const report = risingProgress(onProgress);
+    for (const started = Date.now(); !isClosed; ) {
+      const seen = await unlessAborted(look(id), signal).catch((error) => {
+        if (error instanceof DeblurError || error instanceof ReplyError) throw error;
+        return 0; // Redis is away.
+      });
+      report(typeof seen === 'number' ? seen : 1);
+      if (typeof seen !== 'number') return seen;
+      const pause = Math.min(pollBounds.most, Math.max(pollBounds.least, (Date.now() - started) / 10));
+      await unlessAborted(sleep(pause), signal);
+    }
+    throw closedError();
+  }
+
+  async function cancel(id: string): Promise<boolean> {
+    const job = await queue.getJob(idRule(id, 'id'));
+    if (!job || job.finishedOn) return store.isCancelled(id);
+    // A worker that is lost now leaves the job to another, which must still find the claim.
+    const leastSeconds = 86_400;
+    if (!(await store.claim(id, 'cancelled', Math.max(keepSeconds, leastSeconds)))) return false;
+    // A running job cannot be removed. Its worker sees the claim.
+    if (await queue.remove(id)) await store.dropInput(id);
+    return true;
+  }
+
+  async function close(): Promise<void> {
+    isClosed = true;
+    for (const reject of pending) reject(closedError());
+    await queue.close().catch(() => {});
+    redis.disconnect();
+  }
+
+  await guarded(() => queue.waitUntilReady()).catch(async (error) => {
+    await close();
+    throw error;
+  });
+  return {
+    submit: (job) => guarded(() => submit(job)),
+    status: (id) => guarded(() => status(id)),
+    result: (id, waitOptions) => guarded(() => result(id, waitOptions)),
+    cancel: (id) => guarded(() => cancel(id)),
+    close,
+  };
+}

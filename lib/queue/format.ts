@@ -1,0 +1,167 @@
+// The stored form of jobs, results and failures. docs/servers.md specifies it. Jobs outlive releases, so a version
+// that has been released is read for ever, and any change of meaning needs a new one.
+import { types } from 'node:util';
+import { DeblurError, describe, type ErrorCode } from '../core/errors.js';
+import { jobRules as controlRules, type JobOptions } from '../core/job.js';
+import { checkOptions, integer, isRecord, type Rule, rule } from '../core/options.js';
+import type { BlurModel, DeblurOptions } from '../estimate/index.js';
+import { estimateRules } from '../estimate/options.js';
+import { formatRule } from '../io/encode.js';
+import { formatOfPath, type ImageFormat, unknownExtension } from '../io/formats.js';
+import { isField, takeField, takePsf } from '../psf/check.js';
+import type { Psf, PsfField } from '../psf/types.js';
+import { checkRestoreOptions } from '../restore/options.js';
+
+type Without<T, Keys extends PropertyKey> = T extends unknown ? Omit<T, Keys> : never;
+
+/** A picture to restore. */
+export interface QueueJob {
+  /** The bytes of an image file, or its path on the worker. A relative path starts at the worker's first `read` folder. */
+  input: string | Uint8Array;
+  /** Where the worker writes the result; a relative path starts at its first `write` folder. Left out, the result comes back as bytes. */
+  output?: string;
+  /** Default: the one that `output` names, or else PNG, or TIFF for floats. */
+  format?: ImageFormat;
+  /** 1 to 100, for the lossy formats. Default 95. */
+  quality?: number;
+  /** The blur, when it is known. Left out, it is estimated. */
+  psf?: Psf | PsfField;
+  /** Those of `deblur`, or with `psf` those of `deconvolve`. A `mask` or a function cannot be stored. */
+  options?: Without<DeblurOptions, keyof JobOptions | 'mask'>;
+}
+
+/** What a job made. */
+export interface QueueResult {
+  /** The file that was written, as the job named it. */
+  output?: string;
+  /** The bytes of the file, when the job named no `output`. */
+  data?: Uint8Array;
+  format: ImageFormat;
+  /** The blur that was found, when the job gave no `psf`. */
+  blur?: BlurModel & { confidence: number };
+  /** The noise that was measured, when the job gave no `psf`. */
+  noise?: number;
+  /** What could not be kept, such as 16 bits in a JPEG. */
+  warnings: string[];
+}
+
+interface StoredPsf {
+  width: number;
+  height: number;
+  data: number[];
+}
+
+export interface StoredJob extends Pick<QueueJob, 'output' | 'format' | 'quality' | 'options'> {
+  version: 1;
+  /** Left out, the file is in the store. */
+  input?: string;
+  psf?: StoredPsf | { columns: number; rows: number; psfs: StoredPsf[] };
+  keepSeconds: number;
+}
+
+export type StoredResult = Omit<QueueResult, 'data'> & { version: 1 };
+
+/** A stored job, checked and ready to run. */
+export type Task = Omit<StoredJob, 'psf'> & Pick<QueueJob, 'psf'>;
+
+const isPath = (value: unknown): boolean => typeof value === 'string' && value !== '' && !value.includes('\0');
+const pathRule = rule<string>('a path', isPath);
+const recordRule = rule<Record<string, unknown>>('an object', isRecord);
+const inputRule = rule<string | Uint8Array>(
+  'a path or a Uint8Array',
+  (value) => isPath(value) || types.isUint8Array(value),
+);
+const jobRules = {
+  output: pathRule,
+  format: formatRule,
+  quality: integer({ min: 1, max: 100 }),
+  psf: recordRule as Rule<object>,
+  options: recordRule,
+};
+export const keepSecondsRule = integer({ min: 1, max: 2 ** 31 });
+
+function checkStorable(options: Record<string, unknown>, isBlind: boolean): QueueJob['options'] {
+  for (const [key, value] of Object.entries(options)) {
+    if (value !== undefined && (key === 'mask' || Object.hasOwn(controlRules, key) || typeof value === 'function')) {
+      const kinds = 'a job holds no functions, mask, signal or threads';
+      throw new DeblurError('INVALID_OPTION', `options.${key} cannot be stored in a queue: ${kinds}`);
+    }
+  }
+  return checkRestoreOptions(options, isBlind ? estimateRules : {}) as QueueJob['options'];
+}
+
+/** Applies `convert` to a PSF, or to each of a field. */
+function mapPsfs<From, To>(
+  blur: object,
+  convert: (psf: From) => To,
+): To | { columns: number; rows: number; psfs: To[] } {
+  if (!isField(blur as PsfField)) return convert(blur as From);
+  const { columns, rows, psfs } = blur as PsfField;
+  return { columns, rows, psfs: Array.isArray(psfs) ? psfs.map((psf) => convert(psf as From)) : psfs };
+}
+
+function storePsf(psf: Psf): StoredPsf {
+  const { width, height, data } = takePsf(psf, false);
+  return { width, height, data: Array.from(data) };
+}
+
+function loadPsf(stored: StoredPsf): Psf {
+  if (!isRecord(stored) || !Array.isArray(stored.data) || stored.data.some((tap) => typeof tap !== 'number')) {
+    throw new DeblurError('INVALID_PSF', 'A stored PSF must have width, height, and data as an array of numbers');
+  }
+  return { width: stored.width, height: stored.height, data: Float64Array.from(stored.data) };
+}
+
+/** Checks a job, and copies it into its stored form and the file that goes with it, if any. */
+export function storeJob(job: QueueJob, keepSeconds: number): { stored: StoredJob; file?: Buffer } {
+  const { input, psf, options, ...rest } = checkOptions(job, jobRules, { input: inputRule }, 'job.');
+  if (rest.output && !rest.format && !formatOfPath(rest.output)) throw unknownExtension(rest.output);
+  if (psf) takeField(psf as Psf, options?.normalize !== false);
+  const stored: StoredJob = {
+    version: 1,
+    ...(typeof input === 'string' && { input }),
+    ...rest,
+    ...(psf && { psf: mapPsfs(psf, storePsf) }),
+    ...(options && { options: checkStorable(options, !psf) }),
+    keepSeconds,
+  };
+  return typeof input === 'string' ? { stored } : { stored, file: Buffer.from(input) };
+}
+
+function checkVersion(stored: unknown, what: string): Record<string, unknown> & { version: 1 } {
+  if (isRecord(stored) && stored.version === 1) return { ...stored, version: 1 };
+  const found = describe(isRecord(stored) ? stored.version : undefined);
+  throw new DeblurError('QUEUE_FAILED', `The ${what} has version ${found}, and this release of deblur reads version 1`);
+}
+
+/** Checks what was found in Redis, where any program may have put it. */
+export function loadJob(stored: unknown): Task {
+  const { version, ...fields } = checkVersion(stored, 'job');
+  const { psf, options, ...rest } = checkOptions(
+    fields,
+    { ...jobRules, input: pathRule },
+    { keepSeconds: keepSecondsRule },
+    'job.',
+  );
+  return {
+    version,
+    ...rest,
+    ...(psf && { psf: mapPsfs(psf, loadPsf) }),
+    ...(options && { options: checkStorable(options, !psf) }),
+  };
+}
+
+export function loadResult(stored: StoredResult): QueueResult {
+  checkVersion(stored, 'result');
+  const { version: _, ...result } = stored;
+  return result;
+}
+
+/** BullMQ keeps only the message of a failure, so the code goes in front of it. */
+export const storeFailure = ({ code, message }: DeblurError): string => `${code}: ${message}`;
+
+export function loadFailure(reason: string): DeblurError {
+  const [, code, message] = /^([A-Z_]+): (.*)$/s.exec(reason) ?? [];
+  if (code) return new DeblurError(code as ErrorCode, message);
+  return new DeblurError('QUEUE_FAILED', `The queue gave the job up: ${reason}`);
+}

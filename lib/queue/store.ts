@@ -1,0 +1,48 @@
+import type { Redis } from 'ioredis';
+
+/** The first of a canceller and a worker to claim a job decides whether it has a result. */
+export type Fate = 'cancelled' | 'finishing';
+
+/** A picture waits this long for a worker. It bounds what a client leaves behind if it dies while it submits. */
+const inputSeconds = 30 * 24 * 3600;
+
+/**
+ * What a job keeps in Redis beside BullMQ's record. Files have keys of their own, because BullMQ would hold them as
+ * JSON, send them with every look at the job, and copy each result into its stream of events.
+ */
+export class Store {
+  constructor(
+    private readonly redis: Redis,
+    private readonly queueName: string,
+  ) {}
+
+  private key(id: string, part: 'input' | 'output' | 'fate'): string {
+    return `deblur:${this.queueName}:${id}:${part}`;
+  }
+
+  async putInput(id: string, bytes: Buffer): Promise<void> {
+    await this.redis.set(this.key(id, 'input'), bytes, 'EX', inputSeconds);
+  }
+
+  async putOutput(id: string, bytes: Buffer, seconds: number): Promise<void> {
+    await this.redis.set(this.key(id, 'output'), bytes, 'EX', seconds);
+  }
+
+  file(id: string, part: 'input' | 'output'): Promise<Buffer | null> {
+    return this.redis.getBuffer(this.key(id, part));
+  }
+
+  async dropInput(id: string): Promise<void> {
+    await this.redis.del(this.key(id, 'input'));
+  }
+
+  /** Sets the job's fate unless it has one, and says whether it is now the one asked for. */
+  async claim(id: string, fate: Fate, seconds: number): Promise<boolean> {
+    await this.redis.set(this.key(id, 'fate'), fate, 'EX', seconds, 'NX');
+    return (await this.redis.get(this.key(id, 'fate'))) === fate;
+  }
+
+  async isCancelled(id: string): Promise<boolean> {
+    return (await this.redis.get(this.key(id, 'fate'))) === 'cancelled';
+  }
+}

@@ -1,0 +1,144 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Job } from 'bullmq';
+import { cpu } from '../core/addon.js';
+import type { DeblurError } from '../core/errors.js';
+import { jobRules } from '../core/job.js';
+import { checkOptions, integer, number, rule } from '../core/options.js';
+import { connect, defaultName, nameRule, peers, type QueueAddress, queueError, redisRule } from './connection.js';
+import { realFolders } from './folders.js';
+import { loadFailure, loadJob, type StoredResult, storeFailure } from './format.js';
+import { perform, type Workplace } from './perform.js';
+import { Store } from './store.js';
+
+/** What a worker has to tell. `'error'` is a fault that it works through, such as a lost connection. */
+export type WorkerEvent =
+  | { type: 'started' | 'done'; id: string }
+  | { type: 'failed'; id: string; error: DeblurError }
+  | { type: 'error'; error: DeblurError };
+
+export interface WorkerOptions extends QueueAddress {
+  /** The folders under which jobs may read. Default: none, so pictures must come as bytes. */
+  read?: readonly string[];
+  /** The folders under which jobs may write. Default: none, so results go back as bytes. */
+  write?: readonly string[];
+  /** Jobs at once. Default 1. More keeps the cores busy while files are coded, and takes more memory. */
+  concurrency?: number;
+  /** The most threads for each job. Default: one for each core. */
+  threads?: number;
+  /** A worker that is silent for this long counts as lost, and its jobs are run again. Default 30. */
+  leaseSeconds?: number;
+  onEvent?: (event: WorkerEvent) => void;
+}
+
+export interface DeblurWorker {
+  /** Takes no more jobs, finishes those in hand, and disconnects. */
+  close(): Promise<void>;
+}
+
+const foldersRule = rule<string[]>(
+  'an array of paths',
+  (value) => Array.isArray(value) && Array.from(value).every((path) => typeof path === 'string'),
+);
+const rules = {
+  name: nameRule,
+  read: foldersRule,
+  write: foldersRule,
+  concurrency: integer({ min: 1, max: 1024 }),
+  threads: jobRules.threads,
+  leaseSeconds: number({ min: 1, max: 86_400 }),
+  onEvent: rule<(event: WorkerEvent) => void>('a function', (value) => typeof value === 'function'),
+};
+
+/** How often a running job tells Redis its progress and asks whether it was cancelled. */
+const watchMilliseconds = 100;
+/** A job that has lost this many workers may be what ends them, and fails at the next loss. */
+const maxLostWorkers = 3;
+
+/** Runs a job, while passing its progress to Redis and a cancellation to it. */
+async function supervise(job: Job, place: Workplace, threads: number | undefined): Promise<StoredResult> {
+  const id = String(job.id);
+  const controller = new AbortController();
+  let progress = 0;
+  let isRunning = true;
+  const watch = async (): Promise<void> => {
+    while (isRunning) {
+      if (await place.store.isCancelled(id)) return controller.abort();
+      if (isRunning && progress > Number(job.progress)) await job.updateProgress(progress);
+      await sleep(watchMilliseconds);
+    }
+  };
+  // Without it the job runs unseen, and the claim before its writing still honours a cancellation.
+  watch().catch(() => {});
+  const onProgress = (fraction: number): void => {
+    // The rest is for writing the file.
+    progress = Math.floor(95 * fraction) / 100;
+  };
+  try {
+    return await perform(id, loadJob(job.data), place, { signal: controller.signal, threads, onProgress });
+  } finally {
+    isRunning = false;
+  }
+}
+
+/** Starts taking jobs from a queue, as `deblur worker` does. Needs the packages `bullmq` and `ioredis`. */
+export async function startWorker(options: WorkerOptions): Promise<DeblurWorker> {
+  const checked = checkOptions(options, rules, { redis: redisRule });
+  const { name = defaultName, concurrency = 1, threads, leaseSeconds = 30, onEvent } = checked;
+  const read = await realFolders(checked.read ?? [], 'read');
+  const write = await realFolders(checked.write ?? [], 'write');
+  // A worker whose core does not load must not take jobs, only to fail them all.
+  cpu();
+  const { Worker, UnrecoverableError } = peers();
+  const redis = await connect(checked.redis, null);
+  const place = { store: new Store(redis, name), read, write };
+
+  const tell = (event: WorkerEvent): void => {
+    // A listener that throws must not fail a job.
+    (async () => onEvent?.(event))().catch((error) => process.emitWarning(error));
+  };
+  const tellError = (error: unknown): void => tell({ type: 'error', error: queueError(error) });
+  const end = (event: WorkerEvent & { id: string }): void => {
+    place.store.dropInput(event.id).catch(tellError);
+    tell(event);
+  };
+
+  const lease = Math.round(1000 * leaseSeconds);
+  const worker = new Worker(
+    name,
+    (job) =>
+      supervise(job, place, threads).catch((error) => {
+        throw new UnrecoverableError(storeFailure(queueError(error)));
+      }),
+    {
+      connection: redis,
+      concurrency,
+      lockDuration: lease,
+      stalledInterval: Math.ceil(lease / 2),
+      maxStalledCount: maxLostWorkers,
+      runRetryDelay: 1000,
+    },
+  );
+  worker.on('error', tellError);
+  worker.on('active', (job) => tell({ type: 'started', id: String(job.id) }));
+  worker.on('completed', (job) => end({ type: 'done', id: String(job.id) }));
+  worker.on('failed', (job, { message }) => end({ type: 'failed', id: String(job?.id), error: loadFailure(message) }));
+
+  async function drain(): Promise<void> {
+    // While Redis is away no job can be finished. Another worker runs them again.
+    await new Promise<void>((resolve, reject) => {
+      redis.once('close', resolve);
+      worker.close(redis.status !== 'ready').then(resolve, reject);
+    });
+    redis.disconnect();
+  }
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> => {
+    closing ??= drain();
+    return closing;
+  };
+  await worker.waitUntilReady().catch(async (error) => {
+    await close();
+    throw queueError(error);
+  });
+  return { close };
+}
