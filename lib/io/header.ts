@@ -83,6 +83,18 @@ function checkPixels(name: string, width: number, height: number): void {
   checkLimit('pixels', width * height, `${name}: the number of pixels (${width} × ${height})`);
 }
 
+/**
+ * A JPEG spends at least a bit on each block of 8 × 8 pixels. libjpeg would allocate and fill all of a progressive one
+ * before it found the data missing.
+ */
+function checkJpegLength({ name, bytes }: NamedBytes, { width, height }: Header): void {
+  if (width * height <= 64 * 8 * bytes.length) return;
+  throw fileError(
+    name,
+    `the file is truncated or damaged (${bytes.length} bytes cannot hold ${width} × ${height} pixels)`,
+  );
+}
+
 /** Reads what a file declares, and refuses what cannot be read exactly or is past the limit. No pixel is decoded. */
 export async function readHeader(file: NamedBytes, page?: number): Promise<Header> {
   const { name, bytes } = file;
@@ -102,6 +114,7 @@ export async function readHeader(file: NamedBytes, page?: number): Promise<Heade
   checkPages(file, first, page);
   const header = page ? await headerOf(page) : first;
   checkPixels(name, header.width, header.height);
+  if (header.format === 'jpeg') checkJpegLength(file, header);
   checkSamples(name, header);
   return header;
 }

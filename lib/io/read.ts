@@ -16,6 +16,9 @@ export interface ReadOptions extends FileOptions {
   page?: number;
 }
 
+/** Complaints after which libjpeg goes on, but with pixels that it has made up. */
+const lostPixels = /premature end|bad (huffman|arithmetic) code|instead of RST/i;
+
 const arrayTypes = { ushort: Uint16Array, float: Float32Array };
 
 async function rawSamples(pipeline: Sharp, depth: 'uchar' | 'ushort' | 'float'): Promise<Stored> {
@@ -69,6 +72,7 @@ export async function decode(file: NamedBytes, header: Header, options: ReadOpti
   const { name, bytes } = file;
   const warn = warnerFor(options, name);
   const tolerate = async (complaint: unknown): Promise<Stored> => {
+    if (lostPixels.test(codecReason(complaint))) throw damaged(name, complaint);
     // Many cameras write small faults that every viewer passes over.
     const tolerated = await decodeSamples(bytes, header, options.page, 'error').catch((cause) => {
       throw damaged(name, cause);

@@ -190,6 +190,12 @@ describe('files that are refused', () => {
     }
   });
 
+  test('a JPEG that ends properly but lacks pixels is refused', async () => {
+    const whole = await encodeImage(photo, { format: 'jpeg' });
+    const holed = Buffer.concat([whole.subarray(0, -400), whole.subarray(-2)]);
+    await expect(readImage(holed)).rejects.toMatchObject(failure('INVALID_FILE', 'truncated or damaged'));
+  });
+
   test('a stray byte in a JPEG is passed over, and that is said', async () => {
     const whole = await encodeImage(photo, { format: 'jpeg' });
     const table = whole.indexOf(Buffer.of(0xff, 0xc4));
@@ -212,6 +218,15 @@ describe('files that are refused', () => {
     for (const file of [Buffer.concat([png.subarray(0, 8), pngChunk('IHDR', header), png.subarray(33)]), jpeg, tiff]) {
       await expect(readImage(file)).rejects.toMatchObject(failure('LIMIT_EXCEEDED', 'pixels'));
     }
+  });
+
+  test('a JPEG too short for the size that it declares is refused undecoded', async () => {
+    const jpeg = await fromPhoto().jpeg({ progressive: true }).toBuffer();
+    const frame = jpeg.indexOf(Buffer.of(0xff, 0xc2));
+    jpeg.fill(0x3e, frame + 5, frame + 9);
+    await expect(readImage(jpeg)).rejects.toMatchObject(failure('INVALID_FILE', 'cannot hold 15934 × 15934'));
+    const flat = sharp({ create: { width: 2000, height: 2000, channels: 3, background: 'black' } });
+    expect((await readImage(await flat.toColourspace('b-w').jpeg({ mozjpeg: true }).toBuffer())).width).toBe(2000);
   });
 
   test('what is no picture is named', async () => {

@@ -17,10 +17,12 @@ export interface Row {
 const comment = /#(?!N\/A|NV\b|[A-Z]+(?:\/0)?[!?])|^\s*(?:%|```)|\s%(?=\s*\p{L})|(?:^|\s)\/\//u;
 
 export function linesOf(text: string): Line[] {
-  return text
-    .split('\n')
-    .map((whole, index) => ({ line: index + 1, text: whole.slice(0, comment.exec(whole)?.index) }))
-    .filter(({ text }) => /[^\s,;"]/.test(text));
+  const lines: Line[] = [];
+  for (const [index, whole] of text.split('\n').entries()) {
+    const content = whole.slice(0, comment.exec(whole)?.index);
+    if (/[^\s,;"]/.test(content)) lines.push({ line: index + 1, text: content });
+  }
+  return lines;
 }
 
 /** The pieces of a line, whichever separator it has. Enough to tell numbers from a title. */
@@ -52,7 +54,7 @@ function splitOutsideQuotes(text: string, separator: string): string[] {
 
 export function splitLine({ line, text }: Line, separator: Separator): Row {
   // MATLAB ends a row with a semicolon.
-  const row = separator === ';' ? text : text.replace(/;[\s;]*$/, '');
+  const row = separator === ';' ? text : text.replace(/;\s*$/, '');
   const cells =
     separator === ' '
       ? splitOutsideQuotes(row, '\t').flatMap((cell) => cell.trim().split(/[ \u3000]+/))

@@ -1,10 +1,23 @@
 import { isUtf8 } from 'node:buffer';
 import { DeblurError } from '../../core/errors.js';
+import { limits } from '../../core/limits.js';
 import type { NamedBytes } from '../files.js';
 import { unsupported } from '../header.js';
 
-/** Room for a field of ten million taps, and half of the longest string that Node can hold. */
+/** Half of the longest string that Node can hold. */
 const mostBytes = 2 ** 28;
+
+/** Each cell becomes an object, and a full heap cannot be caught, so cells are counted before the text is split. */
+function checkCellCount(text: string, name: string): void {
+  // Eight of the largest PSFs, or a 16 × 16 field of PSFs 180 pixels across.
+  const most = Math.max(2 ** 23, 2 * limits().psfSize ** 2);
+  const separator = /[\n\r,;\t[{] *| +/g;
+  for (let count = 0; separator.test(text); count++) {
+    if (count < most) continue;
+    const message = `${name}: the file has more than ${most} cells; raise that with limits({ psfSize })`;
+    throw new DeblurError('LIMIT_EXCEEDED', message);
+  }
+}
 
 const binaryKinds: [signature: string, advice: string][] = [
   ['\x93NUMPY', 'a binary NumPy file; save it with numpy.savetxt'],
@@ -36,6 +49,7 @@ export function decodeText({ name, bytes }: NamedBytes): string {
       ? Buffer.from(units).swap16().toString('utf16le')
       : bytes.toString(encoding === 'utf-16le' ? 'utf16le' : encoding);
   if (text.includes('\0')) throw unsupported(name, 'neither a picture nor text in UTF-8, UTF-16 or an 8-bit code page');
+  checkCellCount(text, name);
   const endOfFileMark = '\x1a';
   return text
     .replaceAll(endOfFileMark, '')

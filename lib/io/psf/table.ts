@@ -73,7 +73,7 @@ function withoutEmptyColumns(rows: Row[]): Row[] {
   return rows.map(({ line, cells }) => ({ line, cells: cells.filter((_, x) => used[x]) }));
 }
 
-function tableRows(lines: Line[], fail: Fail, warn: Warn): { rows: Row[]; separator: Separator } {
+function tableRows(lines: Line[], name: string, fail: Fail, warn: Warn): { rows: Row[]; separator: Separator } {
   const isNumeric = lines.map(({ text }) => wordsOf(text).every(looksNumeric));
   const first = isNumeric.indexOf(true);
   if (first < 0) {
@@ -81,6 +81,8 @@ function tableRows(lines: Line[], fail: Fail, warn: Warn): { rows: Row[]; separa
     if (!near) return { rows: [], separator: ' ' };
     fail(near.line, `${describe(wordsOf(near.text).find((word) => !looksNumeric(word)))} is not a number`);
   }
+  // Before the slow work. The first row may yet turn out to be labels.
+  checkLimit('psfSize', lines.length - first - 1, `${name}: the number of rows after the first`);
   const titles = lines.slice(0, first);
   const separator = separatorOf(lines.filter((_, index) => isNumeric[index]));
   const split = (line: Line): Row => splitLine(line, separator);
@@ -100,7 +102,7 @@ export function parseTable(text: string, name: string, warn: Warn): Kernel {
   const lines = linesOf(text);
   const literal = literalRows(lines);
   if (literal?.after) fail(literal.after, literal.closed ? 'there is more after the array' : "a ']' is missing");
-  const { rows, separator } = literal ? { ...literal, separator: ' ' as const } : tableRows(lines, fail, warn);
+  const { rows, separator } = literal ? { ...literal, separator: ' ' as const } : tableRows(lines, name, fail, warn);
   if (rows.length === 0 || rows[0].cells.length === 0) throw fileError(name, 'the file holds no numbers');
   const width = rows[0].cells.length;
   checkLimit('psfSize', Math.max(width, rows.length), `${name}: the size of the PSF`);
