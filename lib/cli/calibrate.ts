@@ -43,11 +43,7 @@ export function addCalibrateCommand(program: Command): void {
     .argument('<pictures...>', 'aligned pairs, each sharp picture before its blurred one')
     .requiredOption('-o, --output <file>', 'the field file to write, such as lens.json')
     .addOption(new Option('--grid <CxR>', 'the columns and rows of PSFs').argParser(grid).default(grid('3x3'), '3x3'))
-    .option(
-      '--psf-size <pixels>',
-      `the most pixels across a PSF (default with pairs: ${defaultPsfSize})`,
-      integerFrom(3),
-    )
+    .option('--psf-size <pixels>', `the most pixels across a PSF (default: ${defaultPsfSize})`, integerFrom(3))
     .option('--blind', 'the pictures are all blurred ones, taken through the same lens')
     .addOption(overwriteOption())
     .action((inputs: string[], flags: Flags) => inSession(flags, (session) => calibrate(inputs, flags, session)));

@@ -33,7 +33,11 @@ export function blurFacts(blur: Blur): [string, string][] {
   return [['Model', model], ...measures, ['Confidence', confidence.toFixed(2)]];
 }
 
-export const howToForce = 'To restore it anyway, add --model motion, defocus, gaussian or shake, or give --psf.';
+/** What to try when no blur was found. */
+export function adviceWhenSharp(model = 'auto'): string {
+  if (model !== 'auto') return 'Try --region or another --model.';
+  return 'To fit a blur anyway, add --model motion, defocus, gaussian or shake.';
+}
 
 /** The command as a POSIX shell would take it. Each argument stays one word, whatever it holds. */
 export function commandLine(args: string[]): string {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { estimateBlur } from '../index.js';
 import { writePsf } from '../io/index.js';
-import { describeBlur } from './describe.js';
+import { adviceWhenSharp, describeBlur } from './describe.js';
 import {
   addEstimateFlags,
   addInputs,
@@ -33,6 +33,7 @@ async function estimateAll(inputs: string[], flags: Flags, session: Session): Pr
       if (savePsf) await writePsf(savePsf, psf, session.files);
       const record = inputs.length > 1 ? { file: input, ...fields } : fields;
       await print(flags.json ? JSON.stringify(record) : `${printable(name)}: ${describeBlur(blur)}`);
+      if (blur.model === 'none') session.note(`${name} is taken as sharp. ${adviceWhenSharp(model)}`);
     },
   );
 }

@@ -2,8 +2,8 @@ import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
 import {
   type DeconvolveOptions,
+  deblur,
   deconvolve,
-  estimateBlur,
   estimateField,
   type Image,
   type Psf,
@@ -12,7 +12,7 @@ import {
 import { writeAtomically } from '../io/files.js';
 import { writePsf } from '../io/index.js';
 import { isField } from '../psf/check.js';
-import { blurFacts, commandLine, describeBlur, howToForce } from './describe.js';
+import { adviceWhenSharp, blurFacts, commandLine, describeBlur, short } from './describe.js';
 import { UsageError } from './failure.js';
 import {
   addEstimateFlags,
@@ -51,20 +51,23 @@ async function restoreBlind(
   session: Session,
 ): Promise<Restoration> {
   const { model, maxSize, region } = flags;
-  const blur = await session.job(picture.name, (job) =>
-    estimateBlur(picture.image, { model, maxSize, region, ...job }),
+  const { image, blur, noise } = await session.job(picture.name, (job) =>
+    deblur(picture.image, { ...options, model, maxSize, region, ...job }),
   );
-  const image = await session.job(picture.name, (job) => deconvolve(picture.image, blur.psf, { ...options, ...job }));
-  const facts = blurFacts(blur);
+  const facts: Restoration['facts'] = [...blurFacts(blur), ['Noise', short(noise)]];
   if (blur.model !== 'none') {
     session.note(`${picture.name}: ${describeBlur(blur)}`);
     return { image, psf: blur.psf, summary: `Restored from ${describeBlur(blur)}.`, facts };
   }
-  const isSame = picture.image.data.every((sample, i) => sample === image.data[i]);
-  const finding = `no blur found, so it is taken as sharp${isSame ? ' and its pixels are unchanged' : ''}.`;
-  const advice = (model ?? 'auto') === 'auto' ? howToForce : 'Try --region or another --model, or give --psf.';
+  const finding = 'no blur found, so it is taken as sharp and its pixels are unchanged.';
+  const advice = adviceWhenSharp(model);
   session.note(`${picture.name}: ${finding} ${advice}`);
-  return { image: isSame ? picture.image : image, psf: blur.psf, summary: `There was ${finding} ${advice}`, facts };
+  return {
+    image: picture.image,
+    psf: blur.psf,
+    summary: `No blur was found, so the pixels are unchanged. ${advice}`,
+    facts,
+  };
 }
 
 async function restoreWith(

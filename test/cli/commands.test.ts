@@ -139,6 +139,30 @@ describe('flags reach the library', () => {
 });
 
 describe('with nothing given', () => {
+  const moved = blurredScene(220, 200, psf.motion({ length: 13, angle: 30 }), { noise: 0.004 });
+
+  test('estimate --json prints the blur without its pixels', async () => {
+    const path = await folderWith(bytes(moved.blurred));
+    const { stdout } = await deblur('estimate', path('in.png'), '--model', 'motion', '--json');
+    const near = (value) => expect.closeTo(value, -0.5);
+    expect(JSON.parse(stdout)).toEqual({
+      model: 'motion',
+      length: near(13),
+      angle: near(30),
+      confidence: expect.any(Number),
+    });
+  });
+
+  test('a blurred picture comes back sharper, and the blur is said', async () => {
+    const path = await folderWith(bytes(moved.blurred));
+    const { stderr } = await deblur(path('in.png'), '-o', path('out.png'));
+    expect(stderr).toMatch(/in\.png: (motion|camera shake).*confidence/);
+    const truth = bytes(moved.sharp);
+    expect(psnr(await readImage(path('out.png')), truth, 255)).toBeGreaterThan(
+      psnr(bytes(moved.blurred), truth, 255) + 2,
+    );
+  });
+
   test('a sharp JPEG is not compressed again, and the way to force a model is said', async () => {
     const path = scratch();
     await writeImage(path('in.jpg'), bytes(scene(160, 120, 3)));
