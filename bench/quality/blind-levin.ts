@@ -4,7 +4,7 @@ import { decibels, levinCases, levinError } from '../support/levin.js';
 import { mean, printTable } from '../support/table.js';
 
 export async function run(data: string): Promise<void> {
-  const results = [];
+  const results: { name: string; model: string; blind: number; known: number; ratio: number }[] = [];
   for (const { name, sharp, blurred, psf } of await levinCases(data)) {
     const { image, blur } = await deblur(blurred, { threads: 1 });
     const blind = levinError(image, sharp);

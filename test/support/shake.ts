@@ -1,8 +1,9 @@
 // Camera shake for tests and benchmarks. Nothing here calls the package.
+import type { Image } from '../../lib/index.js';
 import { seeded } from './scenes.js';
 
 /** The path of a hand that drifts and turns smoothly, `size` pixels across, with its centre of light at the origin. */
-export function shakePsf(size, seed = 1) {
+export function shakePsf(size: number, seed = 1) {
   const random = seeded(seed);
   const jolt = () => 3.5 * (random() - 0.5);
   const steps = 2000;
@@ -33,8 +34,8 @@ export function shakePsf(size, seed = 1) {
 }
 
 /** The cosine between two kernels at their best whole shift: 1 when they are alike. */
-export function likeness(a, b) {
-  const norm = ({ data }) => Math.sqrt(data.reduce((sum, tap) => sum + tap * tap, 0));
+export function likeness(a: Image<Float64Array>, b: Image<Float64Array>) {
+  const norm = ({ data }: typeof a) => Math.sqrt(data.reduce((sum, tap) => sum + tap * tap, 0));
   const width = a.width + b.width;
   const products = new Float64Array(width * (a.height + b.height));
   a.data.forEach((first, i) => {
