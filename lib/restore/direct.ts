@@ -8,6 +8,8 @@ import { filterColours } from './hidden.js';
 
 /** A blur is first tried on a frame this much larger than its kernel, so that most refusals come at once. */
 const trialMargin = 96;
+/** Past this the solver has only inverted its own rounding. */
+const singularAmplification = 1e10;
 const advice = "Use deconvolve with its default method, or 'wiener', which hold the noise back";
 
 const unsolvable = (): DeblurError =>
@@ -19,7 +21,7 @@ const unsolvable = (): DeblurError =>
 async function checkConditioning(job: Job, field: KernelField, boundary: Boundary, width: number, height: number) {
   const amplification = new Float64Array(1);
   await job.run('directAmplification', { field, width, height, boundary, amplification });
-  if (amplification[0] === Infinity) throw unsolvable();
+  if (!(amplification[0] < singularAmplification)) throw unsolvable();
   checkAmplification(amplification[0], "Method 'direct' with this blur", advice);
 }
 

@@ -18,12 +18,15 @@ constexpr int inverseMargin = 12;
 // Keeps the approximate inverse finite where the transfer function is zero, and is negligible where noise allows.
 constexpr double ridge = 1e-8;
 constexpr int maxSteps = 600;
-// The solver gives up when this many steps have not halved the residual.
-constexpr int patience = 60;
-// Remembering more directions takes fewer steps, and two frames of doubles each.
-constexpr double rememberedSamples = 1 << 25;
-constexpr int leastDirections = 4;
-constexpr int mostDirections = 40;
+// The solver gives up when this many steps, or as many as it remembers, have not halved the residual.
+constexpr int leastPatience = 60;
+
+// Remembering more directions takes fewer steps and solves harder systems, at two frames of doubles each. Small frames
+// are bounded by the time that a refusal takes, and large ones by memory.
+int directionsFor(double pixels) {
+  const double byTime = std::clamp((1 << 20) / pixels, 40.0, 300.0);
+  return static_cast<int>(std::clamp((1 << 25) / pixels, 4.0, byTime));
+}
 
 // The mean over the nodes of the sum of the taps' magnitudes.
 double gainOf(const KernelField& field) {
@@ -103,8 +106,8 @@ bool solveSystem(FrameSystem& system, Plane<double>& residual, double tolerance,
     Plane<double> product;  // H·direction, orthogonal to those of the other steps
     double power = 0;       // of the product
   };
-  const int remembered =
-      static_cast<int>(std::clamp<double>(rememberedSamples / x.width / x.height, leastDirections, mostDirections));
+  const int remembered = directionsFor(static_cast<double>(x.width) * x.height);
+  const int patience = std::max(leastPatience, remembered);
   const Context quiet = context.part(0, 0);
   const auto inner = [&](const Plane<double>& a, const Plane<double>& b) { return dot(a.view(), b.view(), quiet); };
   const double start = inner(residual, residual);
