@@ -1,9 +1,10 @@
 // npm run papers -- [paper…] [--data FOLDER]: reruns the papers' experiments and writes output/papers.html.
 import { mkdir, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { renderPage } from './papers/page.js';
 import type { Paper, Reproduce } from './papers/paper.js';
+import { printTable } from './support/table.js';
 
 const names = ['maeda', 'koide', 'tanaka', 'kobayashi', 'enokuchi'];
 
@@ -15,15 +16,17 @@ async function main(): Promise<void> {
   const papers: Paper[] = [];
   for (const name of positionals.length > 0 ? positionals : names) {
     const { reproduce }: { reproduce: Reproduce } = require(`./papers/${name}.js`);
-    const paper = await reproduce(values.data);
+    const paper = await reproduce(values.data && resolve(process.env.INIT_CWD ?? '.', values.data));
     papers.push(paper);
     console.log(`\n## ${paper.authors}: ${paper.title}`);
     for (const { title, figures } of paper.experiments) {
-      for (const table of figures.filter((figure) => figure.kind === 'table')) {
-        console.log(`\n### ${title}\n`);
-        for (const row of [table.columns, table.columns.map(() => '---'), ...table.rows])
-          console.log(`| ${row.join(' | ')} |`);
-      }
+      const tables = figures.filter((figure) => figure.kind === 'table');
+      if (tables.length > 0) console.log(`\n### ${title}\n`);
+      for (const { columns, rows } of tables)
+        printTable(
+          columns,
+          rows.map((row) => row.map(String)),
+        );
     }
   }
   const folder = join(__dirname, '..', 'output');

@@ -1,7 +1,7 @@
 import { convolve, deconvolve, type Image, type Psf, psf } from '../../lib/index.js';
 import { addNoise, crop, psnr } from '../../test/support/scenes.js';
 import { curve } from './curve.js';
-import type { Chart, Experiment, Picture, Reproduce } from './paper.js';
+import type { Chart, Curve, Experiment, Picture, Reproduce } from './paper.js';
 import { subject } from './subject.js';
 
 type Grey = Image<Float64Array>;
@@ -11,7 +11,7 @@ type Snr = number | ((frequency: number) => number);
 const side = 128;
 const levels = 64;
 const margin = 16;
-const grain = 0.02;
+const grain = 0.01;
 const lens = psf.disk({ radius: 4 });
 const spokes = 24;
 /** The paper's SNR = 100·exp(−R / 63), where R counts samples of the 128-point spectrum. */
@@ -114,10 +114,24 @@ async function filters(): Promise<Experiment> {
 async function sweep(scene: Grey): Promise<Experiment> {
   const sharp = framed(scene);
   const blurred = await photograph(scene);
-  const points: [number, number][] = [];
-  for (let power = 0; power <= 5; power += 0.125)
-    points.push([10 ** power, psnr(await wiener(blurred, 10 ** power), sharp)]);
-  const [bestSnr, bestScore] = points.reduce((best, point) => (point[1] > best[1] ? point : best));
+  const curves: Curve[] = [];
+  const peaks = [];
+  for (const noise of [0, grain, 2 * grain]) {
+    const noisy = await photograph(scene, noise);
+    const points: Curve['points'] = [];
+    for (let power = 0; power <= 5; power += 0.125)
+      points.push([10 ** power, psnr(await wiener(noisy, 10 ** power), sharp)]);
+    const [snr, score] = points.reduce((best, point) => (point[1] > best[1] ? point : best));
+    const name = noise > 0 ? `${100 * noise}% noise` : 'rounding only';
+    curves.push({ name, points });
+    peaks.push([
+      name,
+      snr.toFixed(0),
+      score.toFixed(2),
+      psnr(await wiener(noisy, 100), sharp).toFixed(2),
+      psnr(await wiener(noisy, fallingSnr), sharp).toFixed(2),
+    ]);
+  }
   const settings: [string, Snr][] = [
     ['SNR 10', 10],
     ['SNR 100', 100],
@@ -131,7 +145,7 @@ async function sweep(scene: Grey): Promise<Experiment> {
   const rows = pictures.map(({ caption, image }) => [caption, psnr(image, sharp).toFixed(2)]);
   return {
     title: 'The choice of SNR (figures 8, 9, 15 and 16)',
-    text: 'A low SNR leaves blur, a high one brings noise, and the inverse filter is ruined by it. The paper judged by eye; here the sharp picture is known.',
+    text: 'A low SNR leaves blur, a high one brings noise, and the inverse filter is ruined by it. The paper judged by eye and does not state its noise, on which the best SNR depends.',
     figures: [
       { kind: 'pictures', pictures: [{ caption: 'object', image: sharp }, ...pictures] },
       {
@@ -139,13 +153,10 @@ async function sweep(scene: Grey): Promise<Experiment> {
         title: 'Quality against a constant SNR',
         x: { label: 'SNR', log: true },
         y: { label: 'PSNR, dB' },
-        curves: [{ name: 'Wiener', points }],
+        curves,
       },
-      {
-        kind: 'table',
-        columns: ['filter', 'PSNR, dB'],
-        rows: [...rows, [`the best constant, ${bestSnr.toFixed(0)}`, bestScore.toFixed(2)]],
-      },
+      { kind: 'table', columns: ['filter', `PSNR at ${100 * grain}% noise, dB`], rows },
+      { kind: 'table', columns: ['noise', 'best constant SNR', 'its PSNR, dB', 'SNR 100', 'falling SNR'], rows: peaks },
     ],
   };
 }

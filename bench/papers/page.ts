@@ -41,6 +41,7 @@ async function renderChart({ title, x, y, curves }: Chart): Promise<Markup> {
     label,
     domain,
     grid: true,
+    nice: !log && !domain,
     type: log ? ('log' as const) : undefined,
   });
   const points = curves.flatMap(({ name, points }) => points.map(([x, y]) => ({ name, x, y })));

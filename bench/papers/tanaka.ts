@@ -182,7 +182,7 @@ async function pictures(): Promise<Experiment> {
           await reduce(
             'A notch at the stripes',
             cloth,
-            aperture.notch({ spacing: factor, frequency: weave, width: factor }),
+            aperture.notch({ spacing: factor, frequency: weave, width: 1.2 * factor }),
           ),
         ],
       },

@@ -19,7 +19,7 @@ const firstRow = (data: Uint16Array): Float64Array =>
 const reducers: Record<string, Reducer> = {
   downsample: async (image, factor) => firstRow((await downsample(image, { factor })).data),
   [`downsample, notch at ${pattern}`]: async (image, factor) => {
-    const notch = aperture.notch({ spacing: factor, frequency: pattern / factor, width: factor });
+    const notch = aperture.notch({ spacing: factor, frequency: pattern / factor, width: 1.2 * factor });
     return firstRow((await downsample(image, { factor, aperture: notch })).data);
   },
   'sharp, lanczos3': async (image) => {
