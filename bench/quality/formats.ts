@@ -5,6 +5,7 @@ import sharp from 'sharp';
 import { DeblurError } from '../../lib/index.js';
 import { formatOfPath, type ImageFormat } from '../../lib/io/formats.js';
 import { encodeImage, readImage } from '../../lib/io/index.js';
+import { unusualGamma } from '../../lib/io/png.js';
 
 /** What a second JPEG compression at quality 95 may cost. */
 const leastJpegPsnr = 38;
@@ -32,6 +33,7 @@ async function roundTrip(file: Buffer, format: ImageFormat): Promise<{ changes: 
     profile: String(after.icc) === String(before.icc),
     EXIF: after.exif?.length === before.exif?.length && again.metadata?.exif?.length === image.metadata?.exif?.length,
     density: !before.density || after.density === before.density,
+    gamma: format !== 'png' || unusualGamma(copy) === unusualGamma(file),
     samples: format === 'jpeg' || image.data.every((sample, i) => Object.is(sample, again.data[i])),
     look: psnr(await shown(file), await shown(copy)) >= (format === 'jpeg' ? leastJpegPsnr : Infinity),
   };

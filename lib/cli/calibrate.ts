@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { calibrateField, estimateField, type Image } from '../index.js';
+import { calibrateField, DeblurError, estimateField, type Image } from '../index.js';
 import { writePsf } from '../io/index.js';
 import { UsageError } from './failure.js';
 import { addSessionFlags, checkPsfDestination, overwriteOption } from './flags.js';
@@ -28,6 +28,15 @@ async function calibrate(inputs: string[], flags: Flags, session: Session): Prom
   checkDestinations([output], inputs, flags.overwrite);
   const images: Image[] = [];
   for (const input of inputs) images.push((await openPicture(input, session)).image);
+  for (const [index, { width, height }] of images.entries()) {
+    const model = blind ? 0 : index - (index % 2);
+    if (width === images[model].width && height === images[model].height) continue;
+    const wanted = `${images[model].width} × ${images[model].height}`;
+    throw new DeblurError(
+      'INVALID_IMAGE',
+      `${inputs[index]}: it is ${width} × ${height}, but ${inputs[model]} is ${wanted}`,
+    );
+  }
   const field = await session.job(output, (job) => {
     if (blind) return estimateField(images, { ...grid, maxSize: psfSize, ...job });
     const pairs = images.filter((_, i) => i % 2 === 0).map((sharp, i) => ({ sharp, blurred: images[2 * i + 1] }));
@@ -43,7 +52,11 @@ export function addCalibrateCommand(program: Command): void {
     .argument('<pictures...>', 'aligned pairs, each sharp picture before its blurred one')
     .requiredOption('-o, --output <file>', 'the field file to write, such as lens.json')
     .addOption(new Option('--grid <CxR>', 'the columns and rows of PSFs').argParser(grid).default(grid('3x3'), '3x3'))
-    .option('--psf-size <pixels>', `the most pixels across a PSF (default: ${defaultPsfSize})`, integerFrom(3))
+    .option(
+      '--psf-size <pixels>',
+      `the most pixels across a PSF (default with pairs: ${defaultPsfSize})`,
+      integerFrom(3),
+    )
     .option('--blind', 'the pictures are all blurred ones, taken through the same lens')
     .addOption(overwriteOption())
     .action((inputs: string[], flags: Flags) => inSession(flags, (session) => calibrate(inputs, flags, session)));

@@ -25,6 +25,7 @@ export function explain(error: unknown): string {
   return messageOf(error)
     .replace(/limits\(\{ (\w+) \}\)$/, (_, limit) => `--limit-${kebabCase(limit)}`)
     .replace(/^The option '(\w+)' needs method/, (_, option) => `--${kebabCase(option)} needs --method`)
+    .replace('Use deconvolve with psf.gaussian', 'Restore it with --psf gaussian:SIGMA')
     .replace(/^maxSize\b/, '--max-size')
     .replace(/with page, from 0$/, 'with --page, from 0')
     .replace(/the level of white$/, 'the level of white with --white');

@@ -26,6 +26,9 @@ function createProgram(args: string[]): Command {
     .exitOverride()
     .configureOutput({ outputError: (message, write) => write(message.replace(/^error:/, 'deblur:')) })
     .addHelpText('after', examples)
+    .hook('preSubcommand', (_, command) => {
+      if (args[0].startsWith('-')) throw new UsageError(`options go after the command: deblur ${command.name()} …`);
+    })
     .hook('preAction', (_, command) => applyLimits(command.opts()));
   addRestoreAction(program, args);
   addEstimateCommand(program);
@@ -42,6 +45,8 @@ export async function run(args: string[]): Promise<number> {
   const program = createProgram(args);
   try {
     if (args.length === 0) program.help({ error: true });
+    // An unset shell variable leaves an empty word, which would pass for a flag that was left out.
+    if (args.includes('')) throw new UsageError(`argument ${args.indexOf('') + 1} is empty`);
     await program.parseAsync(args, { from: 'user' });
     return exitStatus.success;
   } catch (error) {

@@ -117,6 +117,9 @@ async function restoreAll(inputs: string[], command: Command, args: string[], se
   const flags = command.opts<Flags>();
   const typed = typedOptions(command);
   checkSideOutputs(inputs, flags);
+  if (flags.grid && (typed.method === 'wiener' || typed.method === 'inverse')) {
+    throw new UsageError(`--method ${typed.method} takes one PSF, so it cannot be used with --grid`);
+  }
   const known = flags.psf && (await loadKnownBlur(flags.psf, session, typed.normalize));
   const options = { ...typed, ...(flags.mask && { mask: await loadMask(flags.mask, session) }) };
   const tasks = planTasks(inputs, flags, {

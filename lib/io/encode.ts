@@ -6,7 +6,15 @@ import { checkOptions, integer, number, oneOf, type Rule, rule } from '../core/o
 import { fitDepth, type Stored } from './depth.js';
 import { sizedExif } from './exif.js';
 import { checkPath, writeAtomically } from './files.js';
-import { formatNamed, formatNames, formatOfPath, formats, type ImageFormat, unknownExtension } from './formats.js';
+import {
+  type FileMetadata,
+  formatNamed,
+  formatNames,
+  formatOfPath,
+  formats,
+  type ImageFormat,
+  unknownExtension,
+} from './formats.js';
 import { jpegWithMetadata } from './jpeg.js';
 import { type FileOptions, fileRules, runCodec, type Warn, warnerFor } from './options.js';
 import { pngWithMetadata } from './png.js';
@@ -35,9 +43,9 @@ export const formatRule: Rule<ImageFormat> = (value, name) =>
 const writeRules = { ...fileRules, quality: integer({ min: 1, max: 100 }), white: number({ above: 0 }) };
 const bytesRule = rule<Uint8Array>('a Uint8Array', types.isUint8Array, 'INVALID_IMAGE');
 
-function takeMetadata({ metadata = {}, width, height }: CheckedImage): Metadata {
-  const { icc, exif, density } = metadata;
-  const taken: Metadata = {};
+function takeMetadata({ metadata = {}, width, height }: CheckedImage): FileMetadata {
+  const { icc, exif, density, gamma }: FileMetadata = metadata;
+  const taken: FileMetadata = {};
   if (icc !== undefined && bytesRule(icc, 'image.metadata.icc').length > 0) taken.icc = Buffer.from(icc);
   if (exif !== undefined && bytesRule(exif, 'image.metadata.exif').length > 0) {
     taken.exif = sizedExif(exif, width, height);
@@ -45,6 +53,8 @@ function takeMetadata({ metadata = {}, width, height }: CheckedImage): Metadata 
   if (density !== undefined) {
     taken.density = number({ above: 0, max: 1e7 }, 'INVALID_IMAGE')(density, 'image.metadata.density');
   }
+  if (gamma !== undefined)
+    taken.gamma = number({ above: 0, max: 42_950 }, 'INVALID_IMAGE')(gamma, 'image.metadata.gamma');
   return taken;
 }
 
@@ -105,6 +115,11 @@ export async function encode(image: Image, options: EncodeOptions, name: string)
   const warn = warnerFor(options, name);
   const stored = await fitDepth(taken, options.format, { name, warn, white: options.white });
   if (!alpha && taken.channels % 2 === 0) warn(`${label} cannot hold alpha, so the picture was laid on white`);
+  if (metadata.gamma && options.format !== 'png') {
+    warn(
+      `${label} cannot state the gamma of ${metadata.gamma}, so viewers may show it lighter or darker; PNG keeps it`,
+    );
+  }
   return inTurn(options.signal, () =>
     compress(stored, metadata, options, warn).catch((cause) => {
       throw new DeblurError('WRITE_FAILED', `${name}: cannot be encoded as ${label}: ${messageOf(cause)}`, { cause });

@@ -1,5 +1,11 @@
 import { extname } from 'node:path';
 import { DeblurError } from '../core/errors.js';
+import type { Metadata } from '../core/image.js';
+
+export interface FileMetadata extends Metadata {
+  /** The exponent from light to samples, when a PNG has no profile and states one other than 1 / 2.2. */
+  gamma?: number;
+}
 
 /** The formats that can be written. */
 export type ImageFormat = 'png' | 'jpeg' | 'webp' | 'avif' | 'tiff';

@@ -1,6 +1,6 @@
 import { deflateSync } from 'node:zlib';
-import type { Metadata } from '../core/image.js';
 import { bareExif } from './exif.js';
+import type { FileMetadata } from './formats.js';
 
 const signatureLength = 8;
 /** The length and the type before a chunk's content, and the checksum after. */
@@ -54,8 +54,25 @@ function densityChunk(density: number): Buffer {
   return pngChunk('pHYs', content);
 }
 
+const gammaUnits = 1e5;
+
+function gammaChunk(gamma: number): Buffer {
+  const content = Buffer.alloc(4);
+  content.writeUInt32BE(Math.round(gamma * gammaUnits));
+  return pngChunk('gAMA', content);
+}
+
+/** The gamma that a PNG states in place of a profile, unless it is that of ordinary pictures. */
+export function unusualGamma(png: Buffer): number | undefined {
+  const chunks = leadingChunks(png);
+  const stated = chunks.find(({ type, content }) => type === 'gAMA' && content.length === 4);
+  if (!stated || chunks.some(({ type }) => type === 'sRGB' || type === 'iCCP')) return undefined;
+  const gamma = stated.content.readUInt32BE() / gammaUnits;
+  return Math.abs(gamma - 1 / 2.2) > 0.01 ? gamma : undefined;
+}
+
 /** Adds metadata to a PNG that sharp wrote, in place of the density that sharp made up. */
-export function pngWithMetadata(png: Buffer, { icc, exif, density }: Metadata): Buffer {
+export function pngWithMetadata(png: Buffer, { icc, exif, density, gamma }: FileMetadata): Buffer {
   const chunks = leadingChunks(png);
   const [header, ...others] = chunks.filter(({ type }) => type !== 'pHYs');
   return Buffer.concat([
@@ -63,6 +80,7 @@ export function pngWithMetadata(png: Buffer, { icc, exif, density }: Metadata): 
     ...(icc ? [pngChunk('iCCP', Buffer.concat([Buffer.from('icc\0\0', 'latin1'), deflateSync(icc)]))] : []),
     ...(exif ? [pngChunk('eXIf', bareExif(exif))] : []),
     ...(density ? [densityChunk(density)] : []),
+    ...(gamma ? [gammaChunk(gamma)] : []),
     ...others.map(({ start, end }) => png.subarray(start, end)),
     png.subarray(chunks[chunks.length - 1].end),
   ]);

@@ -1,13 +1,14 @@
 import sharp, { type FailOnOptions, type Sharp } from 'sharp';
-import type { CheckedImage, Image, Metadata } from '../core/image.js';
+import type { CheckedImage, Image } from '../core/image.js';
 import { checkOptions, integer } from '../core/options.js';
 import { allocateLike } from '../core/samples.js';
 import type { Stored } from './depth.js';
 import { exifOfTiff, uprightExif } from './exif.js';
 import { loadSource, type NamedBytes, type Source } from './files.js';
+import type { FileMetadata } from './formats.js';
 import { codecReason, damaged, type Header, readHeader } from './header.js';
 import { type FileOptions, fileRules, runCodec, warnerFor } from './options.js';
-import { leadingChunks } from './png.js';
+import { unusualGamma } from './png.js';
 import { inSlices } from './slices.js';
 import { inTurn } from './turns.js';
 
@@ -53,18 +54,15 @@ async function decodeSamples(bytes: Buffer, header: Header, page: number | undef
   return interleave(await channel(0), await channel(1));
 }
 
-function metadataOf(bytes: Buffer, { format, space, icc, exif, density }: Header): Metadata {
+function metadataOf(bytes: Buffer, { format, space, icc, exif, density }: Header): FileMetadata {
+  const gamma = format === 'png' && unusualGamma(bytes);
   const block = format === 'tiff' ? exifOfTiff(bytes) : exif && uprightExif(exif);
-  return { ...(icc && space !== 'cmyk' && { icc }), ...(block && { exif: block }), ...(density && { density }) };
-}
-
-/** The gamma that a PNG states in place of a profile, unless it is that of ordinary pictures. */
-function unusualGamma(png: Buffer): number | undefined {
-  const chunks = leadingChunks(png);
-  const stated = chunks.find(({ type, content }) => type === 'gAMA' && content.length === 4);
-  if (!stated || chunks.some(({ type }) => type === 'sRGB' || type === 'iCCP')) return undefined;
-  const gamma = stated.content.readUInt32BE() / 1e5;
-  return Math.abs(gamma - 1 / 2.2) > 0.01 ? gamma : undefined;
+  return {
+    ...(icc && space !== 'cmyk' && { icc }),
+    ...(block && { exif: block }),
+    ...(density && { density }),
+    ...(gamma && { gamma }),
+  };
 }
 
 /** Decodes a file whose header has been accepted. */
@@ -84,8 +82,6 @@ export async function decode(file: NamedBytes, header: Header, options: ReadOpti
     decodeSamples(bytes, header, options.page, 'warning').catch(tolerate),
   );
   if (header.space === 'cmyk') warn('CMYK was turned into RGB');
-  const gamma = header.format === 'png' ? unusualGamma(bytes) : undefined;
-  if (gamma !== undefined) warn(`its samples are kept as they are, but not its statement of gamma ${gamma}`);
   const { width, height } = header.autoOrient;
   const metadata = metadataOf(bytes, header);
   return { data, width, height, channels: data.length / (width * height), metadata };

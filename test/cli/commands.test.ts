@@ -43,6 +43,9 @@ describe('usage', () => {
     ['in.png -o out.png --save-psf out.png', 'two outputs'],
     ['in.png -o out.png --report in.png', 'is an input'],
     ['in.png -o out.png --grid 3', 'COLUMNSxROWS'],
+    ['in.png -o out.png --grid 2x2 --method wiener', 'takes one PSF'],
+    ['in.png -o out.png --mask ', 'argument 5 is empty'],
+    ['--threads 1 estimate in.png', 'after the command'],
     ['calibrate in.png -o lens.json', 'pairs'],
     ['sharpen in.png -o out.png', '--sigma'],
     ['downsample in.png -o out.png --factor 1', 'above 1'],
@@ -198,6 +201,16 @@ describe('a blur that changes across the frame', () => {
     expect(await readPsf(path('lens.json'))).toMatchObject({ columns: 2, rows: 1 });
     await deblur(path('in.png'), '-o', path('out.png'), '--psf', path('lens.json'));
     expect(await gain(path)).toBeGreaterThan(4);
+  });
+
+  test('a pair of two sizes is named', async () => {
+    const path = await folderWith(small);
+    await writeImage(path('sharp.png'), truth);
+    const result = await deblur('calibrate', path('sharp.png'), path('in.png'), '-o', path('lens.json'));
+    expect(result).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/in\.png: it is 61 × 47, but .*sharp\.png/),
+    });
   });
 
   test('--grid finds the field, as calibrate --blind does', async () => {

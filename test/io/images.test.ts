@@ -141,6 +141,16 @@ describe('metadata', () => {
     expect(maxDifference(back.data, photo.data)).toBe(0);
   });
 
+  test('a PNG’s own gamma is kept in a PNG, and its loss elsewhere is said', async () => {
+    const plain = await encodeImage(photo, { format: 'png' });
+    const linear = pngChunk('gAMA', Buffer.from('000186a0', 'hex'));
+    const image = await readImage(Buffer.concat([plain.subarray(0, 33), linear, plain.subarray(33)]));
+    const { warnings, onWarning } = listening();
+    expect((await encodeImage(image, { format: 'png', onWarning })).includes(linear)).toBe(true);
+    await encodeImage(image, { format: 'tiff', onWarning });
+    expect(warnings).toEqual([expect.stringContaining('TIFF cannot state the gamma of 1')]);
+  });
+
   test('a profile too long for one JPEG segment is split', async () => {
     const { icc: short } = await sharp(await tagged().png().toBuffer()).metadata();
     const icc = Buffer.concat([short, asType(randomImage(400, 400), Uint8Array, 255).data]);

@@ -69,6 +69,7 @@ describe('tables', () => {
     ['1 2\nnan 4\n', "line 2: 'nan'"],
     ['1;2\n#N/A;4\n', "line 2: '#N/A'"],
     ['1 2\n3 1e999\n', "line 2: '1e999'"],
+    ['1;;3\n4;;6\n', 'line 1: column 2 is empty'],
     ['1,,3\n4,5,6\n', 'line 1: column 2 is empty'],
     ['1\t\t3\n4\t5\t6\n', 'line 1: column 2 is empty'],
     ['0,25\n0,5\n0,25\n', "line 1: the comma in '0,25' may separate columns or decimals"],

@@ -67,10 +67,10 @@ function checkCommas(rows: Row[], fail: Fail, warn: Warn): void {
   warn(`line ${line}: ${describe(cells.join())} was read as two columns, not as a decimal`);
 }
 
-function withoutEmptyColumns(rows: Row[]): Row[] {
-  const used: boolean[] = [];
-  for (const { cells } of rows) for (const [x, cell] of cells.entries()) used[x] ||= cell !== '';
-  return rows.map(({ line, cells }) => ({ line, cells: cells.filter((_, x) => used[x]) }));
+/** Drops the empty columns to the left of a table. One inside it may stand for zeros, so it stays, to be refused. */
+function withoutMargin(rows: Row[]): Row[] {
+  const margin = rows.reduce((least, { cells }) => Math.min(least, Math.max(0, cells.findIndex(Boolean))), Infinity);
+  return rows.map(({ line, cells }) => ({ line, cells: cells.slice(margin) }));
 }
 
 function tableRows(lines: Line[], name: string, fail: Fail, warn: Warn): { rows: Row[]; separator: Separator } {
@@ -88,7 +88,7 @@ function tableRows(lines: Line[], name: string, fail: Fail, warn: Warn): { rows:
   const split = (line: Line): Row => splitLine(line, separator);
   const width = wordsOf(lines[first].text).length;
   for (const title of titles) refuseDamagedRow(title, width, fail);
-  const rows = withoutEmptyColumns(withoutLabels(lines.slice(first).map(split), titles.map(split).at(-1)));
+  const rows = withoutMargin(withoutLabels(lines.slice(first).map(split), titles.map(split).at(-1)));
   if (separator === ',' && !lines.slice(first).some(({ text }) => /,\s|"/.test(text))) checkCommas(rows, fail, warn);
   refuseLabels(rows, fail);
   return { rows, separator };
