@@ -16,7 +16,7 @@ import { sharpPictures } from '../support/synthetic.js';
 import type { Chart, Experiment, Picture, Reproduce } from './paper.js';
 
 /** The paper takes 100, as does `npm run bench:quality -- lenses`. */
-const crops = 18;
+const crops = 12;
 
 async function loadScenes(data: string | undefined): Promise<Image[]> {
   if (!data) return [1, 2, 3].map((seed) => scene(640, 640, 1, seed));
@@ -87,7 +87,7 @@ async function stripes(scenes: Image[]): Promise<Experiment> {
   }));
   return {
     title: 'Four lenses',
-    text: 'Motion draws straight stripes in the spectrum. Aberrations add dark bands of their own, which a joint search takes for motion.',
+    text: 'Motion draws straight stripes in the spectrum. Aberrations add dark bands of their own, which can pass for motion.',
     figures: [
       { kind: 'pictures', pictures: kernels },
       { kind: 'pictures', pictures: spectra },

@@ -29,7 +29,7 @@ type Shape =
 
 export type ParametricModel = Shape['model'];
 
-export type Candidate<Model extends ParametricModel = ParametricModel> = Extract<Shape, { model: Model }> & {
+export type Candidate = Shape & {
   psf: Image<Float64Array>;
   /** How much better than no blur this explains the spectrum, as a log likelihood ratio. One scale for all models. */
   score: number;
@@ -80,13 +80,12 @@ async function motionUnderLens(job: Job, spectrum: Spectrum, across: number, riv
  * The likeliest blurs of the given models, best first, from one spectrum. `grey` is scaled to about [0, 1]. A tiny or
  * flat picture has none.
  */
-export async function estimateParametric<Model extends ParametricModel = ParametricModel>(
+export async function estimateParametric(
   job: Job,
   grey: Plane,
   { maxSize, noise = 0 }: ParametricOptions,
-  wanted?: readonly Model[],
-): Promise<Candidate<Model>[]> {
-  const models: readonly ParametricModel[] = wanted ?? ['defocus', 'motion', 'gaussian'];
+  models: readonly ParametricModel[] = ['defocus', 'motion', 'gaussian'],
+): Promise<Candidate[]> {
   const side = Math.min(grey.width, grey.height);
   if (side < leastSide) return [];
   const spectrum = await measureSpectrum(job.part(0, 0.2), grey, noise);
@@ -111,16 +110,7 @@ export async function estimateParametric<Model extends ParametricModel = Paramet
       across,
       sharp.cost - lensShare * candidates[0].score,
     );
-    if (underLens.length > 0) return underLens as Candidate<Model>[];
+    if (underLens.length > 0) return underLens;
   }
-  return candidates.sort((a, b) => b.score - a.score) as Candidate<Model>[];
+  return candidates.sort((a, b) => b.score - a.score);
 }
-
-const estimatorOf =
-  <Model extends ParametricModel>(model: Model) =>
-  (job: Job, grey: Plane, options: ParametricOptions): Promise<Candidate<Model>[]> =>
-    estimateParametric(job, grey, options, [model]);
-
-export const estimateMotion = estimatorOf('motion');
-export const estimateDefocus = estimatorOf('defocus');
-export const estimateGaussian = estimatorOf('gaussian');

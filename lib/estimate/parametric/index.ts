@@ -1,8 +1,5 @@
 export {
   type Candidate,
-  estimateDefocus,
-  estimateGaussian,
-  estimateMotion,
   estimateParametric,
   type ParametricModel,
   type ParametricOptions,
