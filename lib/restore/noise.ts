@@ -28,15 +28,31 @@ const noisePerJpegStep = 0.3;
 // How far the noise at middle frequencies may raise the estimate. More would take texture for noise.
 const mostColouring = 1.5;
 
-/** The standard deviation of the noise, in the units of the samples. */
-export async function measureNoise(job: Job, image: CheckedImage, hints: NoiseHints = {}): Promise<number> {
+/** What the picture alone says of its noise, in the units of the samples. */
+export interface NoiseReadings {
+  /** At the highest frequencies of the flatter parts. Fine texture raises it. */
+  fine: number;
+  /** At middle frequencies of the flattest parts. Any texture raises it. */
+  coarse: number;
+  /** What JPEG added. */
+  compression: number;
+  /** What rounding to integers added. */
+  rounding: number;
+}
+
+export async function readNoise(job: Job, image: CheckedImage, hints: NoiseHints): Promise<NoiseReadings> {
   const { white = typeMaximum(image.data), mask } = hints;
   const unit = hints.unit ?? (await measureStatistics(job, await fillHidden(job, image, mask))).unit;
   const values = new Float64Array(3);
   await job.part(0, 0).run('readNoise', { image, mask, unit, white, values });
   const [fine, coarse, jpegStep] = values;
-  const grain = Math.max(fine, Math.min(coarse, mostColouring * fine));
   const compression = noisePerJpegStep * jpegStep * Math.sqrt(colourCount(image));
-  const rounding = isFloats(image.data) ? 0 : Math.sqrt(1 / 12);
+  return { fine, coarse, compression, rounding: isFloats(image.data) ? 0 : Math.sqrt(1 / 12) };
+}
+
+/** The standard deviation of the noise, in the units of the samples, when the blur is not known. */
+export async function measureNoise(job: Job, image: CheckedImage, hints: NoiseHints = {}): Promise<number> {
+  const { fine, coarse, compression, rounding } = await readNoise(job, image, hints);
+  const grain = Math.max(fine, Math.min(coarse, mostColouring * fine));
   return Math.max(Math.hypot(grain, compression), rounding);
 }

@@ -2,11 +2,12 @@ import type { Boundary, CheckedImage } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import { typeMaximum } from '../core/samples.js';
 import type { KernelField } from '../psf/types.js';
-import { measureNoise, measureStatistics } from './noise.js';
+import { measureDisturbance } from './disturbance.js';
+import { measureStatistics, readNoise } from './noise.js';
 import type { RestoreSettings } from './options.js';
 
 /** What every native restoration takes. Solvers see the samples divided by `unit`. */
-interface NativeProblem {
+export interface NativeProblem {
   image: CheckedImage;
   mask: CheckedImage | undefined;
   field: KernelField;
@@ -33,6 +34,7 @@ export interface Problem {
 const clippedShare = 0.985;
 // No PSF is exact, and single precision has limits: the noise is never taken as less than this share of the contrast.
 const leastNoise = 1e-3;
+const mostNoise = 100;
 const leastContrast = 1e-4;
 
 /** The slope of linear light against its sRGB value. */
@@ -52,26 +54,17 @@ export async function poseProblem(
   const slope = linearLight ? srgbSlope((statistics.mean + statistics.deviation) * shrink) : 1;
   const contrast = Math.max(statistics.deviation * shrink * slope, leastContrast);
   const clip = Math.min(white === undefined ? Infinity : (clippedShare * white) / unit, 1e6);
-  return {
-    native: {
-      ...parts,
-      boundary,
-      unit,
-      clip,
-      linearLight,
-      tileSize,
-      ...{ tuning: (globalThis as unknown as { tuning: Float32Array }).tuning ?? defaultTuning },
-    },
-    contrast,
-    async noise() {
-      const noise =
-        settings.noise ??
-        Math.hypot(await measureNoise(job, image, { white, mask, unit: statistics.unit }), 0.018 * contrast * unit);
-      return Math.min(Math.max(((noise / unit) * slope) / strength, leastNoise * contrast), 100 * contrast);
-    },
+  const native = { ...parts, boundary, unit, clip, linearLight, tileSize, ...{tuning: (globalThis as unknown as {tuning: Float32Array}).tuning ?? defaultTuning} };
+
+  const scaled = (level: number): number => (level / unit) * slope;
+  const least = leastNoise * contrast;
+  const measure = async (): Promise<number> => {
+    if (settings.noise !== undefined) return scaled(settings.noise);
+    const { fine, coarse, compression, rounding } = await readNoise(job, image, { white, mask, unit: statistics.unit });
+    const readings = { fine: scaled(fine), coarse: scaled(coarse), compression: scaled(compression), rounding: scaled(rounding) };
+    return measureDisturbance(job, native, readings, least);
   };
+  const noise = async (): Promise<number> => Math.min(Math.max((await measure()) / strength, least), mostNoise * contrast);
+  return { native, contrast, noise };
 }
-export const defaultTuning = Float32Array.from([
-  0.3, 1, 0.5, 0, 0, 1, 0.3, 0, 1, 0.5, 1, 0, 6, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0.1, 6, 8, 0.4, 1, 0.3, 1, 0.005, -3, 0, 1,
-  2, 12, 0.25, 1, 0.2, 1.5, 0.25, 0, 0, 0, 0, 0, 0, 0, 0,
-]);
+export const defaultTuning = Object.assign(new Float32Array(48), {1:1,2:.45,3:-.6,5:.56,6:.35,8:2.2,12:9,14:.1,21:.15,22:3,23:6,24:8,25:.5,26:1,27:.8,28:1.9,29:.0053,33:0,34:20,35:.2,36:2,37:.32,38:1.5,39:.4,40:4,41:1.73,42:.3,43:0,44:0});

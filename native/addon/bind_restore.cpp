@@ -1,10 +1,9 @@
 #include "addon/operation.h"
 #include "addon/restore_arguments.h"
 #include "restore/convolve.h"
-#include "restore/rings.h"
+#include "restore/periodogram.h"
 #include "restore/wiener.h"
 #include "solvers/patch_prior.h"
-#include "solvers/total_variation.h"
 #include "solvers/tuning.h"
 
 namespace deblur::addon {
@@ -53,7 +52,21 @@ Work bindMeasureRings(const Arguments& arguments) {
   const Span<double> picture = arguments.array<double>("picturePower");
   auto* transfer = arguments.array<double>("transferPower", picture.size);
   return [=](const Context& context) {
-    measureRings(problem, static_cast<int>(picture.size), picture.data, transfer, context);
+    Periodogram(problem, context).rings(static_cast<int>(picture.size), picture.data, transfer);
+  };
+}
+
+Work bindFitNoise(const Arguments& arguments) {
+  const Problem problem = problemOf(arguments);
+  const Span<double> variances = arguments.array<double>("variances");
+  const auto lowest = static_cast<float>(arguments.number("lowest"));
+  const auto split = static_cast<float>(arguments.number("split"));
+  auto* middle = arguments.array<double>("middle", variances.size);
+  auto* high = arguments.array<double>("high", variances.size);
+  return [=](const Context& context) {
+    const Periodogram periodogram(problem, context);
+    periodogram.fitNoise(lowest, split, variances.data, variances.size, middle, context);
+    periodogram.fitNoise(split, 1, variances.data, variances.size, high, context);
   };
 }
 
@@ -74,32 +87,25 @@ Work bindCountLucySteps(const Arguments& arguments) {
   return [=](const Context& context) { *count = countLucySteps(problem, settings, misfit, stall, most, context); };
 }
 
-Work bindTotalVariation(const Arguments& arguments) {
-  const double weight = arguments.number("weight");
-  const double threshold = arguments.number("threshold");
-  return bindSolver(arguments, [=](const Observation& observation, Blur<float>& blur, const Context& context) {
-    return std::make_unique<Splitting>(observation, blur,
-                                       std::make_unique<TotalVariation>(observation, weight, threshold), context);
-  });
-}
-
 Work bindPatchPrior(const Arguments& arguments) {
   const KernelField field = fieldOf(arguments, "field");
-  const PatchSettings settings{arguments.number("noise"),     arguments.number("firstLevel"),
-                               arguments.number("lastLevel"), arguments.integer("patchSteps", 0, mostSteps),
-                               arguments.number("weight"),    arguments.number("contrast")};
+  std::vector<PriorStep> schedule;
+  for (const Arguments& step : arguments.list("schedule")) {
+    schedule.push_back({step.number("tvWeight"), step.number("tvThreshold"), step.number("trust"), step.number("momentum"),
+                        step.number("noiseFactor"), step.number("totalFactor")});
+  }
   return bindSolver(arguments, [=](const Observation& observation, Blur<float>& blur, const Context& context) {
-    return std::make_unique<Splitting>(observation, blur, std::make_unique<PatchPrior>(observation, field, settings),
-                                       context);
+    auto prior = std::make_unique<PatchPrior>(observation, field, schedule, context);
+    return std::make_unique<Splitting>(observation, blur, std::move(prior), context);
   });
 }
 
 const Operation convolveOperation("convolve", bindConvolve);
 const Operation wienerOperation("wiener", bindWiener);
 const Operation ringsOperation("measureRings", bindMeasureRings);
+const Operation fitNoiseOperation("fitNoise", bindFitNoise);
 const Operation lucyOperation("richardsonLucy", bindRichardsonLucy);
 const Operation lucyStepsOperation("countLucySteps", bindCountLucySteps);
-const Operation totalVariationOperation("totalVariation", bindTotalVariation);
 const Operation patchPriorOperation("patchPrior", bindPatchPrior);
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "restore/problem.h"
 
 #include <cmath>
+#include "solvers/tuning.h"
 
 namespace deblur {
 namespace {
@@ -45,7 +46,12 @@ void bridgeMargins(PlaneView<float> plane, Rect known) {
 }  // namespace
 
 // Half the kernel, and room for a prior to get from one side's pixels to the other's.
-int unmeasuredMargin(int kernelSize) { return kernelSize / 2 + 4; }
+int unmeasuredMargin(int kernelSize) { return kernelSize / 2 + tuning[40]; }
+
+void readSamples(const Problem& problem, int channel, int left, int top, PlaneView<float> to) {
+  readChannel(problem.image(), channel, left, top, Boundary::periodic, problem.unit, to);
+  if (problem.linearLight) mapPlane(to, toLinear);
+}
 
 Observation observe(const Problem& problem, Rect area) {
   const ImageView& image = problem.image();
@@ -65,8 +71,7 @@ Observation observe(const Problem& problem, Rect area) {
   problem.visibility.read(known.left, known.top, Boundary::periodic, observation.weight.crop(inWindow));
   for (int c = 0; c < image.colours(); ++c) {
     Plane<float>& plane = observation.channels[c];
-    readChannel(image, c, known.left, known.top, Boundary::periodic, problem.unit, plane.crop(inWindow));
-    if (problem.linearLight) mapPlane(plane.crop(inWindow), toLinear);
+    readSamples(problem, c, known.left, known.top, plane.crop(inWindow));
     bridgeMargins(plane, inWindow);
   }
   return observation;

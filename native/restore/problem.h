@@ -23,6 +23,9 @@ struct Problem {
 // The least margin that a window needs around its measured pixels, for a kernel of this size.
 int unmeasuredMargin(int kernelSize);
 
+// Fills `to` with one channel as solvers see it, from (left, top) on. Past the frame the picture repeats.
+void readSamples(const Problem& problem, int channel, int left, int top, PlaneView<float> to);
+
 Observation observe(const Problem& problem, Rect area);
 
 // Writes what the tile keeps of its channels into the result, encoded like the picture.

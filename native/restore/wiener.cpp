@@ -66,7 +66,7 @@ class ContinuedWiener final : public Solver {
   void step(const Context& context) override { splitting_.step(context); }
 
   Channels finish(const Context& context) override {
-    Channels channels = observation_.copyOfChannels();
+    Channels channels = copyOf(observation_.channels);
     for (size_t c = 0; c < channels.size(); ++c) {
       for (int y = 0; y < observation_.height(); ++y) {
         float* data = channels[c].row(y);

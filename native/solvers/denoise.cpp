@@ -6,10 +6,13 @@
 
 namespace deblur {
 
-void denoise(const Channels& noisy, const Channels& pilot, DenoisePass pass, Channels& clean, const Context& context) {
+void denoise(const Channels& noisy, const Bands& thresholds, int phaseX, int phaseY, const RowSink& sink,
+             const Context& context) {
+  // Each band computes the patches over its upper edge again, so bands are few. Where they fall changes no result.
   const int height = noisy[0].height;
-  context.forRanges(height, height, [&](int begin, int end) {
-    DEBLUR_DISPATCH(denoiseRows(noisy, pilot, pass, clean, begin, end, context));
+  const int band = context.threads() == 1 ? height : std::max(64, height / (2 * context.threads()) + 1);
+  context.forRanges(height, band, [&](int begin, int end) {
+    DEBLUR_DISPATCH(denoiseRows(noisy, thresholds, phaseX, phaseY, begin, end, sink, context));
   });
 }
 

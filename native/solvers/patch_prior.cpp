@@ -1,78 +1,52 @@
 #include "solvers/patch_prior.h"
 
-#include <cmath>
-
-#include "operators/arithmetic.h"
-#include "solvers/denoise.h"
-#include "solvers/tuning.h"
+#define DEBLUR_KERNELS "solvers/patch_prior.inl"
+#include "simd/each_level.h"
 
 namespace deblur {
 
-PatchPrior::PatchPrior(const Observation& observation, const KernelField& field, PatchSettings settings)
-    : observation_(observation),
-      settings_(settings),
-      errors_(field, Context()),
-      tv_(observation, 1, 1),
-      pilot_(observation.copyOfChannels()),
-      dual_(observation.blankChannels()) {}
+PatchPrior::PatchPrior(const Observation& observation, const KernelField& field, std::vector<PriorStep> schedule,
+                       const Context& context)
+    : observation_(observation), schedule_(std::move(schedule)), totalVariation_(observation), errors_(field, context) {}
 
-double PatchPrior::level() const {
-  const double done = std::pow(std::min(1.0, std::max(0.0, step_ - tuning[34] + 1.0) / settings_.steps), tuning[1]);
-  return settings_.firstLevel * std::pow(settings_.lastLevel / settings_.firstLevel, done);
-}
-
-void PatchPrior::denoise(const Channels& estimate, double level, Channels& out, const Context& context) {
+void PatchPrior::denoiseAs(const PriorStep& step, const Channels& estimate, const RowSink& sink,
+                           const Context& context) const {
+  const BandErrors::Variances variances = errors_.after(lastPenalty_);
+  Bands thresholds;
+  for (size_t i = 0; i < thresholds.size(); ++i) {
+    thresholds[i] = static_cast<float>(step.noiseFactor * variances.noise[i] + step.totalFactor * variances.total[i]);
+  }
   const Rect area = observation_.window.area;
-  const auto errors = errors_.after(previous_);
-  Bands variances;
-  for (int i = 0; i < 64; ++i)
-    variances[i] =
-        level * settings_.noise * settings_.noise * (tuning[12] * errors.noise[i] + tuning[2] * errors.total[i]);
-  deblur::denoise(estimate, pilot_, {variances, (area.left + step_ / 2) & 1, (area.top + step_ + 4 * 65536) & 3}, out,
-                  context);
+  const auto turn = static_cast<int>(step_ % 4);
+  denoise(estimate, thresholds, area.left, area.top + turn, sink, context);
 }
 
 Penalty PatchPrior::advance(const Channels& estimate, Channels& pull, const Context& context) {
-  const double now = level();
-  const double weight = std::pow(settings_.noise / now, 2);
-  const int first = tuning[34];
-  const double early = std::max(0.0, 1 - step_ / (tuning[34] - 1.0));
-  tv_.threshold_ = settings_.contrast * (step_ < first ? tuning[35] : tuning[39]);
-  tv_.weight_ =
-      settings_.tvWeight *
-      (step_ < first ? tuning[28] * std::pow(tuning[36] * settings_.contrast / settings_.tvWeight * 0.01 + 1, early)
-                     : tuning[37]);
-  if (step_ < first) {
-    ++step_;
-    previous_ = tv_.advance(estimate, pull, context);
-    return previous_;
-  }
-  const double share = tuning[30];
-  Penalty penalty{weight * std::exp(-share) / (1 + std::exp(-share)), weight / (1 + std::exp(-share))};
-  for (size_t c = 0; c < pull.size(); ++c) combine<float>(tuning[4], dual_[c], 1, estimate[c], context);
-  if (step_ == first)
-    for (size_t c = 0; c < pull.size(); ++c) combine<float>(0, pilot_[c], 1, estimate[c], context);
-  previous_ = {penalty.identity, penalty.gradient + tv_.weight_ / tv_.threshold_};
-  denoise(dual_, std::pow(now / settings_.lastLevel, tuning[3]), pull, context);
-  Channels extra = observation_.blankChannels();
-  if (tuning[37] > 0) tv_.advance(estimate, extra, context);
-  for (size_t c = 0; c < pull.size(); ++c) {
-    combine<float>(1, dual_[c], -1, pull[c], context);
-    combine<float>(-tuning[27], pilot_[c], 1 + tuning[27], pull[c], context);
-    Plane<float> z = copyOf(pilot_[c].view());
-    combine<float>(0, pilot_[c], 1, pull[c], context);
-    combine<float>(1, z, -tuning[4], dual_[c], context);
-    applyPenalty<float>(penalty, z, pull[c], context);
-    combine<float>(1, pull[c], 1, extra[c], context);
+  const PriorStep& step = schedule_.at(step_);
+  const double gradient = totalVariation_.advance(estimate, step.tvWeight, step.tvThreshold, pull, context);
+  if (step.trust > 0) {
+    if (denoised_.empty()) denoised_ = copyOf(estimate);
+    const auto pullRow = [&](size_t c, int y, const float* row) {
+      DEBLUR_DISPATCH(pullTowards(row, pull[c].width, static_cast<float>(step.trust), static_cast<float>(step.momentum),
+                                  denoised_[c].row(y), pull[c].row(y)));
+    };
+    denoiseAs(step, estimate, pullRow, context);
   }
   ++step_;
-  return previous_;
+  lastPenalty_ = {step.trust, gradient};
+  return lastPenalty_;
 }
 
 void PatchPrior::finish(Channels& estimate, Channels& spare, const Context& context) {
-  for (size_t c = 0; c < spare.size(); ++c) combine<float>(tuning[4], dual_[c], 1, estimate[c], context);
-  denoise(dual_, tuning[5], spare, context);
-  for (size_t c = 0; c < spare.size(); ++c) combine<float>(tuning[6], estimate[c], 1 - tuning[6], spare[c], context);
+  const PriorStep& last = schedule_.at(step_);
+  if (last.trust == 0) return;
+  const auto share = static_cast<float>(last.trust);
+  const auto blendRow = [&](size_t c, int y, const float* row) {
+    std::transform(row, row + spare[c].width, estimate[c].row(y), spare[c].row(y),
+                   [share](float clean, float solved) { return solved + share * (clean - solved); });
+  };
+  denoiseAs(last, estimate, blendRow, context);
+  estimate.swap(spare);
 }
 
 }  // namespace deblur

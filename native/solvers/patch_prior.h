@@ -1,35 +1,43 @@
 #pragma once
 
-#include "solvers/band_errors.h"
+#include "solvers/denoise.h"
+#include "solvers/splitting.h"
 #include "solvers/total_variation.h"
 
 namespace deblur {
 
-struct PatchSettings {
-  double noise = 0;
-  double firstLevel = 0;
-  double lastLevel = 0;
-  int steps = 0;
-  double tvWeight, contrast;
+// One step of the prior. lib/restore/schedule.ts says how the values are chosen.
+struct PriorStep {
+  double tvWeight = 0;
+  double tvThreshold = 0;
+  double trust = 0;     // the weight of the pull towards the denoised picture; 0 leaves the denoiser out
+  double momentum = 0;  // how far that pull leads the denoised picture's last move
+  // A patch's thresholds are these two times the errors of the solve before; see BandErrors.
+  double noiseFactor = 0;
+  double totalFactor = 0;
 };
 
+// Total variation, with a denoiser of patches beside it in the steps that ask for one ("plug and play"). The first
+// settles the border and holds back ringing wider than a patch; the second keeps texture and smooth shading.
 class PatchPrior final : public Prior {
  public:
-  PatchPrior(const Observation& observation, const KernelField& field, PatchSettings settings);
+  // The entry after the last step is for finish(): its trust is the share of the result that is denoised once more.
+  PatchPrior(const Observation& observation, const KernelField& field, std::vector<PriorStep> schedule,
+             const Context& context);
+
   Penalty advance(const Channels& estimate, Channels& pull, const Context& context) override;
   void finish(Channels& estimate, Channels& spare, const Context& context) override;
 
  private:
-  double level() const;
-  void denoise(const Channels& estimate, double level, Channels& out, const Context& context);
+  void denoiseAs(const PriorStep& step, const Channels& estimate, const RowSink& sink, const Context& context) const;
+
   const Observation& observation_;
-  PatchSettings settings_;
+  std::vector<PriorStep> schedule_;
+  TotalVariation totalVariation_;
   BandErrors errors_;
-  Penalty previous_;
-  TotalVariation tv_;
-  Channels pilot_;
-  Channels dual_;
-  int step_ = 0;
+  Channels denoised_;
+  Penalty lastPenalty_{1, 0};
+  size_t step_ = 0;
 };
 
 }  // namespace deblur

@@ -16,6 +16,13 @@ inline Channels makeChannels(size_t count, int width, int height) {
   return channels;
 }
 
+inline Channels copyOf(const Channels& channels) {
+  Channels copy;
+  copy.reserve(channels.size());
+  for (const Plane<float>& channel : channels) copy.push_back(copyOf(channel.view()));
+  return copy;
+}
+
 // What was measured in a window. Solvers estimate the whole window, the pixels past the frame included.
 struct Observation {
   Window window;
@@ -27,11 +34,6 @@ struct Observation {
   int width() const { return window.area.width; }
   int height() const { return window.area.height; }
   Channels blankChannels() const { return makeChannels(channels.size(), width(), height()); }
-  Channels copyOfChannels() const {
-    Channels copy;
-    for (const Plane<float>& channel : channels) copy.push_back(copyOf(channel.view()));
-    return copy;
-  }
 };
 
 // Restores one window, a step at a time.

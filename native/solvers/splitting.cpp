@@ -22,9 +22,9 @@ Splitting::Splitting(const Observation& observation, Blur<float>& blur, std::uni
     : observation_(observation),
       blur_(blur),
       prior_(std::move(prior)),
-      estimate_(observation.copyOfChannels()),
+      estimate_(copyOf(observation.channels)),
       blurred_(observation.blankChannels()),
-      multipliers_(observation.blankChannels()),
+      blurredBefore_(observation.blankChannels()),
       pull_(observation.blankChannels()),
       target_(observation.width(), observation.height()) {
   if (isFrameBound(observation)) {
@@ -56,17 +56,15 @@ void Splitting::pullToFrame(size_t channel, double weight, const Context& contex
 }
 
 void Splitting::step(const Context& context) {
-  const float coupling = tuning[32] > 0 ? 1 : tuning[0];
-  const float momentum = steps_ < 2 ? 0 : tuning[32] * (steps_ - 1) / (steps_ - 1 + tuning[33]);
+  const float momentum = steps_ < 2 ? 0 : static_cast<float>(steps_ - 1) / static_cast<float>(steps_ + tuning[33]);
   ++steps_;
   Penalty penalty = prior_->advance(estimate_, pull_, context);
   const double frameWeight = isFrameBound(observation_) ? (penalty.identity + penalty.gradient) / 2 : 0;
-  penalty = {(penalty.identity + frameWeight) / coupling, penalty.gradient / coupling};
+  penalty.identity += frameWeight;
   for (size_t c = 0; c < estimate_.size(); ++c) {
     if (frameWeight > 0) pullToFrame(c, frameWeight, context);
-    combine<float>(1 / coupling, pull_[c], 0, pull_[c], context);
     context.forRows(target_.width, target_.height, [&](int begin, int end) {
-      DEBLUR_DISPATCH(fitData(observation_, c, coupling, momentum, blurred_[c], multipliers_[c], target_, begin, end));
+      DEBLUR_DISPATCH(completeData(observation_, c, momentum, blurred_[c], blurredBefore_[c], target_, begin, end));
     });
     blur_.solve(target_, pull_[c], penalty, estimate_[c], blurred_[c], context);
   }

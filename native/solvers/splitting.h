@@ -33,9 +33,10 @@ class SmoothPrior final : public Prior {
   int step_ = 0;
 };
 
-// Minimises ½‖weight·(H·x − data)‖² plus a prior by the alternating direction method of multipliers. H·x is a variable
-// of its own, so pixels that were not measured, or were clipped, simply drop out of the data term (Almeida and
-// Figueiredo, "Deconvolving images with unknown boundaries using the alternating direction method of multipliers").
+// Minimises ½‖weight·(H·x − data)‖² plus a prior, by turns. Samples that were not measured, or were clipped, are
+// unknowns too, as in Almeida and Figueiredo, "Deconvolving images with unknown boundaries using the alternating
+// direction method of multipliers". They are filled in from H·x with Nesterov's momentum, which settles the border
+// in fewer steps than their multipliers do, and leaves the measured samples exact from the first.
 class Splitting final : public Solver {
  public:
   Splitting(const Observation& observation, Blur<float>& blur, std::unique_ptr<Prior> prior, const Context& context);
@@ -54,7 +55,7 @@ class Splitting final : public Solver {
   std::unique_ptr<Prior> prior_;
   Channels estimate_;
   Channels blurred_;
-  Channels multipliers_;
+  Channels blurredBefore_;
   Channels pull_;
   Plane<float> target_;
   int steps_ = 0;

@@ -1,20 +1,20 @@
 #pragma once
 
-#include "solvers/splitting.h"
+#include "solvers/solver.h"
 
 namespace deblur {
 
-// weight · Σ‖∇x‖, with one norm over all the colour channels, so that their edges fall in the same place.
-class TotalVariation final : public Prior {
+// weight · Σ‖∇x‖ by the alternating direction method of multipliers, with one norm over all the colour channels so
+// that their edges fall in the same place.
+class TotalVariation {
  public:
-  // `threshold` is the gradient under which a step takes the picture to be flat. It sets only the pace.
-  TotalVariation(const Observation& observation, double weight, double threshold);
+  explicit TotalVariation(const Observation& observation);
 
-  Penalty advance(const Channels& estimate, Channels& pull, const Context& context) override;
+  // Sets `pull`, and returns the gradient penalty that goes with it. `threshold` is the gradient under which this step
+  // takes the picture to be flat: it sets the pace, and not where the steps lead.
+  double advance(const Channels& estimate, double weight, double threshold, Channels& pull, const Context& context);
 
- public:
-  double weight_;
-  double threshold_;
+ private:
   // The gradient plus its multipliers. The split variable is `kept` of that, and the multipliers are the rest.
   Channels across_;
   Channels down_;

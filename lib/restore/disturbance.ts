@@ -1,0 +1,51 @@
+// With the PSF known, the spectrum tells noise from texture: the picture falls into the PSF's valleys and the noise
+// does not. The same reading catches noise that a camera or JPEG has smoothed, and a PSF that is not quite right.
+import type { Job } from '../core/job.js';
+import type { NoiseReadings } from './noise.js';
+import type { NativeProblem } from './problem.js';
+
+/** The middle band, in cycles per pixel, where noise harms a restoration most. The high band is all above it. */
+const middleBand = { lowest: 0.1, split: 0.3 };
+/** Levels whose log-likelihood for each frequency is this near the best cannot be told from it. */
+const tolerance = { middle: 0.003, high: 0.0005 };
+/** Noise that is stronger in the middle band than in the high one is stronger still below. This carries its rise on. */
+const colouring = { exponent: 0.5, most: 1.7 };
+
+/** The range of the levels that fit a band, between the points at which the misfit passes its tolerance. */
+function fittingRange(levels: number[], misfits: Float64Array, allowed: number): [number, number] {
+  const bound = Math.min(...misfits) + allowed;
+  const crossing = (inside: number, outside: number): number => {
+    if (misfits[outside] === undefined) return outside < 0 ? 0 : Infinity;
+    const share = (bound - misfits[inside]) / (misfits[outside] - misfits[inside]);
+    return levels[inside] * (levels[outside] / levels[inside]) ** share;
+  };
+  const first = misfits.findIndex((misfit) => misfit <= bound);
+  const last = misfits.findLastIndex((misfit) => misfit <= bound);
+  return first < 0 ? [0, Infinity] : [crossing(first, first - 1), crossing(last, last + 1)];
+}
+
+/**
+ * The white noise that disturbs a restoration as much as this picture's noise and this PSF's error do. The readings,
+ * `least` and the result are as solvers see the samples.
+ */
+export async function measureDisturbance(
+  job: Job,
+  problem: NativeProblem,
+  { fine, coarse, compression, rounding }: NoiseReadings,
+  least: number,
+): Promise<number> {
+  const floor = Math.max(least, rounding);
+  if (problem.field.columns * problem.field.rows > 1) return Math.max(Math.hypot(fine, compression), floor);
+
+  const top = 4 * Math.max(fine, coarse, compression, floor);
+  const levels = Array.from({ length: 24 }, (_, i) => top * 2 ** ((i - 23) / 3));
+  const [middle, high] = [new Float64Array(levels.length), new Float64Array(levels.length)];
+  const variances = Float64Array.from(levels, (level) => level ** 2);
+  await job.part(0, 0).run('fitNoise', { ...problem, ...middleBand, variances, middle, high });
+
+  const white = Math.max(Math.min(fine, fittingRange(levels, high, tolerance.high)[1]), floor);
+  const [atLeast] = fittingRange(levels, middle, tolerance.middle);
+  const level = Math.max(white, atLeast);
+  const T = (globalThis as unknown as {col: number[]}).col;
+  return Math.max(level * Math.min((level / white) ** colouring.exponent, T?.[0] ?? colouring.most), Math.hypot(white, compression * (T?.[1] ?? 1)));
+}

@@ -1,0 +1,97 @@
+// The rows that patches are cut from and added into. Each holds its even pixels and then its odd ones, so that the
+// lanes of a vector are patches two pixels apart. Each starts a patch's width before the plane and ends one after it.
+
+constexpr int side = 8;
+
+class SplitRows {
+ public:
+  SplitRows(int width, int rows)
+      : half_((width / 2 + side + 15) / 16 * 16 + 16), values_(size_t{2} * half_ * rows, 0.0F) {}
+
+  int half() const { return half_; }
+  ptrdiff_t length() const { return ptrdiff_t{2} * half_; }
+  float* row(int index) { return values_.data() + length() * index; }
+  // Where a pixel is in a row.
+  int place(int x) const { return x % 2 * half_ + x / 2; }
+
+ private:
+  int half_;
+  Buffer<float> values_;
+};
+
+// An orthonormal change from red, green and blue to brightness and two differences, and back.
+template <int colours>
+DEBLUR_INLINE void toOpponent([[maybe_unused]] Floats (&v)[colours]) {
+  if constexpr (colours == 3) {
+    const Floats outer = v[0] + v[2];
+    const Floats difference = v[0] - v[2];
+    v[0] = (outer + v[1]) * Floats::all(0.57735027F);
+    v[2] = (outer - v[1] - v[1]) * Floats::all(0.40824829F);
+    v[1] = difference * Floats::all(0.70710678F);
+  }
+}
+
+template <int colours>
+DEBLUR_INLINE void fromOpponent([[maybe_unused]] Floats (&v)[colours]) {
+  if constexpr (colours == 3) {
+    const Floats grey = v[0] * Floats::all(0.57735027F);
+    const Floats red = v[1] * Floats::all(0.70710678F);
+    const Floats purple = v[2] * Floats::all(0.40824829F);
+    v[0] = grey + purple + red;
+    v[1] = grey - purple - purple;
+    v[2] = grey + purple - red;
+  }
+}
+
+// Puts row y into its place in a ring of 8 rows for each colour. `line` is workspace with a row for each colour.
+template <int colours>
+void splitRow(const Channels& from, int y, SplitRows& line, SplitRows& ring) {
+  const int width = from[0].width;
+  for (int c = 0; c < colours; ++c) {
+    const float* row = from[c].row(foldIndex(y, from[0].height, Boundary::periodic));
+    std::copy_n(row + width - side, side, line.row(c));
+    std::copy_n(row, width, line.row(c) + side);
+    std::copy_n(row, side, line.row(c) + side + width);
+  }
+  const float* in = line.row(0);
+  float* out = ring.row(y & 7);
+  const ptrdiff_t length = ring.length();
+  for (ptrdiff_t j = 0; j < length / 2; j += Floats::lanes) {
+    Floats even[colours];
+    Floats odd[colours];
+    for (int c = 0; c < colours; ++c) {
+      const float* pairs = in + c * length + 2 * j;
+      unzip(Floats::load(pairs), Floats::load(pairs + Floats::lanes), even[c], odd[c]);
+    }
+    toOpponent(even);
+    toOpponent(odd);
+    for (int c = 0; c < colours; ++c) {
+      even[c].store(out + c * length * side + j);
+      odd[c].store(out + c * length * side + length / 2 + j);
+    }
+  }
+}
+
+// Divides row y of the sums by its weights, which follow the colours in the ring, and puts the pixels back in order.
+template <int colours>
+void joinRow(SplitRows& sums, int y, SplitRows& line) {
+  const float* in = sums.row(y & 7);
+  float* out = line.row(0);
+  const ptrdiff_t length = sums.length();
+  for (ptrdiff_t j = 0; j < length / 2; j += Floats::lanes) {
+    Floats halves[2][colours];
+    for (int parity = 0; parity < 2; ++parity) {
+      const float* at = in + parity * length / 2 + j;
+      const Floats scale = Floats::all(1) / max(Floats::load(at + colours * length * side), Floats::all(1e-20F));
+      for (int c = 0; c < colours; ++c) halves[parity][c] = Floats::load(at + c * length * side) * scale;
+      fromOpponent(halves[parity]);
+    }
+    for (int c = 0; c < colours; ++c) {
+      Floats low;
+      Floats high;
+      zip(halves[0][c], halves[1][c], low, high);
+      low.store(out + c * length + 2 * j);
+      high.store(out + c * length + 2 * j + Floats::lanes);
+    }
+  }
+}

@@ -1,0 +1,83 @@
+#include "check.h"
+#include "operators/arithmetic.h"
+
+using namespace deblur;
+
+namespace {
+
+constexpr int width = 64;
+constexpr int height = 48;
+
+struct Case {
+  std::vector<double> taps;
+  KernelField field;
+  std::unique_ptr<Blur<double>> blur;
+
+  Case(int columns, int rows) : taps(test::randomValues<double>(static_cast<size_t>(20) * columns * rows, 7)) {
+    for (double& tap : taps) tap = std::abs(tap) / 10;
+    field = {taps.data(), 5, 4, columns, rows};
+    blur = makeBlur<double>(field, {{0, 0, width, height}, width, height}, Context());
+  }
+};
+
+// One node, few nodes (by transforms), and many (by sums).
+const std::pair<int, int> grids[] = {{1, 1}, {3, 2}, {20, 17}};
+
+double nodeWeight(int position, int size, int nodes, int node) {
+  const double place = std::clamp((position + 0.5) * nodes / size - 0.5, 0.0, nodes - 1.0);
+  return std::max(0.0, 1 - std::abs(place - node));
+}
+
+}  // namespace
+
+TEST(aPointSpreadsAsThePsfOfItsOwnPixel) {
+  for (const auto& [columns, rows] : grids) {
+    const Case made(columns, rows);
+    Plane<double> plane(width, height);
+    plane.at(23, 30) = 1;
+    made.blur->forward(plane, plane, Context(2));
+    for (int node = 0; node < columns * rows; ++node) {
+      const double weight = nodeWeight(23, width, columns, node % columns) * nodeWeight(30, height, rows, node / columns);
+      for (int tap = 0; tap < 20; ++tap) plane.at(21 + tap % 5, 28 + tap / 5) -= weight * made.taps[node * 20 + tap];
+    }
+    CHECK_BELOW(dot<double>(plane, plane, Context()), 1e-28);
+  }
+}
+
+TEST(adjointsPassTheDotProductTest) {
+  for (const auto& [columns, rows] : grids) {
+    const Case made(columns, rows);
+    const Plane<double> x = test::randomPlane<double>(width, height, 1);
+    const Plane<double> y = test::randomPlane<double>(width, height, 2);
+    Plane<double> forward(width, height);
+    Plane<double> back(width, height);
+    made.blur->forward(x, forward, Context(2));
+    made.blur->adjoint(y, back, Context(2));
+    CHECK_BELOW(std::abs(dot<double>(forward, y, Context()) - dot<double>(x, back, Context())), 1e-11);
+  }
+}
+
+TEST(solvesReachTheNormalEquations) {
+  const Context context(2);
+  const Penalty penalty{0.2, 0.05};
+  for (const auto& [columns, rows] : grids) {
+    const Case made(columns, rows);
+    const Plane<double> target = test::randomPlane<double>(width, height, 1);
+    const Plane<double> pull = test::randomPlane<double>(width, height, 2);
+    Plane<double> x(width, height);
+    Plane<double> blurred(width, height);
+    for (int round = 0; round < (columns == 1 ? 1 : 12); ++round) made.blur->solve(target, pull, penalty, x, blurred, context);
+
+    Plane<double> residual(width, height);
+    Plane<double> penalised(width, height);
+    made.blur->forward(x, residual, context);
+    combine<double>(1, blurred, -1, residual, context);
+    CHECK_BELOW(dot<double>(blurred, blurred, context), 1e-20);
+    combine<double>(1, residual, -1, target, context);
+    made.blur->adjoint(residual, residual, context);
+    applyPenalty<double>(penalty, x, penalised, context);
+    combine<double>(1, residual, 1, penalised, context);
+    combine<double>(1, residual, -1, pull, context);
+    CHECK_BELOW(dot<double>(residual, residual, context) / dot<double>(pull, pull, context), columns == 1 ? 1e-24 : 1e-8);
+  }
+}

@@ -1,0 +1,32 @@
+import { expect, it } from 'vitest';
+import { runJob } from '../../lib/core/job.js';
+import { deconvolve, psf } from '../../lib/index.js';
+import { encodeImage, readImage } from '../../lib/io/index.js';
+import { measureNoise } from '../../lib/restore/noise.js';
+import { asType, blurredScene, crop, psnr } from '../support/scenes.js';
+
+const kernel = psf.disk({ radius: 3.5 });
+const noiseOf = (image) => runJob({}, (job) => measureNoise(job, image));
+
+it.each([0.003, 0.01, 0.04])('reads white noise of %f on a blurred picture', async (noise) => {
+  const { blurred } = blurredScene(200, 180, psf.gaussian({ sigma: 2.5 }), { noise, channels: 3 });
+  expect(Math.abs((await noiseOf(blurred)) / noise - 1)).toBeLessThan(0.15);
+});
+
+it('sees the noise of JPEG, which has none at high frequencies, also after a crop', async () => {
+  const pair = blurredScene(260, 240, kernel, { noise: 0.004 });
+  const saved = await readImage(await encodeImage(asType(pair.blurred, Uint8Array, 255), { format: 'jpeg', quality: 60 }));
+  const actual = 10 ** (-psnr(saved, asType(blurredScene(260, 240, kernel).blurred, Float64Array, 255)) / 20);
+  for (const image of [saved, crop(saved, 3, 5, 250, 230)]) {
+    expect(await noiseOf(image)).toBeGreaterThan(actual);
+    expect(await noiseOf(image)).toBeLessThan(2.5 * actual);
+  }
+  const score = async (noise) => psnr(await deconvolve(saved, kernel, { noise }), asType(pair.sharp, Uint8Array, 255));
+  expect(await score()).toBeGreaterThan(Math.max(...(await Promise.all([1, 2, 3, 4, 6].map(score)))) - 0.5);
+});
+
+it('allows for a PSF that is not quite right', async () => {
+  const { sharp, blurred } = blurredScene(260, 240, kernel, { noise: 0.001 });
+  const score = async (noise) => psnr(await deconvolve(blurred, psf.disk({ radius: 3.9 }), { noise }), sharp);
+  expect(await score()).toBeGreaterThan((await score(0.001)) + 3);
+});
