@@ -22,7 +22,8 @@ void serve(int rows, int columns, int repeats, Forward planForward, Inverse plan
       execute(forward);
       execute(inverse);
     }
-    std::cout << std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start).count() << std::endl;
+    std::cout << std::chrono::duration<double, std::milli>(std::chrono::steady_clock::now() - start).count()
+              << std::endl;
   }
 }
 

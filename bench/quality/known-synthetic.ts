@@ -52,7 +52,11 @@ export async function run(data: string): Promise<void> {
       }
     }
     const wins = scores.filter(([, tv, ours]) => ours >= tv).length;
-    rows.push([`${100 * noise}%`, ...[0, 1, 2].map((column) => mean(scores.map((row) => row[column]))), `${wins} of ${scores.length}`]);
+    rows.push([
+      `${100 * noise}%`,
+      ...[0, 1, 2].map((column) => mean(scores.map((row) => row[column]))),
+      `${wins} of ${scores.length}`,
+    ]);
   }
   printTable(['noise', 'input, dB', 'best per-channel TV, dB', 'defaults, dB', 'defaults win'], rows);
 }

@@ -21,9 +21,15 @@ export async function run(): Promise<void> {
     rows.push([name, ours.toFixed(0), theirs.toFixed(0), ours / theirs]);
   };
 
-  await compare('Wiener, periodic, 12 MP float', floats, 'wiener', () => deconvolve(floats, psf, { method: 'wiener', snr: 100, boundary: 'periodic', threads }));
-  await compare('the same, SNR estimated', floats, 'wiener', () => deconvolve(floats, psf, { method: 'wiener', boundary: 'periodic', threads }));
-  await compare('Richardson–Lucy, 30 rounds, 12 MP float', floats, 'lucy', () => deconvolve(floats, psf, { method: 'richardson-lucy', iterations: 30, threads }));
+  await compare('Wiener, periodic, 12 MP float', floats, 'wiener', () =>
+    deconvolve(floats, psf, { method: 'wiener', snr: 100, boundary: 'periodic', threads }),
+  );
+  await compare('the same, SNR estimated', floats, 'wiener', () =>
+    deconvolve(floats, psf, { method: 'wiener', boundary: 'periodic', threads }),
+  );
+  await compare('Richardson–Lucy, 30 rounds, 12 MP float', floats, 'lucy', () =>
+    deconvolve(floats, psf, { method: 'richardson-lucy', iterations: 30, threads }),
+  );
   await compare('deconvolve, defaults, 1 MP grey', small, 'lucy', () => deconvolve(small, psf, { threads }));
   await compare('deblur, blind, 1 MP grey', small, 'lucy', () => deblur(small, { threads }));
   await compare('deblur, blind, 12 MP RGB', colour, 'lucy', () => deblur(colour, { threads }));

@@ -12,12 +12,26 @@ async function measureSize(width: number, height: number, channels: number): Pro
   const time = await timed(() => deconvolve(image, shakePsf()))();
   const peak = (process.resourceUsage().maxRSS * 1024) / mebibyte;
   const megapixels = (width * height) / 1e6;
-  return [`${megapixels} MP ${channels === 1 ? 'grey' : 'RGB'}`, time, time / megapixels, peak, peak - (2 * image.data.length) / mebibyte];
+  return [
+    `${megapixels} MP ${channels === 1 ? 'grey' : 'RGB'}`,
+    time,
+    time / megapixels,
+    peak,
+    peak - (2 * image.data.length) / mebibyte,
+  ];
 }
 
 export async function run(): Promise<void> {
-  const sizes = [[1000, 1000, 1], [4000, 3000, 1], [4000, 3000, 3], [12_000, 10_000, 1]];
-  const alone = (size: number[]) => JSON.parse(execFileSync(process.execPath, [...process.execArgv, __filename, ...size.map(String)], { encoding: 'utf8' }));
+  const sizes = [
+    [1000, 1000, 1],
+    [4000, 3000, 1],
+    [4000, 3000, 3],
+    [12_000, 10_000, 1],
+  ];
+  const alone = (size: number[]) =>
+    JSON.parse(
+      execFileSync(process.execPath, [...process.execArgv, __filename, ...size.map(String)], { encoding: 'utf8' }),
+    );
   printTable(['defaults, all cores', 'ms', 'ms per MP', 'peak, MiB', 'less input and output'], sizes.map(alone), 0);
 
   const image = await shakenPicture(4000, 3000, 1);
@@ -33,7 +47,11 @@ export async function run(): Promise<void> {
   );
   printTable(
     ['defaults, 12 MP grey', 'ms', 'ratio'],
-    [['one PSF, one thread', one.toFixed(0), 1], ['two threads', two.toFixed(0), two / one], ['8×8 nodes, one thread', field.toFixed(0), field / one]],
+    [
+      ['one PSF, one thread', one.toFixed(0), 1],
+      ['two threads', two.toFixed(0), two / one],
+      ['8×8 nodes, one thread', field.toFixed(0), field / one],
+    ],
   );
 }
 

@@ -8,7 +8,12 @@ export function shakePsf(): Psf {
   const data = new Float64Array(21 * 21);
   for (let t = 0; t <= 1; t += 0.001) {
     const [x, y] = [1 + 18 * t, 10 + 7.5 * Math.sin(5 * t + 0.6)];
-    for (const [i, j] of [[0, 0], [1, 0], [0, 1], [1, 1]]) {
+    for (const [i, j] of [
+      [0, 0],
+      [1, 0],
+      [0, 1],
+      [1, 1],
+    ]) {
       data[(Math.floor(y) + j) * 21 + Math.floor(x) + i] += Math.abs(1 - i - (x % 1)) * Math.abs(1 - j - (y % 1));
     }
   }

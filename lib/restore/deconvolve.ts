@@ -4,6 +4,7 @@ import { type Job, jobRules, runJob } from '../core/job.js';
 import type { Samples } from '../core/samples.js';
 import { takeField } from '../psf/check.js';
 import type { KernelField, Psf, PsfField } from '../psf/types.js';
+import { solveDirect } from './direct.js';
 import { filterColours } from './hidden.js';
 import { restoreByLucy, restoreByPatches, restoreByTv } from './iterative.js';
 import { checkRestoreOptions, type DeconvolveOptions, fitMask, type RestoreSettings } from './options.js';
@@ -45,7 +46,7 @@ export async function restore<T extends Samples>(
   settings: RestoreSettings,
 ): Promise<CheckedImage<T>> {
   const { method = 'auto' } = settings;
-  if (method === 'direct') throw new DeblurError('INTERNAL', 'direct');
+  if (method === 'direct') return solveDirect(job, image, blur, settings);
   const mask = fitMask(settings.mask, image);
   if (methods[method] === restoreLinearly && blur.columns * blur.rows > 1) {
     const message = `method '${method}' takes one PSF, but got a field; use 'auto', 'tv' or 'richardson-lucy'`;

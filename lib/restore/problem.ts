@@ -1,6 +1,6 @@
 import type { Boundary, CheckedImage } from '../core/image.js';
 import type { Job } from '../core/job.js';
-import { typeMaximum } from '../core/samples.js';
+import { isFloats, typeMaximum } from '../core/samples.js';
 import type { KernelField } from '../psf/types.js';
 import { measureDisturbance } from './disturbance.js';
 import { measureStatistics, readNoise } from './noise.js';
@@ -16,6 +16,8 @@ export interface NativeProblem {
   boundary: Boundary;
   unit: number;
   clip: number;
+  /** The most that a result may be, so that 12-bit data in 16-bit samples stays 12-bit. */
+  ceiling: number;
   linearLight: boolean;
   tileSize: number;
   result: CheckedImage;
@@ -49,22 +51,71 @@ export async function poseProblem(
   const { boundary = 'unknown', linearLight = false, tileSize = 0, strength = 1 } = settings;
   const white = settings.white ?? typeMaximum(image.data);
   const statistics = await measureStatistics(job, image);
-  const unit = linearLight ? (white ?? Math.max(1, statistics.unit)) : statistics.unit;
+  const unit = linearLight ? Math.max(white ?? 1, statistics.unit) : statistics.unit;
   const shrink = statistics.unit / unit;
   const slope = linearLight ? srgbSlope((statistics.mean + statistics.deviation) * shrink) : 1;
   const contrast = Math.max(statistics.deviation * shrink * slope, leastContrast);
   const clip = Math.min(white === undefined ? Infinity : (clippedShare * white) / unit, 1e6);
-  const native = { ...parts, boundary, unit, clip, linearLight, tileSize, ...{tuning: (globalThis as unknown as {tuning: Float32Array}).tuning ?? defaultTuning} };
+  const ceiling =
+    isFloats(image.data) || !settings.white || parts.gain < 0
+      ? 1e30
+      : Math.min((settings.white * parts.gain) / unit, 1e30);
+  const native = {
+    ...parts,
+    boundary,
+    unit,
+    clip,
+    ceiling,
+    linearLight,
+    tileSize: Math.min(tileSize, Math.max(image.width, image.height)),
+    ...{ tuning: (globalThis as unknown as { tuning: Float32Array }).tuning ?? defaultTuning },
+  };
 
   const scaled = (level: number): number => (level / unit) * slope;
   const least = leastNoise * contrast;
   const measure = async (): Promise<number> => {
     if (settings.noise !== undefined) return scaled(settings.noise);
     const { fine, coarse, compression, rounding } = await readNoise(job, image, { white, mask, unit: statistics.unit });
-    const readings = { fine: scaled(fine), coarse: scaled(coarse), compression: scaled(compression), rounding: scaled(rounding) };
+    const readings = {
+      fine: scaled(fine),
+      coarse: scaled(coarse),
+      compression: scaled(compression),
+      rounding: scaled(rounding),
+    };
     return measureDisturbance(job, native, readings, least);
   };
-  const noise = async (): Promise<number> => Math.min(Math.max((await measure()) / strength, least), mostNoise * contrast);
+  const noise = async (): Promise<number> =>
+    Math.min(Math.max((await measure()) / strength, least), mostNoise * contrast);
   return { native, contrast, noise };
 }
-export const defaultTuning = Object.assign(new Float32Array(48), {1:1,2:.45,3:-.6,5:.56,6:.35,8:2.2,12:9,14:.1,21:.15,22:3,23:6,24:8,25:.5,26:1,27:.8,28:1.9,29:.0053,33:0,34:20,35:.2,36:2,37:.32,38:1.5,39:.4,40:4,41:1.73,42:.3,43:0,44:0});
+export const defaultTuning = Object.assign(new Float32Array(48), {
+  1: 1,
+  2: 0.45,
+  3: -0.6,
+  5: 0.56,
+  6: 0.35,
+  8: 2.2,
+  12: 9,
+  14: 0.1,
+  21: 0.15,
+  22: 3,
+  23: 6,
+  24: 8,
+  25: 0.5,
+  26: 1,
+  27: 0.8,
+  28: 1.9,
+  29: 0.0053,
+  33: 0,
+  34: 20,
+  35: 0.2,
+  36: 2,
+  37: 0.32,
+  38: 1.5,
+  39: 0.4,
+  40: 4,
+  41: 1.73,
+  42: 0.3,
+  43: 0,
+  44: 0,
+});

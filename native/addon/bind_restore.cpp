@@ -13,10 +13,15 @@ constexpr int mostSteps = 1 << 30;
 
 Problem problemOf(const Arguments& arguments) {
   if (arguments.has("tuning")) std::copy_n(arguments.array<float>("tuning", 48), 48, tuning);
-  return {visibilityOf(arguments),       fieldOf(arguments, "field"),
-          arguments.number("gain"),      arguments.boundary("boundary"),
-          arguments.number("unit"),      arguments.number("clip"),
-          arguments.flag("linearLight"), arguments.integer("tileSize", 0, Arguments::maxSide)};
+  return {visibilityOf(arguments),
+          fieldOf(arguments, "field"),
+          arguments.number("gain"),
+          arguments.boundary("boundary"),
+          arguments.number("unit"),
+          arguments.number("clip"),
+          arguments.number("ceiling"),
+          arguments.flag("linearLight"),
+          arguments.integer("tileSize", 0, Arguments::maxSide)};
 }
 
 LucySettings lucySettingsOf(const Arguments& arguments) {
@@ -91,8 +96,8 @@ Work bindPatchPrior(const Arguments& arguments) {
   const KernelField field = fieldOf(arguments, "field");
   std::vector<PriorStep> schedule;
   for (const Arguments& step : arguments.list("schedule")) {
-    schedule.push_back({step.number("tvWeight"), step.number("tvThreshold"), step.number("trust"), step.number("momentum"),
-                        step.number("noiseFactor"), step.number("totalFactor")});
+    schedule.push_back({step.number("tvWeight"), step.number("tvThreshold"), step.number("trust"),
+                        step.number("momentum"), step.number("noiseFactor"), step.number("totalFactor")});
   }
   return bindSolver(arguments, [=](const Observation& observation, Blur<float>& blur, const Context& context) {
     auto prior = std::make_unique<PatchPrior>(observation, field, schedule, context);

@@ -131,7 +131,8 @@ void Periodogram::fitNoise(float lowest, float highest, const double* variances,
   for (const Bin& bin : bins_) {
     const float radius = std::sqrt(bin.x * bin.x + bin.y * bin.y);
     if (radius < lowest || radius >= highest || std::min(bin.x, std::abs(bin.y)) < nearAxis) continue;
-    Cell& cell = cells[static_cast<int>((bin.y + 0.5F) * cellsPerCycle) * cellsPerRow + static_cast<int>(bin.x * cellsPerCycle)];
+    Cell& cell =
+        cells[static_cast<int>((bin.y + 0.5F) * cellsPerCycle) * cellsPerRow + static_cast<int>(bin.x * cellsPerCycle)];
     cell.power.push_back(bin.power);
     cell.shape.push_back(bin.gain / (radius * radius * radius));
     ++bins;

@@ -81,7 +81,7 @@ void deliver(const Problem& problem, const Tile& tile, Channels& channels, const
   for (size_t c = 0; c < channels.size(); ++c) {
     const PlaneView<float> kept = channels[c].crop(tile.keepInArea());
     if (problem.linearLight) mapPlane(kept, toEncoded);
-    writeChannel<float>(kept, problem.unit / problem.gain, result, static_cast<int>(c), tile.keep.left, tile.keep.top);
+    writeSamples<float>(problem, kept, result, static_cast<int>(c), tile.keep.left, tile.keep.top);
   }
 }
 

@@ -48,9 +48,8 @@ void filterWhole(const Problem& problem, const WienerFilter& filter, const Image
       readChannel(image, c, 0, begin, Boundary::periodic, problem.unit, band(begin, end));
     });
     planeFilter.apply(plane, plane, context);
-    context.forRows(image.width, image.height, [&](int begin, int end) {
-      writeChannel<T>(band(begin, end), problem.unit / problem.gain, result, c, 0, begin);
-    });
+    context.forRows(image.width, image.height,
+                    [&](int begin, int end) { writeSamples(problem, band(begin, end), result, c, 0, begin); });
     context.progress((c + 1.0) / image.colours());
   }
 }

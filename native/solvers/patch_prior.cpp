@@ -7,7 +7,10 @@ namespace deblur {
 
 PatchPrior::PatchPrior(const Observation& observation, const KernelField& field, std::vector<PriorStep> schedule,
                        const Context& context)
-    : observation_(observation), schedule_(std::move(schedule)), totalVariation_(observation), errors_(field, context) {}
+    : observation_(observation),
+      schedule_(std::move(schedule)),
+      totalVariation_(observation),
+      errors_(field, context) {}
 
 void PatchPrior::denoiseAs(const PriorStep& step, const Channels& estimate, const RowSink& sink,
                            const Context& context) const {

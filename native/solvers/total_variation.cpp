@@ -10,7 +10,8 @@ TotalVariation::TotalVariation(const Observation& observation)
       down_(observation.blankChannels()),
       kept_(observation.width(), observation.height()) {}
 
-double TotalVariation::advance(const Channels& estimate, double weight, double threshold, Channels& pull, const Context& context) {
+double TotalVariation::advance(const Channels& estimate, double weight, double threshold, Channels& pull,
+                               const Context& context) {
   const double coupling = weight / threshold;
   context.forRows(kept_.width, kept_.height, [&](int begin, int end) {
     DEBLUR_DISPATCH(shrinkGradients(estimate, static_cast<float>(threshold), across_, down_, kept_, begin, end));

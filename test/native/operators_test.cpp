@@ -37,7 +37,8 @@ TEST(aPointSpreadsAsThePsfOfItsOwnPixel) {
     plane.at(23, 30) = 1;
     made.blur->forward(plane, plane, Context(2));
     for (int node = 0; node < columns * rows; ++node) {
-      const double weight = nodeWeight(23, width, columns, node % columns) * nodeWeight(30, height, rows, node / columns);
+      const double weight =
+          nodeWeight(23, width, columns, node % columns) * nodeWeight(30, height, rows, node / columns);
       for (int tap = 0; tap < 20; ++tap) plane.at(21 + tap % 5, 28 + tap / 5) -= weight * made.taps[node * 20 + tap];
     }
     CHECK_BELOW(dot<double>(plane, plane, Context()), 1e-28);
@@ -66,7 +67,8 @@ TEST(solvesReachTheNormalEquations) {
     const Plane<double> pull = test::randomPlane<double>(width, height, 2);
     Plane<double> x(width, height);
     Plane<double> blurred(width, height);
-    for (int round = 0; round < (columns == 1 ? 1 : 12); ++round) made.blur->solve(target, pull, penalty, x, blurred, context);
+    for (int round = 0; round < (columns == 1 ? 1 : 12); ++round)
+      made.blur->solve(target, pull, penalty, x, blurred, context);
 
     Plane<double> residual(width, height);
     Plane<double> penalised(width, height);
@@ -78,6 +80,7 @@ TEST(solvesReachTheNormalEquations) {
     applyPenalty<double>(penalty, x, penalised, context);
     combine<double>(1, residual, 1, penalised, context);
     combine<double>(1, residual, -1, pull, context);
-    CHECK_BELOW(dot<double>(residual, residual, context) / dot<double>(pull, pull, context), columns == 1 ? 1e-24 : 1e-8);
+    CHECK_BELOW(dot<double>(residual, residual, context) / dot<double>(pull, pull, context),
+                columns == 1 ? 1e-24 : 1e-8);
   }
 }

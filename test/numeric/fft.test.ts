@@ -37,11 +37,21 @@ describe.each([
       const real = signal(rows * columns, rows);
       const complex = signal(2 * rows * columns, columns);
       const bins = (data, kept) =>
-        Array.from({ length: rows * kept }, (_, i) => directBin(data, rows, columns, Math.floor(i / kept), i % kept)).flat();
+        Array.from({ length: rows * kept }, (_, i) =>
+          directBin(data, rows, columns, Math.floor(i / kept), i % kept),
+        ).flat();
       const spectrum = fftSync(complex, [rows, columns]);
       const half = rfftSync(real, [rows, columns]);
       expect(relativeError(spectrum, bins(complex, columns))).toBeLessThan(bound);
-      expect(relativeError(half, bins([...real].flatMap((value) => [value, 0]), (columns >> 1) + 1))).toBeLessThan(bound);
+      expect(
+        relativeError(
+          half,
+          bins(
+            [...real].flatMap((value) => [value, 0]),
+            (columns >> 1) + 1,
+          ),
+        ),
+      ).toBeLessThan(bound);
       expect(relativeError(ifftSync(spectrum, [rows, columns]), complex)).toBeLessThan(bound);
       expect(relativeError(irfftSync(half, [rows, columns]), real)).toBeLessThan(bound);
     });
@@ -54,7 +64,8 @@ describe.each([
     const [y, x] = [rows >> 2, 77];
     data[2 * (y * columns + x)] = 1;
     const expected = Float64Array.from(data, (_, i) => {
-      const turns = ((Math.floor((i >> 1) / columns) * y) % rows) / rows + ((((i >> 1) % columns) * x) % columns) / columns;
+      const turns =
+        ((Math.floor((i >> 1) / columns) * y) % rows) / rows + ((((i >> 1) % columns) * x) % columns) / columns;
       return i % 2 ? -Math.sin(2 * Math.PI * turns) : Math.cos(2 * Math.PI * turns);
     });
     const spectrum = await fft(data, shape);

@@ -3,7 +3,10 @@ import { psf } from '../../lib/index.js';
 
 /** The mean of f(x, y) under a PSF, with y pointing up. */
 function moment({ data, width, height }, f) {
-  return data.reduce((sum, tap, i) => sum + tap * f((i % width) - (width >> 1), (height >> 1) - Math.floor(i / width)), 0);
+  return data.reduce(
+    (sum, tap, i) => sum + tap * f((i % width) - (width >> 1), (height >> 1) - Math.floor(i / width)),
+    0,
+  );
 }
 
 it('draws level motion as the overlap of a moving pixel', () => {
@@ -12,7 +15,12 @@ it('draws level motion as the overlap of a moving pixel', () => {
   for (const [i, tap] of [1, 7, 8, 7, 1].entries()) expect(data[i]).toBeCloseTo(tap / 24, 14);
 });
 
-it.each([[22, 45], [7.3, 160], [15.5, 2], [0.4, 100]])('draws %f px of motion at %f° counter-clockwise', (length, angle) => {
+it.each([
+  [22, 45],
+  [7.3, 160],
+  [15.5, 2],
+  [0.4, 100],
+])('draws %f px of motion at %f° counter-clockwise', (length, angle) => {
   const kernel = psf.motion({ length, angle });
   const radians = (angle * Math.PI) / 180;
   expect(moment(kernel, () => 1)).toBeCloseTo(1, 12);
@@ -37,7 +45,11 @@ it.each([0.6, 2.37, 9.5])('gives each pixel its area of a disk of radius %f', (r
 it("integrates a Gaussian over each pixel, giving Kobayashi's weights", () => {
   const { data, width } = psf.gaussian({ sigma: 0.3 });
   const centre = data.length >> 1;
-  expect([data[centre], data[centre + 1], data[centre + width + 1]].map((tap) => tap.toFixed(4))).toEqual(['0.8180', '0.0432', '0.0023']);
+  expect([data[centre], data[centre + 1], data[centre + width + 1]].map((tap) => tap.toFixed(4))).toEqual([
+    '0.8180',
+    '0.0432',
+    '0.0023',
+  ]);
   expect(moment(psf.gaussian({ sigma: 2.4 }), (x) => x * x)).toBeCloseTo(2.4 ** 2 + 1 / 12, 2);
 });
 

@@ -1,6 +1,16 @@
 import { describe, expect, it } from 'vitest';
 import { convolve, deconvolve, psf } from '../../lib/index.js';
-import { addNoise, asType, blurredScene, crop, directConvolve, lopsidedPsf, psnr, scene, seeded } from '../support/scenes.js';
+import {
+  addNoise,
+  asType,
+  blurredScene,
+  crop,
+  directConvolve,
+  lopsidedPsf,
+  psnr,
+  scene,
+  seeded,
+} from '../support/scenes.js';
 
 const kernel = lopsidedPsf();
 const iterative = ['auto', 'tv', 'richardson-lucy'];
@@ -21,22 +31,32 @@ describe.each([...iterative, 'wiener'])('%s', (method) => {
     const mask = Uint8Array.from(blurred.data, (_, i) => (random() < 0.03 || i % 90 === 40 ? 0 : 1));
     const withDead = (value) => ({ ...blurred, data: blurred.data.map((alive, i) => (mask[i] ? alive : value)) });
     const result = await deconvolve(withDead(0), kernel, { method, mask });
-    expect(await deconvolve(withDead(1e6), kernel, { method, mask: { data: mask, width: 90, height: 77 } })).toEqual(result);
+    expect(await deconvolve(withDead(1e6), kernel, { method, mask: { data: mask, width: 90, height: 77 } })).toEqual(
+      result,
+    );
     expect(psnr(result, sharp)).toBeGreaterThan(psnr(await deconvolve(blurred, kernel, { method }), sharp) - 2);
   });
 
   it('keeps clipped lamps from ringing', async () => {
     const night = asType(scene(120, 110), Float64Array, 0.4);
-    for (const [x, y] of [[30, 35], [80, 70], [85, 25]]) for (let i = 0; i < 16; i++) night.data[(y + (i >> 2)) * 120 + x + (i % 4)] = 5;
+    for (const [x, y] of [
+      [30, 35],
+      [80, 70],
+      [85, 25],
+    ])
+      for (let i = 0; i < 16; i++) night.data[(y + (i >> 2)) * 120 + x + (i % 4)] = 5;
     const clip = (image) => ({ ...image, data: image.data.map((value) => Math.min(1, Math.max(0, value))) });
     const photo = clip(addNoise(directConvolve(night, kernel), 0.003));
-    const score = async (white) => psnr(clip(await deconvolve(photo, kernel, { method, white, noise: 0.003 })), clip(night));
+    const score = async (white) =>
+      psnr(clip(await deconvolve(photo, kernel, { method, white, noise: 0.003 })), clip(night));
     expect(await score(1)).toBeGreaterThan((await score(undefined)) + 3);
   });
 
   it('is crisper with more strength', async () => {
     const { blurred } = blurredScene(80, 70, kernel, { noise: 0.01 });
-    const [smooth, plain, crisp] = await Promise.all([0.4, 1, 2.5].map((strength) => deconvolve(blurred, kernel, { method, strength })));
+    const [smooth, plain, crisp] = await Promise.all(
+      [0.4, 1, 2.5].map((strength) => deconvolve(blurred, kernel, { method, strength })),
+    );
     expect(roughness(smooth)).toBeLessThan(roughness(plain));
     expect(roughness(plain)).toBeLessThan(roughness(crisp));
   });
@@ -44,8 +64,13 @@ describe.each([...iterative, 'wiener'])('%s', (method) => {
   it('undoes blur that happened in linear light', async () => {
     const light = scene(90, 80);
     light.data = light.data.map((value) => value ** 3);
-    const encode = (image) => ({ ...image, data: image.data.map((v) => (v <= 0.0031308 ? 12.92 * v : 1.055 * v ** (1 / 2.4) - 0.055)) });
-    const [sharp, photo] = [light, directConvolve(light, kernel)].map((image) => asType(encode(image), Uint8Array, 255));
+    const encode = (image) => ({
+      ...image,
+      data: image.data.map((v) => (v <= 0.0031308 ? 12.92 * v : 1.055 * v ** (1 / 2.4) - 0.055)),
+    });
+    const [sharp, photo] = [light, directConvolve(light, kernel)].map((image) =>
+      asType(encode(image), Uint8Array, 255),
+    );
     const score = async (linearLight) => psnr(await deconvolve(photo, kernel, { method, linearLight }), sharp);
     expect(await score(true)).toBeGreaterThan((await score(false)) + 1);
   });
@@ -64,8 +89,11 @@ it.each(iterative)('%s gains from a field what no single PSF gives', async (meth
   const field = { psfs, columns: 2, rows: 2 };
   const sharp = scene(150, 130);
   const blurred = addNoise(await convolve(sharp, field), 0.003);
-  const score = async (blur) => psnr(crop(await deconvolve(blurred, blur, { method }), 4, 4, 142, 122), crop(sharp, 4, 4, 142, 122));
-  expect(await score(field)).toBeGreaterThan(Math.max(psnr(blurred, sharp), ...(await Promise.all(psfs.map(score)))) + 5);
+  const score = async (blur) =>
+    psnr(crop(await deconvolve(blurred, blur, { method }), 4, 4, 142, 122), crop(sharp, 4, 4, 142, 122));
+  expect(await score(field)).toBeGreaterThan(
+    Math.max(psnr(blurred, sharp), ...(await Promise.all(psfs.map(score)))) + 5,
+  );
 });
 
 describe('richardson-lucy', () => {
@@ -73,7 +101,11 @@ describe('richardson-lucy', () => {
 
   it('keeps the flux of stars, and stays non-negative', async () => {
     const stars = { data: new Float64Array(64 * 60), width: 64, height: 60 };
-    for (const [at, flux] of [[20 * 64 + 20, 900], [41 * 64 + 37, 250]]) stars.data[at] = flux;
+    for (const [at, flux] of [
+      [20 * 64 + 20, 900],
+      [41 * 64 + 37, 250],
+    ])
+      stars.data[at] = flux;
     const { data } = await deconvolve(directConvolve(stars, kernel), kernel, { method, iterations: 40 });
     expect(Math.min(...data)).toBeGreaterThanOrEqual(0);
     expect(data.reduce((a, b) => a + b) / 1150).toBeCloseTo(1, 3);
@@ -104,5 +136,9 @@ it.each([
   [scene(9, 9), { mask: new Uint8Array(80) }, 'INVALID_OPTION', /mask must be 9 × 9/],
   [scene(9, 9), { method: 'tv', iterations: 1e9 }, 'LIMIT_EXCEEDED', /iterations/],
 ])('names what is wrong with its arguments (%#)', async (image, options, code, message) => {
-  await expect(deconvolve(image, kernel, options)).rejects.toMatchObject({ name: 'DeblurError', code, message: expect.stringMatching(message) });
+  await expect(deconvolve(image, kernel, options)).rejects.toMatchObject({
+    name: 'DeblurError',
+    code,
+    message: expect.stringMatching(message),
+  });
 });

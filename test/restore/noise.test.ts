@@ -15,7 +15,9 @@ it.each([0.003, 0.01, 0.04])('reads white noise of %f on a blurred picture', asy
 
 it('sees the noise of JPEG, which has none at high frequencies, also after a crop', async () => {
   const pair = blurredScene(260, 240, kernel, { noise: 0.004 });
-  const saved = await readImage(await encodeImage(asType(pair.blurred, Uint8Array, 255), { format: 'jpeg', quality: 60 }));
+  const saved = await readImage(
+    await encodeImage(asType(pair.blurred, Uint8Array, 255), { format: 'jpeg', quality: 60 }),
+  );
   const actual = 10 ** (-psnr(saved, asType(blurredScene(260, 240, kernel).blurred, Float64Array, 255)) / 20);
   for (const image of [saved, crop(saved, 3, 5, 250, 230)]) {
     expect(await noiseOf(image)).toBeGreaterThan(actual);

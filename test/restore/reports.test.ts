@@ -1,11 +1,22 @@
 // What users of other deconvolution libraries have reported must not happen here, with any method.
 import { describe, expect, it } from 'vitest';
 import { deconvolve } from '../../lib/index.js';
-import { asType, blurredScene, crop, directConvolve, lopsidedPsf, maxDifference, psnr, randomImage, scene } from '../support/scenes.js';
+import {
+  asType,
+  blurredScene,
+  crop,
+  directConvolve,
+  lopsidedPsf,
+  maxDifference,
+  psnr,
+  randomImage,
+  scene,
+} from '../support/scenes.js';
 
 // Lopsided, but with no zero in its spectrum, so that the unregularised methods can undo it too.
 const mild = { data: Float64Array.of(0, 0.04, 0.14, 0, 0.64, 0.1, 0.08, 0, 0), width: 3, height: 3 };
-const meanOf = ({ data, channels }, c) => data.reduce((sum, v, i) => sum + (i % channels === c ? v : 0), 0) / (data.length / channels);
+const meanOf = ({ data, channels }, c) =>
+  data.reduce((sum, v, i) => sum + (i % channels === c ? v : 0), 0) / (data.length / channels);
 
 describe.each(['auto', 'wiener', 'inverse', 'richardson-lucy', 'tv', 'direct'])('%s', (method) => {
   const exact = method === 'direct' || method === 'inverse';
@@ -15,14 +26,21 @@ describe.each(['auto', 'wiener', 'inverse', 'richardson-lucy', 'tv', 'direct'])(
 
   it('gives finite values for black and nearly black images', async () => {
     const data = new Float32Array(40 * 30);
-    expect((await deconvolve({ data, width: 40, height: 30 }, kernel, options)).data.every((v) => Math.abs(v) < 1e-6)).toBe(true);
+    expect(
+      (await deconvolve({ data, width: 40, height: 30 }, kernel, options)).data.every((v) => Math.abs(v) < 1e-6),
+    ).toBe(true);
     data[620] = 1;
     expect((await deconvolve({ data, width: 40, height: 30 }, kernel, options)).data.every(Number.isFinite)).toBe(true);
   });
 
   it('gives the same picture for floats of any scale', async () => {
     const plain = await deconvolve(asType(blurred, Float32Array), kernel, options);
-    for (const [Type, scale] of [[Float32Array, 1e-6], [Float32Array, 1e6], [Float32Array, 1e30], [Float64Array, 1e-200]]) {
+    for (const [Type, scale] of [
+      [Float32Array, 1e-6],
+      [Float32Array, 1e6],
+      [Float32Array, 1e30],
+      [Float64Array, 1e-200],
+    ]) {
       const scaled = await deconvolve(asType(blurred, Type, scale), kernel, options);
       expect(psnr(asType(scaled, Float64Array, 1 / scale), plain)).toBeGreaterThan(70);
     }
@@ -31,9 +49,13 @@ describe.each(['auto', 'wiener', 'inverse', 'richardson-lucy', 'tv', 'direct'])(
   it.each([1, 2, 3, 4])('restores %i channels of 8 and 16 bits, and passes alpha through', async (channels) => {
     const pair = blurredScene(64, 57, kernel, { channels, noise: 0.002 });
     const alphaOf = ({ data }) => data.filter((_, i) => channels % 2 === 0 && i % channels === channels - 1);
-    for (const [Type, white] of [[Uint8Array, 255], [Uint16Array, 65535]]) {
+    for (const [Type, white] of [
+      [Uint8Array, 255],
+      [Uint16Array, 65535],
+    ]) {
       const [image, truth] = [asType(pair.blurred, Type, white), asType(pair.sharp, Type, white)];
-      for (let i = channels - 1; channels % 2 === 0 && i < image.data.length; i += channels) truth.data[i] = image.data[i];
+      for (let i = channels - 1; channels % 2 === 0 && i < image.data.length; i += channels)
+        truth.data[i] = image.data[i];
       const result = await deconvolve(image, kernel, options);
       expect(result.data).toBeInstanceOf(Type);
       expect(alphaOf(result)).toEqual(alphaOf(image));
@@ -41,25 +63,46 @@ describe.each(['auto', 'wiener', 'inverse', 'richardson-lucy', 'tv', 'direct'])(
     }
   });
 
-  it.each([[45, 45], [53, 31], [1, 37], [37, 1], [1, 1], [2, 3]])('keeps a size of %i × %i', async (width, height) => {
+  it.each([
+    [45, 45],
+    [53, 31],
+    [1, 37],
+    [37, 1],
+    [1, 1],
+    [2, 3],
+  ])('keeps a size of %i × %i', async (width, height) => {
     const result = await deconvolve(randomImage(width, height), kernel, options);
     expect([result.width, result.height, result.data.length]).toEqual([width, height, width * height]);
     expect(result.data.every(Number.isFinite)).toBe(true);
   });
 
   it('leaves a flat image flat', async () => {
-    const result = await deconvolve({ data: new Float32Array(61 * 47).fill(0.6), width: 61, height: 47 }, kernel, options);
+    const result = await deconvolve(
+      { data: new Float32Array(61 * 47).fill(0.6), width: 61, height: 47 },
+      kernel,
+      options,
+    );
     expect(maxDifference(result.data, new Float32Array(61 * 47).fill(0.6))).toBeLessThan(5e-4);
   });
 
   it('improves the border as well as the middle, under a lopsided blur that was cropped', async () => {
     const result = await deconvolve(blurred, kernel, options);
-    const gainIn = (...area) => psnr(crop(result, ...area), crop(sharp, ...area)) - psnr(crop(blurred, ...area), crop(sharp, ...area));
+    const gainIn = (...area) =>
+      psnr(crop(result, ...area), crop(sharp, ...area)) - psnr(crop(blurred, ...area), crop(sharp, ...area));
     expect(gainIn(10, 10, 81, 63)).toBeGreaterThan(6);
-    for (const strip of [[0, 0, 101, 6], [0, 77, 101, 6], [0, 0, 6, 83], [95, 0, 6, 83]]) expect(gainIn(...strip)).toBeGreaterThan(1.5);
+    for (const strip of [
+      [0, 0, 101, 6],
+      [0, 77, 101, 6],
+      [0, 0, 6, 83],
+      [95, 0, 6, 83],
+    ])
+      expect(gainIn(...strip)).toBeGreaterThan(1.5);
   });
 
-  it.each([[5, 5], [4, 6]])('puts the origin of a %i × %i PSF at its centre, rounded down', async (width, height) => {
+  it.each([
+    [5, 5],
+    [4, 6],
+  ])('puts the origin of a %i × %i PSF at its centre, rounded down', async (width, height) => {
     const image = scene(40, 33);
     const impulse = { data: new Float64Array(width * height), width, height };
     impulse.data[(height >> 1) * width + (width >> 1)] = 1;
@@ -74,7 +117,10 @@ describe.each(['auto', 'wiener', 'inverse', 'richardson-lucy', 'tv', 'direct'])(
     const counts = await deconvolve(blurred, asType(kernel, Uint16Array, exact ? 50_000 : 44_000), options);
     expect(psnr(counts, await deconvolve(blurred, kernel, options))).toBeGreaterThan(60);
     const cancelling = { data: Float32Array.of(1, -1), width: 2, height: 1 };
-    await expect(deconvolve(blurred, cancelling, options)).rejects.toMatchObject({ code: 'INVALID_PSF', message: expect.stringMatching(/zero/) });
+    await expect(deconvolve(blurred, cancelling, options)).rejects.toMatchObject({
+      code: 'INVALID_PSF',
+      message: expect.stringMatching(/zero/),
+    });
   });
 
   it('keeps the brightness of each channel', async () => {
@@ -85,7 +131,10 @@ describe.each(['auto', 'wiener', 'inverse', 'richardson-lucy', 'tv', 'direct'])(
 
   it.skipIf(method === 'direct')('gives the same picture in tiles', async () => {
     const large = blurredScene(300, 221, kernel, { noise: 0.005 }).blurred;
-    const [whole, tiled] = [await deconvolve(large, kernel, options), await deconvolve(large, kernel, { method, tileSize: 90 })];
+    const [whole, tiled] = [
+      await deconvolve(large, kernel, options),
+      await deconvolve(large, kernel, { method, tileSize: 90 }),
+    ];
     expect(psnr(tiled, whole)).toBeGreaterThan(50);
     expect(psnr(tiled, whole)).toBeLessThan(Infinity);
   });
