@@ -3,8 +3,8 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { checkout, launch } from './commands.js';
 
-export const pages = ['README.md', ...readdirSync(join(checkout, 'docs')).map((name) => `docs/${name}`)].filter(
-  (page) => page.endsWith('.md'),
+export const pages = ['', 'docs/'].flatMap((folder) =>
+  readdirSync(join(checkout, folder)).flatMap((name) => (name.endsWith('.md') ? [folder + name] : [])),
 );
 
 export function examplesOf(page) {
