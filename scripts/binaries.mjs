@@ -44,9 +44,11 @@ function privateRuntimeFlags(stage) {
 /** @param {(typeof linuxTargets)[number]} target */
 function prebuildForGlibc({ arch, triple, loader }) {
   const prefix = arch === process.arch ? '' : `${triple}-`;
-  const compiler = `${prefix}g++`;
-  if (prefix && spawnSync(compiler, ['--version']).status !== 0) {
-    console.error(`Skipping linux-${arch}: the cross compiler ${compiler} is not installed`);
+  // By its full path, because prebuildify puts Node's folder first on the PATH, ahead of ccache.
+  const compiler = spawnSync(`command -v ${prefix}g++`, { shell: true, encoding: 'utf8' }).stdout.trim();
+  if (!compiler) {
+    if (!prefix) throw new Error('g++ is not installed');
+    console.error(`Skipping linux-${arch}: the cross compiler ${prefix}g++ is not installed`);
     rmSync(`prebuilds/linux-${arch}/deblur.glibc.node`, { force: true });
     return;
   }
