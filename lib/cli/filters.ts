@@ -36,11 +36,15 @@ export function addSharpenCommand(program: Command): void {
   });
 }
 
+/** In output pixels. Wider lets less of other patterns fold down, and leaves more blur to be equalised. */
+const notchWidth = 1.2;
+
 /** Each takes the factor, which is the spacing of the new samples. */
 const apertures: Record<string, Shape<(factor: number) => Aperture>> = {
   notch: {
     parameters: ['FREQUENCY', '[WIDTH]'],
-    build: (frequency, width) => (spacing) => aperture.notch({ spacing, frequency, width: width ?? spacing }),
+    build: (frequency, width) => (spacing) =>
+      aperture.notch({ spacing, frequency, width: width ?? notchWidth * spacing }),
   },
   rectangle: { parameters: ['WIDTH'], build: (width) => () => aperture.rectangle({ width }) },
   hamming: { parameters: ['WIDTH'], build: (width) => () => aperture.hamming({ width }) },

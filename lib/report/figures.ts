@@ -59,7 +59,7 @@ async function frequencyFigure(maps: Pair<FrequencyMap>, { label, convert, low, 
     x: { label: 'cycles per pixel', domain: [0, 0.5], ticks: 5 },
     y: { label, grid: true, nice: true, zero: low === 0 },
     color: { domain: stages, range: ['#7b869c', '#e8701a'], legend: true },
-    marks: [Plot.line(points, { x: 'frequency', y: 'value', stroke: 'stage', strokeWidth: 2 })],
+    marks: [Plot.line(points, { x: 'frequency', y: 'value', z: 'stage', stroke: 'stage', strokeWidth: 2 })],
   }));
   const pictures = await Promise.all(
     stages.map(async (stage) => {

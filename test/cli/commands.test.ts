@@ -100,7 +100,7 @@ describe('flags reach the library', () => {
       () =>
         downsample(small, {
           factor: 2,
-          aperture: aperture.notch({ spacing: 2, frequency: 0.42, width: 2 }),
+          aperture: aperture.notch({ spacing: 2, frequency: 0.42, width: 2.4 }),
           equalize: false,
         }),
     ],

@@ -91,7 +91,7 @@ test('the slider shows the input at one end and the result at the other', async 
     await page.fill('#split', position);
     const shot = await page.screenshot({ clip: await boxOf('#before img') });
     const shown = await readImage(await sharp(shot).removeAlpha().png().toBuffer());
-    const inner = (image) => crop(image, 10, 10, width - 20, height - 20);
+    const inner = (image) => crop({ ...image, data: new Uint8Array(image.data) }, 10, 10, width - 20, height - 20);
     expect(psnr(inner(shown), inner(await readImage(join(folder, file))), 255)).toBeGreaterThan(45);
   }
 });

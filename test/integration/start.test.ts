@@ -14,7 +14,7 @@ test('with no arguments, npm start restores its scene and says where', async () 
     height,
     channels: 3,
   };
-  const timetable = (image, x, y) => crop(image, 640 + x, 300 + y, 150, 100);
+  const timetable = (image, x, y) => crop({ ...image, data: new Uint8Array(image.data) }, 640 + x, 300 + y, 150, 100);
   const shifts = [-3, -2, -1, 0, 1, 2, 3];
   const scores = [];
   for (const name of ['blurred.png', 'restored.png']) {

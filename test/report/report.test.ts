@@ -30,6 +30,7 @@ test('spectra and the OTF match their closed forms', () => {
 test.each([
   ['one pixel', { data: Uint8Array.of(7), width: 1, height: 1 }],
   ['a black row', { data: new Float32Array(30), width: 30, height: 1 }],
+  ['a strip too long for a browser', asType(randomImage(33_000, 2), Uint8Array, 255)],
   ['16 bits with alpha', asType(randomImage(21, 13, 2), Uint16Array, 4095)],
 ])('a page for %s has no hole in it', async (_, image) => {
   const psf = { psfs: [lopsidedPsf(), lopsidedPsf()], columns: 1, rows: 2 };
