@@ -32,3 +32,11 @@ export async function* blindCases(data: string, seed = 1): AsyncGenerator<BlindC
     }
   }
 }
+
+/** The mean of the colour channels of an 8-bit picture, in [0, 1]. */
+export function greyOf({ data, width, height }: Image): Image<Float32Array> {
+  const channels = data.length / (width * height);
+  const grey = new Float32Array(width * height);
+  for (let i = 0; i < data.length; i++) grey[Math.floor(i / channels)] += data[i] / 255 / channels;
+  return { data: grey, width, height };
+}

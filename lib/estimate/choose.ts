@@ -3,16 +3,48 @@ import type { Job } from '../core/job.js';
 import { identity } from '../psf/canvas.js';
 import { takePsf } from '../psf/check.js';
 import { weighKernels } from './judge.js';
-import { momentsOf } from './kernel.js';
+import { momentsOf, padded } from './kernel.js';
 import { type Candidate, estimateParametric } from './parametric/index.js';
 import type { Picture } from './picture.js';
 import { estimateKernel } from './shake.js';
 import type { Blur, EstimateOptions } from './types.js';
 
+/** The spectral score that sharp pictures stay under, and the lead at which a model's rivals are dropped. */
+const leastScore = 25;
+const decisiveLead = 40;
+/** A parametric blur with less spread, in pixels, is the softness that every lens has. 3 px of motion has 0.87. */
+const leastSpread = 0.8;
+
+/**
+ * A free-form kernel can mimic any model, and some noise besides. So a model wins with this share of its evidence.
+ * Real lenses depart most from the ideal disk, and free-form kernels are worst at drawing one.
+ */
+const winningShare = { motion: 0.9, gaussian: 0.9, defocus: 0.75 };
+
 export const noBlur = (): Blur => ({ model: 'none', psf: identity(), confidence: 1 });
 
-function fromCandidate({ score: _score, depth: _depth, ...shape }: Candidate, confidence: number): Blur {
-  return { ...shape, confidence };
+/** Rings of deep zeros in the spectrum come from nothing but defocus. Text saved as JPEG can mimic a small one. */
+const isPlainDefocus = (candidate: Candidate): boolean =>
+  candidate.model === 'defocus' && candidate.radius > 2.5 && candidate.depth >= 0.8 && candidate.score >= 60;
+
+/** The evidence that a sharp picture's own softness can give a kernel of this spread. */
+const sharpEvidence = (spread: number): number => Math.max(0.02, 0.1 / Math.max(spread, 1.3));
+
+/** From 0 at no excess, through 0.63 at `scale`, towards 1. */
+const saturate = (excess: number, scale: number): number => Math.max(0, 1 - Math.exp(-excess / scale));
+
+function fromCandidate({ score, depth: _, ...shape }: Candidate): Blur {
+  return { ...shape, confidence: saturate(score, 2 * leastScore) };
+}
+
+/** The best candidate of each model that is still in the running. */
+function contenders(candidates: Candidate[]): Candidate[] {
+  return candidates.filter(
+    ({ model, score, psf }, index) =>
+      candidates.findIndex((other) => other.model === model) === index &&
+      score >= Math.max(leastScore, candidates[0].score - decisiveLead) &&
+      momentsOf(psf).spread >= leastSpread,
+  );
 }
 
 /** The blur of the given model that explains a picture best. */
@@ -25,18 +57,20 @@ export async function chooseBlur(
   const options = { maxSize, noise: picture.noise };
   if (model !== 'auto' && model !== 'shake') {
     const [best] = await estimateParametric(job, picture.plain, options, [model]);
-    return best && best.score >= 0 ? fromCandidate(best, best.score / (best.score + 20)) : noBlur();
+    return best && best.score >= 0 ? fromCandidate(best) : noBlur();
   }
-  const [best] = model === 'auto' ? await estimateParametric(job.part(0, 0.2), picture.plain, options) : [];
-  if (best && best.depth >= 0.8 && best.score >= 60 && best.psf.width + best.psf.height > 10) {
-    return fromCandidate(best, 1);
-  }
-  const kernel = await estimateKernel(job.part(0.2, 0.85), picture, { maxSize });
-  const [evidence] = await weighKernels(job.part(0.85, 1), picture, [kernel]);
-  if (model === 'auto' && (momentsOf(kernel).spread < 1 || evidence < 0.01)) return noBlur();
-  return {
-    model: 'shake',
-    psf: { ...takePsf(kernel), channels: 1 },
-    confidence: Math.max(0, 1 - Math.exp(-20 * evidence)),
-  };
+  const rivals =
+    model === 'auto' ? contenders(await estimateParametric(job.part(0, 0.15), picture.plain, options)) : [];
+  if (rivals.length > 0 && isPlainDefocus(rivals[0])) return fromCandidate(rivals[0]);
+
+  const kernel = await estimateKernel(job.part(0.15, 0.85), picture, { maxSize });
+  const { spread } = momentsOf(kernel);
+  const kernels = [kernel, ...rivals.map(({ psf }) => padded(psf))];
+  const [evidence, ...others] = await weighKernels(job.part(0.85, 1), picture, kernels, Math.max(1, spread / 2.5));
+  const winner = rivals.find((rival, i) => others[i] > 0 && others[i] >= winningShare[rival.model] * evidence);
+  if (winner) return fromCandidate(winner);
+
+  const excess = evidence - sharpEvidence(spread);
+  if (model === 'auto' ? excess <= 0 : evidence === 0) return noBlur();
+  return { model: 'shake', psf: { ...takePsf(kernel), channels: 1 }, confidence: saturate(excess, 0.04) };
 }

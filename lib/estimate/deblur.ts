@@ -22,9 +22,16 @@ export interface DeblurResult<T extends Samples = Samples> {
 /** Estimation takes about as long as restoring this many samples. It only paces the progress. */
 const estimationSamples = 1e6;
 
+/** Under this confidence only a part of the change is kept, down to `leastShare` of it. */
+const fullConfidence = 0.5;
+const leastShare = 0.3;
+
+/** Half of the change gives three quarters of the gain when the PSF is right, and under half the harm when it is not. */
+const shareFor = (confidence: number): number => leastShare + ((1 - leastShare) * confidence) / fullConfidence;
+
 /**
  * Finds a picture's blur and takes it out: `estimateBlur`, then `deconvolve`. When the model is `'none'` the pixels
- * come back unchanged, and when the confidence is low the restoration is gentler.
+ * come back unchanged. When the confidence is under 0.5 only a part of the change is kept, unless `model` names one.
  */
 export async function deblur<T extends Samples>(image: Image<T>, options?: DeblurOptions): Promise<DeblurResult<T>> {
   const settings = checkRestoreOptions(options, { ...estimateRules, ...jobRules });
@@ -35,6 +42,9 @@ export async function deblur<T extends Samples>(image: Image<T>, options?: Deblu
     const blur = await findBlur(job.part(0, split), source, { ...settings, ...hints });
     const noise = settings.noise ?? (await measureNoise(job.part(split, split), source, hints));
     if (blur.model === 'none') return { image: source, blur, noise };
-    return { image: await restore(job.part(split, 1), source, takeField(blur.psf), settings), blur, noise };
+    const result = await restore(job.part(split, 1), source, takeField(blur.psf), settings);
+    const share = (settings.model ?? 'auto') === 'auto' ? shareFor(blur.confidence) : 1;
+    if (share < 1) await job.part(1, 1).run('blend', { original: source, share, result });
+    return { image: result, blur, noise };
   });
 }

@@ -28,6 +28,12 @@ export function about(kernel: Plane<Samples>, x: number, y: number, reachX: numb
   return normalised({ data, width, height });
 }
 
+/** Any PSF as a kernel, with `margin` zeros on each side. */
+export function padded(psf: Plane<Samples>, margin = 0): Plane {
+  const [x, y] = [psf.width >> 1, psf.height >> 1];
+  return about(psf, x, y, x + margin, y + margin);
+}
+
 /** No blur, with room to grow. */
 export const impulse = (reach = 0): Plane =>
   about({ data: Float32Array.of(1), width: 1, height: 1 }, 0, 0, reach, reach);

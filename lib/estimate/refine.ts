@@ -28,14 +28,14 @@ export interface Recipe {
 /** At the reduced scales: starts from the strongest edges alone, to find the kernel's shape from a poor guess. */
 export const search: Recipe = {
   settlingRounds: 6,
-  rounds: 15,
+  rounds: 13,
   noiseMargin: 1.19,
   slack: { first: 0.1, last: 0.013 },
   edgeShare: { first: 0.24, last: 0.53 },
-  pressure: { first: 1.17, last: 1.2 },
+  pressure: { first: 1.13, last: 1.2 },
   tilt: 0.02,
   softness: 0.08,
-  sparsity: 11.5,
+  sparsity: 7,
   floor: 2.3,
   neighbours: 0.38,
   smoothness: 0.003,

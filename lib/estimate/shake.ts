@@ -1,9 +1,9 @@
-import type { Plane } from '../core/image.js';
+import type { Plane, Region } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import type { Kernel } from '../psf/types.js';
 import { about, centred, impulse, rescale, trim } from './kernel.js';
 import { findWindow, type Picture, shrinkPicture } from './picture.js';
-import { evenGains, polish, refine, search } from './refine.js';
+import { evenGains, polish, type Recipe, refine, search } from './refine.js';
 
 export interface KernelOptions {
   /** The most pixels across. */
@@ -25,6 +25,14 @@ export const layout = {
 /** The window on which a kernel is estimated or judged. */
 export const windowSideFor = ({ width, height }: Plane): number =>
   Math.max(layout.windowSide, layout.windowKernels * Math.max(width, height));
+
+/** A small window is cheap and is where the kernel's shape is decided, so it gets up to this many times the rounds. */
+const mostPatience = 4;
+
+function searchFor({ width, height }: Region): Recipe {
+  const patience = Math.min(Math.max(layout.windowSide / Math.sqrt(width * height), 1), mostPatience);
+  return { ...search, rounds: Math.round(search.rounds * patience) };
+}
 
 /** The picture at each scale from its own down, each √2 times smaller than the last. */
 async function buildPyramid(job: Job, picture: Picture, coarsest: number): Promise<Picture[]> {
@@ -58,7 +66,7 @@ export async function estimateKernel(job: Job, picture: Picture, { maxSize, star
   for (let level = coarsest; level >= 0; level--) {
     const part = job.part(((coarsest - level) / (coarsest + 1)) ** 2, ((coarsest - level + 1) / (coarsest + 1)) ** 2);
     const window = await findWindow(part.part(0, 0), pyramid[level], windowSideFor(kernel));
-    await refine(part, pyramid[level], window, level > 0 ? search : polish, kernel, gains);
+    await refine(part, pyramid[level], window, level > 0 ? searchFor(window) : polish, kernel, gains);
     if (level > 0) kernel = rescale(trim(kernel, layout.growth, reachAt(level)), Math.SQRT2);
   }
   return centred(trim(kernel, 1, reachAt(0)));

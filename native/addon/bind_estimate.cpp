@@ -1,5 +1,6 @@
 #include "addon/operation.h"
 #include "addon/restore_arguments.h"
+#include "estimate/blend.h"
 #include "estimate/grey.h"
 #include "estimate/refine.h"
 
@@ -80,6 +81,15 @@ Work bindRefineKernel(const Arguments& arguments) {
   };
 }
 
+Work bindBlend(const Arguments& arguments) {
+  const ImageView original = arguments.image("original");
+  const ImageView result = arguments.outputImage("result", original);
+  Arguments::require(result.type == original.type, "result", "has the wrong type");
+  const double share = std::clamp(arguments.number("share"), 0.0, 1.0);
+  return [=](const Context& context) { blend(original, share, result, context); };
+}
+
+const Operation blendOperation("blend", bindBlend);
 const Operation readGreyOperation("readGrey", bindReadGrey);
 const Operation findWindowOperation("findWindow", bindFindWindow);
 const Operation refineKernelOperation("refineKernel", bindRefineKernel);
