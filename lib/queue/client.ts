@@ -3,7 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { DeblurError } from '../core/errors.js';
 import { type JobOptions, jobRules, risingProgress, unlessAborted } from '../core/job.js';
 import { checkOptions, integer, rule } from '../core/options.js';
-import { connect, defaultName, nameRule, peers, type QueueAddress, queueError, redisRule } from './connection.js';
+import { defaultName, nameRule, type QueueAddress, redisRule } from './address.js';
+import { connect, peers, queueError } from './connection.js';
 import {
   keepSecondsRule,
   loadFailure,

@@ -1,28 +1,7 @@
+// No public type may come from here: these declarations name packages that most users do not have.
 import type * as BullMq from 'bullmq';
 import type * as IoRedis from 'ioredis';
 import { DeblurError, messageOf } from '../core/errors.js';
-import { type Rule, rule } from '../core/options.js';
-
-/** Which queue is meant. */
-export interface QueueAddress {
-  /** A `redis://` or `rediss://` URL. There is no default. */
-  redis: string;
-  /** Queues with different names share a Redis without meeting. Default `'deblur'`. */
-  name?: string;
-}
-
-export const defaultName = 'deblur';
-export const nameRule = rule<string>(
-  'made of letters, digits, dots, dashes and underscores',
-  (value) => typeof value === 'string' && /^[\w.-]{1,100}$/.test(value),
-);
-
-export const redisRule: Rule<string> = (value, name) => {
-  const url = typeof value === 'string' && URL.canParse(value) ? new URL(value) : undefined;
-  if (url && /^rediss?:$/.test(url.protocol) && url.hostname !== '') return url.href;
-  // What arrived is not repeated, as it may hold a password.
-  throw new DeblurError('INVALID_OPTION', `${name} must be a URL such as redis://host:6379 or rediss://host:6379`);
-};
 
 /** The two libraries, which only those who use a queue need to install. */
 export function peers(): typeof BullMq & Pick<typeof IoRedis, 'Redis' | 'ReplyError'> {
