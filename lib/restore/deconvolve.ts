@@ -46,6 +46,7 @@ export async function restore<T extends Samples>(
   settings: RestoreSettings,
 ): Promise<CheckedImage<T>> {
   const { method = 'auto' } = settings;
+  if (isIdentity(blur) && !asksForMore(settings)) return image;
   if (method === 'direct') return solveDirect(job, image, blur, settings);
   const mask = fitMask(settings.mask, image);
   if (methods[method] === restoreLinearly && blur.columns * blur.rows > 1) {
@@ -55,7 +56,6 @@ export async function restore<T extends Samples>(
   if (method === 'richardson-lucy' && blur.data.some((tap) => tap < -1e-3)) {
     throw new DeblurError('INVALID_PSF', "method 'richardson-lucy' needs a PSF without negative taps");
   }
-  if (isIdentity(blur) && !asksForMore(settings)) return image;
   const { field, gain } = settings.normalize === false ? withUnitGain(blur) : { field: blur, gain: 1 };
   const filter = async (source: CheckedImage, result: CheckedImage): Promise<void> =>
     methods[method](job, await poseProblem(job, { image: source, mask, field, gain, result }, settings), settings);

@@ -46,9 +46,8 @@ export async function measureDisturbance(
   const white = Math.max(Math.min(fine, fittingRange(levels, high, tolerance.high)[1]), floor);
   const [atLeast] = fittingRange(levels, middle, tolerance.middle);
   const level = Math.max(white, atLeast);
-  const T = (globalThis as unknown as { col: number[] }).col;
   return Math.max(
-    level * Math.min((level / white) ** colouring.exponent, T?.[0] ?? colouring.most),
-    Math.hypot(white, compression * (T?.[1] ?? 1)),
+    level * Math.min((level / white) ** colouring.exponent, colouring.most),
+    Math.hypot(white, compression),
   );
 }

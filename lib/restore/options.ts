@@ -56,7 +56,7 @@ export interface WienerOptions extends CommonRestoreOptions {
 /** The maximum-likelihood iteration for photon noise. It keeps flux, and its result is never negative. */
 export interface RichardsonLucyOptions extends CommonRestoreOptions {
   method: 'richardson-lucy';
-  /** More is sharper and noisier. Left out, it stops when the result explains the data to within the noise. */
+  /** More is sharper and noisier. Left out, it stops when a round would fit more noise than scene. */
   iterations?: number;
   /** Whether to use momentum, with which n rounds go about as far as n² / 8 plain ones. Default true. */
   accelerate?: boolean;
@@ -69,7 +69,7 @@ export interface TvOptions extends CommonRestoreOptions {
   method: 'tv';
   /** The weight of Σ‖∇x‖ against ½‖H·x − y‖², in the units of the samples. Set from the noise when left out. */
   weight?: number;
-  /** Default 40. */
+  /** Default 60. */
   iterations?: number;
 }
 

@@ -68,7 +68,6 @@ export async function poseProblem(
     ceiling,
     linearLight,
     tileSize: Math.min(tileSize, Math.max(image.width, image.height)),
-    ...{ tuning: (globalThis as unknown as { tuning: Float32Array }).tuning ?? defaultTuning },
   };
 
   const scaled = (level: number): number => (level / unit) * slope;
@@ -88,34 +87,3 @@ export async function poseProblem(
     Math.min(Math.max((await measure()) / strength, least), mostNoise * contrast);
   return { native, contrast, noise };
 }
-export const defaultTuning = Object.assign(new Float32Array(48), {
-  1: 1,
-  2: 0.45,
-  3: -0.6,
-  5: 0.56,
-  6: 0.35,
-  8: 2.2,
-  12: 9,
-  14: 0.1,
-  21: 0.15,
-  22: 3,
-  23: 6,
-  24: 8,
-  25: 0.5,
-  26: 1,
-  27: 0.8,
-  28: 1.9,
-  29: 0.0053,
-  33: 0,
-  34: 20,
-  35: 0.2,
-  36: 2,
-  37: 0.32,
-  38: 1.5,
-  39: 0.4,
-  40: 4,
-  41: 1.73,
-  42: 0.3,
-  43: 0,
-  44: 0,
-});

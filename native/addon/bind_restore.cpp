@@ -2,9 +2,9 @@
 #include "addon/restore_arguments.h"
 #include "restore/convolve.h"
 #include "restore/periodogram.h"
+#include "restore/stopping.h"
 #include "restore/wiener.h"
 #include "solvers/patch_prior.h"
-#include "solvers/tuning.h"
 
 namespace deblur::addon {
 namespace {
@@ -12,7 +12,6 @@ namespace {
 constexpr int mostSteps = 1 << 30;
 
 Problem problemOf(const Arguments& arguments) {
-  if (arguments.has("tuning")) std::copy_n(arguments.array<float>("tuning", 48), 48, tuning);
   return {visibilityOf(arguments),
           fieldOf(arguments, "field"),
           arguments.number("gain"),
@@ -85,11 +84,10 @@ Work bindRichardsonLucy(const Arguments& arguments) {
 Work bindCountLucySteps(const Arguments& arguments) {
   const Problem problem = problemOf(arguments);
   const LucySettings settings = lucySettingsOf(arguments);
-  const double misfit = arguments.number("misfit");
-  const double stall = arguments.number("stall");
+  const double noise = arguments.number("noise");
   const int most = arguments.integer("mostSteps", 1, mostSteps);
   auto* count = arguments.array<int32_t>("count", 1);
-  return [=](const Context& context) { *count = countLucySteps(problem, settings, misfit, stall, most, context); };
+  return [=](const Context& context) { *count = countLucySteps(problem, settings, noise, most, context); };
 }
 
 Work bindPatchPrior(const Arguments& arguments) {

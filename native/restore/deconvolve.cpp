@@ -1,9 +1,5 @@
 #include "restore/deconvolve.h"
 
-#include <cmath>
-
-#include "fft/plan.h"
-
 namespace deblur {
 namespace {
 
@@ -32,25 +28,6 @@ void deconvolve(const Problem& problem, const MakeSolver& makeSolver, int steps,
                 Channels restored = solver->finish(own);
                 deliver(problem, tile, restored, result);
               });
-}
-
-int countLucySteps(const Problem& problem, LucySettings settings, double misfit, double stall, int mostSteps,
-                   const Context& context) {
-  constexpr int probeSide = 480;
-  const ImageView& image = problem.image();
-  const int width = fastLength(std::min(image.width, probeSide) + 2 * unmeasuredMargin(problem.field.width), 16);
-  const int height = fastLength(std::min(image.height, probeSide) + 2 * unmeasuredMargin(problem.field.height), 16);
-  const Observation observation =
-      observe(problem, {(image.width - width) / 2, (image.height - height) / 2, width, height});
-  const auto blur = makeBlur<float>(problem.field, observation.window, context);
-  RichardsonLucy solver(observation, *blur, settings, context);
-  double previous = INFINITY;
-  for (int steps = 1; steps < mostSteps; ++steps) {
-    solver.step(context);
-    if (solver.misfit() <= misfit || solver.misfit() > (1 - stall) * previous) return steps;
-    previous = solver.misfit();
-  }
-  return mostSteps;
 }
 
 }  // namespace deblur

@@ -107,7 +107,7 @@ NoiseReadings readNoise(const Visibility& visibility, double unit, double white,
   const int phase = std::min(visibility.image.width, visibility.image.height) < 4 * blockSide ? 0 : blockSide / 2;
   const auto blocks = BlockSample(visibility, {third, third, third}, unit, white, context).spectra({phase, phase});
   return {unit * noiseInFlatBlocks(blocks, {1, 8}, 0.5, {9, 14}),
-          unit * noiseInFlatBlocks(blocks, {1, 3}, 0.15, {4, 6, 1}), jpegStep(visibility, white, context)};
+          unit * noiseInFlatBlocks(blocks, {1, 3}, 0.15, {4, 7, 2}), jpegStep(visibility, white, context)};
 }
 
 }  // namespace deblur

@@ -1,7 +1,6 @@
 #include "restore/problem.h"
 
 #include <cmath>
-#include "solvers/tuning.h"
 
 namespace deblur {
 namespace {
@@ -46,7 +45,7 @@ void bridgeMargins(PlaneView<float> plane, Rect known) {
 }  // namespace
 
 // Half the kernel, and room for a prior to get from one side's pixels to the other's.
-int unmeasuredMargin(int kernelSize) { return kernelSize / 2 + tuning[40]; }
+int unmeasuredMargin(int kernelSize) { return kernelSize / 2 + 4; }
 
 void readSamples(const Problem& problem, int channel, int left, int top, PlaneView<float> to) {
   readChannel(problem.image(), channel, left, top, Boundary::periodic, problem.unit, to);

@@ -9,8 +9,11 @@
 namespace deblur {
 namespace {
 
-// Steps spent on continuing the data. The border is clean after about this many even at an SNR of 100000.
-constexpr int continuationSteps = 24;
+// Steps spent on continuing the data. A boundary that binds the scene allows an exact answer, but reaches it slowly.
+int continuationSteps(Boundary boundary) {
+  return boundary == Boundary::reflect || boundary == Boundary::zero ? 96 : 24;
+}
+
 // Past this many pixels a periodic picture is tiled too, to bound the memory.
 constexpr double mostPixelsAtOnce = 36e6;
 
@@ -60,7 +63,9 @@ class ContinuedWiener final : public Solver {
                   const WienerFilter& filter, const Context& context)
       : observation_(observation),
         filter_(filter, kernel, observation.width(), observation.height(), context),
-        splitting_(observation, blur, std::make_unique<SmoothPrior>(smoothness(filter), continuationSteps), context) {}
+        splitting_(observation, blur,
+                   std::make_unique<SmoothPrior>(smoothness(filter), continuationSteps(observation.boundary)),
+                   context) {}
 
   void step(const Context& context) override { splitting_.step(context); }
 
@@ -102,7 +107,7 @@ void wiener(const Problem& problem, const WienerFilter& filter, const ImageView&
   const auto makeSolver = [&](const Observation& observation, Blur<float>& blur, const Context& own) {
     return std::make_unique<ContinuedWiener>(observation, blur, problem.field.kernel(0, 0), filter, own);
   };
-  deconvolve(problem, makeSolver, continuationSteps, result, context);
+  deconvolve(problem, makeSolver, continuationSteps(problem.boundary), result, context);
 }
 
 }  // namespace deblur

@@ -1,5 +1,4 @@
 #include "solvers/denoise.h"
-#include "solvers/tuning.h"
 
 #define DEBLUR_KERNELS "solvers/denoise.inl"
 #include "simd/each_level.h"

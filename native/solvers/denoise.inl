@@ -54,7 +54,7 @@ DEBLUR_INLINE void addAcross(const Floats (&x)[side], Floats (&carries)[side - 2
 
 // The share of a coefficient that is kept rises with its square, from nothing to all at about twice the threshold.
 DEBLUR_INLINE Floats keptShare(Floats coefficient, float sensitivity) {
-  const float deadZone = tuning[14];
+  constexpr float deadZone = 0.125F;
   const Floats share = mulAdd(coefficient * coefficient, Floats::all(sensitivity), Floats::all(-deadZone));
   return min(max(share, Floats::all(0)), Floats::all(1));
 }
@@ -106,7 +106,7 @@ template <int colours>
 void denoiseColours(const Channels& noisy, const Bands& thresholds, int phaseX, int phaseY, int begin, int end,
                     const RowSink& sink, const Context& context) {
   // Differences of colour hold less detail than brightness does, so they are shrunk harder.
-  const float colourFactor = tuning[8];
+  constexpr float colourFactor = 2.5F;
   Bands sensitivity[2];
   for (size_t i = 0; i < thresholds.size(); ++i) {
     sensitivity[0][i] = 0.5F / thresholds[i];

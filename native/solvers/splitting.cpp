@@ -2,7 +2,6 @@
 
 #include "operators/arithmetic.h"
 #include "solvers/frame.h"
-#include "solvers/tuning.h"
 
 #define DEBLUR_KERNELS "solvers/splitting.inl"
 #include "simd/each_level.h"
@@ -56,10 +55,12 @@ void Splitting::pullToFrame(size_t channel, double weight, const Context& contex
 }
 
 void Splitting::step(const Context& context) {
-  const float momentum = steps_ < 2 ? 0 : static_cast<float>(steps_ - 1) / static_cast<float>(steps_ + tuning[33]);
+  // The frame's multipliers oscillate under full momentum.
+  const float mostMomentum = isFrameBound(observation_) ? 0.5F : 1;
+  const float momentum = steps_ < 2 ? 0 : mostMomentum * static_cast<float>(steps_ - 1) / static_cast<float>(steps_);
   ++steps_;
   Penalty penalty = prior_->advance(estimate_, pull_, context);
-  const double frameWeight = isFrameBound(observation_) ? (penalty.identity + penalty.gradient) / 2 : 0;
+  const double frameWeight = isFrameBound(observation_) ? penalty.gradient / 2 : 0;
   penalty.identity += frameWeight;
   for (size_t c = 0; c < estimate_.size(); ++c) {
     if (frameWeight > 0) pullToFrame(c, frameWeight, context);

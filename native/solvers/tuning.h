@@ -1,4 +1,0 @@
-#pragma once
-namespace deblur {
-inline float tuning[48] = {};
-}
