@@ -8,6 +8,7 @@ import type { NativeProblem } from './problem.js';
 const middleBand = { lowest: 0.1, split: 0.3 };
 /** Levels whose log-likelihood for each frequency is this near the best cannot be told from it. */
 const tolerance = { middle: 0.003, high: 0.0005 };
+const clearlyLess = 0.85;
 /** Noise that is stronger in the middle band than in the high one is stronger still below. This carries its rise on. */
 const colouring = { exponent: 0.5, most: 1.7 };
 
@@ -43,11 +44,10 @@ export async function measureDisturbance(
   const variances = Float64Array.from(levels, (level) => level ** 2);
   await job.part(0, 0).run('fitNoise', { ...problem, ...middleBand, variances, middle, high });
 
-  const white = Math.max(Math.min(fine, fittingRange(levels, high, tolerance.high)[1]), floor);
-  const [atLeast] = fittingRange(levels, middle, tolerance.middle);
-  const level = Math.max(white, atLeast);
-  return Math.max(
-    level * Math.min((level / white) ** colouring.exponent, colouring.most),
-    Math.hypot(white, compression),
-  );
+  // Both readings err on the low side now and then, so the valleys overrule the blocks only when they clearly differ.
+  const [, atMost] = fittingRange(levels, high, tolerance.high);
+  const grain = Math.max(atMost < clearlyLess * fine ? atMost : fine, floor);
+  const known = Math.hypot(grain, compression);
+  const level = Math.max(known, fittingRange(levels, middle, tolerance.middle)[0]);
+  return level * Math.min((level / known) ** colouring.exponent, colouring.most);
 }

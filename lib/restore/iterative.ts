@@ -4,8 +4,10 @@ import type { RestoreSettings } from './options.js';
 import type { Problem } from './problem.js';
 import { autoSchedule, type Conditions, type PriorStep, tvSchedule, tvWeightFor } from './schedule.js';
 
+const isBound = ({ native }: Problem): boolean => native.boundary === 'reflect' || native.boundary === 'zero';
+
 async function conditionsOf(problem: Problem): Promise<Conditions> {
-  const { image, field, boundary } = problem.native;
+  const { image, field } = problem.native;
   const inside = Math.max(0, 1 - (2 * field.width) / image.width) * Math.max(0, 1 - (2 * field.height) / image.height);
   const { contrast } = problem;
   return {
@@ -13,7 +15,7 @@ async function conditionsOf(problem: Problem): Promise<Conditions> {
     contrast,
     colour: colourCount(image) > 1,
     borderShare: 1 - inside,
-    bound: boundary === 'reflect' || boundary === 'zero',
+    bound: isBound(problem),
   };
 }
 
@@ -26,7 +28,7 @@ export async function restoreByPatches(job: Job, problem: Problem): Promise<void
 }
 
 export async function restoreByTv(job: Job, problem: Problem, settings: RestoreSettings): Promise<void> {
-  const { weight, iterations = 60, strength = 1 } = settings;
+  const { weight, iterations = isBound(problem) ? 120 : 60, strength = 1 } = settings;
   const scaled = weight
     ? Math.min(Math.max(weight / problem.native.unit / strength, 1e-9), 1e4)
     : tvWeightFor(await conditionsOf(problem));

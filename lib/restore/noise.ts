@@ -27,6 +27,8 @@ interface NoiseHints {
 const noisePerJpegStep = 0.3;
 // How far the noise at middle frequencies may raise the estimate. More would take texture for noise.
 const mostColouring = 1.5;
+// Even the flattest parts of a picture hold some of the scene at those frequencies.
+const coarseShare = 0.85;
 
 /** What the picture alone says of its noise, in the units of the samples. */
 export interface NoiseReadings {
@@ -53,6 +55,6 @@ export async function readNoise(job: Job, image: CheckedImage, hints: NoiseHints
 /** The standard deviation of the noise, in the units of the samples, when the blur is not known. */
 export async function measureNoise(job: Job, image: CheckedImage, hints: NoiseHints = {}): Promise<number> {
   const { fine, coarse, compression, rounding } = await readNoise(job, image, hints);
-  const grain = Math.max(fine, Math.min(coarse, mostColouring * fine));
+  const grain = Math.max(fine, Math.min(coarseShare * coarse, mostColouring * fine));
   return Math.max(Math.hypot(grain, compression), rounding);
 }

@@ -69,7 +69,7 @@ export interface TvOptions extends CommonRestoreOptions {
   method: 'tv';
   /** The weight of Σ‖∇x‖ against ½‖H·x − y‖², in the units of the samples. Set from the noise when left out. */
   weight?: number;
-  /** Default 60. */
+  /** Default 60, and 120 with a `'reflect'` or `'zero'` boundary. */
   iterations?: number;
 }
 

@@ -20,7 +20,12 @@ void mapPlane(PlaneView<float> plane, float (*curve)(float)) {
   for (int y = 0; y < plane.height; ++y) std::transform(plane.row(y), plane.row(y) + plane.width, plane.row(y), curve);
 }
 
-// The window wraps around, so one band lies between its opposite sides. A ramp across it leaves no false edge.
+// From 0 to 1 over the 8 pixels in the middle of a gap, which no measured pixel sees.
+float crossing(int position, int gap) {
+  return std::clamp(0.5F + static_cast<float>(2 * position - gap) / 16, 0.0F, 1.0F);
+}
+
+// The window wraps around, so one band lies between its opposite sides. Each side goes on to the middle of it.
 void bridgeMargins(PlaneView<float> plane, Rect known) {
   const int right = known.left + known.width - 1;
   const int bottom = known.top + known.height - 1;
@@ -28,16 +33,15 @@ void bridgeMargins(PlaneView<float> plane, Rect known) {
   const int gapY = plane.height - known.height + 1;
   for (int y = known.top; y <= bottom; ++y) {
     float* row = plane.row(y);
-    const float slope = (row[known.left] - row[right]) / static_cast<float>(gapX);
     for (int i = 1, x = right + 1; i < gapX; ++i, ++x) {
-      row[x < plane.width ? x : x - plane.width] = row[right] + slope * static_cast<float>(i);
+      row[x < plane.width ? x : x - plane.width] = row[right] + crossing(i, gapX) * (row[known.left] - row[right]);
     }
   }
   const float* first = plane.row(known.top);
   const float* last = plane.row(bottom);
   for (int i = 1; i < gapY; ++i) {
     float* row = plane.row((bottom + i) % plane.height);
-    const float share = static_cast<float>(i) / static_cast<float>(gapY);
+    const float share = crossing(i, gapY);
     for (int x = 0; x < plane.width; ++x) row[x] = last[x] + share * (first[x] - last[x]);
   }
 }

@@ -23,7 +23,7 @@ RichardsonLucy::RichardsonLucy(const Observation& observation, Blur<float>& blur
   blur_.adjoint(observation.weight, gain_, context);
   foldFrame(observation, gain_);
   // A pixel that sends less than this share of its light into the frame moves more slowly, or noise would drive it.
-  constexpr float leastSeen = 0.05F;
+  constexpr float leastSeen = 0.5F;
   for (int y = 0; y < gain_.height; ++y) {
     for (int x = 0; x < gain_.width; ++x) gain_.at(x, y) = 1 / std::max(gain_.at(x, y), float{leastSeen});
   }
