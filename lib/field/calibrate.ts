@@ -24,7 +24,7 @@ export interface CalibrationPair {
 /** The most pixels measured, over all pairs. More add little but time. */
 const pixelBudget = 6e6;
 /** Just enough for a node with nothing to see to follow its neighbours. */
-const fit = { coupling: 3e-4, rounds: 20, steps: 150 };
+const fit = { coupling: 3e-4, rounds: 20, steps: 150, caution: 0, unitSum: true };
 /** Means that differ by less than this share differ through the blur at the frame's edge, and not by exposure. */
 const sameExposure = 0.02;
 
@@ -80,7 +80,7 @@ export async function calibrateField(pairs: CalibrationPair[], options: Calibrat
       }
     }
     const field = sharpField(checked, psfSize);
-    await job.run('fitField', { samples, field, ...fit, free: false });
+    await job.run('fitField', { samples, field, ...fit });
     return toPsfField(field);
   });
 }

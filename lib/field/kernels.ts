@@ -23,6 +23,49 @@ export function prune(field: KernelField, share: number): void {
 }
 
 /**
+ * Cuts the tap at the origin down to the largest other tap, in kernels that have most of their weight elsewhere. A
+ * spike there lets the noise pass for detail, and once it is in a kernel it stays.
+ */
+export function removeSpikes(field: KernelField): void {
+  for (const kernel of kernelsOf(field)) {
+    normalize(kernel);
+    const origin = kernel.length >> 1;
+    if (kernel[origin] >= 0.5) continue;
+    kernel[origin] = Math.min(
+      kernel[origin],
+      kernel.reduce((most, tap, i) => (i === origin ? most : Math.max(most, tap)), 0),
+    );
+  }
+}
+
+/**
+ * Drops faint taps that lie much further out than the neighbouring kernels reach. Where all edges run one way, a kernel
+ * could spread along them at no cost. A tap whose squared distance is `slack` times the widest neighbour's mean needs
+ * `share` of its kernel's largest, and further ones more.
+ */
+export function confine(field: KernelField, share: number, slack: number): void {
+  const { width: size, columns, rows } = field;
+  const mostShare = 0.5;
+  const squareOf = (i: number): number => ((i % size) - (size >> 1)) ** 2 + (Math.floor(i / size) - (size >> 1)) ** 2;
+  const kernels = kernelsOf(field);
+  const spreads = kernels.map((kernel) => kernel.reduce((sum, tap, i) => sum + tap * squareOf(i), 0));
+  for (const [node, kernel] of kernels.length > 1 ? kernels.entries() : []) {
+    const [column, row] = [node % columns, Math.floor(node / columns)];
+    let widest = 1;
+    for (let y = Math.max(0, row - 1); y <= Math.min(rows - 1, row + 1); y++) {
+      for (let x = Math.max(0, column - 1); x <= Math.min(columns - 1, column + 1); x++) {
+        if (x !== column || y !== row) widest = Math.max(widest, spreads[y * columns + x]);
+      }
+    }
+    const peak = kernel.reduce((most, tap) => Math.max(most, tap));
+    for (let i = 0; i < kernel.length; i++) {
+      if (kernel[i] < peak * Math.min(mostShare, share * (squareOf(i) / (slack * widest)) ** 2)) kernel[i] = 0;
+    }
+    normalize(kernel);
+  }
+}
+
+/**
  * Brings each kernel's centre of mass to its origin, so that the field moves no part of the picture. It tilts the taps
  * by an exponential, since a shift by part of a pixel would blur them.
  */

@@ -4,7 +4,7 @@ import type { Grid } from './grid.js';
 /** Places tried along each side of a cell, and points looked at along each side of a place. */
 const [places, probes] = [3, 24];
 
-/** The sum of the squared differences over `step` pixels, at a lattice of points. */
+/** The sum of the sizes of the differences over `step` pixels, at a lattice of points. */
 function detailIn({ data, width, channels }: CheckedImage, region: Region, step: number): number {
   let sum = 0;
   for (let probe = 0; probe < probes ** 2; probe++) {

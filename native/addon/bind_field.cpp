@@ -24,13 +24,6 @@ FieldSample sampleOf(const Arguments& arguments) {
           plane("variance", 0, 1)};
 }
 
-FieldSample sampleFor(const Arguments& arguments, const KernelField& field) {
-  const FieldSample sample = sampleOf(arguments);
-  Arguments::require(sample.weight.width >= field.width && sample.weight.height >= field.height, "sample",
-                     "is too small");
-  return sample;
-}
-
 // Fills a sample's blurred gradients and weight, inside a margin.
 Work bindReadGradients(const Arguments& arguments) {
   const ImageView image = arguments.image("image");
@@ -47,10 +40,25 @@ Work bindReadGradients(const Arguments& arguments) {
   };
 }
 
+Work bindIgnoreFlatAreas(const Arguments& arguments) {
+  const FieldSample sample = sampleOf(arguments.object("sample"));
+  const double level = arguments.number("level");
+  return [=](const Context& context) { ignoreFlatAreas(sample, level, context); };
+}
+
+std::vector<FieldSample> samplesFor(const Arguments& arguments, const KernelField& field) {
+  std::vector<FieldSample> samples;
+  for (const Arguments& each : arguments.list("samples")) {
+    const PlaneView<float> plane = samples.emplace_back(sampleOf(each)).weight;
+    Arguments::require(plane.width >= field.width && plane.height >= field.height, "samples",
+                       "has one that is too small");
+  }
+  return samples;
+}
+
 Work bindInferGradients(const Arguments& arguments) {
   const KernelField field = fieldOf(arguments, "field");
-  std::vector<FieldSample> samples;
-  for (const Arguments& sample : arguments.list("samples")) samples.push_back(sampleFor(sample, field));
+  const std::vector<FieldSample> samples = samplesFor(arguments, field);
   const double noise = arguments.number("noise");
   const double floor = arguments.number("floor");
   const int steps = arguments.integer("steps", 0, mostSteps);
@@ -64,14 +72,14 @@ Work bindInferGradients(const Arguments& arguments) {
 Work bindFitField(const Arguments& arguments) {
   const KernelField field = fieldOf(arguments, "field");
   double* taps = arguments.object("field").array<double>("data").data;
-  std::vector<FieldSample> samples;
-  for (const Arguments& sample : arguments.list("samples")) samples.push_back(sampleFor(sample, field));
+  const std::vector<FieldSample> samples = samplesFor(arguments, field);
   const FieldFit fit{arguments.number("coupling"), arguments.integer("rounds", 1, mostSteps),
-                     arguments.integer("steps", 1, mostSteps), arguments.flag("free")};
+                     arguments.integer("steps", 1, mostSteps), arguments.number("caution"), arguments.flag("unitSum")};
   return [=](const Context& context) { fitField(samples, field, taps, fit, context); };
 }
 
 const Operation readGradientsOperation("readGradients", bindReadGradients);
+const Operation ignoreFlatAreasOperation("ignoreFlatAreas", bindIgnoreFlatAreas);
 const Operation inferGradientsOperation("inferGradients", bindInferGradients);
 const Operation fitFieldOperation("fitField", bindFitField);
 

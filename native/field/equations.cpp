@@ -78,13 +78,19 @@ class Correlator {
 };
 
 // Of both gradients, as far as the data see them.
-double varianceUnder(const Patch<float>& patch, const FieldSample& sample) {
+double varianceUnder(const Patch<float>& first, const Patch<float>& second, const FieldSample& sample) {
+  const Rect area = intersect(first.support, second.support);
+  std::vector<float> columns(area.width);
+  for (int y = area.top; y < area.top + area.height; ++y) {
+    const float share = first.rowWeights[y - first.support.top] * second.rowWeights[y - second.support.top];
+    const float* variances = sample.variance.row(y) + area.left;
+    const float* weights = sample.weight.row(y) + area.left;
+    for (int x = 0; x < area.width; ++x) columns[x] += share * variances[x] * weights[x];
+  }
   double sum = 0;
-  for (int y = 0; y < patch.support.height; ++y) {
-    const float* variances = sample.variance.crop(patch.support).row(y);
-    const float* weights = sample.weight.crop(patch.support).row(y);
-    for (int x = 0; x < patch.support.width; ++x)
-      sum += patch.rowWeights[y] * patch.columnWeights[x] * variances[x] * weights[x];
+  for (int x = area.left; x < area.left + area.width; ++x) {
+    sum += columns[x - area.left] * first.columnWeights[x - first.support.left] *
+           second.columnWeights[x - second.support.left];
   }
   return 2 * sum;
 }
@@ -105,9 +111,10 @@ std::vector<NodeEquations> gramOf(const std::vector<FieldSample>& samples, const
       const Correlator correlator(patches.all[index], sample.sharp, context.serial());
       for (int link = 0; link < NodeEquations::links; ++link) {
         const Patch<float>* other = patches.find(linkedNode(field, node, link));
-        if (other != nullptr) correlator.add(sample.sharp, other, equations[node].correlations[link]);
+        if (other == nullptr) continue;
+        correlator.add(sample.sharp, other, equations[node].correlations[link]);
+        equations[node].variances[link] += varianceUnder(patches.all[index], *other, sample);
       }
-      equations[node].variance += varianceUnder(patches.all[index], sample);
     });
   }
   return equations;

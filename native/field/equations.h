@@ -13,7 +13,7 @@ struct NodeEquations {
   static constexpr int linkSteps[links][2] = {{0, 0}, {1, 0}, {-1, 1}, {0, 1}, {1, 1}};
 
   Plane<double> correlations[links];  // with lag zero in the middle
-  double variance = 0;                // what the uncertainty of the sharp gradients adds to the diagonal
+  double variances[links] = {};       // what the uncertainty of the sharp gradients adds at lag zero
 };
 
 // The node that a link leads to, or −1 past the grid.

@@ -53,4 +53,32 @@ void readGradients(const ImageView& image, Rect region, double unit, double clip
   });
 }
 
+void ignoreFlatAreas(const FieldSample& sample, double level, const Context& context) {
+  constexpr int side = 16;
+  const Rect whole{0, 0, sample.weight.width, sample.weight.height};
+  const auto blockAt = [&](int column, int row) { return intersect(whole, {column * side, row * side, side, side}); };
+  // Has a border of one block.
+  const Plane<uint8_t> nearDetail((whole.width + side - 1) / side + 2, (whole.height + side - 1) / side + 2);
+  for (int row = 0; row + 2 < nearDetail.height; ++row) {
+    context.check();
+    for (int column = 0; column + 2 < nearDetail.width; ++column) {
+      const Rect block = blockAt(column, row);
+      double excess = 0;
+      for (int y = block.top; y < block.top + block.height; ++y) {
+        for (int x = block.left; x < block.left + block.width; ++x) {
+          const double across = sample.blurred.along[0].at(x, y);
+          const double down = sample.blurred.along[1].at(x, y);
+          excess += sample.weight.at(x, y) * (across * across + down * down) - 2 * level * level;
+        }
+      }
+      if (excess > 0) fillPlane<uint8_t>(nearDetail.crop({column, row, 3, 3}), 1);
+    }
+  }
+  for (int row = 0; row + 2 < nearDetail.height; ++row) {
+    for (int column = 0; column + 2 < nearDetail.width; ++column) {
+      if (nearDetail.at(column + 1, row + 1) == 0) fillPlane(sample.weight.crop(blockAt(column, row)), 0.0F);
+    }
+  }
+}
+
 }  // namespace deblur

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <vector>
 
+#include "linalg/simplex.h"
 #include "operators/arithmetic.h"
 #include "operators/spectral.h"
 
@@ -164,10 +165,11 @@ class Iteration {
     }
     copyPlane(psf_, work_);
     divide(quotients, psfDamping * power, work_, psfExcess_);
-    double sum = 0;
-    forEachTap([&](double& /*kept*/, int x, int y) { sum += std::max(work_.at(x, y), 0.0); });
-    if (sum > 0)
-      forEachTap([&](double& /*kept*/, int x, int y) { psf_.at(x, y) = std::max(work_.at(x, y), 0.0) / sum; });
+    std::vector<double> taps;
+    forEachTap([&](double& /*kept*/, int x, int y) { taps.push_back(work_.at(x, y)); });
+    projectOntoSimplex(taps.data(), static_cast<int>(taps.size()));
+    auto tap = taps.begin();
+    forEachTap([&](double& /*kept*/, int x, int y) { psf_.at(x, y) = *tap++; });
     combine<double>(1, psfExcess_, -1, psf_, context_);
     transfer_ = spectrumOf(psf_);
   }
