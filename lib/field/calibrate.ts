@@ -7,6 +7,7 @@ import { toPsfField } from '../psf/check.js';
 import type { PsfField } from '../psf/types.js';
 import { measureStatistics } from '../restore/noise.js';
 import { checkGrid, checkRoom, type Grid, gridRules, sharpField } from './grid.js';
+import { prune } from './kernels.js';
 import { chooseRegions } from './regions.js';
 import { readSample, type Sample } from './sample.js';
 
@@ -24,7 +25,7 @@ export interface CalibrationPair {
 /** The most pixels measured, over all pairs. More add little but time. */
 const pixelBudget = 6e6;
 /** Just enough for a node with nothing to see to follow its neighbours. */
-const fit = { coupling: 3e-4, rounds: 20, steps: 150, caution: 0, unitSum: true };
+const fit = { coupling: 3e-4, rounds: 20, steps: 150, caution: 0 };
 /** Means that differ by less than this share differ through the blur at the frame's edge, and not by exposure. */
 const sameExposure = 0.02;
 
@@ -37,12 +38,18 @@ function checkPair(pair: CalibrationPair, name: string, options: CalibrateFieldO
   return [sharp, blurred];
 }
 
-/** The values that count as 1 in the sharp and in the blurred picture, so that the two are equally bright. */
-async function unitsOf(job: Job, pair: CheckedImage[]): Promise<[number, number]> {
+/**
+ * The values that count as 1 in the sharp and in the blurred picture, so that the two are equally bright. The means
+ * tell, unless the pictures are mostly black or have both signs; then `matched` is false.
+ */
+async function unitsOf(job: Job, pair: CheckedImage[]): Promise<{ sharp: number; blurred: number; matched: boolean }> {
   const [sharp, blurred] = [await measureStatistics(job, pair[0]), await measureStatistics(job, pair[1])];
-  const exposure = (blurred.mean * blurred.unit) / (sharp.mean * sharp.unit);
-  const hasMean = [sharp, blurred].every(({ mean, deviation }) => mean > deviation / 4);
-  return [sharp.unit, sharp.unit * (hasMean && Math.abs(exposure - 1) > sameExposure ? exposure : 1)];
+  const matched = [sharp, blurred].every(({ mean, deviation }) => mean > deviation / 4);
+  const own = matched ? blurred.unit * (blurred.mean / sharp.mean) : blurred.unit;
+  const ratio = own / sharp.unit;
+  // Blur lowers the peak, so a lower one is no sign of another scale.
+  const sameScale = matched ? Math.abs(ratio - 1) < sameExposure : ratio > 1e-3 && ratio < 2;
+  return { sharp: sharp.unit, blurred: sameScale ? sharp.unit : own, matched };
 }
 
 /** Near a sample's edge the light comes partly from outside it, where the sharp picture is not known. */
@@ -70,17 +77,20 @@ export async function calibrateField(pairs: CalibrationPair[], options: Calibrat
       takeImage(blurred, `pairs[${index}].blurred`),
     ]);
     const samples: Sample[] = [];
+ let unitSum = true;
     for (const [sharp, blurred] of taken) {
-      const [sharpUnit, blurredUnit] = await unitsOf(job, [sharp, blurred]);
+      const units = await unitsOf(job, [sharp, blurred]);
+ unitSum &&= units.matched;
       for (const region of chooseRegions(sharp, checked, pixelBudget / taken.length, 8 * psfSize)) {
-        const sample = await readSample(job, blurred, region, { unit: blurredUnit });
-        sample.sharp = (await readSample(job, sharp, region, { unit: sharpUnit })).blurred;
+        const sample = await readSample(job, blurred, region, { unit: units.blurred });
+        sample.sharp = (await readSample(job, sharp, region, { unit: units.sharp })).blurred;
         ignoreEdge(sample, psfSize >> 1);
         samples.push(sample);
       }
     }
     const field = sharpField(checked, psfSize);
-    await job.run('fitField', { samples, field, ...fit });
+    await job.run('fitField', { samples, field, ...fit, unitSum });
+ prune(field, 0);
     return toPsfField(field);
   });
 }

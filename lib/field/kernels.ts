@@ -9,11 +9,13 @@ const kernelsOf = ({ data, width }: KernelField): Float64Array[] =>
 
 /** Scales a kernel to sum 1. One with nothing in it becomes an impulse. */
 function normalize(kernel: Float64Array): void {
-  const sum = kernel.reduce((total, tap) => total + tap);
-  for (let i = 0; i < kernel.length; i++) kernel[i] = sum > 0 ? kernel[i] / sum : Number(i === kernel.length >> 1);
+  const size = Math.sqrt(kernel.length);
+ const origin = (size >> 1) * (size + 1);
+ const sum = kernel.reduce((total, tap) => total + tap);
+  for (let i = 0; i < kernel.length; i++) kernel[i] = sum > 0 ? kernel[i] / sum : Number(i === origin);
 }
 
-/** Drops the taps under `share` of their kernel's largest. */
+/** Drops the taps under `share` of their kernel's largest, and scales each kernel to sum 1. */
 export function prune(field: KernelField, share: number): void {
   for (const kernel of kernelsOf(field)) {
     const least = share * kernel.reduce((most, tap) => Math.max(most, tap));
