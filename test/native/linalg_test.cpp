@@ -29,7 +29,7 @@ void checkSvd(const Matrix& matrix) {
   const Matrix vt(matrix.width, count);
   std::vector<double> values(count);
   svd(matrix, u, values.data(), vt, Context(2));
-  const std::vector<double> ones(count, 1);
+  const std::vector<double> ones(std::max(matrix.width, matrix.height), 1);
   const auto identity = [](int y, int x) { return x == y ? 1.0 : 0.0; };
   CHECK(std::is_sorted(values.rbegin(), values.rend()));
   CHECK_BELOW(largestError(plain(u), values, plain(vt), [&](int y, int x) { return matrix.at(x, y); }), 1e-13);
