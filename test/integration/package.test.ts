@@ -138,7 +138,7 @@ describe('a fresh clone', () => {
   beforeAll(() => outputOf('git', ['clone', '--quiet', checkout, cwd]));
 
   test('installs, builds and shows a picture with npm start, and stays clean', async () => {
-    const pictures = (await outputOf('npm', ['start', '--silent'], { cwd })).match(/\S+\.png/g);
+    const pictures = (await outputOf('npm', ['start', '--silent'], { cwd })).match(/^\S+\.png$/gm);
     expect(pictures.length).toBeGreaterThanOrEqual(2);
     for (const path of pictures) expect(existsSync(resolve(cwd, path)), path).toBe(true);
     expect(await outputOf('git', ['status', '--porcelain'], { cwd })).toBe('');
