@@ -2,6 +2,7 @@ import type { Plane } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import { identity } from '../psf/canvas.js';
 import { takePsf } from '../psf/check.js';
+import { confidenceOfKernel, confidenceOfScore } from './confidence.js';
 import { weighKernels } from './judge.js';
 import { momentsOf, padded } from './kernel.js';
 import { type Candidate, estimateParametric } from './parametric/index.js';
@@ -21,20 +22,17 @@ const leastSpread = 0.8;
  */
 const winningShare = { motion: 0.9, gaussian: 0.9, defocus: 0.75 };
 
+/** Kernels are weighed on a picture reduced until the free-form one has this spread. */
+const judgedSpread = 2.5;
+
 export const noBlur = (): Blur => ({ model: 'none', psf: identity(), confidence: 1 });
 
 /** Rings of deep zeros in the spectrum come from nothing but defocus. Text saved as JPEG can mimic a small one. */
 const isPlainDefocus = (candidate: Candidate): boolean =>
   candidate.model === 'defocus' && candidate.radius > 2.5 && candidate.depth >= 0.8 && candidate.score >= 60;
 
-/** The evidence that a sharp picture's own softness can give a kernel of this spread. */
-const sharpEvidence = (spread: number): number => Math.max(0.02, 0.1 / Math.max(spread, 1.3));
-
-/** From 0 at no excess, through 0.63 at `scale`, towards 1. */
-const saturate = (excess: number, scale: number): number => Math.max(0, 1 - Math.exp(-excess / scale));
-
 function fromCandidate({ score, depth: _, ...shape }: Candidate): Blur {
-  return { ...shape, confidence: saturate(score, 2 * leastScore) };
+  return { ...shape, confidence: confidenceOfScore(score) };
 }
 
 /** The best candidate of each model that is still in the running. */
@@ -66,11 +64,16 @@ export async function chooseBlur(
   const kernel = await estimateKernel(job.part(0.15, 0.85), picture, { maxSize });
   const { spread } = momentsOf(kernel);
   const kernels = [kernel, ...rivals.map(({ psf }) => padded(psf))];
-  const [evidence, ...others] = await weighKernels(job.part(0.85, 1), picture, kernels, Math.max(1, spread / 2.5));
+  const [evidence, ...others] = await weighKernels(
+    job.part(0.85, 1),
+    picture,
+    kernels,
+    Math.max(1, spread / judgedSpread),
+  );
   const winner = rivals.find((rival, i) => others[i] > 0 && others[i] >= winningShare[rival.model] * evidence);
   if (winner) return fromCandidate(winner);
 
-  const excess = evidence - sharpEvidence(spread);
-  if (model === 'auto' ? excess <= 0 : evidence === 0) return noBlur();
-  return { model: 'shake', psf: { ...takePsf(kernel), channels: 1 }, confidence: saturate(excess, 0.04) };
+  const confidence = confidenceOfKernel(kernel, evidence, picture.grey);
+  if (model === 'auto' && confidence === 0) return noBlur();
+  return { model: 'shake', psf: { ...takePsf(kernel), channels: 1 }, confidence };
 }

@@ -3,7 +3,7 @@ import { type Job, jobRules, runJob } from '../core/job.js';
 import { checkOptions } from '../core/options.js';
 import { chooseBlur, noBlur } from './choose.js';
 import { estimateRules, regionOf } from './options.js';
-import { readPicture, type SampleHints } from './picture.js';
+import { isFeatureless, readPicture, type SampleHints } from './picture.js';
 import type { Blur, EstimateOptions } from './types.js';
 
 /** A picture with a shorter side has too few edges to show a blur. */
@@ -23,6 +23,7 @@ export async function findBlur(job: Job, image: CheckedImage, options: EstimateO
   const maxSize = Math.floor(Math.min(options.maxSize ?? Math.min(defaultShare * side, largestDefault), side / 2));
   const area = Math.max(leastArea, areaInKernels * maxSize);
   const picture = await readPicture(job.part(0, 0), image, region, area, options);
+  if (await isFeatureless(job.part(0, 0), picture)) return noBlur();
   return chooseBlur(job, picture, options.model ?? 'auto', maxSize);
 }
 

@@ -2,10 +2,9 @@ import type { Plane } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import { about, impulse, padded, rescale } from './kernel.js';
 import { findWindow, type Picture, shrinkPicture } from './picture.js';
-import { polish, type Recipe, refine } from './refine.js';
-import { windowSideFor } from './shake.js';
+import { polish, type Recipe, refine, windowSideFor } from './refine.js';
 
-export const measuring: Recipe = {
+const measuring: Recipe = {
   ...polish,
   settlingRounds: 10,
   rounds: 0,
@@ -16,9 +15,9 @@ export const measuring: Recipe = {
 
 /**
  * How much better than no blur each kernel explains the picture made `factor` times smaller, in nats for each of its
- * pixels. All are weighed on one window.
+ * pixels. All are weighed on one window. Reducing whitens the noise, whose colour would otherwise decide.
  */
-export async function weighKernels(job: Job, full: Picture, kernels: Plane[], factor: number): Promise<number[]> {
+export async function weighKernels(job: Job, full: Picture, kernels: Plane[], factor = 1): Promise<number[]> {
   const quiet = job.part(0, 0);
   const picture = factor > 1 ? await shrinkPicture(quiet, full, factor) : full;
   const scaled =

@@ -61,6 +61,22 @@ export function momentsOf({ data, width }: Plane<Samples>): Moments {
   return { x, y, spread: Math.sqrt(Math.max(largest, 0)) };
 }
 
+/** The cosine between two kernels at their best whole shift: 1 when they are alike. */
+export function likeness(a: Plane, b: Plane): number {
+  const width = a.width + b.width;
+  const [first, second] = [a, b].map((kernel) =>
+    [...kernel.data.entries()]
+      .filter(([, tap]) => tap > 0)
+      .map(([i, tap]) => ({ tap, place: Math.floor(i / kernel.width) * width + (i % kernel.width) })),
+  );
+  const products = new Float64Array(width * (a.height + b.height));
+  for (const one of first) {
+    for (const other of second) products[one.place - other.place + b.height * width + b.width] += one.tap * other.tap;
+  }
+  const power = ({ data }: Plane): number => data.reduce((sum, tap) => sum + tap * tap, 0);
+  return products.reduce((most, product) => Math.max(most, product)) / Math.sqrt(power(a) * power(b));
+}
+
 /** Resamples the rows so that `centre` falls on a pixel, and returns them as columns. */
 function rescaleRows({ data, width, height }: Plane, factor: number, centre: number): Plane {
   const length = 2 * Math.round((width * factor - 1) / 2) + 1;

@@ -101,3 +101,19 @@ export async function shrinkPicture(job: Job, picture: Picture, factor: number):
   const valid = await shrinkPlane(job, picture.valid, factor);
   return { grey, valid, noise: picture.noise / factor };
 }
+
+/** Whether a picture is only noise on a flat or evenly shaded ground, judged on a thumbnail, which no blur empties. */
+export async function isFeatureless(job: Job, { grey, noise }: Picture): Promise<boolean> {
+  const factor = Math.max(1, Math.min(Math.sqrt(grey.width * grey.height) / 48, grey.width / 12, grey.height / 12));
+  const { data, width, height } = await shrinkPlane(job, grey, factor);
+  const mean = data.reduce((sum, value) => sum + value) / data.length;
+  let [contrast, bends, count] = [0, 0, 0];
+  for (let y = 2; y < height - 2; y++) {
+    for (let i = y * width + 2; i < (y + 1) * width - 2; i++, count++) {
+      contrast += (data[i] - mean) ** 2;
+      bends += (4 * data[i] - data[i - 1] - data[i + 1] - data[i - width] - data[i + width]) ** 2;
+    }
+  }
+  // White noise gives this Laplacian under 20 times its own power. A photograph's is about as strong as its contrast.
+  return bends <= Math.max(30 * (Math.max(noise, 1e-6) / factor) ** 2 * count, 0.05 ** 2 * contrast);
+}

@@ -26,7 +26,7 @@ export interface Recipe {
 }
 
 /** At the reduced scales: starts from the strongest edges alone, to find the kernel's shape from a poor guess. */
-export const search: Recipe = {
+export const boldSearch: Recipe = {
   settlingRounds: 6,
   rounds: 13,
   noiseMargin: 1.19,
@@ -40,6 +40,16 @@ export const search: Recipe = {
   neighbours: 0.38,
   smoothness: 0.003,
   leastSmoothness: 0.8,
+};
+
+/** The same with more doubt about each tap. It misses faint trails, but does not take rows of text for them. */
+export const warySearch: Recipe = {
+  ...boldSearch,
+  slack: { first: 0.2, last: 0.03 },
+  edgeShare: { first: 0.3, last: 0.53 },
+  pressure: { first: 1.25, last: 1.25 },
+  tilt: 0.06,
+  sparsity: 14,
 };
 
 /** At full size: trusts the data down to its noise, and leaves the scene its natural softness. */
@@ -58,6 +68,12 @@ export const polish: Recipe = {
   smoothness: 0.0055,
   leastSmoothness: 0.8,
 };
+
+/** A kernel is refined on one window of this many pixels each way. Time grows with its area, and accuracy slowly. */
+export const windowSide = 352;
+
+/** A window is also at least six kernels wide. */
+export const windowSideFor = ({ width, height }: Plane): number => Math.max(windowSide, 6 * Math.max(width, height));
 
 /** How much stronger the scene is in each direction, which one scale hands to the next. All zero is no preference. */
 export const evenGains = (): Float32Array => new Float32Array(32);

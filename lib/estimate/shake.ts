@@ -1,9 +1,10 @@
-import type { Plane, Region } from '../core/image.js';
+import type { Plane } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import type { Kernel } from '../psf/types.js';
-import { about, centred, impulse, rescale, trim } from './kernel.js';
+import { weighKernels } from './judge.js';
+import { centred, impulse, likeness, momentsOf, padded, rescale, trim } from './kernel.js';
 import { findWindow, type Picture, shrinkPicture } from './picture.js';
-import { evenGains, polish, type Recipe, refine, search } from './refine.js';
+import { boldSearch, evenGains, polish, type Recipe, refine, warySearch, windowSide, windowSideFor } from './refine.js';
 
 export interface KernelOptions {
   /** The most pixels across. */
@@ -12,27 +13,28 @@ export interface KernelOptions {
   start?: Kernel;
 }
 
+export interface FoundKernel extends Plane {
+  /** How alike the kernels of two different searches were, up to 1. Wrong kernels seldom agree. */
+  agreement: number;
+}
+
+/** One line of search, between two scales. */
+interface Search {
+  recipe: Recipe;
+  kernel: Plane;
+  gains: Float32Array;
+}
+
 export const layout = {
   /** The search begins at the scale where the largest kernel is this many pixels across. */
   coarsestSize: 9,
   /** The pixels that a kernel may grow by on each side at each scale. More finds more trails, and more noise. */
   growth: 3,
-  /** Each scale is estimated on one window: this many pixels each way, or this many kernels if that is more. */
-  windowSide: 352,
-  windowKernels: 6,
+  /** A small window is cheap and is where the shape is decided, so it gets up to this many times the rounds. */
+  mostPatience: 4,
+  /** Once a kernel has this spread its shape is settled. The searches take one more scale alike, and the better goes on. */
+  settledSpread: 2.5,
 };
-
-/** The window on which a kernel is estimated or judged. */
-export const windowSideFor = ({ width, height }: Plane): number =>
-  Math.max(layout.windowSide, layout.windowKernels * Math.max(width, height));
-
-/** A small window is cheap and is where the kernel's shape is decided, so it gets up to this many times the rounds. */
-const mostPatience = 4;
-
-function searchFor({ width, height }: Region): Recipe {
-  const patience = Math.min(Math.max(layout.windowSide / Math.sqrt(width * height), 1), mostPatience);
-  return { ...search, rounds: Math.round(search.rounds * patience) };
-}
 
 /** The picture at each scale from its own down, each √2 times smaller than the last. */
 async function buildPyramid(job: Job, picture: Picture, coarsest: number): Promise<Picture[]> {
@@ -43,31 +45,53 @@ async function buildPyramid(job: Job, picture: Picture, coarsest: number): Promi
   return pyramid;
 }
 
+/** Refines a search's kernel at one reduced scale, and fits its frame to it. */
+async function advance(job: Job, picture: Picture, search: Search, mostReach: number): Promise<void> {
+  const { recipe, kernel, gains } = search;
+  const window = await findWindow(job.part(0, 0), picture, windowSideFor(kernel));
+  const patience = Math.min(Math.max(windowSide / Math.sqrt(window.width * window.height), 1), layout.mostPatience);
+  await refine(job, picture, window, { ...recipe, rounds: Math.round(recipe.rounds * patience) }, kernel, gains);
+  search.kernel = trim(kernel, layout.growth, mostReach);
+}
+
 /**
  * A kernel of any shape, found from coarse to fine. After each scale its frame is fitted to its light with a margin, so
  * the support follows the blur and not `maxSize`. Its origin is at its centre of light.
  */
-export async function estimateKernel(job: Job, picture: Picture, { maxSize, start }: KernelOptions): Promise<Plane> {
-  const levelsNeeded = Math.max(0, Math.ceil(2 * Math.log2(maxSize / layout.coarsestSize)));
+export async function estimateKernel(job: Job, picture: Picture, options: KernelOptions): Promise<FoundKernel> {
+  const { maxSize, start } = options;
+  const levelsNeeded = Math.max(1, Math.ceil(2 * Math.log2(maxSize / layout.coarsestSize)));
   const coarsest = start ? Math.min(levelsNeeded, 2) : levelsNeeded;
-  const reachAt = (level: number): number =>
-    level > 0 ? Math.ceil(maxSize / 2 / Math.SQRT2 ** level) : (maxSize - 1) >> 1;
+  const reachAt = (level: number): number => Math.ceil(maxSize / 2 / Math.SQRT2 ** level);
+  const doneBefore = (level: number): number => ((coarsest - level) / (coarsest + 1)) ** 2;
   const pyramid = await buildPyramid(job.part(0, 0), picture, coarsest);
-  let kernel = impulse(reachAt(coarsest));
-  if (start) {
-    const [x, y] = [start.width >> 1, start.height >> 1];
-    kernel = trim(
-      rescale(about(start, x, y, x + 2, y + 2), Math.SQRT1_2 ** coarsest),
-      layout.growth,
-      reachAt(coarsest),
-    );
+  const firstKernel = (): Plane =>
+    start
+      ? trim(rescale(padded(start, 2), Math.SQRT1_2 ** coarsest), layout.growth, reachAt(coarsest))
+      : impulse(reachAt(coarsest));
+
+  const recipes = start ? [boldSearch] : [boldSearch, warySearch];
+  let searches = recipes.map((recipe) => ({ recipe, kernel: firstKernel(), gains: evenGains() }));
+  let agreement = 1;
+  let settled = false;
+  for (let level = coarsest; level > 0; level--) {
+    const part = job.part(doneBefore(level), doneBefore(level - 1));
+    for (const [i, search] of searches.entries()) {
+      if (settled || level === 1) search.recipe = boldSearch;
+      await advance(part.part(i / searches.length, (i + 1) / searches.length), pyramid[level], search, reachAt(level));
+    }
+    const kernels = searches.map(({ kernel }) => kernel);
+    if (searches.length > 1 && (settled || level === 1)) {
+      const [bold, wary] = await weighKernels(part.part(1, 1), pyramid[level], kernels);
+      agreement = likeness(kernels[0], kernels[1]);
+      searches = [searches[bold >= wary ? 0 : 1]];
+    }
+    settled = kernels.some((kernel) => momentsOf(kernel).spread >= layout.settledSpread);
+    for (const search of searches) search.kernel = rescale(search.kernel, Math.SQRT2);
   }
-  const gains = evenGains();
-  for (let level = coarsest; level >= 0; level--) {
-    const part = job.part(((coarsest - level) / (coarsest + 1)) ** 2, ((coarsest - level + 1) / (coarsest + 1)) ** 2);
-    const window = await findWindow(part.part(0, 0), pyramid[level], windowSideFor(kernel));
-    await refine(part, pyramid[level], window, level > 0 ? searchFor(window) : polish, kernel, gains);
-    if (level > 0) kernel = rescale(trim(kernel, layout.growth, reachAt(level)), Math.SQRT2);
-  }
-  return centred(trim(kernel, 1, reachAt(0)));
+
+  const [{ kernel, gains }] = searches;
+  const last = job.part(doneBefore(0), 1);
+  await refine(last, picture, await findWindow(last.part(0, 0), picture, windowSideFor(kernel)), polish, kernel, gains);
+  return { ...centred(trim(kernel, 1, (maxSize - 1) >> 1)), agreement };
 }

@@ -14,10 +14,9 @@ test('a shaken photograph gets most of what the true kernel would give', async (
   const gain = (image) => psnr(image, truth, 255) - psnr(photo, truth, 255);
   const copy = photo.data.slice();
   const metadata = { density: 300 };
-  const { image, blur, noise } = await deblur({ ...photo, metadata }, one);
+  const { image, blur } = await deblur({ ...photo, metadata }, one);
   expect(blur.model).toBe('shake');
   expect(gain(image)).toBeGreaterThan(0.7 * gain(await deconvolve(photo, shake, one)));
-  expect(noise / 2.55).toBeCloseTo(1, 0);
   expect(image).toMatchObject({ data: expect.any(Uint8Array), width: 201, height: 183, channels: 3, metadata });
   expect(photo.data).toEqual(copy);
 });
@@ -28,6 +27,12 @@ test('a sharp picture comes back unchanged, in an array of its own', async () =>
   expect(blur.model).toBe('none');
   expect(image.data).toEqual(input.data);
   expect(image.data.buffer).not.toBe(input.data.buffer);
+});
+
+test('the noise is reported in the units of the samples', async () => {
+  const grey = { data: new Float64Array(120 * 100).fill(0.5), width: 120, height: 100 };
+  const { noise } = await deblur(asType(addNoise(grey, 0.02), Uint8Array, 255), one);
+  expect(noise / 5.1).toBeCloseTo(1, 0.5);
 });
 
 test('the options of deconvolve reach it', async () => {
