@@ -25,6 +25,9 @@ const winningShare = { motion: 0.9, gaussian: 0.9, defocus: 0.75 };
 /** Kernels are weighed on a picture reduced until the free-form one has this spread. */
 const judgedSpread = 2.5;
 
+/** A kernel is plainly lopsided when, turned half round, it keeps less than this share of its evidence. */
+const lopsidedShare = 0.85;
+
 export const noBlur = (): Blur => ({ model: 'none', psf: identity(), confidence: 1 });
 
 /** Rings of deep zeros in the spectrum come from nothing but defocus. Text saved as JPEG can mimic a small one. */
@@ -45,6 +48,24 @@ function contenders(candidates: Candidate[]): Candidate[] {
   );
 }
 
+/** The first of the rivals that explains the picture about as well as the free-form kernel. */
+async function beatingKernel(
+  job: Job,
+  picture: Picture,
+  rivals: Candidate[],
+  kernel: Plane,
+  factor: number,
+): Promise<Candidate | undefined> {
+  if (rivals.length === 0 || isPlainDefocus(rivals[0])) return rivals[0];
+  const [evidence, ...others] = await weighKernels(
+    job,
+    picture,
+    [kernel, ...rivals.map(({ psf }) => padded(psf))],
+    factor,
+  );
+  return rivals.find((rival, i) => others[i] > 0 && others[i] >= winningShare[rival.model] * evidence);
+}
+
 /** The blur of the given model that explains a picture best. */
 export async function chooseBlur(
   job: Job,
@@ -57,23 +78,17 @@ export async function chooseBlur(
     const [best] = await estimateParametric(job, picture.plain, options, [model]);
     return best && best.score >= 0 ? fromCandidate(best) : noBlur();
   }
-  const rivals =
-    model === 'auto' ? contenders(await estimateParametric(job.part(0, 0.15), picture.plain, options)) : [];
-  if (rivals.length > 0 && isPlainDefocus(rivals[0])) return fromCandidate(rivals[0]);
-
-  const kernel = await estimateKernel(job.part(0.15, 0.85), picture, { maxSize });
-  const { spread } = momentsOf(kernel);
-  const kernels = [kernel, ...rivals.map(({ psf }) => padded(psf))];
-  const [evidence, ...others] = await weighKernels(
-    job.part(0.85, 1),
-    picture,
-    kernels,
-    Math.max(1, spread / judgedSpread),
-  );
-  const winner = rivals.find((rival, i) => others[i] > 0 && others[i] >= winningShare[rival.model] * evidence);
-  if (winner) return fromCandidate(winner);
-
+  const kernel = await estimateKernel(job.part(0, 0.75), picture, { maxSize });
+  const factor = Math.max(1, momentsOf(kernel).spread / judgedSpread);
+  const turned = { ...kernel, data: kernel.data.toReversed() };
+  const [evidence, turnedEvidence] = await weighKernels(job.part(0.75, 0.8), picture, [kernel, turned], factor);
   const confidence = confidenceOfKernel(kernel, evidence, picture.grey);
-  if (model === 'auto' && confidence === 0) return noBlur();
-  return { model: 'shake', psf: { ...takePsf(kernel), channels: 1 }, confidence };
+  const shake: Blur = { model: 'shake', psf: { ...takePsf(kernel), channels: 1 }, confidence };
+  // The other models look the same when turned half round, so a kernel that must be one way round is none of them.
+  if (model === 'shake' || (confidence > 0.9 && turnedEvidence < lopsidedShare * evidence)) return shake;
+
+  const rivals = contenders(await estimateParametric(job.part(0.8, 0.95), picture.plain, options));
+  const winner = await beatingKernel(job.part(0.95, 1), picture, rivals, kernel, factor);
+  if (winner) return fromCandidate(winner);
+  return confidence > 0 ? shake : noBlur();
 }

@@ -22,7 +22,7 @@ const sharpEvidence = (spread: number): number => Math.max(0.02, 0.1 / Math.max(
  */
 export function confidenceOfKernel(kernel: FoundKernel, evidence: number, grey: Plane): number {
   const { spread } = momentsOf(kernel);
-  const disagreement = ramp(kernel.agreement, 0.985, 0.92);
-  const scarcity = ramp(Math.sqrt(grey.width * grey.height) / spread, 60, 30);
+  const disagreement = ramp(kernel.agreement, 0.99, 0.93);
+  const scarcity = ramp(Math.sqrt(grey.width * grey.height) / spread, 55, 30);
   return saturate(evidence - sharpEvidence(spread), 0.04) * (1 - disagreement * (0.25 + 0.5 * scarcity));
 }

@@ -6,6 +6,7 @@ import { polish, type Recipe, refine, windowSideFor } from './refine.js';
 
 const measuring: Recipe = {
   ...polish,
+  windowSide: 256,
   settlingRounds: 10,
   rounds: 0,
   slack: { first: 0.01, last: 0.01 },
@@ -22,7 +23,11 @@ export async function weighKernels(job: Job, full: Picture, kernels: Plane[], fa
   const picture = factor > 1 ? await shrinkPicture(quiet, full, factor) : full;
   const scaled =
     factor > 1 ? kernels.map((kernel) => rescale(padded(kernel, Math.ceil(2 * factor)), 1 / factor)) : kernels;
-  const window = await findWindow(quiet, picture, Math.max(...scaled.map(windowSideFor)));
+  const window = await findWindow(
+    quiet,
+    picture,
+    Math.max(...scaled.map((kernel) => windowSideFor(measuring, kernel))),
+  );
   // The frame of a kernel sets the size of the transform, on which the cost depends a little.
   const reachX = Math.max(...scaled.map(({ width }) => width >> 1));
   const reachY = Math.max(...scaled.map(({ height }) => height >> 1));

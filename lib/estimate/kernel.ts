@@ -61,22 +61,6 @@ export function momentsOf({ data, width }: Plane<Samples>): Moments {
   return { x, y, spread: Math.sqrt(Math.max(largest, 0)) };
 }
 
-/** The cosine between two kernels at their best whole shift: 1 when they are alike. */
-export function likeness(a: Plane, b: Plane): number {
-  const width = a.width + b.width;
-  const [first, second] = [a, b].map((kernel) =>
-    [...kernel.data.entries()]
-      .filter(([, tap]) => tap > 0)
-      .map(([i, tap]) => ({ tap, place: Math.floor(i / kernel.width) * width + (i % kernel.width) })),
-  );
-  const products = new Float64Array(width * (a.height + b.height));
-  for (const one of first) {
-    for (const other of second) products[one.place - other.place + b.height * width + b.width] += one.tap * other.tap;
-  }
-  const power = ({ data }: Plane): number => data.reduce((sum, tap) => sum + tap * tap, 0);
-  return products.reduce((most, product) => Math.max(most, product)) / Math.sqrt(power(a) * power(b));
-}
-
 /** Resamples the rows so that `centre` falls on a pixel, and returns them as columns. */
 function rescaleRows({ data, width, height }: Plane, factor: number, centre: number): Plane {
   const length = 2 * Math.round((width * factor - 1) / 2) + 1;
@@ -158,4 +142,21 @@ export function centred(kernel: Plane): Plane {
   const moments = momentsOf(kernel);
   const [x, y] = [Math.round(moments.x), Math.round(moments.y)];
   return about(kernel, x, y, Math.max(x, kernel.width - 1 - x), Math.max(y, kernel.height - 1 - y));
+}
+
+/** The cosine between two kernels, 1 when they are alike, at their best shift in half pixels about their centres. */
+export function likeness(first: Plane, second: Plane): number {
+  const reach = 4;
+  const [a, b] = [first, second].map((kernel) => centred(rescale(kernel, 2)));
+  const wide = about(b, b.width >> 1, b.height >> 1, (a.width >> 1) + reach, (a.height >> 1) + reach);
+  const span = 2 * reach + 1;
+  const products = new Float64Array(span * span);
+  a.data.forEach((tap, i) => {
+    const corner = Math.floor(i / a.width) * wide.width + (i % a.width);
+    for (let y = 0; tap > 0 && y < span; y++) {
+      for (let x = 0; x < span; x++) products[y * span + x] += tap * wide.data[corner + y * wide.width + x];
+    }
+  });
+  const power = ({ data }: Plane): number => data.reduce((sum, tap) => sum + tap * tap, 0);
+  return Math.max(...products) / Math.sqrt(power(a) * power(wide)) || 0;
 }

@@ -9,6 +9,8 @@ interface Ramp {
 
 /** How to refine a kernel at one scale. native/estimate/refine.h and the headers it names say what each trades. */
 export interface Recipe {
+  /** In pixels. Time grows with the area of the window, and accuracy slowly. */
+  windowSide: number;
   settlingRounds: number;
   rounds: number;
   /** What the measured noise is multiplied by. */
@@ -27,6 +29,7 @@ export interface Recipe {
 
 /** At the reduced scales: starts from the strongest edges alone, to find the kernel's shape from a poor guess. */
 export const boldSearch: Recipe = {
+  windowSide: 288,
   settlingRounds: 6,
   rounds: 13,
   noiseMargin: 1.19,
@@ -45,15 +48,16 @@ export const boldSearch: Recipe = {
 /** The same with more doubt about each tap. It misses faint trails, but does not take rows of text for them. */
 export const warySearch: Recipe = {
   ...boldSearch,
-  slack: { first: 0.2, last: 0.03 },
+  slack: { first: 0.2, last: 0.02 },
   edgeShare: { first: 0.3, last: 0.53 },
-  pressure: { first: 1.25, last: 1.25 },
+  pressure: { first: 1.15, last: 1.2 },
   tilt: 0.06,
-  sparsity: 14,
+  sparsity: 13,
 };
 
 /** At full size: trusts the data down to its noise, and leaves the scene its natural softness. */
 export const polish: Recipe = {
+  windowSide: 384,
   settlingRounds: 6,
   rounds: 20,
   noiseMargin: 1.19,
@@ -69,11 +73,9 @@ export const polish: Recipe = {
   leastSmoothness: 0.8,
 };
 
-/** A kernel is refined on one window of this many pixels each way. Time grows with its area, and accuracy slowly. */
-export const windowSide = 352;
-
-/** A window is also at least six kernels wide. */
-export const windowSideFor = ({ width, height }: Plane): number => Math.max(windowSide, 6 * Math.max(width, height));
+/** The side of the window for a kernel: the recipe's, or six kernels if that is more. */
+export const windowSideFor = ({ windowSide }: Recipe, { width, height }: Plane): number =>
+  Math.max(windowSide, 6 * Math.max(width, height));
 
 /** How much stronger the scene is in each direction, which one scale hands to the next. All zero is no preference. */
 export const evenGains = (): Float32Array => new Float32Array(32);

@@ -4,7 +4,7 @@ import type { Kernel } from '../psf/types.js';
 import { weighKernels } from './judge.js';
 import { centred, impulse, likeness, momentsOf, padded, rescale, trim } from './kernel.js';
 import { findWindow, type Picture, shrinkPicture } from './picture.js';
-import { boldSearch, evenGains, polish, type Recipe, refine, warySearch, windowSide, windowSideFor } from './refine.js';
+import { boldSearch, evenGains, polish, type Recipe, refine, warySearch, windowSideFor } from './refine.js';
 
 export interface KernelOptions {
   /** The most pixels across. */
@@ -48,8 +48,11 @@ async function buildPyramid(job: Job, picture: Picture, coarsest: number): Promi
 /** Refines a search's kernel at one reduced scale, and fits its frame to it. */
 async function advance(job: Job, picture: Picture, search: Search, mostReach: number): Promise<void> {
   const { recipe, kernel, gains } = search;
-  const window = await findWindow(job.part(0, 0), picture, windowSideFor(kernel));
-  const patience = Math.min(Math.max(windowSide / Math.sqrt(window.width * window.height), 1), layout.mostPatience);
+  const window = await findWindow(job.part(0, 0), picture, windowSideFor(recipe, kernel));
+  const patience = Math.min(
+    Math.max(recipe.windowSide / Math.sqrt(window.width * window.height), 1),
+    layout.mostPatience,
+  );
   await refine(job, picture, window, { ...recipe, rounds: Math.round(recipe.rounds * patience) }, kernel, gains);
   search.kernel = trim(kernel, layout.growth, mostReach);
 }
@@ -92,6 +95,13 @@ export async function estimateKernel(job: Job, picture: Picture, options: Kernel
 
   const [{ kernel, gains }] = searches;
   const last = job.part(doneBefore(0), 1);
-  await refine(last, picture, await findWindow(last.part(0, 0), picture, windowSideFor(kernel)), polish, kernel, gains);
+  await refine(
+    last,
+    picture,
+    await findWindow(last.part(0, 0), picture, windowSideFor(polish, kernel)),
+    polish,
+    kernel,
+    gains,
+  );
   return { ...centred(trim(kernel, 1, (maxSize - 1) >> 1)), agreement };
 }

@@ -256,9 +256,19 @@ void Scene::updateTexture(float pressure, bool fitDirections) {
 void Scene::updateGains() {
   std::array<double, directionCount> slopes{};
   std::array<double, directionCount> curvatures{};
+  // Neighbours mostly share a direction. Each has its own sums, so that no addition waits for the one before.
+  constexpr size_t ways = 16;
+  std::array<std::array<float, 2 * ways>, directionCount> sums{};
   for (size_t at = 0; at < direction_.size(); ++at) {
-    slopes[direction_[at]] += gainSlope_[at];
-    curvatures[direction_[at]] += gainCurvature_[at];
+    float* pair = sums[direction_[at]].data() + 2 * (at % ways);
+    pair[0] += gainSlope_[at];
+    pair[1] += gainCurvature_[at];
+  }
+  for (int i = 0; i < directionCount; ++i) {
+    for (size_t way = 0; way < ways; ++way) {
+      slopes[i] += sums[i][2 * way];
+      curvatures[i] += sums[i][2 * way + 1];
+    }
   }
   const double curvature = std::accumulate(curvatures.begin(), curvatures.end(), 0.0);
   if (!(curvature > 0)) return;
