@@ -16,13 +16,13 @@ export interface Source {
 
 const tuning = {
   /** The misfit allowed to a gradient in the last round, unless the noise is more. Higher trusts only strong edges. */
-  misfit: 0.008,
+  misfit: 0.01,
   /** The first round allows this many times as much. */
   firstMisfit: 2,
   /** The misfit that the noise calls for, in its standard deviations. */
-  misfitPerNoise: 1.2,
+  misfitPerNoise: 1.5,
   /** The weight of the sharp gradients' uncertainty. More leads away from "no blur" sooner, and widens the kernels. */
-  caution: { first: 2, last: 0.8 },
+  caution: { first: 5, last: 1 },
   /** The deviation of the sharp gradients at the start, and the least that it may fall to. */
   deviation: { first: 0.03, least: 0.002 },
   /** Areas whose gradients are under this many times those of the noise, or under `least`, say nothing. */
