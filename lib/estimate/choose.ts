@@ -48,23 +48,15 @@ function contenders(candidates: Candidate[]): Candidate[] {
   );
 }
 
-/** The first of the rivals that explains the picture about as well as the free-form kernel. */
-async function beatingKernel(
-  job: Job,
-  picture: Picture,
-  rivals: Candidate[],
-  kernel: Plane,
-  factor: number,
-): Promise<Candidate | undefined> {
-  if (rivals.length === 0 || isPlainDefocus(rivals[0])) return rivals[0];
-  const [evidence, ...others] = await weighKernels(
-    job,
-    picture,
-    [kernel, ...rivals.map(({ psf }) => padded(psf))],
-    factor,
-  );
-  return rivals.find((rival, i) => others[i] > 0 && others[i] >= winningShare[rival.model] * evidence);
-}
+/** Deep stripes in the spectrum mean a path that is nearly straight. */
+const isNearlyStraight = ({ model, depth, score }: Candidate): boolean =>
+  model === 'motion' && depth >= 0.75 && score >= 50;
+
+const fromKernel = (kernel: Plane, confidence: number): Blur => ({
+  model: 'shake',
+  psf: { ...takePsf(kernel), channels: 1 },
+  confidence,
+});
 
 /** The blur of the given model that explains a picture best. */
 export async function chooseBlur(
@@ -78,17 +70,30 @@ export async function chooseBlur(
     const [best] = await estimateParametric(job, picture.plain, options, [model]);
     return best && best.score >= 0 ? fromCandidate(best) : noBlur();
   }
-  const kernel = await estimateKernel(job.part(0, 0.75), picture, { maxSize });
+  const kernel = await estimateKernel(job.part(0, 0.65), picture, { maxSize });
   const factor = Math.max(1, momentsOf(kernel).spread / judgedSpread);
   const turned = { ...kernel, data: kernel.data.toReversed() };
-  const [evidence, turnedEvidence] = await weighKernels(job.part(0.75, 0.8), picture, [kernel, turned], factor);
+  const [evidence, turnedEvidence] = await weighKernels(job.part(0.65, 0.7), picture, [kernel, turned], factor);
   const confidence = confidenceOfKernel(kernel, evidence, picture.grey);
-  const shake: Blur = { model: 'shake', psf: { ...takePsf(kernel), channels: 1 }, confidence };
   // The other models look the same when turned half round, so a kernel that must be one way round is none of them.
-  if (model === 'shake' || (confidence > 0.9 && turnedEvidence < lopsidedShare * evidence)) return shake;
+  const isLopsided = confidence > 0.9 && turnedEvidence < lopsidedShare * evidence;
+  if (model === 'shake' || isLopsided) return fromKernel(kernel, confidence);
 
-  const rivals = contenders(await estimateParametric(job.part(0.8, 0.95), picture.plain, options));
-  const winner = await beatingKernel(job.part(0.95, 1), picture, rivals, kernel, factor);
-  if (winner) return fromCandidate(winner);
-  return confidence > 0 ? shake : noBlur();
+  const rivals = contenders(await estimateParametric(job.part(0.7, 0.8), picture.plain, options));
+  if (rivals.length > 0) {
+    if (isPlainDefocus(rivals[0])) return fromCandidate(rivals[0]);
+    const shapes = rivals.map(({ psf }) => padded(psf));
+    const [own, ...theirs] = await weighKernels(job.part(0.8, 0.85), picture, [kernel, ...shapes], factor);
+    const winner = rivals.find((rival, i) => theirs[i] > 0 && theirs[i] >= winningShare[rival.model] * own);
+    if (winner) return fromCandidate(winner);
+  }
+
+  // A search from no blur can stall on a straight path, where one from the line itself does not.
+  const line = rivals.find(isNearlyStraight);
+  if (line) {
+    const bent = await estimateKernel(job.part(0.85, 0.97), picture, { maxSize, start: line.psf });
+    const [own, ofBent] = await weighKernels(job.part(0.97, 1), picture, [kernel, bent], factor);
+    if (ofBent > 0 && ofBent >= winningShare.motion * own) return fromKernel(bent, confidenceOfScore(line.score));
+  }
+  return confidence > 0 ? fromKernel(kernel, confidence) : noBlur();
 }

@@ -24,7 +24,7 @@ const estimationSamples = 1e6;
 
 /** Under this confidence only a part of the change is kept, down to `leastShare` of it. */
 const fullConfidence = 0.5;
-const leastShare = 0.3;
+const leastShare = 0.15;
 
 /** Half of the change gives three quarters of the gain when the PSF is right, and under half the harm when it is not. */
 const shareFor = (confidence: number): number => leastShare + ((1 - leastShare) * confidence) / fullConfidence;

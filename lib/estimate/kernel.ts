@@ -146,7 +146,7 @@ export function centred(kernel: Plane): Plane {
 
 /** The cosine between two kernels, 1 when they are alike, at their best shift in half pixels about their centres. */
 export function likeness(first: Plane, second: Plane): number {
-  const reach = 4;
+  const reach = 10;
   const [a, b] = [first, second].map((kernel) => centred(rescale(kernel, 2)));
   const wide = about(b, b.width >> 1, b.height >> 1, (a.width >> 1) + reach, (a.height >> 1) + reach);
   const span = 2 * reach + 1;

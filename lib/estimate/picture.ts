@@ -1,4 +1,4 @@
-import type { CheckedImage, Plane, Region } from '../core/image.js';
+import { type CheckedImage, colourCount, type Plane, type Region } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import { allocate, typeMaximum } from '../core/samples.js';
 import { fillHidden } from '../restore/hidden.js';
@@ -74,8 +74,9 @@ export async function readPicture(
   }
   const { grey: plain, valid } = await read(area, 1, clip);
   const [plainImage, validImage] = [plain, valid].map((plane) => ({ ...plane, channels: 1 }));
-  const rounding = typeMaximum(image.data) ? Math.sqrt(1 / 12) / unit : 0;
-  const noise = Math.max(await measureNoise(job, plainImage, { mask: validImage, unit: 1 }), rounding);
+  // Only the image shows JPEG's rounding, and only the luminance shows noise that the channels share.
+  const ofImage = (await measureNoise(job, image, { white, mask, unit })) / unit / Math.sqrt(colourCount(image));
+  const noise = Math.max(ofImage, await measureNoise(job, plainImage, { mask: validImage, unit: 1 }));
   return { grey: await fillHidden(job, plainImage, validImage), valid, noise, plain };
 }
 
@@ -89,7 +90,7 @@ const cubicIntegral = ((steps: number): Float64Array => {
 })(256);
 
 /** A plane made `factor` times smaller. */
-export async function shrinkPlane(job: Job, from: Plane, factor: number): Promise<Plane> {
+async function shrinkPlane(job: Job, from: Plane, factor: number): Promise<Plane> {
   const to = blankPlane(Math.max(1, Math.floor(from.width / factor)), Math.max(1, Math.floor(from.height / factor)));
   const sampler = { spacing: factor, reach: 2 * factor, runningIntegral: cubicIntegral, equalizer: Float64Array.of(1) };
   await job.run('downsample', { from, to, ...sampler, fullAlpha: 1 });

@@ -25,7 +25,7 @@ interface Search {
   gains: Float32Array;
 }
 
-export const layout = {
+const layout = {
   /** The search begins at the scale where the largest kernel is this many pixels across. */
   coarsestSize: 9,
   /** The pixels that a kernel may grow by on each side at each scale. More finds more trails, and more noise. */

@@ -77,10 +77,10 @@ export async function calibrateField(pairs: CalibrationPair[], options: Calibrat
       takeImage(blurred, `pairs[${index}].blurred`),
     ]);
     const samples: Sample[] = [];
- let unitSum = true;
+    let unitSum = true;
     for (const [sharp, blurred] of taken) {
       const units = await unitsOf(job, [sharp, blurred]);
- unitSum &&= units.matched;
+      unitSum &&= units.matched;
       for (const region of chooseRegions(sharp, checked, pixelBudget / taken.length, 8 * psfSize)) {
         const sample = await readSample(job, blurred, region, { unit: units.blurred });
         sample.sharp = (await readSample(job, sharp, region, { unit: units.sharp })).blurred;
@@ -90,7 +90,7 @@ export async function calibrateField(pairs: CalibrationPair[], options: Calibrat
     }
     const field = sharpField(checked, psfSize);
     await job.run('fitField', { samples, field, ...fit, unitSum });
- prune(field, 0);
+    prune(field, 0);
     return toPsfField(field);
   });
 }

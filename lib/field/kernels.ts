@@ -10,8 +10,8 @@ const kernelsOf = ({ data, width }: KernelField): Float64Array[] =>
 /** Scales a kernel to sum 1. One with nothing in it becomes an impulse. */
 function normalize(kernel: Float64Array): void {
   const size = Math.sqrt(kernel.length);
- const origin = (size >> 1) * (size + 1);
- const sum = kernel.reduce((total, tap) => total + tap);
+  const origin = (size >> 1) * (size + 1);
+  const sum = kernel.reduce((total, tap) => total + tap);
   for (let i = 0; i < kernel.length; i++) kernel[i] = sum > 0 ? kernel[i] / sum : Number(i === origin);
 }
 

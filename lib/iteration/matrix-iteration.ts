@@ -104,8 +104,9 @@ function pose(frames: CheckedImage[], options: Options): { problem: Problem; uni
   const findLevel = twoLevel && high === Infinity;
   if (findLevel && low > 0) throw invalid('INVALID_OPTION', 'range', 'finite for twoLevel', options.range);
   const unit = findLevel ? peakOf(values) : twoLevel ? high : Math.min(high, brightest);
-  if (peakOf(values) / unit > 1e20) throw invalid('INVALID_OPTION', 'range', 'of the scale of the frames', options.range);
- const top = findLevel ? unit : high === Infinity ? (typeMaximum(frames[0].data) ?? high) : high;
+  if (peakOf(values) / unit > 1e20)
+    throw invalid('INVALID_OPTION', 'range', 'of the scale of the frames', options.range);
+  const top = findLevel ? unit : high === Infinity ? (typeMaximum(frames[0].data) ?? high) : high;
   const problem: Problem = {
     frames: divide(values, unit),
     count: planeCount(frames),

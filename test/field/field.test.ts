@@ -57,9 +57,13 @@ describe('calibrateField', () => {
   });
 
   test('measures a chart of points on black', async () => {
-    const points = Float64Array.from({ length: 180 * 132 }, (_, i) => Number(i % 12 === 5 && Math.floor(i / 180) % 12 === 5));
+    const points = Float64Array.from({ length: 180 * 132 }, (_, i) =>
+      Number(i % 12 === 5 && Math.floor(i / 180) % 12 === 5),
+    );
     const { sharp, blurred } = await photograph({ data: points, width: 180, height: 132 }, field);
-    expect(worst(await calibrateField([{ sharp, blurred: asType(blurred, Uint16Array, 50000) }], options))).toBeLessThan(0.05);
+    expect(
+      worst(await calibrateField([{ sharp, blurred: asType(blurred, Uint16Array, 50000) }], options)),
+    ).toBeLessThan(0.05);
   });
 
   test('gives a node that sees only sky the PSF of its neighbour', async () => {

@@ -12,7 +12,8 @@ const frameOf = (side: number, value: (x: number, y: number) => number): Image<F
 });
 
 /** 1 everywhere but on the outermost pixels. */
-export const innerSupport = (side: number) => frameOf(side, (x, y) => Number(Math.min(x, y) > 0 && Math.max(x, y) < side - 1));
+export const innerSupport = (side: number) =>
+  frameOf(side, (x, y) => Number(Math.min(x, y) > 0 && Math.max(x, y) < side - 1));
 
 /** Made-up letters of 6 × 6 in frames of 8 × 8, each of four straight strokes. */
 export function glyphs(count: number, seed = 1) {
