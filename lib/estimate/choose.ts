@@ -16,11 +16,12 @@ const decisiveLead = 40;
 /** A parametric blur with less spread, in pixels, is the softness that every lens has. 3 px of motion has 0.87. */
 const leastSpread = 0.8;
 
-/**
- * A free-form kernel can mimic any model, and some noise besides. So a model wins with this share of its evidence.
- * Real lenses depart most from the ideal disk, and free-form kernels are worst at drawing one.
- */
-const winningShare = { motion: 0.9, gaussian: 0.9, defocus: 0.75 };
+/** A free-form kernel can mimic any model, and some noise besides. So a model wins with this share of its evidence. */
+const winningShare = 0.9;
+
+/** Real lenses depart from the ideal disk, and free-form kernels draw one badly, so a disk whose rings show needs less. */
+const shareNeededBy = ({ model, depth }: Candidate): number =>
+  model === 'defocus' && depth >= 0.45 ? 0.75 : winningShare;
 
 /** Kernels are weighed on a picture reduced until the free-form one has this spread. */
 const judgedSpread = 2.5;
@@ -84,7 +85,7 @@ export async function chooseBlur(
     if (isPlainDefocus(rivals[0])) return fromCandidate(rivals[0]);
     const shapes = rivals.map(({ psf }) => padded(psf));
     const [own, ...theirs] = await weighKernels(job.part(0.8, 0.85), picture, [kernel, ...shapes], factor);
-    const winner = rivals.find((rival, i) => theirs[i] > 0 && theirs[i] >= winningShare[rival.model] * own);
+    const winner = rivals.find((rival, i) => theirs[i] > 0 && theirs[i] >= shareNeededBy(rival) * own);
     if (winner) return fromCandidate(winner);
   }
 
@@ -93,7 +94,7 @@ export async function chooseBlur(
   if (line) {
     const bent = await estimateKernel(job.part(0.85, 0.97), picture, { maxSize, start: line.psf });
     const [own, ofBent] = await weighKernels(job.part(0.97, 1), picture, [kernel, bent], factor);
-    if (ofBent > 0 && ofBent >= winningShare.motion * own) return fromKernel(bent, confidenceOfScore(line.score));
+    if (ofBent > 0 && ofBent >= winningShare * own) return fromKernel(bent, confidenceOfScore(line.score));
   }
   return confidence > 0 ? fromKernel(kernel, confidence) : noBlur();
 }
