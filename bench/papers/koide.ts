@@ -79,7 +79,7 @@ async function convergence(): Promise<Experiment> {
   const { history } = await recover(blurFrames(truth, 0.01), { initial });
   return {
     title: 'The iteration as printed, and the stable form',
-    text: 'Both start from the truth plus noise. Pseudo-inverses followed by clipping move away from the answer.',
+    text: 'Both start from the truth plus noise. At low noise the printed form dips to the error that the paper reports, and then diverges.',
     figures: [
       { kind: 'chart', title: 'As printed', x: { label: 'round' }, y: { label: 'error, %' }, curves },
       {
