@@ -9,7 +9,7 @@ import { filterColours } from './hidden.js';
 import { restoreByLucy, restoreByPatches, restoreByTv } from './iterative.js';
 import { checkRestoreOptions, type DeconvolveOptions, fitMask, type RestoreSettings } from './options.js';
 import { poseProblem } from './problem.js';
-import { restoreLinearly } from './wiener.js';
+import { filtersWhole, restoreLinearly } from './wiener.js';
 
 const methods = {
   auto: restoreByPatches,
@@ -38,7 +38,7 @@ function withUnitGain(field: KernelField): { field: KernelField; gain: number } 
   return { field: { ...field, data: field.data.map((tap) => tap / sum) }, gain: sum };
 }
 
-/** `deconvolve` on private, checked arguments. The result may be `image` itself. */
+/** `deconvolve` on private, checked arguments. It may overwrite `image`, and return it. */
 export async function restore<T extends Samples>(
   job: Job,
   image: CheckedImage<T>,
@@ -59,7 +59,7 @@ export async function restore<T extends Samples>(
   const { field, gain } = settings.normalize === false ? withUnitGain(blur) : { field: blur, gain: 1 };
   const filter = async (source: CheckedImage, result: CheckedImage): Promise<void> =>
     methods[method](job, await poseProblem(job, { image: source, mask, field, gain, result }, settings), settings);
-  return filterColours(job, image, filter, mask);
+  return filterColours(job, image, filter, { mask, inPlace: filtersWhole(image, settings) });
 }
 
 /**

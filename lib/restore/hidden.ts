@@ -20,16 +20,18 @@ export async function fillHidden<T extends Samples>(
 
 /**
  * Runs a filter of the colour channels so that alpha passes through and the colour under transparent pixels neither
- * bleeds out nor changes. The filter reads `source` and writes the colours of `result`.
+ * bleeds out nor changes. The filter reads `source` and writes the colours of `result`. For a
+ * filter that works `inPlace` they are one image, which may be the one given: fresh pages cost more than many filters.
  */
 export async function filterColours<T extends Samples>(
   job: Job,
   image: CheckedImage<T>,
   filter: (source: CheckedImage<T>, result: CheckedImage<T>) => Promise<void>,
-  mask?: CheckedImage,
+  { mask, inPlace = false }: { mask?: CheckedImage; inPlace?: boolean } = {},
 ): Promise<CheckedImage<T>> {
-  const result = blankLike(image);
-  await filter(await fillHidden(job, image, mask), result);
+  const source = await fillHidden(job, image, mask);
+  const result = inPlace ? source : blankLike(image);
+  await filter(source, result);
   if (colourCount(image) < image.channels) await job.part(1, 1).run('keepAlpha', { image, result });
   return result;
 }

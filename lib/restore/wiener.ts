@@ -1,4 +1,5 @@
 import { DeblurError, invalid, messageOf } from '../core/errors.js';
+import type { CheckedImage } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import type { RestoreSettings, Snr } from './options.js';
 import type { Problem } from './problem.js';
@@ -7,6 +8,7 @@ import type { Problem } from './problem.js';
 const inverseSnr = 100_000;
 /** A function of frequency is sampled this often, and is linear in between. */
 const tableLength = 4097;
+const mostPixelsAtOnce = 2 ** 27;
 
 function callSnr(snr: (frequency: number) => number, frequency: number): number {
   let value: unknown;
@@ -59,11 +61,23 @@ async function estimateSnr(job: Job, problem: Problem): Promise<Snr> {
   return (frequency) => best.law(frequency) / noisePower;
 }
 
+/** Whether the textbook filter serves, on the whole picture and in place. It needs one spectrum's worth of memory. */
+export function filtersWhole({ width, height }: CheckedImage, settings: RestoreSettings): boolean {
+  const { method, boundary, linearLight, tileSize, mask } = settings;
+  const plain = !linearLight && !tileSize && !mask && width * height <= mostPixelsAtOnce;
+  return (method === 'wiener' || method === 'inverse') && boundary === 'periodic' && plain;
+}
+
 export async function restoreLinearly(job: Job, problem: Problem, settings: RestoreSettings): Promise<void> {
   const { method, cutoff = 1, strength = 1 } = settings;
   const given = settings.snr ?? (method === 'inverse' ? inverseSnr : undefined);
   const table = given
     ? noiseToSignal(given).map((ratio) => Math.min(Math.max(ratio / strength ** 2, 1e-30), 1e30))
     : noiseToSignal(await estimateSnr(job, problem));
-  await job.run('wiener', { ...problem.native, noiseToSignal: table, cutoff: Math.min(cutoff, 1) });
+  await job.run('wiener', {
+    ...problem.native,
+    whole: filtersWhole(problem.native.image, settings),
+    noiseToSignal: table,
+    cutoff: Math.min(cutoff, 1),
+  });
 }

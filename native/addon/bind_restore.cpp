@@ -48,7 +48,8 @@ Work bindWiener(const Arguments& arguments) {
   Arguments::require(table.size > 0, "noiseToSignal", "is empty");
   const WienerFilter filter{{table.data, table.data + table.size}, arguments.number("cutoff")};
   const ImageView result = arguments.outputImage("result", problem.image());
-  return [=](const Context& context) { wiener(problem, filter, result, context); };
+  const auto apply = arguments.flag("whole") ? periodicWiener : wiener;
+  return [=](const Context& context) { apply(problem, filter, result, context); };
 }
 
 Work bindMeasureRings(const Arguments& arguments) {

@@ -1,7 +1,5 @@
 #include "fft/fourier2d.h"
 
-#include <cstring>
-
 #include "fft/layout.h"
 
 namespace deblur {
@@ -38,49 +36,79 @@ Fourier2d<T>::Fourier2d(int width, int height, Domain domain, Level level)
       rowPlan_(fftPlan<T>(isPacked(domain, width) ? width / 2 : width)),
       columnPlan_(fftPlan<T>(height)) {}
 
-// Calls step(top, count, values, scratch) for each batch of as many rows as there are lanes.
+// As many rows as there are lanes, and the workspace to transform them.
 template <class T>
-template <class Step>
-void Fourier2d<T>::forEachRowBatch(int rows, const Context& context, const Step& step) const {
-  const size_t valueCount = (static_cast<size_t>(rowPlan_->length) + 1) * 2 * lanes_;
-  const size_t scratchCount = static_cast<size_t>(rowPlan_->scratchLength()) * 2 * lanes_;
+struct Fourier2d<T>::Batch {
+  int top = 0;
+  int count = 0;
+  Buffer<T> values;
+  Buffer<T> scratch;
+  Buffer<T> samples;
+
+  template <class U>
+  PlaneView<U> rowsOf(PlaneView<U> signal) const {
+    return signal.crop({0, top, signal.width, count});
+  }
+};
+
+template <class T>
+void Fourier2d<T>::forEachRowBatch(int rows, bool withPlane, const Context& context,
+                                   const std::function<void(Batch&)>& step) const {
+  const size_t block = size_t{2} * lanes_;
   context.forRanges(rows, std::max(1, valuesPerTask / lanes_ / width_) * lanes_, [&](int begin, int end) {
-    Buffer<T> values(valueCount + scratchCount);
-    for (int top = begin; top < end; top += lanes_) {
-      step(top, std::min(lanes_, end - top), values.data(), values.data() + valueCount);
+    Batch batch;
+    batch.values = Buffer<T>(block * (rowPlan_->length + 1));
+    if (rowPlan_->padded) batch.scratch = Buffer<T>(block * rowPlan_->scratchLength());
+    if (withPlane) batch.samples = Buffer<T>(static_cast<size_t>(Plane<T>::strideFor(width_)) * lanes_);
+    for (batch.top = begin; batch.top < end; batch.top += lanes_) {
+      batch.count = std::min(lanes_, end - batch.top);
+      step(batch);
     }
   });
+}
+
+template <class T>
+void Fourier2d<T>::forwardBatch(Batch& batch, PlaneView<const T> rows, Spectrum<T>& spectrum,
+                                const Context& context) const {
+  const LaneLayout<T> layout = laneLayout<T>(level_);
+  const auto stripSize = static_cast<ptrdiff_t>(spectrum.stripSize());
+  T* values = batch.values.data();
+  layout.rowsToLanes(rows, laneSpacing(domain_, width_), values);
+  transformLanes(level_, *rowPlan_, Direction::forward, values, batch.scratch.data(), context);
+  if (isPacked(domain_, width_)) layout.unpackReal(*rowPlan_, values);
+  layout.lanesToStrips(
+      values, rowPlan_->position.data(), columns(),
+      {spectrum.data() + ptrdiff_t{2} * lanes_ * batch.top, 2 * lanes_ * batch.count, strips(), stripSize});
+}
+
+template <class T>
+void Fourier2d<T>::inverseBatch(Batch& batch, const Spectrum<T>& spectrum, PlaneView<T> rows,
+                                const Context& context) const {
+  const LaneLayout<T> layout = laneLayout<T>(level_);
+  const auto stripSize = static_cast<ptrdiff_t>(spectrum.stripSize());
+  T* values = batch.values.data();
+  layout.stripsToLanes(
+      {spectrum.data() + ptrdiff_t{2} * lanes_ * batch.top, 2 * lanes_ * batch.count, strips(), stripSize},
+      rowPlan_->position.data(), columns(), values);
+  if (isPacked(domain_, width_)) {
+    layout.packReal(*rowPlan_, values);
+  } else if (domain_ == Domain::real) {
+    mirrorSpectrum(*rowPlan_, lanes_, values);
+  }
+  transformLanes(level_, *rowPlan_, Direction::inverse, values, batch.scratch.data(), context);
+  layout.lanesToRows(values, laneSpacing(domain_, width_), static_cast<T>(1.0 / width_ / height_), rows);
 }
 
 template <class T>
 void Fourier2d<T>::forwardRows(PlaneView<const T> signal, Spectrum<T>& spectrum, const Context& context) const {
-  const LaneLayout<T> layout = laneLayout<T>(level_);
-  const auto stripSize = static_cast<ptrdiff_t>(spectrum.stripSize());
-  forEachRowBatch(signal.height, context, [&](int top, int count, T* values, T* scratch) {
-    layout.rowsToLanes(signal.crop({0, top, signal.width, count}), laneSpacing(domain_, width_), values);
-    transformLanes(level_, *rowPlan_, Direction::forward, values, scratch, context);
-    if (isPacked(domain_, width_)) layout.unpackReal(*rowPlan_, values);
-    layout.lanesToStrips(values, rowPlan_->position.data(), columns(),
-                         {spectrum.data() + ptrdiff_t{2} * lanes_ * top, 2 * lanes_ * count, strips(), stripSize});
-  });
+  forEachRowBatch(signal.height, false, context,
+                  [&](Batch& batch) { forwardBatch(batch, batch.rowsOf(signal), spectrum, context); });
 }
 
 template <class T>
 void Fourier2d<T>::inverseRows(const Spectrum<T>& spectrum, PlaneView<T> signal, const Context& context) const {
-  const LaneLayout<T> layout = laneLayout<T>(level_);
-  const auto stripSize = static_cast<ptrdiff_t>(spectrum.stripSize());
-  const auto scale = static_cast<T>(1.0 / width_ / height_);
-  forEachRowBatch(height_, context, [&](int top, int count, T* values, T* scratch) {
-    layout.stripsToLanes({spectrum.data() + ptrdiff_t{2} * lanes_ * top, 2 * lanes_ * count, strips(), stripSize},
-                         rowPlan_->position.data(), columns(), values);
-    if (isPacked(domain_, width_)) {
-      layout.packReal(*rowPlan_, values);
-    } else if (domain_ == Domain::real) {
-      mirrorSpectrum(*rowPlan_, lanes_, values);
-    }
-    transformLanes(level_, *rowPlan_, Direction::inverse, values, scratch, context);
-    layout.lanesToRows(values, laneSpacing(domain_, width_), scale, signal.crop({0, top, signal.width, count}));
-  });
+  forEachRowBatch(height_, false, context,
+                  [&](Batch& batch) { inverseBatch(batch, spectrum, batch.rowsOf(signal), context); });
 }
 
 template <class T>
@@ -111,38 +139,68 @@ void Fourier2d<T>::inverse(Spectrum<T>& spectrum, PlaneView<T> signal, const Con
 }
 
 template <class T>
-void Fourier2d<T>::filter(PlaneView<const T> from, PlaneView<T> to, const std::function<void(int, T*)>& change,
-                          const Context& context) const {
-  Spectrum<T> spectrum = makeSpectrum();
-  forwardRows(from, spectrum, context);
+void Fourier2d<T>::changeStrips(Spectrum<T>& spectrum, const StripChange& change, const Context& context) const {
   forEachStrip(context, [&](int strip) {
     transformStrip(spectrum.strip(strip), Direction::forward, context);
     change(strip, spectrum.strip(strip));
     transformStrip(spectrum.strip(strip), Direction::inverse, context);
   });
+}
+
+template <class T>
+void Fourier2d<T>::filter(PlaneView<const T> from, PlaneView<T> to, const StripChange& change,
+                          const Context& context) const {
+  Spectrum<T> spectrum = makeSpectrum();
+  forwardRows(from, spectrum, context);
+  changeStrips(spectrum, change, context);
   inverseRows(spectrum, to, context);
 }
 
-// Only the kernel's own rows are transformed; the others are zero.
 template <class T>
-Spectrum<T> Fourier2d<T>::kernelSpectrum(PlaneView<const T> kernel, const Context& context) const {
+void Fourier2d<T>::filter(const RowStream& read, const RowStream& write, const StripChange& change,
+                          const Context& context) const {
+  const auto planeOf = [&](Batch& batch) {
+    return PlaneView<T>{batch.samples.data(), width_, batch.count, Plane<T>::strideFor(width_)};
+  };
+  Spectrum<T> spectrum = makeSpectrum();
+  forEachRowBatch(height_, true, context, [&](Batch& batch) {
+    read(batch.top, planeOf(batch));
+    forwardBatch(batch, planeOf(batch), spectrum, context);
+  });
+  changeStrips(spectrum, change, context);
+  forEachRowBatch(height_, true, context, [&](Batch& batch) {
+    inverseBatch(batch, spectrum, planeOf(batch), context);
+    write(batch.top, planeOf(batch));
+  });
+}
+
+template <class T>
+Spectrum<T> Fourier2d<T>::kernelRows(PlaneView<const T> kernel, const Context& context) const {
   Plane<T> rows(width_, kernel.height);
   for (int y = 0; y < kernel.height; ++y) {
     for (int x = 0; x < kernel.width; ++x) rows.at((x - kernel.width / 2 + width_) % width_, y) = kernel.at(x, y);
   }
-  Spectrum<T> spectrum = makeSpectrum();
+  Spectrum<T> spectrum(strips(), kernel.height, lanes_);
   forwardRows(rows, spectrum, context);
-  const ptrdiff_t block = ptrdiff_t{2} * lanes_;
-  forEachStrip(context, [&](int index) {
-    T* strip = spectrum.strip(index);
-    const ptrdiff_t above = block * (kernel.height / 2);
-    const ptrdiff_t below = block * kernel.height - above;
-    T* const wrapped = strip + block * height_ - above;
-    std::rotate(strip, strip + above, strip + above + below);
-    std::memmove(wrapped, strip + below, above * sizeof(T));
-    std::fill(strip + below, wrapped, T{});
-    transformStrip(strip, Direction::forward, context);
-  });
+  return spectrum;
+}
+
+template <class T>
+void Fourier2d<T>::kernelStrip(const Spectrum<T>& rows, int strip, T* values, const Context& context) const {
+  const size_t block = size_t{2} * lanes_;
+  const size_t above = rows.stripSize() / block / 2 * block;
+  const T* from = rows.strip(strip);
+  T* const wrapped = values + block * height_ - above;
+  std::fill(std::copy(from + above, from + rows.stripSize(), values), wrapped, T{});
+  std::copy_n(from, above, wrapped);
+  transformStrip(values, Direction::forward, context);
+}
+
+template <class T>
+Spectrum<T> Fourier2d<T>::kernelSpectrum(PlaneView<const T> kernel, const Context& context) const {
+  const Spectrum<T> rows = kernelRows(kernel, context);
+  Spectrum<T> spectrum = makeSpectrum();
+  forEachStrip(context, [&](int strip) { kernelStrip(rows, strip, spectrum.strip(strip), context); });
   return spectrum;
 }
 

@@ -17,6 +17,9 @@ template <class T>
 class Fourier2d {
  public:
   using StripStep = std::function<void(int strip)>;
+  using StripChange = std::function<void(int strip, T* values)>;
+  // Fills, or takes, a few rows of the signal from `top` on.
+  using RowStream = std::function<void(int top, PlaneView<T> rows)>;
 
   Fourier2d(int width, int height, Domain domain = Domain::real, Level level = activeLevel());
 
@@ -38,10 +41,15 @@ class Fourier2d {
   // The spectrum of a kernel no larger than the transform, with its origin at (width / 2, height / 2), rounded down.
   Spectrum<T> kernelSpectrum(PlaneView<const T> kernel, const Context& context) const;
 
+  // The same in two steps, for a caller that needs each strip once: the first is as small as the kernel is low.
+  Spectrum<T> kernelRows(PlaneView<const T> kernel, const Context& context) const;
+  void kernelStrip(const Spectrum<T>& rows, int strip, T* values, const Context& context) const;
+
   // Transforms, calls change(strip, values) on each strip while it is in the cache, and transforms back.
   // `from` and `to` may be the same.
-  void filter(PlaneView<const T> from, PlaneView<T> to, const std::function<void(int, T*)>& change,
-              const Context& context) const;
+  void filter(PlaneView<const T> from, PlaneView<T> to, const StripChange& change, const Context& context) const;
+  // The same for a signal that is never held as a plane, which saves two passes over memory.
+  void filter(const RowStream& read, const RowStream& write, const StripChange& change, const Context& context) const;
 
   // The two halves of each transform, for work like filter() on several spectra at once:
   // forwardRows, then forEachStrip with transformStrip inside, then inverseRows.
@@ -75,8 +83,11 @@ class Fourier2d {
   double frequencyY(int row) const { return (2 * row > height_ ? row - height_ : row) / double(height_); }
 
  private:
-  template <class Step>
-  void forEachRowBatch(int rows, const Context& context, const Step& step) const;
+  struct Batch;
+  void forEachRowBatch(int rows, bool withPlane, const Context& context, const std::function<void(Batch&)>& step) const;
+  void forwardBatch(Batch& batch, PlaneView<const T> rows, Spectrum<T>& spectrum, const Context& context) const;
+  void inverseBatch(Batch& batch, const Spectrum<T>& spectrum, PlaneView<T> rows, const Context& context) const;
+  void changeStrips(Spectrum<T>& spectrum, const StripChange& change, const Context& context) const;
 
   int width_;
   int height_;

@@ -52,7 +52,6 @@ class Plane : public PlaneView<T> {
 
   PlaneView<const T> view() const { return {this->data, this->width, this->height, this->stride}; }
 
- private:
   // Strides that are multiples of a large power of two map a column onto few cache sets.
   static ptrdiff_t strideFor(int width) {
     constexpr ptrdiff_t line = 64 / sizeof(T);
@@ -60,6 +59,7 @@ class Plane : public PlaneView<T> {
     return (lines % 8 == 0 ? lines + 1 : lines) * line;
   }
 
+ private:
   Buffer<T> buffer_;
 };
 

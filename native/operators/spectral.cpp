@@ -6,7 +6,7 @@
 namespace deblur {
 
 template <class T>
-Spectrum<T> transferFunction(const Fourier2d<T>& fourier, PlaneView<const double> kernel, const Context& context) {
+Plane<T> wrapKernel(const Fourier2d<T>& fourier, PlaneView<const double> kernel) {
   Plane<T> wrapped(std::min(kernel.width, fourier.width()), std::min(kernel.height, fourier.height()));
   const auto wrap = [](int index, int from, int to) {
     return foldIndex(index - from / 2 + to / 2, to, Boundary::periodic);
@@ -15,7 +15,7 @@ Spectrum<T> transferFunction(const Fourier2d<T>& fourier, PlaneView<const double
     T* row = wrapped.row(wrap(y, kernel.height, wrapped.height));
     for (int x = 0; x < kernel.width; ++x) row[wrap(x, kernel.width, wrapped.width)] += static_cast<T>(kernel.at(x, y));
   }
-  return fourier.kernelSpectrum(wrapped, context);
+  return wrapped;
 }
 
 template <class T>
@@ -48,7 +48,7 @@ void divideStrip(const T* power, const AxisTerms<T>& laplacian, int strip, Penal
 }
 
 #define DEBLUR_INSTANTIATE(T)                                                                                          \
-  template Spectrum<T> transferFunction(const Fourier2d<T>&, PlaneView<const double>, const Context&);                 \
+  template Plane<T> wrapKernel(const Fourier2d<T>&, PlaneView<const double>);                                          \
   template void multiplySpectrum(std::add_pointer_t<T>, const T*, size_t, bool);                                       \
   template void applyTransfer(const Fourier2d<T>&, const Spectrum<T>&, bool, PlaneView<const T>, PlaneView<T>,         \
                               const Context&);                                                                         \

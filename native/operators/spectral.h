@@ -9,9 +9,14 @@ namespace deblur {
 
 // Work on spectra that the operators and the linear filters share.
 
-// The kernel's spectrum. A kernel larger than the transform wraps around it.
+// The kernel in the transform's precision, and wrapped around it if it is larger.
 template <class T>
-Spectrum<T> transferFunction(const Fourier2d<T>& fourier, PlaneView<const double> kernel, const Context& context);
+Plane<T> wrapKernel(const Fourier2d<T>& fourier, PlaneView<const double> kernel);
+
+template <class T>
+Spectrum<T> transferFunction(const Fourier2d<T>& fourier, PlaneView<const double> kernel, const Context& context) {
+  return fourier.kernelSpectrum(wrapKernel(fourier, kernel), context);
+}
 
 // Multiplies `count` values of a spectrum by those of another, or by their conjugates.
 template <class T>

@@ -10,8 +10,11 @@ struct WienerFilter {
   double cutoff = 1;
 };
 
-// With a periodic boundary this is the textbook filter on the whole picture. Otherwise the data is first continued
-// past the frame, and under hidden or clipped pixels, with what the blur makes likely there.
+// The textbook filter, on the whole picture at once. The result may be the picture itself.
+void periodicWiener(const Problem& problem, const WienerFilter& filter, const ImageView& result,
+                    const Context& context);
+
+// First continues the data past the frame, and under hidden or clipped pixels, with what the blur makes likely there.
 void wiener(const Problem& problem, const WienerFilter& filter, const ImageView& result, const Context& context);
 
 }  // namespace deblur

@@ -24,6 +24,7 @@ inline Channels copyOf(const Channels& channels) {
 }
 
 // What was measured in a window. Solvers estimate the whole window, the pixels past the frame included.
+// Its sides are multiples of 16, so rows are whole vectors on every level.
 struct Observation {
   Window window;
   Boundary boundary = Boundary::unknown;

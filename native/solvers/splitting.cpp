@@ -1,10 +1,9 @@
 #include "solvers/splitting.h"
 
+#include <cmath>
+
 #include "operators/arithmetic.h"
 #include "solvers/frame.h"
-
-#define DEBLUR_KERNELS "solvers/splitting.inl"
-#include "simd/each_level.h"
 
 namespace deblur {
 
@@ -23,9 +22,7 @@ Splitting::Splitting(const Observation& observation, Blur<float>& blur, std::uni
       prior_(std::move(prior)),
       estimate_(copyOf(observation.channels)),
       blurred_(observation.blankChannels()),
-      blurredBefore_(observation.blankChannels()),
-      pull_(observation.blankChannels()),
-      target_(observation.width(), observation.height()) {
+      pull_(observation.blankChannels()) {
   if (isFrameBound(observation)) {
     frameMultipliers_ = observation.blankChannels();
     mirrorCounts_ = Plane<float>(observation.width(), observation.height());
@@ -33,6 +30,7 @@ Splitting::Splitting(const Observation& observation, Blur<float>& blur, std::uni
     foldFrame(observation, mirrorCounts_);
   }
   for (size_t c = 0; c < estimate_.size(); ++c) {
+    completions_.emplace_back(observation, c);
     extendFrame(observation, estimate_[c]);
     blur_.forward(estimate_[c], blurred_[c], context);
   }
@@ -41,9 +39,8 @@ Splitting::Splitting(const Observation& observation, Blur<float>& blur, std::uni
 // One more split variable: the nearest picture that obeys the boundary.
 void Splitting::pullToFrame(size_t channel, double weight, const Context& context) {
   Plane<float>& multipliers = frameMultipliers_[channel];
-  Plane<float>& nearest = target_;
   combine<float>(1, multipliers, 1, estimate_[channel], context);
-  copyPlane(multipliers.view(), nearest);
+  Plane<float> nearest = copyOf(multipliers.view());
   foldFrame(observation_, nearest);
   for (int y = 0; y < nearest.height; ++y) {
     for (int x = 0; x < nearest.width; ++x) nearest.at(x, y) /= std::max(1.0F, mirrorCounts_.at(x, y));
@@ -64,11 +61,14 @@ void Splitting::step(const Context& context) {
   penalty.identity += frameWeight;
   for (size_t c = 0; c < estimate_.size(); ++c) {
     if (frameWeight > 0) pullToFrame(c, frameWeight, context);
-    context.forRows(target_.width, target_.height, [&](int begin, int end) {
-      DEBLUR_DISPATCH(completeData(observation_, c, momentum, blurred_[c], blurredBefore_[c], target_, begin, end));
-    });
-    blur_.solve(target_, pull_[c], penalty, estimate_[c], blurred_[c], context);
+    completions_[c].update(blurred_[c], momentum);
+    blur_.solve(completions_[c].data(), pull_[c], penalty, estimate_[c], blurred_[c], context);
   }
+}
+
+PlaneView<const float> Splitting::continuedData(size_t channel) {
+  completions_[channel].update(blurred_[channel], 0);
+  return completions_[channel].data();
 }
 
 Channels Splitting::finish(const Context& context) {

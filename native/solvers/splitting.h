@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "solvers/solver.h"
+#include "solvers/completion.h"
 
 namespace deblur {
 
@@ -44,8 +44,8 @@ class Splitting final : public Solver {
   void step(const Context& context) override;
   Channels finish(const Context& context) override;
 
-  // H·x, which continues the data where there is none.
-  const Channels& blurred() const { return blurred_; }
+  // One channel of the data, continued by the present estimate where there is none.
+  PlaneView<const float> continuedData(size_t channel);
 
  private:
   void pullToFrame(size_t channel, double weight, const Context& context);
@@ -55,9 +55,8 @@ class Splitting final : public Solver {
   std::unique_ptr<Prior> prior_;
   Channels estimate_;
   Channels blurred_;
-  Channels blurredBefore_;
+  std::vector<Completion> completions_;
   Channels pull_;
-  Plane<float> target_;
   int steps_ = 0;
   // Only when the boundary binds the pixels past the frame.
   Channels frameMultipliers_;

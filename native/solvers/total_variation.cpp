@@ -13,13 +13,17 @@ TotalVariation::TotalVariation(const Observation& observation)
 double TotalVariation::advance(const Channels& estimate, double weight, double threshold, Channels& pull,
                                const Context& context) {
   const double coupling = weight / threshold;
-  context.forRows(kept_.width, kept_.height, [&](int begin, int end) {
-    DEBLUR_DISPATCH(shrinkGradients(estimate, static_cast<float>(threshold), across_, down_, kept_, begin, end));
+  const auto scale = static_cast<float>(coupling);
+  constexpr int band = 64;
+  context.forRanges(kept_.height, band, [&](int begin, int end) {
+    DEBLUR_DISPATCH(
+        advanceBand(estimate, static_cast<float>(threshold), scale, across_, down_, kept_, pull, begin, end));
   });
+  const auto pullRow = [&](size_t c, int y) {
+    DEBLUR_DISPATCH(pullOfGradients(across_[c], down_[c], kept_, scale, pull[c], y));
+  };
   for (size_t c = 0; c < pull.size(); ++c) {
-    context.forRows(kept_.width, kept_.height, [&](int begin, int end) {
-      DEBLUR_DISPATCH(pullOfGradients(across_[c], down_[c], kept_, static_cast<float>(coupling), pull[c], begin, end));
-    });
+    for (int y = 0; y < kept_.height; y += band) pullRow(c, y);
   }
   return coupling;
 }
