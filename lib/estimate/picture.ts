@@ -105,7 +105,9 @@ export async function shrinkPicture(job: Job, picture: Picture, factor: number):
 
 /** Whether a picture is only noise on a flat or evenly shaded ground, judged on a thumbnail, which no blur empties. */
 export async function isFeatureless(job: Job, { grey, noise }: Picture): Promise<boolean> {
-  const factor = Math.max(1, Math.min(Math.sqrt(grey.width * grey.height) / 48, grey.width / 12, grey.height / 12));
+  // About 48 px across, but reduced enough to lift a small picture's blurred edges out of its noise.
+  const wanted = Math.max(Math.sqrt(grey.width * grey.height) / 48, 4);
+  const factor = Math.max(1, Math.min(wanted, grey.width / 8, grey.height / 8));
   const { data, width, height } = await shrinkPlane(job, grey, factor);
   const mean = data.reduce((sum, value) => sum + value) / data.length;
   let [contrast, bends, count] = [0, 0, 0];

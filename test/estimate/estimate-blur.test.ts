@@ -85,6 +85,11 @@ describe('the choice of model', () => {
     expect((await estimateBlur(blurred, { model: 'shake', ...one })).model).toBe('shake');
   });
 
+  test('a small picture is not taken for noise', async () => {
+    const { blurred } = blurredScene(64, 56, psf.gaussian({ sigma: 1.5 }), { noise: 0.01 });
+    expect((await estimateBlur(blurred, { model: 'gaussian', ...one })).model).toBe('gaussian');
+  });
+
   const flat = (level) => ({ data: new Float32Array(90 * 70).fill(level), width: 90, height: 70 });
   const ramp = { ...flat(0), data: flat(0).data.map((_, i) => (i % 90) / 90) };
   test.each([
