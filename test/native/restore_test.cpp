@@ -1,0 +1,130 @@
+#include "check.h"
+#include "image/statistics.h"
+#include "restore/convolve.h"
+#include "restore/noise.h"
+#include "restore/periodogram.h"
+#include "restore/stopping.h"
+#include "restore/wiener.h"
+#include "solvers/patch_prior.h"
+
+using namespace deblur;
+
+namespace {
+
+constexpr int width = 75;
+constexpr int height = 70;
+constexpr double taps[] = {0, 0.1, 0.3, 0.25, 0.15, 0, 0.2, 0, 0};
+constexpr double noise = 0.004;
+
+// Coloured rectangles under a lopsided blur, with uniform noise.
+struct Photograph {
+  std::vector<float> sharp;
+  std::vector<float> blurred;
+  std::vector<float> restored;
+  Problem problem;
+
+  explicit Photograph(int channels)
+      : sharp(static_cast<size_t>(width) * height * channels), blurred(sharp), restored(sharp) {
+    const std::vector<float> shades = test::randomValues<float>(300, 1);
+    for (size_t i = 0; i < sharp.size(); ++i) {
+      const size_t pixel = i / channels;
+      sharp[i] = 0.5F + 0.4F * shades[(pixel % width / 11 * 9 + pixel / width / 9) * 3 + i % channels];
+    }
+    problem = {{{blurred.data(), SampleType::float32, width, height, channels}, {}},
+               {taps, 3, 3},
+               1,
+               Boundary::unknown,
+               1,
+               10,
+               1e30};
+    convolve(viewOf(sharp), problem.field, Boundary::reflect, viewOf(blurred), Context(2));
+    const std::vector<float> grain = test::randomValues<float>(sharp.size(), 2);
+    for (size_t i = 0; i < sharp.size(); ++i) blurred[i] += static_cast<float>(noise * std::sqrt(3.0)) * grain[i];
+  }
+
+  ImageView viewOf(std::vector<float>& samples) const {
+    return {samples.data(), SampleType::float32, width, height, problem.image().channels};
+  }
+
+  // The squared error of the result over that of the input.
+  double errorLeft() const {
+    double before = 0;
+    double after = 0;
+    for (size_t i = 0; i < sharp.size(); ++i) {
+      before += std::pow(blurred[i] - sharp[i], 2);
+      after += std::pow(restored[i] - sharp[i], 2);
+    }
+    return after / before;
+  }
+};
+
+// The denoiser's mean squared distance from `truth`.
+double denoiseError(const Channels& noisy, float threshold, const Channels& truth) {
+  Bands thresholds;
+  thresholds.fill(threshold);
+  Channels clean = makeChannels(noisy.size(), 48, 80);
+  const auto keep = [&](size_t c, int y, const float* row) { std::copy_n(row, 48, clean[c].row(y)); };
+  denoise(noisy, thresholds, -3, 2, keep, Context(2));
+  double sum = 0;
+  for (size_t c = 0; c < clean.size(); ++c) {
+    for (int i = 0; i < 48 * 80; ++i) sum += std::pow(clean[c].at(i % 48, i / 48) - truth[c].at(i % 48, i / 48), 2);
+  }
+  return sum / (48.0 * 80 * static_cast<double>(clean.size()));
+}
+
+}  // namespace
+
+TEST(theDenoiserKeepsAllWithNoThresholdAndRemovesNoiseWithOne) {
+  for (const unsigned colours : {1U, 3U}) {
+    Channels noisy;
+    for (unsigned c = 0; c < colours; ++c) noisy.push_back(test::randomPlane<float>(48, 80, c));
+    CHECK_BELOW(denoiseError(noisy, 1e-20F, noisy), 1e-12);
+    CHECK_BELOW(denoiseError(noisy, 4, makeChannels(colours, 48, 80)), 0.03 / 3);
+  }
+}
+
+TEST(thePatchPriorRestoresInTilesUnderEachBoundary) {
+  std::vector<PriorStep> schedule(8, {3e-4, 0.05});
+  schedule.insert(schedule.end(), 3, {1e-4, 0.1, 0.02, 0.5, 6 * noise * noise, 0.2 * noise * noise});
+  for (const auto& [channels, boundary] : {std::pair{1, Boundary::reflect}, std::pair{3, Boundary::unknown}}) {
+    Photograph photo(channels);
+    photo.problem.boundary = boundary;
+    photo.problem.tileSize = 70;
+    const auto makeSolver = [&](const Observation& observation, Blur<float>& blur, const Context& context) {
+      auto prior = std::make_unique<PatchPrior>(observation, photo.problem.field, schedule, context);
+      return std::make_unique<Splitting>(observation, blur, std::move(prior), context);
+    };
+    deconvolve(photo.problem, makeSolver, 10, photo.viewOf(photo.restored), Context(2));
+    CHECK_BELOW(photo.errorLeft(), 0.02);
+  }
+}
+
+TEST(richardsonLucyStopsWithMostOfTheErrorGone) {
+  Photograph photo(1);
+  const LucySettings settings{true, 0.002F};
+  const auto makeSolver = [&](const Observation& observation, Blur<float>& blur, const Context& context) {
+    return std::make_unique<RichardsonLucy>(observation, blur, settings, context);
+  };
+  const int steps = countLucySteps(photo.problem, settings, noise, 30, Context(2));
+  deconvolve(photo.problem, makeSolver, steps, photo.viewOf(photo.restored), Context(2));
+  CHECK_BELOW(photo.errorLeft(), 0.1);
+}
+
+TEST(wienerRestoresWithATableOfRatios) {
+  Photograph photo(1);
+  wiener(photo.problem, {{1e-5, 1e-3, 3e-3, 1e-2}, 1}, photo.viewOf(photo.restored), Context(2));
+  CHECK_BELOW(photo.errorLeft(), 0.1);
+}
+
+TEST(bothReadingsFindWhiteNoise) {
+  Photograph photo(1);
+  const std::vector<float> grain = test::randomValues<float>(photo.blurred.size(), 4);
+  for (size_t i = 0; i < grain.size(); ++i) photo.blurred[i] = 0.5F + 0.03F * grain[i];
+  const double actual = 0.03 / std::sqrt(3.0);
+  const double unit = sampleUnit(photo.problem.image(), Context(2));
+  CHECK_BELOW(std::abs(readNoise(photo.problem.visibility, unit, 1, Context(2)).fine / actual - 1), 0.1);
+  const double variances[] = {actual * actual / 4, actual * actual, actual * actual * 4};
+  double misfits[3];
+  Periodogram(photo.problem, Context(2)).fitNoise(0.1F, 1, variances, 3, misfits, Context(2));
+  CHECK(misfits[1] < misfits[0] && misfits[1] < misfits[2]);
+}
