@@ -13,7 +13,7 @@ export type BlurModel =
 /** The blur of a picture. `'none'` means that none was found, and its PSF is a single tap. */
 export type Blur = BlurModel & {
   psf: Psf;
-  /** From 0 to 1: how likely it is that restoring with this PSF improves the picture. */
+  /** From 0 to 1: how far the PSF can be trusted. Under 0.5 it is often wrong. It is 1 for `'none'`. */
   confidence: number;
 };
 
