@@ -134,7 +134,7 @@ void Periodogram::fitNoise(float lowest, float highest, const double* variances,
     Cell& cell =
         cells[static_cast<int>((bin.y + 0.5F) * cellsPerCycle) * cellsPerRow + static_cast<int>(bin.x * cellsPerCycle)];
     cell.power.push_back(bin.power);
-    cell.shape.push_back(bin.gain / (radius * radius * radius));
+    cell.shape.push_back(bin.gain / (radius * radius));
     ++bins;
   }
   context.forEach(count, [&](size_t i) {

@@ -84,7 +84,7 @@ TEST(theDenoiserKeepsAllWithNoThresholdAndRemovesNoiseWithOne) {
 }
 
 TEST(thePatchPriorRestoresInTilesUnderEachBoundary) {
-  std::vector<PriorStep> schedule(8, {3e-4, 0.05});
+  std::vector<PriorStep> schedule(12, {3e-4, 0.05});
   schedule.insert(schedule.end(), 3, {1e-4, 0.1, 0.02, 0.5, 6 * noise * noise, 0.2 * noise * noise});
   for (const auto& [channels, boundary] : {std::pair{1, Boundary::reflect}, std::pair{3, Boundary::unknown}}) {
     Photograph photo(channels);
@@ -94,7 +94,7 @@ TEST(thePatchPriorRestoresInTilesUnderEachBoundary) {
       auto prior = std::make_unique<PatchPrior>(observation, photo.problem.field, schedule, context);
       return std::make_unique<Splitting>(observation, blur, std::move(prior), context);
     };
-    deconvolve(photo.problem, makeSolver, 10, photo.viewOf(photo.restored), Context(2));
+    deconvolve(photo.problem, makeSolver, 14, photo.viewOf(photo.restored), Context(2));
     CHECK_BELOW(photo.errorLeft(), 0.02);
   }
 }
