@@ -2,12 +2,13 @@ import type { Plane } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import { identity } from '../psf/canvas.js';
 import { takePsf } from '../psf/check.js';
-import { confidenceOfKernel, confidenceOfScore } from './confidence.js';
+import { beyondDoubt, confidenceAfterTrial, confidenceOfKernel, confidenceOfScore } from './confidence.js';
 import { weighKernels } from './judge.js';
 import { momentsOf, padded } from './kernel.js';
 import { type Candidate, estimateParametric } from './parametric/index.js';
 import type { Picture } from './picture.js';
 import { estimateKernel } from './shake.js';
+import { tryKernel } from './trial.js';
 import type { Blur, EstimateOptions } from './types.js';
 
 /** The spectral score that sharp pictures stay under, and the lead at which a model's rivals are dropped. */
@@ -77,7 +78,7 @@ export async function chooseBlur(
   const [evidence, turnedEvidence] = await weighKernels(job.part(0.65, 0.7), picture, [kernel, turned], factor);
   const confidence = confidenceOfKernel(kernel, evidence, picture.grey);
   // The other models look the same when turned half round, so a kernel that must be one way round is none of them.
-  const isLopsided = confidence > 0.9 && turnedEvidence < lopsidedShare * evidence;
+  const isLopsided = confidence > beyondDoubt && turnedEvidence < lopsidedShare * evidence;
   if (model === 'shake' || isLopsided) return fromKernel(kernel, confidence);
 
   const rivals = contenders(await estimateParametric(job.part(0.7, 0.8), picture.plain, options));
@@ -96,5 +97,8 @@ export async function chooseBlur(
     const [own, ofBent] = await weighKernels(job.part(0.97, 1), picture, [kernel, bent], factor);
     if (ofBent > 0 && ofBent >= winningShare * own) return fromKernel(bent, confidenceOfScore(line.score));
   }
-  return confidence > 0 ? fromKernel(kernel, confidence) : noBlur();
+  if (confidence === 0) return noBlur();
+  if (confidence > beyondDoubt) return fromKernel(kernel, confidence);
+  const evenness = await tryKernel(job.part(0.97, 1), picture, kernel);
+  return fromKernel(kernel, confidenceAfterTrial(confidence, evenness));
 }

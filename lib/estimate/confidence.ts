@@ -26,3 +26,12 @@ export function confidenceOfKernel(kernel: FoundKernel, evidence: number, grey: 
   const scarcity = ramp(Math.sqrt(grey.width * grey.height) / spread, 55, 30);
   return saturate(evidence - sharpEvidence(spread), 0.04) * (1 - disagreement * (0.25 + 0.5 * scarcity));
 }
+
+/** Under this confidence a free-form kernel is tried out before it is believed. */
+export const beyondDoubt = 0.9;
+
+/** The confidence of a doubtful kernel, once `tryKernel` has shown what it does to the evenness of the gradients. */
+export function confidenceAfterTrial(confidence: number, evenness: number): number {
+  const [cleared, condemned] = [ramp(evenness, 0.83, 0.78), ramp(evenness, 0.88, 0.95)];
+  return Math.max(confidence + condemned * Math.min(0, 0.13 - confidence), 0.6 * cleared);
+}

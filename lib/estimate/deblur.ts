@@ -42,8 +42,14 @@ export async function deblur<T extends Samples>(image: Image<T>, options?: Deblu
     const blur = await findBlur(job.part(0, split), source, { ...settings, ...hints });
     const noise = settings.noise ?? (await measureNoise(job.part(split, split), source, hints));
     if (blur.model === 'none') return { image: source, blur, noise };
-    const result = await restore(job.part(split, 1), source, takeField(blur.psf), settings);
     const share = (settings.model ?? 'auto') === 'auto' ? shareFor(blur.confidence) : 1;
+    // Restoring may overwrite its input, which the blend still needs.
+    const result = await restore(
+      job.part(split, 1),
+      share < 1 ? takeImage(source) : source,
+      takeField(blur.psf),
+      settings,
+    );
     if (share < 1) await job.part(1, 1).run('blend', { original: source, share, result });
     return { image: result, blur, noise };
   });

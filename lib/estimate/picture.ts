@@ -35,6 +35,21 @@ const blankPlane = (width: number, height: number): Plane => ({
   height,
 });
 
+export async function cropPlane(job: Job, image: Plane, region: Region): Promise<Plane> {
+  const [grey, valid] = [blankPlane(region.width, region.height), blankPlane(region.width, region.height)];
+  await job.run('readGrey', {
+    image,
+    region,
+    step: 1,
+    unit: 1,
+    clip: noClip,
+    grey,
+    valid,
+    validShare: new Float64Array(1),
+  });
+  return grey;
+}
+
 /** The window with most detail, of at most `side` pixels each way. */
 export async function findWindow(job: Job, { grey, valid }: Omit<Picture, 'noise'>, side: number): Promise<Region> {
   const size = { width: Math.min(side, grey.width), height: Math.min(side, grey.height) };

@@ -3,6 +3,7 @@
 #include "estimate/blend.h"
 #include "estimate/grey.h"
 #include "estimate/refine.h"
+#include "estimate/sparsity.h"
 
 namespace deblur::addon {
 namespace {
@@ -89,6 +90,14 @@ Work bindBlend(const Arguments& arguments) {
   return [=](const Context& context) { blend(original, share, result, context); };
 }
 
+Work bindGradientEvenness(const Arguments& arguments) {
+  const PlaneView<float> grey = arguments.plane<float>("grey");
+  const int step = arguments.integer("step", 1, Arguments::maxSide);
+  auto* evenness = arguments.array<double>("evenness", 1);
+  return [=](const Context& context) { *evenness = gradientEvenness(grey, step, context); };
+}
+
+const Operation evennessOperation("gradientEvenness", bindGradientEvenness);
 const Operation blendOperation("blend", bindBlend);
 const Operation readGreyOperation("readGrey", bindReadGrey);
 const Operation findWindowOperation("findWindow", bindFindWindow);
