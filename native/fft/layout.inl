@@ -86,6 +86,12 @@ void convertReal(const FftPlan<T>& plan, T* values) {
 }
 
 template <class T>
+DEBLUR_INLINE void prefetchStrip(PlaneView<const T> blocks, int strip) {
+  if (strip >= blocks.height) return;
+  for (int i = 0; i < blocks.width; i += 64 / sizeof(T)) prefetch(blocks.row(strip) + i);
+}
+
+template <class T>
 void lanesToStrips(const T* from, const int* position, int columns, PlaneView<T> blocks) {
   constexpr int lanes = Vec<T>::lanes;
   constexpr ptrdiff_t size = Complex<T>::size;
@@ -112,6 +118,7 @@ void stripsToLanes(PlaneView<const T> blocks, const int* position, int columns, 
   constexpr ptrdiff_t size = Complex<T>::size;
   const int rows = blocks.width / size;
   for (int strip = 0; strip < blocks.height; ++strip, position += lanes, columns -= lanes) {
+    prefetchStrip(blocks, strip + 2);
     for (int part = 0; part < size; part += lanes) {
       Vec<T> square[lanes];
       DEBLUR_UNROLL
@@ -127,10 +134,22 @@ void stripsToLanes(PlaneView<const T> blocks, const int* position, int columns, 
   }
 }
 
+// A strip takes a few cache lines from each row, which no hardware prefetcher follows.
+template <class T>
+DEBLUR_INLINE void prefetchAhead(PlaneView<const T> rows, int y) {
+  constexpr int distance = 24;
+  constexpr int line = 64 / sizeof(T);
+  if (y + distance >= rows.height) return;
+  const T* row = rows.row(y + distance);
+  for (int x = 0; x < 2 * Vec<T>::lanes - line / 2; x += line) prefetch(row + x);
+  prefetch(row + rows.width - 1);
+}
+
 template <class T>
 void stripToRows(const T* strip, const int* position, PlaneView<T> rows) {
   constexpr int lanes = Vec<T>::lanes;
   for (int y = 0; y < rows.height; ++y) {
+    prefetchAhead<T>(rows, y);
     const T* block = strip + position[y] * Complex<T>::size;
     T* row = rows.row(y);
     if (rows.width == 2 * lanes) {
@@ -147,6 +166,7 @@ template <class T>
 void rowsToStrip(PlaneView<const T> rows, const int* position, T* strip) {
   constexpr int lanes = Vec<T>::lanes;
   for (int y = 0; y < rows.height; ++y) {
+    prefetchAhead(rows, y);
     T* block = strip + position[y] * Complex<T>::size;
     const T* row = rows.row(y);
     Complex<T> value{Vec<T>::all(0), Vec<T>::all(0)};

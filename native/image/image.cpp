@@ -21,8 +21,8 @@ void writeRow(const T* from, int step, int count, double scale, Sample* to) {
 }
 
 template <class Sample>
-bool allFinite(const Sample* samples, size_t count) {
-  DEBLUR_DISPATCH(allFinite(samples, count));
+bool copyFinite(const Sample* from, size_t count, Sample* to) {
+  DEBLUR_DISPATCH(copyFinite(from, count, to));
 }
 
 }  // namespace
@@ -69,18 +69,13 @@ ptrdiff_t copySamples(const ImageView& from, const ImageView& to) {
     using Sample = std::decay_t<decltype(*samples)>;
     auto* copy = static_cast<Sample*>(to.data);
     const size_t count = from.sampleCount();
-    adviseHugePages(copy, count * sizeof(Sample));
-    // The copy is what is checked, while it is still in the cache: another thread may be writing to the original.
-    constexpr size_t chunk = 8192;
-    for (size_t begin = 0; begin < count; begin += chunk) {
-      const size_t length = std::min(chunk, count - begin);
-      std::memcpy(copy + begin, samples + begin, length * sizeof(Sample));
-      if constexpr (std::is_floating_point_v<Sample>) {
-        if (allFinite(copy + begin, length)) continue;
-        return std::find_if(copy + begin, copy + begin + length, [](Sample v) { return !std::isfinite(v); }) - copy;
-      }
+    if constexpr (std::is_floating_point_v<Sample>) {
+      if (copyFinite(samples, count, copy)) return -1;
+      return std::find_if(copy, copy + count, [](Sample value) { return !std::isfinite(value); }) - copy;
+    } else {
+      std::memcpy(copy, samples, count * sizeof(Sample));
+      return -1;
     }
-    return -1;
   });
 }
 

@@ -66,13 +66,12 @@ void LocalInverse<T>::apply(PlaneView<const T> from, Penalty penalty, PlaneView<
   fillPlane(to, T{});
   for (const Part& part : parts_) {
     const Patch<T>& patch = part.patch;
-    Plane<T> box(patch.box.width, patch.box.height);
-    patch.addWeighted(from.crop(patch.support), box.crop(patch.supportInBox()));
+    const auto read = [&](int top, PlaneView<T> rows) { patch.readWeighted(from, top, rows); };
+    const auto write = [&](int top, PlaneView<T> rows) { patch.addWeightedTo(to, top, rows); };
     const auto divide = [&](int strip, T* values) {
       divideStrip(part.power.strip(strip), part.laplacian, strip, penalty, values);
     };
-    part.fourier.filter(box, box, divide, context);
-    patch.addWeighted(box.crop(patch.supportInBox()), to.crop(patch.support));
+    part.fourier.filter(read, write, divide, context);
   }
 }
 

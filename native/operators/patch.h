@@ -34,9 +34,39 @@ struct Patch {
 
   Rect supportInBox() const { return {support.left - box.left, support.top - box.top, support.width, support.height}; }
 
-  void addWeighted(PlaneView<const T> from, PlaneView<T> to) const {
-    deblur::addWeighted(from, columnWeights.data(), rowWeights.data(), to);
+  // These move some rows of the box, from `top` on, out of a plane of the window's size or into one.
+
+  void readWeighted(PlaneView<const T> window, int top, PlaneView<T> rows) const {
+    const auto [inWindow, inRows] = meet(support, top, rows);
+    fillPlane(rows, T{});
+    addWeighted(window.crop(inWindow), columnWeights.data(), rowWeightsOf(inWindow), rows.crop(inRows));
   }
+
+  void addWeightedTo(PlaneView<T> window, int top, PlaneView<const T> rows) const {
+    const auto [inWindow, inRows] = meet(support, top, rows);
+    addWeighted(rows.crop(inRows), columnWeights.data(), rowWeightsOf(inWindow), window.crop(inWindow));
+  }
+
+  void read(PlaneView<const T> window, int top, PlaneView<T> rows) const {
+    const auto [inWindow, inRows] = meet({0, 0, window.width, window.height}, top, rows);
+    fillPlane(rows, T{});
+    copyPlane(window.crop(inWindow), rows.crop(inRows));
+  }
+
+  void addTo(PlaneView<T> window, int top, PlaneView<const T> rows) const {
+    const auto [inWindow, inRows] = meet({0, 0, window.width, window.height}, top, rows);
+    combine(1, window.crop(inWindow), 1, rows.crop(inRows), Context());
+  }
+
+ private:
+  // Where those rows meet an area of the window, as the window and as the rows count it.
+  std::pair<Rect, Rect> meet(Rect area, int top, PlaneView<const T> rows) const {
+    const Rect common = intersect(area, {box.left, box.top + top, rows.width, rows.height});
+    if (common.height == 0) return {{area.left, area.top, 0, 0}, {}};
+    return {common, {common.left - box.left, common.top - box.top - top, common.width, common.height}};
+  }
+
+  const T* rowWeightsOf(Rect part) const { return rowWeights.data() + (part.top - support.top); }
 };
 
 }  // namespace deblur

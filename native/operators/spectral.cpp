@@ -24,15 +24,6 @@ void multiplySpectrum(T* values, const T* factors, size_t count, bool conjugate)
 }
 
 template <class T>
-void applyTransfer(const Fourier2d<T>& fourier, const Spectrum<T>& transfer, bool conjugate, PlaneView<const T> from,
-                   PlaneView<T> to, const Context& context) {
-  const auto multiply = [&](int strip, T* values) {
-    multiplySpectrum(values, transfer.strip(strip), transfer.stripSize(), conjugate);
-  };
-  fourier.filter(from, to, multiply, context);
-}
-
-template <class T>
 AxisTerms<T> laplacianTerms(const Fourier2d<T>& fourier) {
   return {fourier, [](double frequency) { return 2 - 2 * std::cos(6.28318530717958647692 * frequency); }};
 }
@@ -50,8 +41,6 @@ void divideStrip(const T* power, const AxisTerms<T>& laplacian, int strip, Penal
 #define DEBLUR_INSTANTIATE(T)                                                                                          \
   template Plane<T> wrapKernel(const Fourier2d<T>&, PlaneView<const double>);                                          \
   template void multiplySpectrum(std::add_pointer_t<T>, const T*, size_t, bool);                                       \
-  template void applyTransfer(const Fourier2d<T>&, const Spectrum<T>&, bool, PlaneView<const T>, PlaneView<T>,         \
-                              const Context&);                                                                         \
   template AxisTerms<T> laplacianTerms(const Fourier2d<T>&);                                                           \
   template void solveStrip(const T*, const AxisTerms<T>&, int, Penalty, std::add_pointer_t<T>, std::add_pointer_t<T>); \
   template void divideStrip(const T*, const AxisTerms<T>&, int, Penalty, std::add_pointer_t<T>);

@@ -22,10 +22,16 @@ Spectrum<T> transferFunction(const Fourier2d<T>& fourier, PlaneView<const double
 template <class T>
 void multiplySpectrum(T* values, const T* factors, size_t count, bool conjugate);
 
-// Convolves around the plane, or with `conjugate` correlates. `from` and `to` may be the same.
-template <class T>
-void applyTransfer(const Fourier2d<T>& fourier, const Spectrum<T>& transfer, bool conjugate, PlaneView<const T> from,
-                   PlaneView<T> to, const Context& context);
+// Convolves around the transform, or with `conjugate` correlates: between two planes, which may be the same, or
+// between two streams of rows.
+template <class T, class From, class To>
+void applyTransfer(const Fourier2d<T>& fourier, const Spectrum<T>& transfer, bool conjugate, const From& from,
+                   const To& to, const Context& context) {
+  const auto multiply = [&](int strip, T* values) {
+    multiplySpectrum(values, transfer.strip(strip), transfer.stripSize(), conjugate);
+  };
+  fourier.filter(from, to, multiply, context);
+}
 
 // A quantity that is the sum of a term for the column and one for the row, in the order of a Spectrum.
 template <class T>

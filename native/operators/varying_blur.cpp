@@ -3,9 +3,6 @@
 namespace deblur {
 namespace {
 
-// Conjugate-gradient steps in each solve. More follow the field more closely, at the cost of 24 transforms each.
-constexpr int stepsPerSolve = 1;
-
 // Whether transforms beat direct sums, and their spectra take a bounded multiple of the window's memory.
 bool suitsFourier(const KernelField& field, const Window& window) {
   const double width = 2.0 * window.frameWidth / field.columns;
@@ -13,10 +10,9 @@ bool suitsFourier(const KernelField& field, const Window& window) {
   return width * height >= 256 && (width + field.width) * (height + field.height) <= 8 * width * height;
 }
 
-// The part of a patch's box that is inside the window, as the window and as the box count it.
-std::pair<Rect, Rect> overlap(Rect box, int width, int height) {
-  const Rect inWindow = intersect(box, {0, 0, width, height});
-  return {inWindow, {inWindow.left - box.left, inWindow.top - box.top, inWindow.width, inWindow.height}};
+template <class T>
+Fourier2d<T> fourierOf(const Patch<T>& patch) {
+  return {patch.box.width, patch.box.height};
 }
 
 }  // namespace
@@ -30,8 +26,7 @@ VaryingBlur<T>::VaryingBlur(const KernelField& field, const Window& window, cons
   if (!suitsFourier(field, window)) return;
   transfers_.resize(across_.size() * down_.size());
   forEachPatch(context, [&](const Patch<T>& patch, size_t index) {
-    const Fourier2d<T> fourier(patch.box.width, patch.box.height);
-    transfers_[index] = transferFunction(fourier, field.kernel(patch.column, patch.row), context);
+    transfers_[index] = transferFunction(fourierOf(patch), field.kernel(patch.column, patch.row), context);
   });
 }
 
@@ -54,17 +49,14 @@ void VaryingBlur<T>::forward(PlaneView<const T> sharp, PlaneView<T> blurred, con
   if (sharp.data == blurred.data) return forward(copyOf(sharp), blurred, context);
   fillPlane(blurred, T{});
   forEachPatch(context, [&](const Patch<T>& patch, size_t index) {
+    const auto read = [&](int top, PlaneView<T> rows) { patch.readWeighted(sharp, top, rows); };
+    const auto write = [&](int top, PlaneView<T> rows) { patch.addTo(blurred, top, rows); };
+    if (!transfers_.empty()) return applyTransfer(fourierOf(patch), transfers_[index], false, read, write, context);
+    Plane<T> weighted(patch.box.width, patch.box.height);
     Plane<T> box(patch.box.width, patch.box.height);
-    if (transfers_.empty()) {
-      Plane<T> weighted(patch.support.width, patch.support.height);
-      patch.addWeighted(sharp.crop(patch.support), weighted);
-      spread(weighted.view(), field_.kernel(patch.column, patch.row), box);
-    } else {
-      patch.addWeighted(sharp.crop(patch.support), box.crop(patch.supportInBox()));
-      applyTransfer(Fourier2d<T>(box.width, box.height), transfers_[index], false, box.view(), box, context);
-    }
-    const auto [inWindow, inBox] = overlap(patch.box, blurred.width, blurred.height);
-    combine(1, blurred.crop(inWindow), 1, box.view().crop(inBox), context);
+    read(0, weighted);
+    spread(weighted.view().crop(patch.supportInBox()), field_.kernel(patch.column, patch.row), box);
+    write(0, box);
   });
 }
 
@@ -73,51 +65,41 @@ void VaryingBlur<T>::adjoint(PlaneView<const T> blurred, PlaneView<T> sharp, con
   if (sharp.data == blurred.data) return adjoint(copyOf(blurred), sharp, context);
   fillPlane(sharp, T{});
   forEachPatch(context, [&](const Patch<T>& patch, size_t index) {
+    const auto read = [&](int top, PlaneView<T> rows) { patch.read(blurred, top, rows); };
+    const auto write = [&](int top, PlaneView<T> rows) { patch.addWeightedTo(sharp, top, rows); };
+    if (!transfers_.empty()) return applyTransfer(fourierOf(patch), transfers_[index], true, read, write, context);
     Plane<T> box(patch.box.width, patch.box.height);
-    const auto [inWindow, inBox] = overlap(patch.box, blurred.width, blurred.height);
-    copyPlane(blurred.crop(inWindow), box.crop(inBox));
-    if (transfers_.empty()) {
-      Plane<T> gathered(patch.support.width, patch.support.height);
-      gather(box.view(), field_.kernel(patch.column, patch.row), gathered);
-      patch.addWeighted(gathered, sharp.crop(patch.support));
-    } else {
-      applyTransfer(Fourier2d<T>(box.width, box.height), transfers_[index], true, box.view(), box, context);
-      patch.addWeighted(box.crop(patch.supportInBox()), sharp.crop(patch.support));
-    }
+    Plane<T> gathered(patch.box.width, patch.box.height);
+    read(0, box);
+    gather(box.view(), field_.kernel(patch.column, patch.row), gathered.crop(patch.supportInBox()));
+    write(0, gathered);
   });
 }
 
-// Preconditioned conjugate gradients.
+// One step of preconditioned descent, with an exact line search. A solver's own steps carry it on from there.
 template <class T>
 void VaryingBlur<T>::solve(PlaneView<const T> target, PlaneView<const T> pull, Penalty penalty, PlaneView<T> x,
                            PlaneView<T> blurred, const Context& context) {
-  if (!inverse_) inverse_.emplace(field_, window_, context);
-  Plane<T> residual(x.width, x.height);
-  Plane<T> direction(x.width, x.height);
-  Plane<T> work(x.width, x.height);
-  double previous = 0;
-  for (int step = 0; step < stepsPerSolve; ++step) {
-    copyPlane(target, work);
-    combine<T>(1, work, -1, blurred, context);
-    adjoint(work, residual, context);
-    applyPenalty<T>(penalty, x, work, context);
-    combine<T>(1, residual, -1, work, context);
-    combine<T>(1, residual, 1, pull, context);
-
-    inverse_->apply(residual, penalty, work, context);
-    const double progress = dot<T>(residual, work, context);
-    if (!(progress > 0)) return;
-    combine<T>(step == 0 ? 0 : progress / previous, direction, 1, work, context);
-    previous = progress;
-
-    applyPenalty<T>(penalty, direction, work, context);
-    double curvature = dot<T>(direction, work, context);
-    forward(direction, work, context);
-    curvature += dot<T>(work, work, context);
-    if (!(curvature > 0)) return;
-    combine<T>(1, x, progress / curvature, direction, context);
-    combine<T>(1, blurred, progress / curvature, work, context);
+  if (!inverse_) {
+    inverse_.emplace(field_, window_, context);
+    for (Plane<T>* plane : {&residual_, &direction_, &work_}) *plane = Plane<T>(x.width, x.height);
   }
+  copyPlane(target, work_);
+  combine<T>(1, work_, -1, blurred, context);
+  adjoint(work_, residual_, context);
+  applyPenalty<T>(penalty, x, work_, context);
+  combine<T>(1, residual_, -1, work_, context);
+  combine<T>(1, residual_, 1, pull, context);
+
+  inverse_->apply(residual_, penalty, direction_, context);
+  const double slope = dot<T>(residual_, direction_, context);
+  applyPenalty<T>(penalty, direction_, work_, context);
+  double curvature = dot<T>(direction_, work_, context);
+  forward(direction_, work_, context);
+  curvature += dot<T>(work_, work_, context);
+  if (!(slope > 0 && curvature > 0)) return;
+  combine<T>(1, x, slope / curvature, direction_, context);
+  combine<T>(1, blurred, slope / curvature, work_, context);
 }
 
 template class VaryingBlur<float>;

@@ -27,7 +27,11 @@ class VaryingBlur final : public Blur<T> {
   std::vector<NodeRun> across_;
   std::vector<NodeRun> down_;
   std::vector<Spectrum<T>> transfers_;  // one for each patch, or none when patches are so small that sums are faster
+  // Made by the first solve.
   std::optional<LocalInverse<T>> inverse_;
+  Plane<T> residual_;
+  Plane<T> direction_;
+  Plane<T> work_;
 };
 
 }  // namespace deblur

@@ -128,6 +128,15 @@ void adviseHugePages([[maybe_unused]] void* data, [[maybe_unused]] size_t bytes)
   constexpr size_t page = 4096;
   const size_t skip = (page - reinterpret_cast<uintptr_t>(data) % page) % page;
   madvise(static_cast<char*>(data) + skip, (bytes - skip) / page * page, MADV_HUGEPAGE);
+  // The two ends get small pages all the same, and one call maps those faster than a fault for each.
+  constexpr int populateWrite = 23;  // MADV_POPULATE_WRITE, which kernels before 5.14 refuse harmlessly
+  char* const begin = static_cast<char*>(data) + skip;
+  char* const end = begin + (bytes - skip) / page * page;
+  const size_t head = (hugePage - reinterpret_cast<uintptr_t>(begin) % hugePage) % hugePage;
+  const size_t tail = reinterpret_cast<uintptr_t>(end) % hugePage;
+  if (bytes < 4 * hugePage) return;
+  madvise(begin, head, populateWrite);
+  madvise(end - tail, tail, populateWrite);
 #endif
 }
 

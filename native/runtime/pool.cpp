@@ -9,6 +9,7 @@
 
 #if defined(__linux__)
 #include <sched.h>
+#include <unistd.h>
 #endif
 
 namespace deblur {
@@ -33,6 +34,13 @@ int countCores() {
   if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return withinQuota(std::max(1, CPU_COUNT(&allowed)));
 #endif
   return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
+}
+
+// Lets the event loop go first when every core is busy. Only on Linux is niceness a thread's own.
+void giveWayToTheEventLoop() {
+#if defined(__linux__)
+  [[maybe_unused]] const int niceness = nice(10);
+#endif
 }
 
 // Threads beyond the number of cores, so that a short job need not wait for long ones to end.
@@ -98,6 +106,7 @@ Pool::Loop* Pool::loopToHelp() const {
 }
 
 void Pool::work() {
+  giveWayToTheEventLoop();
   prepareThreadToThrow();
   std::unique_lock lock(mutex_);
   for (;;) {
