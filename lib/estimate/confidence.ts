@@ -32,6 +32,6 @@ export const beyondDoubt = 0.9;
 
 /** The confidence of a doubtful kernel, once `tryKernel` has shown what it does to the evenness of the gradients. */
 export function confidenceAfterTrial(confidence: number, evenness: number): number {
-  const [cleared, condemned] = [ramp(evenness, 0.83, 0.78), ramp(evenness, 0.88, 0.95)];
+  const [cleared, condemned] = [ramp(evenness, 0.83, 0.78), ramp(evenness, 0.91, 0.96)];
   return Math.max(confidence + condemned * Math.min(0, 0.13 - confidence), 0.6 * cleared);
 }

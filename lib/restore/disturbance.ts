@@ -6,17 +6,17 @@ import type { NativeProblem } from './problem.js';
 
 /** The middle band, in cycles per pixel, where noise harms a restoration most. The high band is all above it. */
 const middleBand = { lowest: 0.1, split: 0.3 };
-/** Levels whose log-likelihood for each frequency is this near the best cannot be told from it. */
-const tolerance = 0.0005;
-/** The lead over the known noise that a higher level needs: chance gives a small picture more than a large one. */
-const evidenceNeeded = (pixels: number): number => Math.max(0.002, 100 / pixels);
+/** Levels whose log-likelihood for each frequency is this near the best cannot be told from it. It is chance's share. */
+const toleranceFor = (pixels: number): number => 60 / Math.min(pixels, 120_000);
+/** The lead over the known noise that another level needs, past that tolerance, as no scene follows the model exactly. */
+const leastLead = 0.001;
 /** Both readings err on the low side now and then, so the valleys overrule the blocks only by this much. */
 const clearlyLess = 0.85;
 /** Noise that is stronger in the middle band than in the high one is stronger still below. This carries its rise on. */
 const colouring = { exponent: 0.5, most: 1.7 };
 
 /** The range of the levels that fit a band, between the points at which the misfit passes its tolerance. */
-function fittingRange(levels: number[], misfits: Float64Array): [number, number] {
+function fittingRange(levels: number[], misfits: Float64Array, tolerance: number): [number, number] {
   const bound = Math.min(...misfits) + tolerance;
   const crossing = (inside: number, outside: number): number => {
     if (misfits[outside] === undefined) return outside < 0 ? 0 : Infinity;
@@ -47,11 +47,12 @@ export async function measureDisturbance(
   const variances = Float64Array.from(levels, (level) => level ** 2);
   await job.part(0, 0).run('fitNoise', { ...problem, ...middleBand, variances, middle, high });
 
-  const [, atMost] = fittingRange(levels, high);
+  const tolerance = toleranceFor(problem.image.width * problem.image.height);
+  const [, atMost] = fittingRange(levels, high, tolerance);
   const known = Math.hypot(Math.max(atMost < clearlyLess * fine ? atMost : fine, floor), compression);
   const lead = middle[levels.findIndex((level) => level >= known)] - Math.min(...middle);
-  if (!(lead > evidenceNeeded(problem.image.width * problem.image.height))) return known;
-  const [level, highest] = fittingRange(levels, middle);
+  if (!(lead > tolerance + leastLead)) return known;
+  const [level, highest] = fittingRange(levels, middle, tolerance);
   if (level <= known) return Math.max(Math.min(known, highest), floor, compression);
   return level * Math.min((level / known) ** colouring.exponent, colouring.most);
 }

@@ -118,6 +118,15 @@ describe('richardson-lucy', () => {
     expect(await score({ iterations: 15 })).toBeGreaterThan(await score({ iterations: 30, accelerate: false }));
   });
 
+  it('does not stop early because the middle of the picture is empty', async () => {
+    const sharp = scene(1000, 60);
+    sharp.data = sharp.data.map((value, i) => (i % 1000 < 150 ? value : 0.5));
+    const blurred = addNoise(directConvolve(sharp, kernel), 0.003);
+    const detail = (image) => crop(image, 10, 5, 130, 50);
+    const result = await deconvolve(blurred, kernel, { method });
+    expect(psnr(detail(result), detail(sharp))).toBeGreaterThan(psnr(detail(blurred), detail(sharp)) + 5);
+  });
+
   it('holds noise back by its stopping rule, or by total variation', async () => {
     const { sharp, blurred } = blurredScene(90, 80, kernel, { noise: 0.02 });
     const score = async (options) => psnr(await deconvolve(blurred, kernel, { method, ...options }), sharp);
