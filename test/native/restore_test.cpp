@@ -84,8 +84,8 @@ TEST(theDenoiserKeepsAllWithNoThresholdAndRemovesNoiseWithOne) {
 }
 
 TEST(thePatchPriorRestoresInTilesUnderEachBoundary) {
-  std::vector<PriorStep> schedule(12, {3e-4, 0.05});
-  schedule.insert(schedule.end(), 3, {1e-4, 0.1, 0.02, 0.5, 6 * noise * noise, 0.2 * noise * noise});
+  std::vector<PriorStep> schedule(12, {6e-4, 0.05});
+  schedule.insert(schedule.end(), 3, {5e-4, 0.05, 0.02, 0.5, 6 * noise * noise, 0.2 * noise * noise});
   for (const auto& [channels, boundary] : {std::pair{1, Boundary::reflect}, std::pair{3, Boundary::unknown}}) {
     Photograph photo(channels);
     photo.problem.boundary = boundary;
