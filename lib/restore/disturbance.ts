@@ -30,13 +30,14 @@ function fittingRange(levels: number[], misfits: Float64Array, tolerance: number
 
 /**
  * The white noise that disturbs a restoration as much as this picture's noise and this PSF's error do. The readings,
- * `least` and the result are as solvers see the samples.
+ * `least` and the result are as solvers see the samples. Without `extrapolate` it is the level of the middle band.
  */
 export async function measureDisturbance(
   job: Job,
   problem: NativeProblem,
   { fine, coarse, compression, rounding }: NoiseReadings,
   least: number,
+  extrapolate: boolean,
 ): Promise<number> {
   const floor = Math.max(least, rounding);
   if (problem.field.columns * problem.field.rows > 1) return Math.max(Math.hypot(fine, compression), floor);
@@ -54,5 +55,6 @@ export async function measureDisturbance(
   if (!(lead > tolerance + leastLead)) return known;
   const [level, highest] = fittingRange(levels, middle, tolerance);
   if (level <= known) return Math.max(Math.min(known, highest), floor, compression);
+  if (!extrapolate) return level;
   return level * Math.min((level / known) ** colouring.exponent, colouring.most);
 }

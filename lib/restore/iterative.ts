@@ -42,8 +42,10 @@ export async function restoreByLucy(job: Job, problem: Problem, settings: Restor
   const args = { ...problem.native, accelerate, smoothing };
   const count = Int32Array.of(iterations);
   if (!iterations) {
+    // Low frequencies are fitted in the first rounds, so their noise has no say in when to stop.
+    const noise = await problem.noise(false);
     const mostSteps = accelerate ? mostRounds.accelerated : mostRounds.plain;
-    await job.part(0, 0).run('countLucySteps', { ...args, noise: await problem.noise(), mostSteps, count });
+    await job.part(0, 0).run('countLucySteps', { ...args, noise, mostSteps, count });
   }
   await job.run('richardsonLucy', { ...args, steps: count[0] });
 }

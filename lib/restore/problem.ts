@@ -20,6 +20,7 @@ export interface NativeProblem {
   ceiling: number;
   linearLight: boolean;
   tileSize: number;
+  overlap: number;
   result: CheckedImage;
 }
 
@@ -28,8 +29,8 @@ export interface Problem {
   native: NativeProblem;
   /** The standard deviation of the picture. */
   contrast: number;
-  /** The noise, with `strength` taken into account. Measured only when asked for. */
-  noise(): Promise<number>;
+  /** The noise, with `strength` taken into account. Measured only when asked for; see `measureDisturbance`. */
+  noise(extrapolate?: boolean): Promise<number>;
 }
 
 // Noise and JPEG scatter the samples of a clipped highlight a little under white.
@@ -38,6 +39,9 @@ const clippedShare = 0.985;
 const leastNoise = 1e-3;
 const mostNoise = 100;
 const leastContrast = 1e-4;
+
+/** How many PSF widths a tile's edge disturbs each method for. What a PSF with zeros cannot see rings furthest. */
+const overlapOf = { auto: 5, tv: 5, 'richardson-lucy': 1.5, wiener: 8, inverse: 8, direct: 0 };
 
 /** The slope of linear light against its sRGB value. */
 const srgbSlope = (value: number): number => (2.4 / 1.055) * ((Math.max(value, 0.1) + 0.055) / 1.055) ** 1.4;
@@ -67,12 +71,13 @@ export async function poseProblem(
     clip,
     ceiling,
     linearLight,
+    overlap: overlapOf[settings.method ?? 'auto'],
     tileSize: Math.min(tileSize, Math.max(image.width, image.height)),
   };
 
   const scaled = (level: number): number => (level / unit) * slope;
   const least = leastNoise * contrast;
-  const measure = async (): Promise<number> => {
+  const measure = async (extrapolate: boolean): Promise<number> => {
     if (settings.noise !== undefined) return scaled(settings.noise);
     const { fine, coarse, compression, rounding } = await readNoise(job, image, { white, mask, unit: statistics.unit });
     const readings = {
@@ -81,9 +86,9 @@ export async function poseProblem(
       compression: scaled(compression),
       rounding: scaled(rounding),
     };
-    return measureDisturbance(job, native, readings, least);
+    return measureDisturbance(job, native, readings, least, extrapolate);
   };
-  const noise = async (): Promise<number> =>
-    Math.min(Math.max((await measure()) / strength, least), mostNoise * contrast);
+  const noise = async (extrapolate = true): Promise<number> =>
+    Math.min(Math.max((await measure(extrapolate)) / strength, least), mostNoise * contrast);
   return { native, contrast, noise };
 }

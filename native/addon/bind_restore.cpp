@@ -20,7 +20,8 @@ Problem problemOf(const Arguments& arguments) {
           arguments.number("clip"),
           arguments.number("ceiling"),
           arguments.flag("linearLight"),
-          arguments.integer("tileSize", 0, Arguments::maxSide)};
+          arguments.integer("tileSize", 0, Arguments::maxSide),
+          std::max(0.0, arguments.number("overlap"))};
 }
 
 LucySettings lucySettingsOf(const Arguments& arguments) {

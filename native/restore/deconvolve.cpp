@@ -3,19 +3,22 @@
 namespace deblur {
 namespace {
 
-// A window's unknown edge disturbs the result for a few kernel widths. Tiles overlap by that much.
-Reach reachFor(int kernelSize, bool wraps) {
-  const int atSeam = unmeasuredMargin(kernelSize) + 3 * kernelSize / 2 + 16;
-  return {wraps ? atSeam : unmeasuredMargin(kernelSize), atSeam};
+Reach reachFor(const Problem& problem, int kernelSize, int frameSize) {
+  // More than this many pixels beyond the usual would make a large kernel's tiles mostly overlap.
+  constexpr double mostExtra = 112;
+  const double overlap = std::min(problem.overlap * kernelSize, 1.5 * kernelSize + mostExtra) + 16;
+  const int margin = unmeasuredMargin(kernelSize, frameSize);
+  const int atSeam = margin + static_cast<int>(overlap);
+  return {problem.boundary == Boundary::periodic ? atSeam : margin, atSeam};
 }
 
 }  // namespace
 
 void deconvolve(const Problem& problem, const MakeSolver& makeSolver, int steps, const ImageView& result,
                 const Context& context) {
-  const bool wraps = problem.boundary == Boundary::periodic;
-  const Tiling tiling{reachFor(problem.field.width, wraps), reachFor(problem.field.height, wraps), problem.tileSize};
-  const int planes = 7 * result.colours() + (problem.field.isUniform() ? 6 : 20);
+  const Tiling tiling{reachFor(problem, problem.field.width, result.width),
+                      reachFor(problem, problem.field.height, result.height), problem.tileSize};
+  const int planes = 8 * result.colours() + (problem.field.isUniform() ? 6 : 20);
   forEachTile(planTiles(result.width, result.height, tiling), planes, context,
               [&](const Tile& tile, const Context& own) {
                 const Observation observation = observe(problem, tile.area);

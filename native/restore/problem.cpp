@@ -20,36 +20,29 @@ void mapPlane(PlaneView<float> plane, float (*curve)(float)) {
   for (int y = 0; y < plane.height; ++y) std::transform(plane.row(y), plane.row(y) + plane.width, plane.row(y), curve);
 }
 
-// From 0 to 1 over the 8 pixels in the middle of a gap, which no measured pixel sees.
-float crossing(int position, int gap) {
-  return std::clamp(0.5F + static_cast<float>(2 * position - gap) / 16, 0.0F, 1.0F);
-}
-
-// The window wraps around, so one band lies between its opposite sides. Each side goes on to the middle of it.
-void bridgeMargins(PlaneView<float> plane, Rect known) {
-  const int right = known.left + known.width - 1;
-  const int bottom = known.top + known.height - 1;
-  const int gapX = plane.width - known.width + 1;
-  const int gapY = plane.height - known.height + 1;
-  for (int y = known.top; y <= bottom; ++y) {
+// The first guess in the margins is the nearest measured pixel.
+void extendEdges(PlaneView<float> plane, Rect known) {
+  const int right = known.left + known.width;
+  const int bottom = known.top + known.height;
+  for (int y = known.top; y < bottom; ++y) {
     float* row = plane.row(y);
-    for (int i = 1, x = right + 1; i < gapX; ++i, ++x) {
-      row[x < plane.width ? x : x - plane.width] = row[right] + crossing(i, gapX) * (row[known.left] - row[right]);
-    }
+    std::fill(row, row + known.left, row[known.left]);
+    std::fill(row + right, row + plane.width, row[right - 1]);
   }
-  const float* first = plane.row(known.top);
-  const float* last = plane.row(bottom);
-  for (int i = 1; i < gapY; ++i) {
-    float* row = plane.row((bottom + i) % plane.height);
-    const float share = crossing(i, gapY);
-    for (int x = 0; x < plane.width; ++x) row[x] = last[x] + share * (first[x] - last[x]);
+  for (int y = 0; y < plane.height; ++y) {
+    const int nearest = std::clamp(y, known.top, bottom - 1);
+    if (nearest != y) std::copy_n(plane.row(nearest), plane.width, plane.row(y));
   }
 }
 
 }  // namespace
 
-// Half the kernel, and room for a prior to get from one side's pixels to the other's.
-int unmeasuredMargin(int kernelSize) { return kernelSize / 2 + 4; }
+// Transforms wrap, so across a narrow margin the opposite sides of a window disturb each other, and tiles would differ
+// from the whole. A wide one settles more slowly, which costs a small picture, with much border, about 0.2 dB.
+int unmeasuredMargin(int kernelSize, int frameSize) {
+  constexpr int largeFrame = 1100;
+  return kernelSize / 2 + 4 + (frameSize > largeFrame ? std::min(3 * kernelSize / 2, 48) : 0);
+}
 
 void readSamples(const Problem& problem, int channel, int left, int top, PlaneView<float> to) {
   readChannel(problem.image(), channel, left, top, Boundary::periodic, problem.unit, to);
@@ -59,8 +52,8 @@ void readSamples(const Problem& problem, int channel, int left, int top, PlaneVi
 Observation observe(const Problem& problem, Rect area) {
   const ImageView& image = problem.image();
   const bool wraps = problem.boundary == Boundary::periodic;
-  const int marginX = unmeasuredMargin(problem.field.width);
-  const int marginY = unmeasuredMargin(problem.field.height);
+  const int marginX = unmeasuredMargin(problem.field.width, image.width);
+  const int marginY = unmeasuredMargin(problem.field.height, image.height);
   Rect known{area.left + marginX, area.top + marginY, area.width - 2 * marginX, area.height - 2 * marginY};
   if (!wraps) known = intersect(known, {0, 0, image.width, image.height});
   const Rect inWindow{known.left - area.left, known.top - area.top, known.width, known.height};
@@ -75,7 +68,7 @@ Observation observe(const Problem& problem, Rect area) {
   for (int c = 0; c < image.colours(); ++c) {
     Plane<float>& plane = observation.channels[c];
     readSamples(problem, c, known.left, known.top, plane.crop(inWindow));
-    bridgeMargins(plane, inWindow);
+    extendEdges(plane, inWindow);
   }
   return observation;
 }

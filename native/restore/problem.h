@@ -17,12 +17,13 @@ struct Problem {
   double ceiling = 0;  // the most that a result may be, also in multiples of `unit`
   bool linearLight = false;
   int tileSize = 0;
+  double overlap = 1.5;  // how many kernel widths of measured pixels a tile takes from its neighbours
 
   const ImageView& image() const { return visibility.image; }
 };
 
-// The least margin that a window needs around its measured pixels, for a kernel of this size.
-int unmeasuredMargin(int kernelSize);
+// The margin that a window needs around its measured pixels, along one axis.
+int unmeasuredMargin(int kernelSize, int frameSize);
 
 // Fills `to` with one channel as solvers see it, from (left, top) on. Past the frame the picture repeats.
 void readSamples(const Problem& problem, int channel, int left, int top, PlaneView<float> to);

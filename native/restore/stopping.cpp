@@ -36,8 +36,8 @@ Rect chooseProbe(const Problem& problem) {
     if (detail > most) best = part;
     most = std::max(most, detail);
   }
-  const int width = fastLength(best.width + 2 * unmeasuredMargin(problem.field.width), 16);
-  const int height = fastLength(best.height + 2 * unmeasuredMargin(problem.field.height), 16);
+  const int width = fastLength(best.width + 2 * unmeasuredMargin(problem.field.width, image.width), 16);
+  const int height = fastLength(best.height + 2 * unmeasuredMargin(problem.field.height, image.height), 16);
   return {best.left - (width - best.width) / 2, best.top - (height - best.height) / 2, width, height};
 }
 

@@ -9,7 +9,7 @@ namespace deblur {
 namespace {
 
 // Larger tiles waste less on their margins, and smaller ones stay in the cache.
-constexpr int preferredSide = 1152;
+constexpr int preferredSide = 1440;
 constexpr double memoryForTiles = 512 << 20;
 
 struct Cut {
@@ -19,19 +19,18 @@ struct Cut {
   int length;
 };
 
+// Tiles of one fast length, each keeping all that it can, and then one for the rest.
 std::vector<Cut> cutAxis(int size, Reach reach, int keepSize) {
-  const bool chosen = keepSize == 0;
-  if (chosen) keepSize = std::max(preferredSide - 2 * reach.atSeam, 3 * reach.atSeam);
-  const bool whole = size <= keepSize + (chosen ? 2 * (reach.atSeam - reach.atFrame) : 0);
-  const int64_t count = whole ? 1 : (size + keepSize - 1) / keepSize;
+  const int side = fastLength(std::max(preferredSide, 5 * reach.atSeam), 16);
   std::vector<Cut> cuts;
-  for (int64_t i = 0; i < count; ++i) {
-    const auto begin = static_cast<int>(size * i / count);
-    const auto end = static_cast<int>(size * (i + 1) / count);
-    const int before = i == 0 ? reach.atFrame : reach.atSeam;
-    const int needed = before + end - begin + (i == count - 1 ? reach.atFrame : reach.atSeam);
+  for (int begin = 0; begin < size; begin += cuts.back().keepLength) {
+    const int before = begin == 0 ? reach.atFrame : reach.atSeam;
+    const int rest = size - begin;
+    const bool last = rest <= (keepSize > 0 ? keepSize : side - before - reach.atFrame);
+    const int keep = last ? rest : (keepSize > 0 ? keepSize : side - before - reach.atSeam);
+    const int needed = before + keep + (last ? reach.atFrame : reach.atSeam);
     const int length = fastLength(needed, 16);
-    cuts.push_back({begin, end - begin, begin - before - (length - needed) / 2, length});
+    cuts.push_back({begin, keep, begin - before - (length - needed) / 2, length});
   }
   return cuts;
 }
@@ -51,7 +50,7 @@ std::vector<Tile> planTiles(int width, int height, const Tiling& tiling) {
 
 void forEachTile(const std::vector<Tile>& tiles, int planes, const Context& context,
                  const std::function<void(const Tile&, const Context&)>& work) {
-  const Rect typical = tiles[tiles.size() / 2].area;
+  const Rect typical = tiles.front().area;
   const double bytes = static_cast<double>(typical.width) * typical.height * planes * sizeof(float);
   const auto count = static_cast<double>(tiles.size());
   const double atOnce = std::clamp<double>(memoryForTiles / bytes, 1, std::min<double>(count, context.threads()));

@@ -29,7 +29,7 @@ constexpr bool reuseBlocks = true;
 constexpr std::align_val_t cacheLine{64};
 constexpr size_t hugePage = size_t{2} << 20;
 // What an idle process may keep. Enough for the workspace of a 16 MP transform in double.
-constexpr size_t maxCachedBytes = size_t{256} << 20;
+constexpr size_t maxCachedBytes = size_t{160} << 20;
 constexpr size_t maxCachedBlocks = 192;
 
 #if defined(__linux__)

@@ -52,9 +52,9 @@ void Splitting::pullToFrame(size_t channel, double weight, const Context& contex
 }
 
 void Splitting::step(const Context& context) {
-  // The frame's multipliers oscillate under full momentum.
-  const float mostMomentum = isFrameBound(observation_) ? 0.5F : 1;
-  const float momentum = steps_ < 2 ? 0 : mostMomentum * static_cast<float>(steps_ - 1) / static_cast<float>(steps_);
+  // Momentum near 1 keeps the border swinging, and the frame's multipliers bear less still.
+  const float most = isFrameBound(observation_) ? 0.5F : 0.89F;
+  const float momentum = steps_ < 2 ? 0 : std::min(most, static_cast<float>(steps_ - 1) / static_cast<float>(steps_));
   ++steps_;
   Penalty penalty = prior_->advance(estimate_, pull_, context);
   const double frameWeight = isFrameBound(observation_) ? penalty.gradient / 2 : 0;

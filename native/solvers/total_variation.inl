@@ -31,6 +31,8 @@ inline void shrinkGradients(const Channels& estimate, float threshold, Channels&
   for (int x = 0; x < kept.width; x += Floats::lanes) {
     max(Floats::all(1) - Floats::all(threshold) / sqrt(Floats::load(sums + x)), Floats::all(0)).store(share + x);
   }
+  // Opposite sides of the window are not neighbours in the scene, so the step between them is free.
+  std::fill(share + (y == kept.height - 1 ? 0 : last), share + kept.width, 1.0F);
 }
 
 // A row of pull = scale·∇ᵀ(split variable − multipliers).
