@@ -1,5 +1,6 @@
 // Time and memory against size, threads and the number of PSFs. Each size runs in a process of its own, for its peak.
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { deconvolve, psf } from '../../lib/index.js';
 import { printTable } from '../support/table.js';
 import { race, timed } from '../support/timing.js';
@@ -7,10 +8,16 @@ import { shakenPicture, shakePsf } from '../support/workload.js';
 
 const mebibyte = 2 ** 20;
 
+/** On Linux `maxRSS` starts at that of the parent process, and VmHWM does not. */
+function peakBytes(): number {
+  if (process.platform !== 'linux') return 1024 * process.resourceUsage().maxRSS;
+  return 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))?.[1]);
+}
+
 async function measureSize(width: number, height: number, channels: number): Promise<(string | number)[]> {
   const image = await shakenPicture(width, height, channels);
   const time = await timed(() => deconvolve(image, shakePsf()))();
-  const peak = (process.resourceUsage().maxRSS * 1024) / mebibyte;
+  const peak = peakBytes() / mebibyte;
   const megapixels = (width * height) / 1e6;
   return [
     `${megapixels} MP ${channels === 1 ? 'grey' : 'RGB'}`,
