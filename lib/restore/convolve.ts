@@ -4,7 +4,7 @@ import { boolean, checkOptions, number } from '../core/options.js';
 import type { Samples } from '../core/samples.js';
 import { takeField } from '../psf/check.js';
 import type { Psf, PsfField } from '../psf/types.js';
-import { filterColours } from './hidden.js';
+import { filterColours } from '../survey/hidden.js';
 
 export interface ConvolveOptions extends JobOptions {
   /** What lies past the frame. Default `'reflect'`, which also stands in for `'unknown'`. */

@@ -4,7 +4,7 @@ import type { Boundary, CheckedImage } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import type { Samples } from '../core/samples.js';
 import type { KernelField } from '../psf/types.js';
-import { filterColours } from './hidden.js';
+import { filterColours } from '../survey/hidden.js';
 
 /** A blur is first tried on a frame this much larger than its kernel, so that most refusals come at once. */
 const trialMargin = 96;

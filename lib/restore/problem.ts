@@ -2,8 +2,8 @@ import type { Boundary, CheckedImage } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import { isFloats, typeMaximum } from '../core/samples.js';
 import type { KernelField } from '../psf/types.js';
-import { measureDisturbance } from './disturbance.js';
-import { measureStatistics, readNoise } from './noise.js';
+import { measureStatistics, readNoise } from '../survey/noise.js';
+import { measureDisturbance } from './effective-noise.js';
 import type { RestoreSettings } from './options.js';
 
 /** What every native restoration takes. Solvers see the samples divided by `unit`. */

@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "addon/operation.h"
-#include "parametric/band_template.h"
+#include "blind/parametric/band_template.h"
 
 namespace deblur::addon {
 namespace {

@@ -1,6 +1,6 @@
 #include "addon/operation.h"
 #include "addon/restore_arguments.h"
-#include "direct/direct.h"
+#include "restore/direct.h"
 
 namespace deblur::addon {
 namespace {

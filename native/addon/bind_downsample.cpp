@@ -1,7 +1,7 @@
 #include <limits>
 
 #include "addon/operation.h"
-#include "sampling/downsample.h"
+#include "filters/downsample.h"
 
 namespace deblur::addon {
 namespace {

@@ -1,9 +1,9 @@
 #include "addon/operation.h"
 #include "addon/restore_arguments.h"
-#include "estimate/blend.h"
-#include "estimate/grey.h"
-#include "estimate/refine.h"
-#include "estimate/sparsity.h"
+#include "blind/shake/refine.h"
+#include "image/blend.h"
+#include "survey/luminance.h"
+#include "survey/sparsity.h"
 
 namespace deblur::addon {
 namespace {

@@ -1,6 +1,6 @@
 #include "addon/operation.h"
 #include "addon/restore_arguments.h"
-#include "field/sample.h"
+#include "blind/field/sample.h"
 
 namespace deblur::addon {
 namespace {

@@ -1,6 +1,6 @@
 #include "addon/operation.h"
-#include "iteration/ayers_dainty.h"
-#include "iteration/model.h"
+#include "blind/ayers_dainty/ayers_dainty.h"
+#include "blind/matrix/model.h"
 
 namespace deblur::addon {
 namespace {

@@ -1,9 +1,9 @@
 #include <cmath>
 
 #include "addon/operation.h"
-#include "parametric/power_spectrum.h"
-#include "parametric/spectrum_fit.h"
-#include "parametric/stripes.h"
+#include "blind/parametric/spectrum_fit.h"
+#include "blind/parametric/stripes.h"
+#include "survey/spectrum.h"
 
 namespace deblur::addon {
 namespace {

@@ -1,7 +1,7 @@
 #include <limits>
 
 #include "addon/operation.h"
-#include "sharpen/separable.h"
+#include "filters/separable.h"
 
 namespace deblur::addon {
 namespace {

@@ -4,8 +4,8 @@
 
 #include "addon/operation.h"
 #include "addon/restore_arguments.h"
-#include "image/statistics.h"
-#include "restore/noise.h"
+#include "survey/noise.h"
+#include "survey/statistics.h"
 
 namespace deblur::addon {
 namespace {

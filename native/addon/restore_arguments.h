@@ -1,8 +1,8 @@
 #pragma once
 
 #include "addon/arguments.h"
-#include "image/hidden.h"
 #include "operators/field.h"
+#include "survey/hidden.h"
 
 namespace deblur::addon {
 

@@ -1,8 +1,8 @@
 #include "restore/convolve.h"
 
-#include "image/statistics.h"
 #include "operators/blur.h"
 #include "restore/tiles.h"
+#include "survey/statistics.h"
 
 namespace deblur {
 namespace {

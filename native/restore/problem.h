@@ -1,8 +1,8 @@
 #pragma once
 
-#include "image/hidden.h"
 #include "restore/tiles.h"
 #include "solvers/solver.h"
+#include "survey/hidden.h"
 
 namespace deblur {
 

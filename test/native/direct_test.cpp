@@ -1,4 +1,4 @@
-#include "direct/direct.h"
+#include "restore/direct.h"
 
 #include "check.h"
 

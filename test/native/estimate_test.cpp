@@ -1,6 +1,6 @@
+#include "blind/shake/refine.h"
 #include "check.h"
-#include "estimate/grey.h"
-#include "estimate/refine.h"
+#include "survey/luminance.h"
 
 namespace deblur::test {
 namespace {

@@ -1,5 +1,5 @@
+#include "blind/field/sample.h"
 #include "check.h"
-#include "field/sample.h"
 
 using namespace deblur;
 using namespace deblur::test;

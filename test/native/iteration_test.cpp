@@ -1,5 +1,5 @@
+#include "blind/matrix/model.h"
 #include "check.h"
-#include "iteration/model.h"
 
 using namespace deblur;
 using namespace deblur::test;

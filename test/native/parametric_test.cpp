@@ -1,8 +1,8 @@
+#include "blind/parametric/band_template.h"
+#include "blind/parametric/spectrum_fit.h"
+#include "blind/parametric/stripes.h"
 #include "check.h"
-#include "parametric/band_template.h"
-#include "parametric/power_spectrum.h"
-#include "parametric/spectrum_fit.h"
-#include "parametric/stripes.h"
+#include "survey/spectrum.h"
 
 using namespace deblur;
 

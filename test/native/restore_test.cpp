@@ -1,11 +1,11 @@
 #include "check.h"
-#include "image/statistics.h"
 #include "restore/convolve.h"
-#include "restore/noise.h"
 #include "restore/periodogram.h"
 #include "restore/stopping.h"
 #include "restore/wiener.h"
 #include "solvers/patch_prior.h"
+#include "survey/noise.h"
+#include "survey/statistics.h"
 
 using namespace deblur;
 

@@ -1,6 +1,6 @@
 #include "check.h"
-#include "sampling/downsample.h"
-#include "sharpen/separable.h"
+#include "filters/downsample.h"
+#include "filters/separable.h"
 
 using namespace deblur;
 

@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { runJob } from '../../lib/core/job.js';
 import { deconvolve, psf } from '../../lib/index.js';
 import { encodeImage, readImage } from '../../lib/io/index.js';
-import { measureNoise } from '../../lib/restore/noise.js';
+import { measureNoise } from '../../lib/survey/noise.js';
 import { asType, blurredScene, crop, psnr } from '../support/scenes.js';
 
 const kernel = psf.disk({ radius: 3.5 });

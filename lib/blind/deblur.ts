@@ -1,0 +1,56 @@
+import { type Image, takeImage } from '../core/image.js';
+import { jobRules, runJob } from '../core/job.js';
+import type { Samples } from '../core/samples.js';
+import { takeField } from '../psf/check.js';
+import { restore } from '../restore/deconvolve.js';
+import { checkRestoreOptions, type DeconvolveOptions, fitMask } from '../restore/options.js';
+import { measureNoise } from '../survey/noise.js';
+import { findBlur } from './estimate-blur.js';
+import { estimateRules } from './options.js';
+import type { Blur, EstimateOptions } from './types.js';
+
+/** The options of `estimateBlur` and of `deconvolve` together. */
+export type DeblurOptions = EstimateOptions & DeconvolveOptions;
+
+export interface DeblurResult<T extends Samples = Samples> {
+  image: Image<T>;
+  blur: Blur;
+  /** The standard deviation of the noise, in the units of the samples: as given, or as measured. */
+  noise: number;
+}
+
+/** Estimation takes about as long as restoring this many samples. It only paces the progress. */
+const estimationSamples = 1e6;
+
+/** Under this confidence only a part of the change is kept, down to `leastShare` of it. */
+const fullConfidence = 0.5;
+const leastShare = 0.15;
+
+/** Half of the change gives three quarters of the gain when the PSF is right, and under half the harm when it is not. */
+const shareFor = (confidence: number): number => leastShare + ((1 - leastShare) * confidence) / fullConfidence;
+
+/**
+ * Finds a picture's blur and takes it out: `estimateBlur`, then `deconvolve`. When the model is `'none'` the pixels
+ * come back unchanged. When the confidence is under 0.5 only a part of the change is kept, unless `model` names one.
+ */
+export async function deblur<T extends Samples>(image: Image<T>, options?: DeblurOptions): Promise<DeblurResult<T>> {
+  const settings = checkRestoreOptions(options, { ...estimateRules, ...jobRules });
+  return runJob(settings, async (job) => {
+    const source = takeImage(image);
+    const hints = { white: settings.white, mask: fitMask(settings.mask, source) };
+    const split = estimationSamples / (estimationSamples + source.data.length);
+    const blur = await findBlur(job.part(0, split), source, { ...settings, ...hints });
+    const noise = settings.noise ?? (await measureNoise(job.part(split, split), source, hints));
+    if (blur.model === 'none') return { image: source, blur, noise };
+    const share = (settings.model ?? 'auto') === 'auto' ? shareFor(blur.confidence) : 1;
+    // Restoring may overwrite its input, which the blend still needs.
+    const result = await restore(
+      job.part(split, 1),
+      share < 1 ? takeImage(source) : source,
+      takeField(blur.psf),
+      settings,
+    );
+    if (share < 1) await job.part(1, 1).run('blend', { original: source, share, result });
+    return { image: result, blur, noise };
+  });
+}

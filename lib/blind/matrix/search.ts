@@ -1,0 +1,124 @@
+// The stable form: each half-step is a constrained least-squares problem. The whole is not convex, so it is started
+// in several ways, and the least residual wins.
+import type { Job } from '../../core/job.js';
+import type { Svd } from '../../numeric/svd.js';
+import { Estimate, type Problem, supportSize } from './model.js';
+
+/** A residual this small is an exact fit, and ends the search. */
+export const exactResidual = 1e-5;
+/** A round, or a cycle of rounds, that leaves more than this share of the residual is the last. */
+const stalled = { round: 0.9995, cycle: 0.98 };
+const mostRounds = 200;
+const mostCycles = 8;
+const imageSteps = 40;
+
+/** Over `count` rounds, the push rises evenly and the likeness falls by a constant factor. */
+interface Schedule {
+  count: number;
+  push: [number, number];
+  likeness: [number, number];
+  /** Whether images are driven all the way to the two levels before each fit of the PSFs. */
+  decide?: boolean;
+}
+
+// Undecided images lead to wide PSFs whose spectrum changes sign, decided ones to narrow PSFs. A region that is right
+// survives both, so they take turns. Meanwhile likeness lets the solved regions spread.
+const undecided: Schedule = { count: 20, push: [-0.02, 0.08], likeness: [3, 0.3] };
+const decided: Schedule = { count: 10, push: [-0.03, 0], likeness: [3, 0.03], decide: true };
+const hardening: Schedule = { count: 10, push: [0.02, 0.2], likeness: [0, 0] };
+const loosening: Schedule = { count: 100, push: [0, 0], likeness: [1, 1e-4] };
+
+async function follow(estimate: Estimate, { count, push, likeness, decide }: Schedule): Promise<void> {
+  for (let round = 0; round < count; round++) {
+    const share = round / (count - 1);
+    await estimate.fitImages(push[0] + share * (push[1] - push[0]), imageSteps);
+    for (const harder of decide ? [0.1, 0.6] : []) await estimate.fitImages(harder, imageSteps / 4);
+    estimate.history.push(estimate.residual);
+    await estimate.fitPsfs(likeness[0] ** (1 - share) * likeness[1] ** share);
+  }
+}
+
+/** Plain alternation, with no prior, until the residual stops falling. */
+export async function settle(estimate: Estimate, rounds = mostRounds): Promise<Estimate> {
+  for (let round = 0, last = Infinity; round < rounds; round++, last = estimate.residual) {
+    if (round > 0) await estimate.fitPsfs(0);
+    await estimate.fitImages(0, 2 * imageSteps);
+    estimate.history.push(estimate.residual);
+    if (estimate.residual > stalled.round * last || estimate.residual < exactResidual / 10) break;
+  }
+  return estimate;
+}
+
+/** Ends on images of exactly two levels, and the PSFs that fit them best. */
+export async function harden(estimate: Estimate): Promise<Estimate> {
+  await follow(estimate, hardening);
+  estimate.roundImages();
+  await estimate.fitPsfs(0, 200);
+  await estimate.record();
+  return estimate;
+}
+
+const better = (a: Estimate | undefined, b: Estimate): Estimate => (a && a.residual <= b.residual ? a : b);
+
+async function fromTwoLevels(job: Job, problem: Problem): Promise<Estimate> {
+  const estimate = new Estimate(job, problem);
+  let best: Estimate | undefined;
+  for (let cycle = 0, misses = 0; cycle < mostCycles && misses < 2; cycle++) {
+    await follow(estimate, undecided);
+    await follow(estimate, decided);
+    const result = await harden(estimate.copy());
+    job.progress(1 - 0.6 ** (cycle + 1));
+    // The same images twice are an answer. Otherwise one cycle without a gain may be bad luck.
+    if (result.residual < exactResidual || best?.images.every((value, i) => value === result.images[i])) return result;
+    misses = best && result.residual > stalled.cycle * best.residual ? misses + 1 : 0;
+    best = better(best, result);
+  }
+  return best ?? estimate;
+}
+
+async function fromBlurredFrames(job: Job, problem: Problem): Promise<Estimate> {
+  const estimate = new Estimate(job, problem);
+  await follow(estimate, loosening);
+  return estimate;
+}
+
+/** Each PSF lies in the space of the frames. Without noise that fixes it, given as many frames as the support has pixels. */
+async function fromSubspace(job: Job, problem: Problem, { vt }: Svd<Float64Array>): Promise<Estimate> {
+  const estimate = new Estimate(job, problem);
+  const height = supportSize(problem);
+  await estimate.run('psfsFromSubspace', {
+    basis: { data: vt.data.subarray(0, height * vt.columns), width: vt.columns, height },
+  });
+  await estimate.fitImages(0, 25 * imageSteps);
+  return estimate;
+}
+
+export interface Knowledge {
+  twoLevel: boolean;
+  /** Whether the top of the range is known, so that images may be tried as two-level even if they need not be. */
+  bounded: boolean;
+  /** The decomposition of the frames, if there are enough to span the support. */
+  subspace?: Svd<Float64Array>;
+}
+
+/** The best estimate that the frames alone lead to. Its history is that of the start that won. */
+export async function search(
+  job: Job,
+  problem: Problem,
+  { twoLevel, bounded, subspace }: Knowledge,
+): Promise<Estimate> {
+  const starts: ((part: Job) => Promise<Estimate>)[] = [];
+  const finish = twoLevel ? harden : settle;
+  if (subspace) starts.push(async (part) => finish(await settle(await fromSubspace(part, problem, subspace), 20)));
+  if (twoLevel) starts.push((part) => fromTwoLevels(part, problem));
+  if (!twoLevel && bounded) starts.push(async (part) => settle(await fromTwoLevels(part, problem)));
+  if (!twoLevel) starts.push(async (part) => settle(await fromBlurredFrames(part, problem)));
+  let best: Estimate | undefined;
+  for (const [index, start] of starts.entries()) {
+    const part = job.part(index / starts.length, (index + 1) / starts.length);
+    best = better(best, await start(part));
+    part.progress(1);
+    if (best.residual < exactResidual) break;
+  }
+  return best as Estimate;
+}

@@ -1,0 +1,309 @@
+#include "blind/shake/scene.h"
+
+#include <numeric>
+#include <vector>
+
+#include "operators/spectral.h"
+
+#define DEBLUR_KERNELS "blind/shake/scene.inl"
+#include "simd/each_level.h"
+
+// Calls a loop of scene.inl at the active level.
+#define DEBLUR_CALL(...) [&] { DEBLUR_DISPATCH(__VA_ARGS__); }()
+
+namespace deblur {
+namespace {
+
+constexpr double pi = 3.14159265358979323846;
+constexpr int widestVector = 16;
+
+// A first guess for a picture whose standard deviation is 0.2, and bounds that keep a degenerate picture finite.
+constexpr float firstTexturePower = 2.5e-3F;
+constexpr float leastTexturePower = 1e-8F;
+constexpr float mostTexturePower = 1e2F;
+
+// Larger steps converge sooner, and then oscillate.
+constexpr float cartoonStep = 0.68F;
+constexpr float fillMomentum = 0.7F;
+constexpr double gainStep = 0.5;
+
+// Holds at zero the gain of a direction that the picture says nothing about, as a share of the mean curvature.
+constexpr double gainRestraint = 0.003;
+
+// Above 1, a scene that the cartoon explains well gets less pressure than one that is all texture.
+constexpr double shortfallWeight = 1.1;
+
+// Values about the origin of a periodic plane.
+Plane<float> aboutOrigin(PlaneView<const float> plane, int width, int height) {
+  Plane<float> part(width, height);
+  for (int y = 0; y < height; ++y) {
+    const float* row = plane.row((y - height / 2 + plane.height) % plane.height);
+    std::copy_n(row + plane.width - width / 2, width / 2, part.row(y));
+    std::copy_n(row, width - width / 2, part.row(y) + width / 2);
+  }
+  return part;
+}
+
+// Bridges the gap from the last of `known` lines round to the first, smoother the further from either.
+template <class At>
+void bridge(int known, int period, int length, const At& at) {
+  std::vector<float> line(length);
+  const int gap = period - known;
+  for (const bool forwards : {true, false}) {
+    for (int i = 0; i < length; ++i) line[i] = at(forwards ? known - 1 : 0, i);
+    for (int distance = 0; distance < gap; ++distance) {
+      const float along = static_cast<float>(distance + 1) / static_cast<float>(gap + 1);
+      const float weight = 1 - along * along * (3 - 2 * along);
+      float before = line[0];
+      for (int i = 0; i < length; ++i) {
+        const float here = line[i];
+        at(forwards ? known + distance : period - 1 - distance, i) += weight * here;
+        line[i] = (before + here + line[std::min(i + 1, length - 1)]) / 3;
+        before = here;
+      }
+    }
+  }
+}
+
+// Calls measure(begin, end) for the frequencies of each strip, and returns the answers in order.
+template <class Measure>
+auto mapStrips(const Fourier2d<float>& fourier, const Context& context, const Measure& measure) {
+  const size_t count = static_cast<size_t>(fourier.height()) * fourier.lanes();
+  std::vector<decltype(measure(count, count))> answers(fourier.strips());
+  fourier.forEachStrip(context, [&](int strip) { answers[strip] = measure(strip * count, (strip + 1) * count); });
+  return answers;
+}
+
+double total(const std::vector<double>& values) { return std::accumulate(values.begin(), values.end(), 0.0); }
+
+}  // namespace
+
+Scene::Scene(PlaneView<const float> grey, PlaneView<const float> valid, PlaneView<const float> kernel, Falloff falloff,
+             const DirectionGains& gains, const Context& context)
+    : context_(context),
+      frame_{0, 0, grey.width, grey.height},
+      kernelWidth_(kernel.width),
+      kernelHeight_(kernel.height),
+      fourier_(fastLength(std::max(grey.width, kernel.width) + kernel.width + 4, widestVector),
+               fastLength(std::max(grey.height, kernel.height) + kernel.height + 4, 2)),
+      texturePower_(firstTexturePower),
+      gains_(gains) {
+  const int width = fourier_.width();
+  const int height = fourier_.height();
+  for (Plane<float>* plane : {&picture_, &unknown_, &fillSpeed_, &work_, &evidenceX_, &evidenceY_, &cartoonY_}) {
+    *plane = Plane<float>(width, height);
+  }
+  for (Plane<float>* plane : {&scene_, &cartoonX_}) *plane = Plane<float>(width + 1, height);
+  for (Spectrum<float>* spectrum : {&pictureSpectrum_, &cartoonSpectrum_, &first_, &second_}) {
+    *spectrum = fourier_.makeSpectrum();
+  }
+  cartoonSpectrum_.clear();
+
+  fillPlane<float>(unknown_, 1);
+  double known = 0;
+  for (int y = 0; y < grey.height; ++y) {
+    std::transform(valid.row(y), valid.row(y) + grey.width, unknown_.row(y),
+                   [](float v) { return v < 0.5F ? 1.F : 0.F; });
+    known += static_cast<double>(std::count(unknown_.row(y), unknown_.row(y) + grey.width, 0.0F));
+  }
+  knownPixels_ = static_cast<float>(std::max(known, 1.0));
+
+  copyPlane(grey, picture_);
+  bridge(grey.width, width, grey.height, [&](int x, int y) -> float& { return picture_.at(x, y); });
+  bridge(grey.height, height, width, [&](int y, int x) -> float& { return picture_.at(x, y); });
+  fourier_.forward(picture_, pictureSpectrum_, context_);
+  describeFrequencies(falloff);
+  setKernel(kernel);
+}
+
+void Scene::describeFrequencies(Falloff falloff) {
+  const size_t count = first_.size() / 2;
+  for (Buffer<float>* values : {&laplacian_, &falloff_}) *values = Buffer<float>(count, 1);
+  for (Buffer<float>* values : {&inverseLaplacian_, &shape_, &gainSlope_, &gainCurvature_}) {
+    *values = Buffer<float>(count, 0);
+  }
+  direction_ = Buffer<uint8_t>(count, 0);
+  const AxisTerms<float> terms = laplacianTerms(fourier_);
+  const int lanes = fourier_.lanes();
+  const int height = fourier_.height();
+  fourier_.forEachStrip(context_, [&](int strip) {
+    for (int column = strip * lanes; column < std::min((strip + 1) * lanes, fourier_.columns()); ++column) {
+      // A row and its mirror image differ only in direction.
+      for (int row = 0; 2 * row <= height; ++row) {
+        const float laplacian = terms.columns[column] + terms.rows[fourier_.rowPosition(row)];
+        const float strength = std::pow(laplacian + 1e-4F, -falloff.tilt) / (1 + falloff.softness * laplacian);
+        const float angle =
+            std::atan2(static_cast<float>(fourier_.frequencyY(row)), static_cast<float>(fourier_.frequencyX(column)));
+        const int direction = static_cast<int>(angle / pi * directionCount + 0.5);  // NOLINT(*-incorrect-roundings)
+        for (const int sign : {1, -1}) {
+          const int position = fourier_.rowPosition((height + sign * row) % height);
+          const size_t at = (static_cast<size_t>(strip) * height + position) * lanes + column % lanes;
+          laplacian_[at] = laplacian;
+          inverseLaplacian_[at] = laplacian > 0 ? 1 / laplacian : 0;
+          falloff_[at] = strength;
+          direction_[at] = static_cast<uint8_t>((directionCount + sign * direction) % directionCount);
+        }
+      }
+    }
+  });
+  applyGains();
+}
+
+void Scene::applyGains() {
+  DirectionGains factors;
+  std::transform(gains_.begin(), gains_.end(), factors.begin(), [](float gain) { return std::exp(gain); });
+  for (size_t at = 0; at < shape_.size(); ++at) shape_[at] = falloff_[at] * factors[direction_[at]];
+}
+
+SceneSpectra Scene::spectra() const {
+  const float pixels = static_cast<float>(fourier_.width()) * static_cast<float>(fourier_.height());
+  return {pictureSpectrum_.data(),
+          transfer_.data(),
+          cartoonSpectrum_.data(),
+          laplacian_.data(),
+          inverseLaplacian_.data(),
+          shape_.data(),
+          texturePower_,
+          noisePower_,
+          pixels,
+          knownPixels_};
+}
+
+void Scene::setKernel(PlaneView<const float> kernel) { transfer_ = fourier_.kernelSpectrum(kernel, context_); }
+
+// Returns the share of the scene that the picture decides; the cartoon decides the rest.
+float Scene::solveForScene() {
+  const int width = fourier_.width();
+  const SceneSpectra model = spectra();
+  const double decided = total(mapStrips(fourier_, context_, [&](size_t begin, size_t end) {
+    const double sum = DEBLUR_CALL(solveForScene(model, begin, end, first_.data(), second_.data()));
+    fourier_.transformStrip(first_.data() + 2 * begin, Direction::inverse, context_);
+    fourier_.transformStrip(second_.data() + 2 * begin, Direction::inverse, context_);
+    return sum;
+  }));
+  fourier_.inverseRows(first_, scene_.crop({0, 0, width, fourier_.height()}), context_);
+  fourier_.inverseRows(second_, work_, context_);
+  forEachRow([&](int y) {
+    scene_.at(width, y) = scene_.at(0, y);
+    DEBLUR_DISPATCH(fillRow(work_.row(y), unknown_.row(y), fillMomentum, width, fillSpeed_.row(y), picture_.row(y)));
+  });
+  fourier_.forward(picture_, pictureSpectrum_, context_);
+  return static_cast<float>(decided / fourier_.columns() / fourier_.height());
+}
+
+// Newton's steps on a sample of the rows. Returns the mean derivative of the shrinkage, which is near `edgeShare`.
+float Scene::fitThreshold(float edgeShare) {
+  const int steps = threshold_ > 0 ? 2 : 8;
+  if (threshold_ <= 0) threshold_ = texturePower_;
+  const int every = frame_.height > 100 ? 4 : 1;
+  const double pixels = static_cast<double>(knownPixels_) / every;
+  double derivative = edgeShare;
+  for (int step = 0; step < steps; ++step) {
+    ShrinkageSums sums;
+    for (int y = 0; y < frame_.height; y += every) {
+      const ShrinkageSums row = DEBLUR_CALL(
+          measureShrinkage(evidenceX_.row(y), evidenceY_.row(y), unknown_.row(y), threshold_, fourier_.width()));
+      sums.derivative += row.derivative;
+      sums.fall += row.fall;
+    }
+    derivative = sums.derivative / pixels;
+    const double change = std::clamp((derivative - edgeShare) * pixels / (sums.fall + 1), -2.0, 2.0);
+    threshold_ = std::max(threshold_ * static_cast<float>(std::exp(change)), leastTexturePower);
+  }
+  return threshold_ > leastTexturePower ? edgeShare : std::min(edgeShare, static_cast<float>(derivative));
+}
+
+void Scene::updateCartoon(float edgeShare) {
+  const int width = fourier_.width();
+  const int height = fourier_.height();
+  // A scene has half as many pixels as gradients, so the picture decides at most half of what is known of those.
+  const float gain = 2 / (1 + solveForScene());
+  forEachRow([&](int y) {
+    const float* here = scene_.row(y);
+    DEBLUR_CALL(evidenceRow(here, here + 1, cartoonX_.row(y) + 1, gain, width, evidenceX_.row(y)));
+    DEBLUR_CALL(evidenceRow(here, scene_.row((y + 1) % height), cartoonY_.row(y), gain, width, evidenceY_.row(y)));
+  });
+  const float step = threshold_ > 0 ? cartoonStep : 0.5F;
+  const float derivative = fitThreshold(edgeShare);
+  forEachRow([&](int y) {
+    DEBLUR_CALL(shrinkRow(evidenceX_.row(y), evidenceY_.row(y), threshold_, derivative, step, width,
+                          cartoonX_.row(y) + 1, cartoonY_.row(y)));
+    cartoonX_.at(0, y) = cartoonX_.at(width, y);
+  });
+  forEachRow([&](int y) {
+    const float* above = cartoonY_.row((y + height - 1) % height);
+    DEBLUR_DISPATCH(divergenceRow(cartoonX_.row(y), above, cartoonY_.row(y), width, work_.row(y)));
+  });
+  fourier_.forward(work_, cartoonSpectrum_, context_);
+}
+
+void Scene::updateTexture(float pressure, bool fitDirections) {
+  const SceneSpectra model = spectra();
+  double expected = 0;
+  double found = 0;
+  for (const TextureSums& sums : mapStrips(fourier_, context_, [&](size_t begin, size_t end) {
+         DEBLUR_DISPATCH(measureTexture(model, begin, end, gainSlope_.data(), gainCurvature_.data()));
+       })) {
+    expected += sums.weight * knownPixels_ * pressure;
+    found += sums.misfit + shortfallWeight * sums.shortfall;
+  }
+  if (!(expected > 0)) return;
+  texturePower_ *= static_cast<float>(std::clamp(found / expected, 0.5, 2.0));
+  texturePower_ = std::clamp(texturePower_, leastTexturePower, mostTexturePower);
+  if (fitDirections) updateGains();
+}
+
+void Scene::updateGains() {
+  std::array<double, directionCount> slopes{};
+  std::array<double, directionCount> curvatures{};
+  // Neighbours mostly share a direction. Each has its own sums, so that no addition waits for the one before.
+  constexpr size_t ways = 16;
+  std::array<std::array<float, 2 * ways>, directionCount> sums{};
+  for (size_t at = 0; at < direction_.size(); ++at) {
+    float* pair = sums[direction_[at]].data() + 2 * (at % ways);
+    pair[0] += gainSlope_[at];
+    pair[1] += gainCurvature_[at];
+  }
+  for (int i = 0; i < directionCount; ++i) {
+    for (size_t way = 0; way < ways; ++way) {
+      slopes[i] += sums[i][2 * way];
+      curvatures[i] += sums[i][2 * way + 1];
+    }
+  }
+  const double curvature = std::accumulate(curvatures.begin(), curvatures.end(), 0.0);
+  if (!(curvature > 0)) return;
+  const double commonStep = std::accumulate(slopes.begin(), slopes.end(), 0.0) / curvature;
+  const double restraint = gainRestraint * curvature / directionCount;
+  for (int i = 0; i < directionCount; ++i) {
+    const double step = (slopes[i] - commonStep * curvatures[i] + restraint * gains_[i]) / (curvatures[i] + restraint);
+    gains_[i] = static_cast<float>(std::clamp(gains_[i] - std::clamp(gainStep * step, -0.3, 0.3), -3.0, 3.0));
+  }
+  const float mean = std::accumulate(gains_.begin(), gains_.end(), 0.0F) / directionCount;
+  for (float& gain : gains_) gain -= mean;
+  applyGains();
+}
+
+KernelCost Scene::kernelCost() {
+  const SceneSpectra model = spectra();
+  const size_t count = first_.stripSize() / 2;
+  fourier_.forEachStrip(context_, [&](int strip) {
+    DEBLUR_CALL(differentiateCost(model, strip * count, (strip + 1) * count, first_.data(), second_.data()));
+    fourier_.transformStrip(first_.strip(strip), Direction::inverse, context_);
+    fourier_.transformStrip(second_.strip(strip), Direction::inverse, context_);
+  });
+  KernelCost cost;
+  fourier_.inverseRows(first_, work_, context_);
+  cost.slope = aboutOrigin(work_, kernelWidth_, kernelHeight_);
+  fourier_.inverseRows(second_, work_, context_);
+  cost.curvature = aboutOrigin(work_, 2 * kernelWidth_ - 1, 2 * kernelHeight_ - 1);
+  return cost;
+}
+
+double Scene::cost() const {
+  const SceneSpectra model = spectra();
+  const double sum = total(
+      mapStrips(fourier_, context_, [&](size_t begin, size_t end) { DEBLUR_DISPATCH(sumCost(model, begin, end)); }));
+  return sum / 2 / fourier_.columns() / fourier_.height();
+}
+
+}  // namespace deblur

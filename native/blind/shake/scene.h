@@ -1,0 +1,100 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "blind/shake/scene_arrays.h"
+#include "fft/fourier2d.h"
+
+namespace deblur {
+
+// How much stronger than average a scene is in each direction of its spectrum, as logarithms that sum to zero. Without
+// these, a scene's long straight edges would show in the kernel as streaks.
+constexpr int directionCount = 32;
+using DirectionGains = std::array<float, directionCount>;
+
+// How a sharp scene's amplitude falls with frequency, beyond the 1/f of sparse gradients: by L^−tilt / (1 +
+// softness·L), where L is the spectrum of the Laplacian. What this accounts for is not taken for blur.
+struct Falloff {
+  float tilt = 0;
+  float softness = 0;
+};
+
+// A quadratic model of the cost about the present kernel. `slope` has the kernel's size, and `curvature`, the Hessian
+// as a convolution, twice that less one.
+struct KernelCost {
+  Plane<float> slope;
+  Plane<float> curvature;
+};
+
+// What is believed about the sharp scene behind a blurred picture: a cartoon of its strong edges, plus Gaussian
+// texture. With the texture integrated out, each frequency of the picture is
+//
+//   Y ~ N(K·cartoon, |K|²·texture + noise²),
+//
+// and the negative log of that is the cost of a kernel K. A best-fitting scene would favour no blur at all; this does
+// not (Levin, Weiss, Durand and Freeman, "Efficient marginal likelihood optimization in blind deconvolution").
+//
+// The cartoon is found by passing messages between a Wiener filter and a shrinkage of gradients. Each has its own input
+// taken out of its output, so that the cartoon does not simply repeat the picture (Rangan, Schniter and Fletcher,
+// "Vector approximate message passing").
+class Scene {
+ public:
+  // Pixels where `valid` is 0, and those past the frame, are unknowns. `grey` has zero mean, and a first guess there.
+  Scene(PlaneView<const float> grey, PlaneView<const float> valid, PlaneView<const float> kernel, Falloff falloff,
+        const DirectionGains& gains, const Context& context);
+
+  void setKernel(PlaneView<const float> kernel);
+  void setNoise(float deviation) { noisePower_ = deviation * deviation; }
+
+  // One round of messages. About `edgeShare` of the pixels count as edges.
+  void updateCartoon(float edgeShare);
+
+  // Fits the texture to what the cartoon leaves unexplained. It is set `pressure` times too weak, which draws the
+  // kernel's light together: at 1 the kernel grows a halo, and well above 1 it loses its faint parts.
+  void updateTexture(float pressure, bool fitDirections);
+
+  KernelCost kernelCost();
+
+  // The cost of the present kernel, in nats a pixel.
+  double cost() const;
+
+  const DirectionGains& gains() const { return gains_; }
+
+ private:
+  void describeFrequencies(Falloff falloff);
+  void applyGains();
+  float solveForScene();
+  float fitThreshold(float edgeShare);
+  void updateGains();
+  SceneSpectra spectra() const;
+
+  template <class Body>
+  void forEachRow(const Body& body) const {
+    context_.forRows(fourier_.width(), fourier_.height(), [&](int begin, int end) {
+      for (int y = begin; y < end; ++y) body(y);
+    });
+  }
+
+  Context context_;
+  Rect frame_;
+  int kernelWidth_;
+  int kernelHeight_;
+  Fourier2d<float> fourier_;
+  float knownPixels_ = 1;
+  float noisePower_ = 1;
+  float texturePower_;   // of each gradient
+  float threshold_ = 0;  // the squared gradient at which half is kept; 0 before the first round
+  DirectionGains gains_;
+
+  Plane<float> picture_, unknown_, fillSpeed_, scene_, work_;
+  Plane<float> evidenceX_, evidenceY_;  // what the picture says of the scene's gradients
+  Plane<float> cartoonX_, cartoonY_;    // the cartoon's gradients; column x of cartoonX_ is stored at x + 1
+  Spectrum<float> pictureSpectrum_, transfer_, cartoonSpectrum_, first_, second_;
+
+  // One value for each frequency, in the order of a Spectrum.
+  Buffer<float> laplacian_, inverseLaplacian_, falloff_, shape_, gainSlope_, gainCurvature_;
+  Buffer<uint8_t> direction_;
+};
+
+}  // namespace deblur

@@ -1,0 +1,119 @@
+import sharp from 'sharp';
+import { describe, expect, it } from 'vitest';
+import { estimateParametric } from '../../../lib/blind/parametric/index.js';
+import { runJob } from '../../../lib/core/job.js';
+import { psf } from '../../../lib/index.js';
+import { addNoise, asType, blurredScene, crop, directConvolve, randomImage, scene } from '../../support/scenes.js';
+
+const run = (image, { model, maxSize = 64, threads = 1 } = {}) =>
+  runJob({ threads }, (job) => estimateParametric(job, asType(image, Float32Array), { maxSize }, model && [model]));
+
+const photo = (kernel, noise = 0.01) => blurredScene(301, 233, kernel, { noise }).blurred;
+const turn = (a, b) => Math.abs(((a - b + 270) % 180) - 90);
+
+async function asJpeg(image, quality) {
+  const raw = { width: image.width, height: image.height, channels: 1 };
+  const file = await sharp(asType(image, Uint8Array, 255).data, { raw })
+    .jpeg({ quality })
+    .toBuffer();
+  return asType({ ...image, data: await sharp(file).extractChannel(0).raw().toBuffer() }, Float32Array, 1 / 255);
+}
+
+describe('motion', () => {
+  it.each([
+    [4.5, 70],
+    [9.3, 152],
+    [17, 1.5],
+    [24.6, 88],
+    [43, 33],
+  ])('finds %d px at %d°', async (length, angle) => {
+    const [best] = await run(photo(psf.motion({ length, angle })));
+    expect(best.model).toBe('motion');
+    expect(Math.abs(best.length - length)).toBeLessThan(0.4);
+    expect(turn(best.angle, angle)).toBeLessThan(20 / length);
+    expect(best.score).toBeGreaterThan(100);
+    expect(best.depth).toBeGreaterThan(0.8);
+    expect(best.psf).toEqual(psf.motion({ length: best.length, angle: best.angle }));
+  });
+
+  it("is not misled by JPEG's blocks", async () => {
+    const [best] = await run(await asJpeg(photo(psf.motion({ length: 27, angle: 86 }), 0.003), 55));
+    expect(Math.abs(best.length - 27)).toBeLessThan(0.7);
+    expect(turn(best.angle, 86)).toBeLessThan(1);
+  });
+
+  it('is not misled by lines like those of text', async () => {
+    const page = scene(360, 300);
+    page.data = page.data.map((value, i) => (Math.floor(i / 360) % 22 < 12 ? value : 0.9));
+    const [best] = await run(directConvolve(page, psf.motion({ length: 31, angle: 84 })), { model: 'motion' });
+    expect(Math.abs(best.length - 31)).toBeLessThan(1);
+    expect(turn(best.angle, 84)).toBeLessThan(1.5);
+  });
+
+  it('sees through an astigmatic lens', async () => {
+    const moved = photo(psf.motion({ length: 15, angle: 20 }), 0);
+    const [best] = await run(directConvolve(moved, psf.zernike({ coefficients: { 5: 2 * Math.PI } })), {
+      model: 'motion',
+    });
+    expect(turn(best.angle, 20)).toBeLessThan(3);
+  });
+});
+
+describe('round blurs', () => {
+  // The usual scene has nothing under 5 px across, which the spectrum cannot tell from a blur of that size.
+  const large = scene(4 * 340, 4 * 280);
+  const fine = { data: new Float64Array(340 * 280), width: 340, height: 280 };
+  large.data.forEach((value, i) => {
+    fine.data[(Math.floor(i / large.width) >> 2) * 340 + ((i % large.width) >> 2)] += value / 16;
+  });
+  const finePhoto = (kernel) => addNoise(crop(directConvolve(fine, kernel), 16, 16, 301, 233), 0.005);
+
+  it.each([2, 3.7, 9.5])('finds a disk of radius %d', async (radius) => {
+    const [best] = await run(finePhoto(psf.disk({ radius })));
+    expect(best.model).toBe('defocus');
+    expect(Math.abs(best.radius - radius)).toBeLessThan(0.15);
+  });
+
+  it.each([1.2, 3])('finds a Gaussian of sigma %d', async (sigma) => {
+    const [best] = await run(finePhoto(psf.gaussian({ sigma })));
+    expect(best.model).toBe('gaussian');
+    expect(Math.abs(best.sigma / sigma - 1)).toBeLessThan(0.15);
+  });
+});
+
+describe('every estimator', () => {
+  it('finds little evidence in a sharp picture or in noise', async () => {
+    for (const image of [scene(300, 260), randomImage(200, 150)]) {
+      for (const { score } of await run(image)) expect(score).toBeLessThan(30);
+    }
+  });
+
+  it('finds nothing in a flat or tiny picture', async () => {
+    const flat = { data: new Float32Array(6400).fill(0.4), width: 80, height: 80 };
+    for (const image of [flat, randomImage(1, 1), randomImage(500, 7)]) {
+      expect(await run(image)).toEqual([]);
+    }
+  });
+
+  it('gives finite answers for the smallest pictures and for a lone point', async () => {
+    const point = { data: new Float32Array(40 * 33).fill(1, 700, 701), width: 40, height: 33 };
+    for (const image of [scene(16, 16), scene(17, 200), point]) {
+      const candidates = await run(image);
+      expect(candidates.length).toBeGreaterThan(0);
+      for (const { score, psf: kernel } of candidates)
+        expect([score, ...kernel.data].every(Number.isFinite)).toBe(true);
+    }
+  });
+
+  it('keeps to its model and to maxSize', async () => {
+    const image = photo(psf.motion({ length: 30, angle: 10 }));
+    for (const { length } of await run(image, { model: 'motion', maxSize: 12 })) expect(length).toBeLessThanOrEqual(12);
+    for (const { radius } of await run(image, { model: 'defocus', maxSize: 12 })) expect(radius).toBeLessThanOrEqual(6);
+    for (const { sigma } of await run(image, { model: 'gaussian', maxSize: 12 })) expect(sigma).toBeLessThanOrEqual(2);
+  });
+
+  it('gives the same answer on any number of threads', async () => {
+    const image = photo(psf.motion({ length: 12, angle: 125 }));
+    expect(await run(image, { threads: 3 })).toEqual(await run(image));
+  });
+});
