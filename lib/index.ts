@@ -1,9 +1,55 @@
-export * from './blind/field/index.js';
-export * from './blind/index.js';
-export * from './blind/matrix/index.js';
-export * from './blind/parametric/public.js';
-export * from './core/index.js';
-export * from './filters/downsample/index.js';
-export * from './filters/sharpen/index.js';
-export * from './psf/index.js';
-export * from './restore/index.js';
+export * from './blind/ayers-dainty/ayers-dainty.js';
+export * from './blind/deblur.js';
+export { estimateBlur } from './blind/estimate-blur.js';
+export * from './blind/field/calibrate.js';
+export * from './blind/field/estimate.js';
+export * from './blind/matrix/matrix-iteration.js';
+export * from './blind/parametric/template.js';
+export type { Blur, BlurModel, EstimateOptions } from './blind/types.js';
+export { cpu } from './core/addon.js';
+export { DeblurError, type ErrorCode } from './core/errors.js';
+export type { Boundary, Image, Metadata, Region } from './core/image.js';
+export type { JobOptions } from './core/job.js';
+export { type Limits, limits } from './core/limits.js';
+export type { Samples } from './core/samples.js';
+export { type AliasingError, type AliasingOptions, aliasingError } from './filters/downsample/aliasing.js';
+export type { Aperture } from './filters/downsample/aperture.js';
+export type { GaussianApertureOptions, NotchOptions, WidthOptions } from './filters/downsample/apertures.js';
+/** Builders of sampling apertures. */
+export * as aperture from './filters/downsample/apertures.js';
+export * from './filters/downsample/downsample.js';
+export {
+  type ApertureShape,
+  type BestAperture,
+  type BestApertureOptions,
+  bestAperture,
+} from './filters/downsample/search.js';
+export {
+  type IntegralSampleOptions,
+  integralSample,
+  type ReconstructSignalOptions,
+  reconstructSignal,
+} from './filters/downsample/signal.js';
+export { type AperturePsfOptions, aperturePsf } from './filters/downsample/to-psf.js';
+export { type SharpeningOperatorOptions, sharpeningOperator } from './filters/sharpen/operator.js';
+export * from './filters/sharpen/sharpen.js';
+/** Builders of PSFs. Each returns a `Float64Array` of odd size that sums to 1. */
+export * as psf from './psf/builders.js';
+export type { DiskOptions } from './psf/disk.js';
+export type { FromLineOptions } from './psf/from-line.js';
+export type { GaussianOptions } from './psf/gaussian.js';
+export type { MotionOptions } from './psf/motion.js';
+export type { Psf, PsfField } from './psf/types.js';
+export type { ZernikeOptions } from './psf/zernike.js';
+export * from './restore/convolve.js';
+export { deconvolve } from './restore/deconvolve.js';
+export type {
+  AutoOptions,
+  CommonRestoreOptions,
+  DeconvolveOptions,
+  DirectOptions,
+  RichardsonLucyOptions,
+  Snr,
+  TvOptions,
+  WienerOptions,
+} from './restore/options.js';

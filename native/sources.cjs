@@ -4,5 +4,5 @@ const { readdirSync } = require('node:fs');
 const wantsAddon = process.argv[2] === 'addon';
 const paths = readdirSync(__dirname, { recursive: true, encoding: 'utf8' })
   .map((path) => `native/${path.replaceAll('\\', '/')}`)
-  .filter((path) => path.endsWith('.cpp') && path.startsWith('native/addon/') === wantsAddon);
+  .filter((path) => path.endsWith('.cpp') && path.startsWith('native/bind/napi/') === wantsAddon);
 console.log(paths.sort().join('\n'));

@@ -11,6 +11,7 @@ function dependencies() {
 }
 
 function addon() {
+  run('tsx scripts/bindings.mts');
   const native = filesIn('native');
   refresh('build', 'build/.configured', fingerprint(native, ['binding.gyp']), () =>
     run('node-gyp configure --loglevel=error'),

@@ -4,7 +4,7 @@ import type { Samples } from '../core/samples.js';
 import { takeField } from '../psf/check.js';
 import { restore } from '../restore/deconvolve.js';
 import { checkRestoreOptions, type DeconvolveOptions, fitMask } from '../restore/options.js';
-import { measureNoise } from '../survey/noise.js';
+import { surveyImage } from '../survey/survey.js';
 import { findBlur } from './estimate-blur.js';
 import { estimateRules } from './options.js';
 import type { Blur, EstimateOptions } from './types.js';
@@ -37,20 +37,16 @@ export async function deblur<T extends Samples>(image: Image<T>, options?: Deblu
   const settings = checkRestoreOptions(options, { ...estimateRules, ...jobRules });
   return runJob(settings, async (job) => {
     const source = takeImage(image);
-    const hints = { white: settings.white, mask: fitMask(settings.mask, source) };
+    const survey = await surveyImage(job, source, { white: settings.white, mask: fitMask(settings.mask, source) });
     const split = estimationSamples / (estimationSamples + source.data.length);
-    const blur = await findBlur(job.part(0, split), source, { ...settings, ...hints });
-    const noise = settings.noise ?? (await measureNoise(job.part(split, split), source, hints));
+    const blur = await findBlur(job.part(0, split), survey, settings);
+    const noise = settings.noise ?? (await survey.noise()).level;
     if (blur.model === 'none') return { image: source, blur, noise };
     const share = (settings.model ?? 'auto') === 'auto' ? shareFor(blur.confidence) : 1;
     // Restoring may overwrite its input, which the blend still needs.
-    const result = await restore(
-      job.part(split, 1),
-      share < 1 ? takeImage(source) : source,
-      takeField(blur.psf),
-      settings,
-    );
-    if (share < 1) await job.part(1, 1).run('blend', { original: source, share, result });
+    const original = share < 1 && takeImage(source);
+    const result = await restore(job.part(split, 1), survey, takeField(blur.psf), settings);
+    if (original) await job.quiet.run('blend', { original, share, result });
     return { image: result, blur, noise };
   });
 }

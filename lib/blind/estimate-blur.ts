@@ -1,10 +1,17 @@
-import { type CheckedImage, type Image, takeImage } from '../core/image.js';
+import { type Image, takeImage } from '../core/image.js';
 import { type Job, jobRules, runJob } from '../core/job.js';
 import { checkOptions } from '../core/options.js';
-import { isFeatureless, readPicture, type SampleHints } from '../survey/luminance.js';
-import { chooseBlur, noBlur } from './judge.js';
+import { fillHidden } from '../survey/hidden.js';
+import { findRegion, isFeatureless, readLuminance } from '../survey/luminance.js';
+import { type Survey, surveyImage } from '../survey/survey.js';
+import { judge, noBlur } from './judge.js';
 import { estimateRules, regionOf } from './options.js';
+import { parametric } from './parametric/estimator.js';
+import { bentLine, shake } from './shake/estimator.js';
 import type { Blur, EstimateOptions } from './types.js';
+
+/** In the order in which the judge hears them. */
+const estimators = [shake, parametric, bentLine];
 
 /** A picture with a shorter side has too few edges to show a blur. */
 const leastSide = 32;
@@ -15,16 +22,17 @@ const largestDefault = 151;
 const leastArea = 1024;
 const areaInKernels = 8;
 
-/** `estimateBlur` on a private, checked image. */
-export async function findBlur(job: Job, image: CheckedImage, options: EstimateOptions & SampleHints): Promise<Blur> {
-  const region = regionOf(image, options.region);
+/** `estimateBlur` on an image that has been surveyed. */
+export async function findBlur(job: Job, survey: Survey, options: EstimateOptions): Promise<Blur> {
+  const region = regionOf(survey.original, options.region);
   const side = Math.min(region.width, region.height);
   if (side < leastSide) return noBlur();
   const maxSize = Math.floor(Math.min(options.maxSize ?? Math.min(defaultShare * side, largestDefault), side / 2));
-  const area = Math.max(leastArea, areaInKernels * maxSize);
-  const picture = await readPicture(job.part(0, 0), image, region, area, options);
-  if (await isFeatureless(job.part(0, 0), picture)) return noBlur();
-  return chooseBlur(job, picture, options.model ?? 'auto', maxSize);
+  const area = await findRegion(job, survey.picture, Math.max(leastArea, areaInKernels * maxSize), region);
+  const { grey: plain, valid, noise } = await readLuminance(job, survey, area);
+  const grey = await fillHidden(job, { ...plain, channels: 1 }, valid);
+  const subject = { grey, valid, noise, plain, model: options.model ?? 'auto', maxSize };
+  return (await isFeatureless(job, subject)) ? noBlur() : judge(job, subject, estimators);
 }
 
 /**
@@ -37,5 +45,5 @@ export async function findBlur(job: Job, image: CheckedImage, options: EstimateO
  */
 export async function estimateBlur(image: Image, options?: EstimateOptions): Promise<Blur> {
   const checked = checkOptions(options, { ...estimateRules, ...jobRules });
-  return runJob(checked, (job) => findBlur(job, takeImage(image), checked));
+  return runJob(checked, async (job) => findBlur(job, await surveyImage(job, takeImage(image), checked), checked));
 }

@@ -1,104 +1,77 @@
-import type { Plane } from '../core/image.js';
+// Picks one blur. The first candidate is free-form, and holds the floor until a later one explains the picture nearly as
+// well. If none does and it is in doubt, it is tried out.
+import { sum } from '../core/helpers.js';
 import type { Job } from '../core/job.js';
 import { identity } from '../psf/canvas.js';
-import { takePsf } from '../psf/check.js';
-import { momentsOf, padded } from '../psf/kernel.js';
-import type { Picture } from '../survey/luminance.js';
-import { beyondDoubt, confidenceAfterTrial, confidenceOfKernel, confidenceOfScore } from './confidence.js';
-import { type Candidate, estimateParametric } from './parametric/index.js';
+import { toPsf } from '../psf/kernel.js';
+import type { Kernel } from '../psf/types.js';
+import { restore } from '../restore/deconvolve.js';
+import { plainly } from '../survey/hidden.js';
+import { findWindow, readGrey } from '../survey/luminance.js';
+import { surveyImage } from '../survey/survey.js';
+import { beyondDoubt, type Candidate, type Estimator, ramp, type Subject } from './estimator.js';
 import { weighKernels } from './shake/evidence.js';
-import { estimateKernel } from './shake/search.js';
-import { tryKernel } from './trial.js';
-import type { Blur, EstimateOptions } from './types.js';
+import type { Blur } from './types.js';
 
-/** The spectral score that sharp pictures stay under, and the lead at which a model's rivals are dropped. */
-const leastScore = 25;
-const decisiveLead = 40;
-/** A parametric blur with less spread, in pixels, is the softness that every lens has. 3 px of motion has 0.87. */
-const leastSpread = 0.8;
-
-/** A free-form kernel can mimic any model, and some noise besides. So a model wins with this share of its evidence. */
-const winningShare = 0.9;
-
-/** Real lenses depart from the ideal disk, and free-form kernels draw one badly, so a disk whose rings show needs less. */
-const shareNeededBy = ({ model, depth }: Candidate): number =>
-  model === 'defocus' && depth >= 0.45 ? 0.75 : winningShare;
-
-/** Kernels are weighed on a picture reduced until the free-form one has this spread. */
-const judgedSpread = 2.5;
-
-/** A kernel is plainly lopsided when, turned half round, it keeps less than this share of its evidence. */
-const lopsidedShare = 0.85;
+/** A free-form kernel can mimic any model, and some noise besides. So a rival wins with this share of its evidence. */
+const usualShare = 0.9;
+/** Large enough to hold the edges that a wrong kernel rings around, at about a tenth of a second. */
+const trialSide = 640;
+/** Differences over this many pixels see ringing more than noise. */
+const trialStep = 4;
 
 export const noBlur = (): Blur => ({ model: 'none', psf: identity(), confidence: 1 });
 
-/** Rings of deep zeros in the spectrum come from nothing but defocus. Text saved as JPEG can mimic a small one. */
-const isPlainDefocus = (candidate: Candidate): boolean =>
-  candidate.model === 'defocus' && candidate.radius > 2.5 && candidate.depth >= 0.8 && candidate.score >= 60;
+const verdictFor = ({ blur, kernel, confidence }: Candidate): Blur => ({ ...blur, psf: toPsf(kernel), confidence });
 
-function fromCandidate({ score, depth: _, ...shape }: Candidate): Blur {
-  return { ...shape, confidence: confidenceOfScore(score) };
-}
-
-/** The best candidate of each model that is still in the running. */
-function contenders(candidates: Candidate[]): Candidate[] {
-  return candidates.filter(
-    ({ model, score, psf }, index) =>
-      candidates.findIndex((other) => other.model === model) === index &&
-      score >= Math.max(leastScore, candidates[0].score - decisiveLead) &&
-      momentsOf(psf).spread >= leastSpread,
-  );
-}
-
-/** Deep stripes in the spectrum mean a path that is nearly straight. */
-const isNearlyStraight = ({ model, depth, score }: Candidate): boolean =>
-  model === 'motion' && depth >= 0.75 && score >= 50;
-
-const fromKernel = (kernel: Plane, confidence: number): Blur => ({
-  model: 'shake',
-  psf: { ...takePsf(kernel), channels: 1 },
-  confidence,
-});
-
-/** The blur of the given model that explains a picture best. */
-export async function chooseBlur(
+/** The first of the rivals with enough evidence beside the holder's. */
+async function challenge(
   job: Job,
-  picture: Picture & { plain: Plane },
-  model: NonNullable<EstimateOptions['model']>,
-  maxSize: number,
-): Promise<Blur> {
-  const options = { maxSize, noise: picture.noise };
-  if (model !== 'auto' && model !== 'shake') {
-    const [best] = await estimateParametric(job, picture.plain, options, [model]);
-    return best && best.score >= 0 ? fromCandidate(best) : noBlur();
-  }
-  const kernel = await estimateKernel(job.part(0, 0.65), picture, { maxSize });
-  const factor = Math.max(1, momentsOf(kernel).spread / judgedSpread);
-  const turned = { ...kernel, data: kernel.data.toReversed() };
-  const [evidence, turnedEvidence] = await weighKernels(job.part(0.65, 0.7), picture, [kernel, turned], factor);
-  const confidence = confidenceOfKernel(kernel, evidence, picture.grey);
-  // The other models look the same when turned half round, so a kernel that must be one way round is none of them.
-  const isLopsided = confidence > beyondDoubt && turnedEvidence < lopsidedShare * evidence;
-  if (model === 'shake' || isLopsided) return fromKernel(kernel, confidence);
+  subject: Subject,
+  holder: Candidate,
+  rivals: Candidate[],
+): Promise<Candidate | undefined> {
+  const [own, ...theirs] = await weighKernels(
+    job,
+    subject,
+    [holder, ...rivals].map(({ kernel }) => kernel),
+  );
+  return rivals.find(({ winningShare = usualShare }, i) => theirs[i] > 0 && theirs[i] >= winningShare * own);
+}
 
-  const rivals = contenders(await estimateParametric(job.part(0.7, 0.8), picture.plain, options));
-  if (rivals.length > 0) {
-    if (isPlainDefocus(rivals[0])) return fromCandidate(rivals[0]);
-    const shapes = rivals.map(({ psf }) => padded(psf));
-    const [own, ...theirs] = await weighKernels(job.part(0.8, 0.85), picture, [kernel, ...shapes], factor);
-    const winner = rivals.find((rival, i) => theirs[i] > 0 && theirs[i] >= shareNeededBy(rival) * own);
-    if (winner) return fromCandidate(winner);
-  }
+/**
+ * Restores a window with the kernel, and gives the evenness of its gradients over what it was. A right kernel gathers
+ * them into edges, and gives about 0.8. A wrong one adds ringing as fast as it sharpens, and gives about 1.
+ */
+async function tryOut(job: Job, subject: Subject, kernel: Kernel): Promise<number> {
+  const { grey } = await readGrey(job, plainly(subject.plain), await findWindow(job, subject, trialSide));
+  const before = await job.quiet.run('gradientEvenness', { grey, step: trialStep });
+  const survey = await surveyImage(job, { ...grey, channels: 1 });
+  const restored = await restore(job, survey, { ...kernel, columns: 1, rows: 1 }, { noise: subject.noise });
+  return (await job.quiet.run('gradientEvenness', { grey: restored, step: trialStep })) / before;
+}
 
-  // A search from no blur can stall on a straight path, where one from the line itself does not.
-  const line = rivals.find(isNearlyStraight);
-  if (line) {
-    const bent = await estimateKernel(job.part(0.85, 0.97), picture, { maxSize, start: line.psf });
-    const [own, ofBent] = await weighKernels(job.part(0.97, 1), picture, [kernel, bent], factor);
-    if (ofBent > 0 && ofBent >= winningShare * own) return fromKernel(bent, confidenceOfScore(line.score));
+export async function judge(job: Job, subject: Subject, estimators: Estimator[]): Promise<Blur> {
+  const named = estimators.find(({ models }) => models.includes(subject.model));
+  if (named) return (await named.propose(job, subject, [])).map(verdictFor)[0] ?? noBlur();
+
+  const losers: Candidate[] = [];
+  const total = sum(estimators.map(({ effort }) => effort));
+  let done = 0;
+  for (const { effort, propose } of estimators) {
+    const part = job.part(done / total, (done + effort) / total);
+    done += effort;
+    const proposed = await propose(part.part(0, 0.8), subject, losers);
+    if (proposed[0]?.conclusive) return verdictFor(proposed[0]);
+    const winner = losers[0] && proposed[0] && (await challenge(part.part(0.8, 1), subject, losers[0], proposed));
+    if (winner) return verdictFor(winner);
+    losers.push(...proposed);
   }
-  if (confidence === 0) return noBlur();
-  if (confidence > beyondDoubt) return fromKernel(kernel, confidence);
-  const evenness = await tryKernel(job.part(0.97, 1), picture, kernel);
-  return fromKernel(kernel, confidenceAfterTrial(confidence, evenness));
+  const [holder] = losers;
+  if (!holder?.confidence) return noBlur();
+  if (holder.confidence > beyondDoubt) return verdictFor(holder);
+  const evenness = await tryOut(job.part(1, 1), subject, holder.kernel);
+  const [cleared, condemned] = [ramp(evenness, 0.83, 0.78), ramp(evenness, 0.91, 0.96)];
+  const lowered = holder.confidence + condemned * Math.min(0, 0.13 - holder.confidence);
+  return verdictFor({ ...holder, confidence: Math.max(lowered, 0.6 * cleared) });
 }

@@ -1,22 +1,27 @@
 import { join } from 'node:path';
 import { DeblurError, type ErrorCode, messageOf } from './errors.js';
+import type { Operations } from './operations.js';
 
-/**
- * The arguments of a native operation; native/addon/bind_*.cpp says what each takes. Results are written into arrays
- * among them. Arrays are borrowed while a job runs, so pass it only arrays that no user holds.
- */
-export type NativeArguments = object;
+export type Operation = keyof Operations;
+/** Arrays among these are borrowed while a job runs, so pass it only arrays that no user holds. */
+export type ArgumentsOf<Name extends Operation> = Parameters<Operations[Name]>[0];
+export type ResultOf<Name extends Operation> = ReturnType<Operations[Name]>;
 
-/** Hears a fraction while a job runs, and then null with the failure if there was one. */
-export type Listener = (fraction: number | null, code?: ErrorCode, message?: string) => void;
+/** Hears a fraction while a job runs, and then null with the result or the failure. */
+type Listener<Result> = (fraction: number | null, result: Result, code?: ErrorCode, message?: string) => void;
 
 interface Addon {
   level: string;
   levels: string[];
   cores: number;
-  start(operation: string, args: NativeArguments, threads: number, listener: Listener): number;
+  start<Name extends Operation>(
+    name: Name,
+    args: ArgumentsOf<Name>,
+    threads: number,
+    listener: Listener<ResultOf<Name>>,
+  ): number;
   cancel(id: number): void;
-  runSync(operation: string, args: NativeArguments, threads: number): void;
+  runSync<Name extends Operation>(name: Name, args: ArgumentsOf<Name>, threads: number): ResultOf<Name>;
 }
 
 let loaded: Addon | undefined;
@@ -57,8 +62,12 @@ export function callAddon<T>(call: (native: Addon) => T): T {
 }
 
 /** Runs a native operation on the calling thread. For the `…Sync` functions and for work of microseconds. */
-export function runSync(operation: string, args: NativeArguments, threads = Infinity): void {
-  callAddon((native) => native.runSync(operation, args, Math.min(threads, native.cores)));
+export function runSync<Name extends Operation>(
+  name: Name,
+  args: ArgumentsOf<Name>,
+  threads = Infinity,
+): ResultOf<Name> {
+  return callAddon((native) => native.runSync(name, args, Math.min(threads, native.cores)));
 }
 
 /** The vector instructions in use, the others that `DEBLUR_SIMD` can choose on this CPU, and the cores available. */

@@ -1,7 +1,8 @@
+import { runSync } from './addon.js';
 import { DeblurError, type ErrorCode, invalid } from './errors.js';
 import { checkLimit } from './limits.js';
-import { integer, isRecord, oneOf } from './options.js';
-import { allocateLike, copyFinite, isSamples, type Samples } from './samples.js';
+import { integer, isRecord, number, oneOf } from './options.js';
+import { allocateLike, isSamples, type Samples } from './samples.js';
 
 /** What a file says about its pixels. It is handed on to results. */
 export interface Metadata {
@@ -26,13 +27,6 @@ export interface CheckedImage<T extends Samples = Samples> extends Image<T> {
   channels: number;
 }
 
-/** One channel, for the steps between native operations. */
-export interface Plane<T extends Samples = Float32Array> {
-  data: T;
-  width: number;
-  height: number;
-}
-
 /** A rectangle of pixels. */
 export interface Region {
   left: number;
@@ -47,6 +41,7 @@ export interface Region {
  */
 export type Boundary = 'unknown' | 'reflect' | 'periodic' | 'zero';
 export const boundaryRule = oneOf<Boundary>('unknown', 'reflect', 'periodic', 'zero');
+export const whiteRule = number({ above: 0 });
 
 /** Checks an image's shape against its data and the limits. The pixels are neither read nor copied. */
 export function checkImage<T extends Samples>(
@@ -75,6 +70,28 @@ export function checkImage<T extends Samples>(
   return { data, width, height, channels, ...(metadata && { metadata }) };
 }
 
+/** Checks a list of images in the same way. */
+export function checkImages<T extends Samples>(images: Image<T>[], name: string): CheckedImage<T>[] {
+  if (!Array.isArray(images) || images.length === 0) throw invalid('INVALID_IMAGE', name, 'an array of images', images);
+  return Array.from(images, (image, index) => checkImage(image, `${name}[${index}]`));
+}
+
+/** Refuses an image whose width or height is not that of `like`. */
+export function checkSameSize(image: Image, name: string, like: Image, likeName: string): void {
+  if (image.width === like.width && image.height === like.height) return;
+  const [expected, actual] = [like, image].map(({ width, height }) => `${width} × ${height}`);
+  throw new DeblurError('INVALID_IMAGE', `${name} must be ${expected}, as ${likeName} is, but is ${actual}`);
+}
+
+/** A private copy of a user's array, which must hold only finite values. */
+export function copyFinite<T extends Samples>(from: T, name: string, code: ErrorCode): T {
+  const to = allocateLike(from);
+  const index = runSync('copySamples', { from, to });
+  if (index >= 0)
+    throw new DeblurError(code, `${name} must hold finite numbers, but has ${to[index]} at index ${index}`);
+  return to;
+}
+
 /** Checks an image and copies its pixels, so that the caller may change or transfer them while a job runs. */
 export function takeImage<T extends Samples>(
   image: Image<T>,
@@ -84,6 +101,11 @@ export function takeImage<T extends Samples>(
   const checked = checkImage(image, name, code);
   return { ...checked, data: copyFinite(checked.data, `${name}.data`, code) };
 }
+
+export const takeImages = <T extends Samples>(images: Image<T>[], name: string): CheckedImage<T>[] =>
+  images.map((image, index) => takeImage(image, `${name}[${index}]`));
+
+export const boundsOf = ({ width, height }: Image): Region => ({ left: 0, top: 0, width, height });
 
 /** A black image with the shape, sample type and metadata of another. */
 export function blankLike<T extends Samples>(image: CheckedImage<T>): CheckedImage<T> {

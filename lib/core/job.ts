@@ -1,4 +1,4 @@
-import { addon, callAddon, type NativeArguments, nativeError } from './addon.js';
+import { type ArgumentsOf, addon, callAddon, nativeError, type Operation, type ResultOf } from './addon.js';
 import { DeblurError, messageOf } from './errors.js';
 import { checkLimit } from './limits.js';
 import { integer, rule } from './options.js';
@@ -22,13 +22,15 @@ export const jobRules = {
 /** One public call, or a part of it. Internal functions take a job and pass it down. */
 export interface Job {
   /** Runs a native operation off the event loop. Its progress fills this job's range. */
-  run(operation: string, args: NativeArguments): Promise<void>;
+  run<Name extends Operation>(name: Name, args: ArgumentsOf<Name>): Promise<ResultOf<Name>>;
   /** The job of a step that covers `from` to `to` of this one's progress. */
   part(from: number, to: number): Job;
+  /** The job of one of `count` equal steps. */
+  step(index: number, count: number): Job;
   /** Reports progress from 0 to 1, and throws if the job was aborted. */
   progress(fraction: number): void;
-  /** The most threads that the job may use. A single `run` already uses them. */
-  readonly threads: number;
+  /** The job of a step too short to have progress of its own. */
+  readonly quiet: Job;
 }
 
 let jobsInFlight = 0;
@@ -111,8 +113,11 @@ export async function runJob<T>(options: JobOptions, body: (job: Job) => Promise
     // 1 is kept for the moment when the result is ready.
     const advance = (fraction: number): void => report(Math.min(scaled(fraction), 0.999));
     return {
-      threads,
+      get quiet() {
+        return jobFor(from, from);
+      },
       part: (start, end) => jobFor(scaled(start), scaled(end)),
+      step: (index, count) => jobFor(scaled(index / count), scaled((index + 1) / count)),
       progress(fraction) {
         throwIfAborted();
         advance(fraction);
@@ -121,13 +126,13 @@ export async function runJob<T>(options: JobOptions, body: (job: Job) => Promise
         new Promise((resolve, reject) => {
           throwIfAborted();
           const id = callAddon((native) =>
-            native.start(operation, args, threads, (fraction, code, message) => {
+            native.start(operation, args, threads, (fraction, result, code, message) => {
               if (!signal?.aborted && !hasEnded && !code) advance(fraction ?? 1);
               if (fraction !== null) return;
               running.delete(id);
               if (signal?.aborted) reject(abortError(signal));
               else if (code) reject(nativeError(code, message));
-              else resolve();
+              else resolve(result);
             }),
           );
           running.add(id);

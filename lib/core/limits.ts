@@ -1,5 +1,5 @@
 import { DeblurError } from './errors.js';
-import { checkOptions, integer } from './options.js';
+import { checkOptions, integer, type Rule } from './options.js';
 
 /** What a call may ask for. Past a limit it is refused at once, with the code `LIMIT_EXCEEDED`. */
 export interface Limits {
@@ -33,3 +33,11 @@ export function checkLimit(limit: keyof Limits, amount: number, subject: string)
     `${subject} is ${amount}, past the limit of ${current[limit]}; raise it with limits({ ${limit} })`,
   );
 }
+
+/** The rule of an integer option that a limit bounds. */
+export const limited =
+  (limit: keyof Limits, min = 1): Rule<number> =>
+  (value, name) => {
+    checkLimit(limit, integer({ min })(value, name), name);
+    return value as number;
+  };

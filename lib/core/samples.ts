@@ -1,9 +1,18 @@
 import { types } from 'node:util';
-import { runSync } from './addon.js';
-import { DeblurError, type ErrorCode } from './errors.js';
+import { DeblurError } from './errors.js';
 
 /** The arrays that pixels may be in. A `Buffer` is a `Uint8Array`. */
 export type Samples = Uint8Array | Uint8ClampedArray | Uint16Array | Float32Array | Float64Array;
+
+/** One channel, for the steps between native operations. */
+export interface Plane<T extends Samples = Float32Array> {
+  data: T;
+  width: number;
+  height: number;
+}
+
+/** Interleaved pixels as the core takes them. Left out, `channels` is 1. */
+export type Pixels = Plane<Samples> & { channels?: number };
 
 // These tests hold for arrays from another realm too, where instanceof does not.
 export const isFloats = (value: unknown): value is Float32Array | Float64Array =>
@@ -26,6 +35,16 @@ export function allocate<T>(Type: new (length: number) => T, length: number): T 
   }
 }
 
+export const blankPlane = <T extends Samples>(
+  Type: new (length: number) => T,
+  width: number,
+  height: number,
+): Plane<T> => ({
+  data: allocate(Type, width * height),
+  width,
+  height,
+});
+
 /** A zeroed array of the same type as `like`. */
 export function allocateLike<T extends Samples>(like: T, length = like.length): T {
   if (types.isFloat64Array(like)) return allocate(Float64Array, length) as T;
@@ -34,23 +53,4 @@ export function allocateLike<T extends Samples>(like: T, length = like.length): 
   if (types.isUint8ClampedArray(like)) return allocate(Uint8ClampedArray, length) as T;
   const bytes = allocate(Uint8Array, length);
   return (Buffer.isBuffer(like) ? Buffer.from(bytes.buffer) : bytes) as T;
-}
-
-/** The most values that the core takes as one row. */
-const longestRow = 2 ** 29;
-
-/** A private copy of a user's array, which must hold only finite values. */
-export function copyFinite<T extends Samples>(data: T, name: string, code: ErrorCode): T {
-  const copy = allocateLike(data);
-  const firstFault = new Float64Array(1);
-  for (let start = 0; start < copy.length; start += longestRow) {
-    const width = Math.min(longestRow, copy.length - start);
-    const row = (array: Samples): object => ({ data: array.subarray(start, start + width), width, height: 1 });
-    runSync('copySamples', { from: row(data), to: row(copy), firstFault });
-    if (firstFault[0] >= 0) {
-      const index = start + firstFault[0];
-      throw new DeblurError(code, `${name} must hold finite numbers, but has ${copy[index]} at index ${index}`);
-    }
-  }
-  return copy;
 }

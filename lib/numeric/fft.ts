@@ -1,9 +1,10 @@
 import { runSync } from '../core/addon.js';
 import { DeblurError, describe, invalid } from '../core/errors.js';
+import { copyFinite } from '../core/image.js';
 import { type JobOptions, jobRules, runJob } from '../core/job.js';
 import { checkLimit } from '../core/limits.js';
 import { checkOptions, rule } from '../core/options.js';
-import { allocateLike, copyFinite, isFloats } from '../core/samples.js';
+import { allocateLike, isFloats } from '../core/samples.js';
 
 /** Single or double precision. Complex values are interleaved: real, imaginary, real, … */
 export type Floats = Float32Array | Float64Array;
@@ -49,7 +50,7 @@ function transformSync<T extends Floats>(kind: Kind, data: T, shape: Shape, opti
   );
   const { out, threads } = checkOptions(options, { out: outRule, threads: jobRules.threads });
   const output = out ?? allocateLike(data, outputLength);
-  runSync('transform', { ...kind, rows, columns, input: data, output, freshOutput: !out }, threads);
+  runSync('transform', { ...kind, rows, columns, input: data, output }, threads);
   // Every input reaches the first output, so only a fault there is worth a search of the input.
   if (!Number.isFinite(output[0] + (output[1] ?? 0))) copyFinite(data, 'data', 'INVALID_ARGUMENT');
   return output;
@@ -60,7 +61,7 @@ async function transform<T extends Floats>(kind: Kind, data: T, shape: Shape, op
   return runJob(checkOptions(options, jobRules), async (job) => {
     const input = copyFinite(data, 'data', 'INVALID_ARGUMENT');
     const output = allocateLike(data, outputLength);
-    await job.run('transform', { ...kind, rows, columns, input, output, freshOutput: true });
+    await job.run('transform', { ...kind, rows, columns, input, output });
     return output;
   });
 }

@@ -1,14 +1,2 @@
-export {
-  type Floats,
-  fft,
-  fftSync,
-  ifft,
-  ifftSync,
-  irfft,
-  irfftSync,
-  rfft,
-  rfftSync,
-  type Shape,
-  type TransformOptions,
-} from './fft.js';
+export * from './fft.js';
 export { type Matrix, type PinvOptions, pinv, pinvSync, type Svd, svd, svdSync } from './svd.js';

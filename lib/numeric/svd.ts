@@ -1,10 +1,10 @@
 import { runSync } from '../core/addon.js';
 import { DeblurError, invalid } from '../core/errors.js';
-import type { Plane } from '../core/image.js';
+import { copyFinite } from '../core/image.js';
 import { type Job, type JobOptions, jobRules, runJob } from '../core/job.js';
 import { checkLimit } from '../core/limits.js';
 import { checkOptions, integer, isRecord, number } from '../core/options.js';
-import { allocate, allocateLike, copyFinite, isFloats } from '../core/samples.js';
+import { allocateLike, blankPlane, isFloats, type Plane } from '../core/samples.js';
 import type { Floats } from './fft.js';
 
 /** A row-major matrix. */
@@ -63,19 +63,24 @@ function takeMatrix({ data, rows, columns }: Matrix): Plane<Float64Array> {
   return { data: convert(copy, new Float64Array()), width: columns, height: rows };
 }
 
+const toMatrix = <T extends Floats>({ data, width, height }: Plane<Float64Array>, like: T): Matrix<T> => ({
+  data: convert(data, like),
+  rows: height,
+  columns: width,
+});
+
 function svdArguments(matrix: Plane<Float64Array>) {
   const count = Math.min(matrix.width, matrix.height);
-  const [u, s, vt] = [matrix.height, 1, matrix.width].map((side) => allocate(Float64Array, side * count));
-  return { matrix, u, s, vt };
+  return {
+    matrix,
+    u: blankPlane(Float64Array, count, matrix.height),
+    vt: blankPlane(Float64Array, matrix.width, count),
+  };
 }
 
-function svdResult<T extends Floats>({ matrix, u, s, vt }: ReturnType<typeof svdArguments>, like: T): Svd<T> {
+function svdResult<T extends Floats>({ u, vt }: ReturnType<typeof svdArguments>, s: Float64Array, like: T): Svd<T> {
   if (s[0] === Infinity) throw new DeblurError('INVALID_ARGUMENT', 'The largest singular value of matrix overflows');
-  return {
-    u: { data: convert(u, like), rows: matrix.height, columns: s.length },
-    s,
-    vt: { data: convert(vt, like), rows: s.length, columns: matrix.width },
-  };
+  return { u: toMatrix(u, like), s, vt: toMatrix(vt, like) };
 }
 
 function pinvArguments(matrix: Matrix, tolerance?: number) {
@@ -83,23 +88,22 @@ function pinvArguments(matrix: Matrix, tolerance?: number) {
   return {
     matrix: takeMatrix(matrix),
     tolerance: tolerance ?? Math.max(matrix.rows, matrix.columns) * precision,
-    inverse: allocate(Float64Array, matrix.data.length),
+    inverse: blankPlane(Float64Array, matrix.rows, matrix.columns),
   };
 }
 
-function pinvResult<T extends Floats>({ matrix, inverse }: ReturnType<typeof pinvArguments>, like: T): Matrix<T> {
-  const data = convert(inverse, like);
+function pinvResult<T extends Floats>(inverse: Plane<Float64Array>, like: T): Matrix<T> {
+  const data = convert(inverse.data, like);
   if (data.includes(Infinity) || data.includes(-Infinity)) {
     throw new DeblurError('ILL_CONDITIONED', 'The pseudo-inverse overflows; raise tolerance, or scale the matrix up');
   }
-  return { data, rows: matrix.width, columns: matrix.height };
+  return { data, rows: inverse.height, columns: inverse.width };
 }
 
 /** The SVD of a private matrix, as a step of a job. */
-export async function decompose(job: Job, matrix: Plane<Float64Array>): Promise<Svd<Float64Array>> {
+export async function decompose<T extends Floats>(job: Job, matrix: Plane<Float64Array>, like: T): Promise<Svd<T>> {
   const args = svdArguments(matrix);
-  await job.run('svd', args);
-  return svdResult(args, matrix.data);
+  return svdResult(args, await job.run('svd', args), like);
 }
 
 /**
@@ -110,11 +114,7 @@ export async function decompose(job: Job, matrix: Plane<Float64Array>): Promise<
  */
 export async function svd<T extends Floats>(matrix: Matrix<T>, options?: JobOptions): Promise<Svd<T>> {
   const checked = checkMatrix(matrix);
-  return runJob(checkOptions(options, jobRules), async (job) => {
-    const args = svdArguments(takeMatrix(checked));
-    await job.run('svd', args);
-    return svdResult(args, checked.data);
-  });
+  return runJob(checkOptions(options, jobRules), (job) => decompose(job, takeMatrix(checked), checked.data));
 }
 
 /** {@link svd} on the calling thread. */
@@ -122,8 +122,7 @@ export function svdSync<T extends Floats>(matrix: Matrix<T>, options?: Pick<JobO
   const checked = checkMatrix(matrix);
   const { threads } = checkOptions(options, syncRules);
   const args = svdArguments(takeMatrix(checked));
-  runSync('svd', args, threads);
-  return svdResult(args, checked.data);
+  return svdResult(args, runSync('svd', args, threads), checked.data);
 }
 
 /** The Moore–Penrose pseudo-inverse, by {@link svd}: it maps a right-hand side to its shortest least-squares solution. */
@@ -136,7 +135,7 @@ export async function pinv<T extends Floats>(
   return runJob(jobOptions, async (job) => {
     const args = pinvArguments(checked, tolerance);
     await job.run('pseudoInverse', args);
-    return pinvResult(args, checked.data);
+    return pinvResult(args.inverse, checked.data);
   });
 }
 
@@ -149,5 +148,5 @@ export function pinvSync<T extends Floats>(
   const { tolerance, threads } = checkOptions(options, { ...pinvRules, ...syncRules });
   const args = pinvArguments(checked, tolerance);
   runSync('pseudoInverse', args, threads);
-  return pinvResult(args, checked.data);
+  return pinvResult(args.inverse, checked.data);
 }

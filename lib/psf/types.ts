@@ -1,4 +1,5 @@
-import type { Image, Plane } from '../core/image.js';
+import type { Image } from '../core/image.js';
+import type { Plane } from '../core/samples.js';
 
 /**
  * A point spread function: one channel, with its origin at `floor(width / 2), floor(height / 2)`. It is applied by
@@ -19,12 +20,4 @@ export interface PsfField {
 /** A checked, private PSF. */
 export type Kernel = Plane<Float64Array>;
 
-/** A checked, private field. Every kernel has the same size, and one PSF is a field of one node. */
-export interface KernelField {
-  /** The kernels, one after another. */
-  data: Float64Array;
-  width: number;
-  height: number;
-  columns: number;
-  rows: number;
-}
+export type { KernelField } from '../core/operations.js';

@@ -1,11 +1,11 @@
 // The stored form of jobs, results and failures. docs/servers.md specifies it. Jobs outlive releases, so a version
 // that has been released is read for ever, and any change of meaning needs a new one.
 import { types } from 'node:util';
-import type { BlurModel, DeblurOptions } from '../blind/index.js';
 import { estimateRules } from '../blind/options.js';
 import { DeblurError, describe, type ErrorCode } from '../core/errors.js';
 import { jobRules as controlRules, type JobOptions } from '../core/job.js';
 import { checkOptions, integer, isRecord, type Rule, rule } from '../core/options.js';
+import type { BlurModel, DeblurOptions } from '../index.js';
 import { formatRule } from '../io/encode.js';
 import { formatOfPath, type ImageFormat, unknownExtension } from '../io/formats.js';
 import { isField, takeField, takePsf } from '../psf/check.js';

@@ -1,14 +1,13 @@
 import { mkdir, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { deblur } from '../blind/index.js';
 import { DeblurError } from '../core/errors.js';
 import type { Image } from '../core/image.js';
 import type { JobOptions } from '../core/job.js';
 import { isFloats } from '../core/samples.js';
+import { deblur, deconvolve } from '../index.js';
 import { writeAtomically } from '../io/files.js';
 import { formatOfPath, unknownExtension } from '../io/formats.js';
 import { encodeImage, readImage } from '../io/index.js';
-import { deconvolve } from '../restore/index.js';
 import { confine } from './folders.js';
 import type { StoredResult, Task } from './format.js';
 import type { Store } from './store.js';

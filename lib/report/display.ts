@@ -1,7 +1,8 @@
 // Pixels as pictures that a page can embed.
 import sharp from 'sharp';
-import { type CheckedImage, colourCount, type Plane } from '../core/image.js';
-import { allocate, type Samples, typeMaximum } from '../core/samples.js';
+import { runSync } from '../core/addon.js';
+import type { CheckedImage } from '../core/image.js';
+import { allocate, type Plane, type Samples, typeMaximum } from '../core/samples.js';
 import { encodeImage } from '../io/index.js';
 import { dataUrl } from './html.js';
 
@@ -11,23 +12,14 @@ const mostLosslessPixels = 2e6;
 const [mostPixels, longestSide] = [50e6, 32000];
 
 /** The level to show as white. Deep files often use a small part of their range. */
-export function displayWhite(image: CheckedImage): number {
-  const { data, channels } = image;
-  if (data.BYTES_PER_ELEMENT === 1) return 255;
-  const colours = colourCount(image);
-  let most = Number.MIN_VALUE;
-  for (let i = 0; i < data.length; i++) if (i % channels < colours && data[i] > most) most = data[i];
-  return most;
-}
+export const displayWhite = (image: CheckedImage): number =>
+  image.data.BYTES_PER_ELEMENT === 1 ? 255 : runSync('measureStatistics', { image }).unit;
 
-function toBytes(image: CheckedImage, white: number): CheckedImage {
-  const { data, channels } = image;
-  if (data.BYTES_PER_ELEMENT === 1) return image;
-  const colours = colourCount(image);
-  const opaque = typeMaximum(data) ?? 1;
-  const bytes = allocate(Uint8ClampedArray, data.length);
-  for (let i = 0; i < data.length; i++) bytes[i] = (255 * data[i]) / (i % channels < colours ? white : opaque);
-  return { ...image, data: bytes };
+function toBytes(from: CheckedImage, white: number): CheckedImage {
+  if (from.data.BYTES_PER_ELEMENT === 1) return from;
+  const to = { ...from, data: allocate(Uint8Array, from.data.length) };
+  runSync('convertImage', { from, to, colourFactor: 255 / white, alphaFactor: 255 / (typeMaximum(from.data) ?? 1) });
+  return to;
 }
 
 /** How much a picture is shrunk to fit in a page: 1 for all but huge ones. */

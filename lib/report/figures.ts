@@ -2,7 +2,7 @@ import type { KernelField } from '../psf/types.js';
 import { heatMapUrl } from './display.js';
 import { html, type Markup } from './html.js';
 import { renderPlot } from './plot.js';
-import { type FrequencyMap, type Pair, radialMean } from './spectra.js';
+import { centred, type HalfSpectrum, type Pair, radialMean } from './spectra.js';
 
 const stages = ['before', 'after'] as const;
 
@@ -46,7 +46,7 @@ interface Scale {
   unit: string;
 }
 
-async function frequencyFigure(maps: Pair<FrequencyMap>, { label, convert, low, high, unit }: Scale): Promise<Markup> {
+async function frequencyFigure(maps: Pair<HalfSpectrum>, { label, convert, low, high, unit }: Scale): Promise<Markup> {
   const points = stages.flatMap((stage) =>
     radialMean(maps[stage]).map(({ frequency, value }) => ({ stage, frequency, value: convert(value) })),
   );
@@ -63,7 +63,7 @@ async function frequencyFigure(maps: Pair<FrequencyMap>, { label, convert, low, 
   }));
   const pictures = await Promise.all(
     stages.map(async (stage) => {
-      const url = await heatMapUrl({ ...maps[stage], data: maps[stage].data.map(convert) }, low, high);
+      const url = await heatMapUrl(centred({ ...maps[stage], data: maps[stage].data.map(convert) }), low, high);
       return html`<figure><img alt="${label}, ${stage}" src="${url}"><figcaption>${stage}</figcaption></figure>`;
     }),
   );
@@ -73,7 +73,7 @@ async function frequencyFigure(maps: Pair<FrequencyMap>, { label, convert, low, 
   </div>`;
 }
 
-export function spectrumFigure(power: Pair<FrequencyMap>): Promise<Markup> {
+export function spectrumFigure(power: Pair<HalfSpectrum>): Promise<Markup> {
   // The floor keeps the spectrum of a flat picture finite.
   const convert = (value: number): number => 10 * Math.log10(value + 1e-15);
   const levels = power.before.data.map(convert).sort();
@@ -82,6 +82,6 @@ export function spectrumFigure(power: Pair<FrequencyMap>): Promise<Markup> {
   return frequencyFigure(power, { label: 'power (dB)', convert, ...range, unit: ' dB' });
 }
 
-export function otfFigure(otf: Pair<FrequencyMap>): Promise<Markup> {
+export function otfFigure(otf: Pair<HalfSpectrum>): Promise<Markup> {
   return frequencyFigure(otf, { label: 'contrast kept', convert: (value) => value, low: 0, high: 1, unit: '' });
 }

@@ -38,7 +38,7 @@ export async function renderReport(report: Report): Promise<string> {
   const field = takeField(report.psf);
   const white = displayWhite(before);
   const nodesAcross = Math.max(field.columns, field.rows);
-  const { power, otf } = measureSpectra({ before, after }, centralKernel(field), white, 1 / nodesAcross);
+  const { power, otf } = await measureSpectra({ before, after }, centralKernel(field), white, 1 / nodesAcross);
   const urls = { before: await photographUrl(before, white), after: await photographUrl(after, white) };
   const scale = displayScale(before);
   const where = nodesAcross > 1 && 'Measured at the centre of the frame.';

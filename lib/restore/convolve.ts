@@ -1,10 +1,10 @@
-import { type Boundary, boundaryRule, type Image, takeImage } from '../core/image.js';
+import { type Boundary, boundaryRule, type Image, takeImage, whiteRule } from '../core/image.js';
 import { type JobOptions, jobRules, runJob } from '../core/job.js';
-import { boolean, checkOptions, number } from '../core/options.js';
+import { boolean, checkOptions } from '../core/options.js';
 import type { Samples } from '../core/samples.js';
 import { takeField } from '../psf/check.js';
 import type { Psf, PsfField } from '../psf/types.js';
-import { filterColours } from '../survey/hidden.js';
+import { filterColours, plainly } from '../survey/hidden.js';
 
 export interface ConvolveOptions extends JobOptions {
   /** What lies past the frame. Default `'reflect'`, which also stands in for `'unknown'`. */
@@ -15,7 +15,7 @@ export interface ConvolveOptions extends JobOptions {
   white?: number;
 }
 
-const rules = { boundary: boundaryRule, normalize: boolean, white: number({ above: 0 }), ...jobRules };
+const rules = { boundary: boundaryRule, normalize: boolean, white: whiteRule, ...jobRules };
 
 /**
  * Blurs an image by true convolution with a PSF, or with a field in which each source pixel has its own.
@@ -30,7 +30,7 @@ export async function convolve<T extends Samples>(
   return runJob(jobOptions, (job) => {
     const field = takeField(psf, normalize);
     return filterColours(job, takeImage(image), (source, result) =>
-      job.run('convolve', { image: source, field, boundary, result }),
+      job.run('convolve', { picture: plainly(source), field, boundary, result }),
     );
   });
 }

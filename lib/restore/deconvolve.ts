@@ -5,10 +5,11 @@ import type { Samples } from '../core/samples.js';
 import { takeField } from '../psf/check.js';
 import type { KernelField, Psf, PsfField } from '../psf/types.js';
 import { filterColours } from '../survey/hidden.js';
+import { type Survey, surveyImage } from '../survey/survey.js';
 import { solveDirect } from './direct.js';
 import { restoreByLucy, restoreByPatches, restoreByTv } from './iterative.js';
 import { checkRestoreOptions, type DeconvolveOptions, fitMask, type RestoreSettings } from './options.js';
-import { poseProblem } from './problem.js';
+import { poseTask } from './task.js';
 import { filtersWhole, restoreLinearly } from './wiener.js';
 
 const methods = {
@@ -38,17 +39,21 @@ function withUnitGain(field: KernelField): { field: KernelField; gain: number } 
   return { field: { ...field, data: field.data.map((tap) => tap / sum) }, gain: sum };
 }
 
-/** `deconvolve` on private, checked arguments. It may overwrite `image`, and return it. */
+/** `deconvolve` on a private image that has been surveyed. It may overwrite the image, and return it. */
 export async function restore<T extends Samples>(
   job: Job,
-  image: CheckedImage<T>,
+  survey: Survey<T>,
   blur: KernelField,
   settings: RestoreSettings,
 ): Promise<CheckedImage<T>> {
   const { method = 'auto' } = settings;
+  const [image, filled] = [survey.original, survey.picture.image];
   if (isIdentity(blur) && !asksForMore(settings)) return image;
-  if (method === 'direct') return solveDirect(job, image, blur, settings);
-  const mask = fitMask(settings.mask, image);
+  if (method === 'direct') {
+    return filterColours(job, image, (_, result) => solveDirect(job, survey.picture, blur, result, settings.boundary), {
+      filled,
+    });
+  }
   if (methods[method] === restoreLinearly && blur.columns * blur.rows > 1) {
     const message = `method '${method}' takes one PSF, but got a field; use 'auto', 'tv' or 'richardson-lucy'`;
     throw new DeblurError('INVALID_OPTION', message);
@@ -57,9 +62,11 @@ export async function restore<T extends Samples>(
     throw new DeblurError('INVALID_PSF', "method 'richardson-lucy' needs a PSF without negative taps");
   }
   const { field, gain } = settings.normalize === false ? withUnitGain(blur) : { field: blur, gain: 1 };
-  const filter = async (source: CheckedImage, result: CheckedImage): Promise<void> =>
-    methods[method](job, await poseProblem(job, { image: source, mask, field, gain, result }, settings), settings);
-  return filterColours(job, image, filter, { mask, inPlace: filtersWhole(image, settings) });
+  const task = poseTask(job, survey, field, gain, settings);
+  return filterColours(job, image, (_, result) => methods[method](job, task, result), {
+    filled,
+    inPlace: filtersWhole(image, settings),
+  });
 }
 
 /**
@@ -75,8 +82,9 @@ export async function deconvolve<T extends Samples>(
   options?: DeconvolveOptions,
 ): Promise<Image<T>> {
   const settings = checkRestoreOptions(options, jobRules);
-  return runJob(settings, (job) => {
-    const field = takeField(psf, settings.normalize);
-    return restore(job, takeImage(image), field, settings);
+  return runJob(settings, async (job) => {
+    const [field, taken] = [takeField(psf, settings.normalize), takeImage(image)];
+    const survey = await surveyImage(job, taken, { white: settings.white, mask: fitMask(settings.mask, taken) });
+    return restore(job, survey, field, settings);
   });
 }

@@ -2,9 +2,8 @@ import { checkAmplification } from '../core/amplification.js';
 import { DeblurError } from '../core/errors.js';
 import type { Boundary, CheckedImage } from '../core/image.js';
 import type { Job } from '../core/job.js';
-import type { Samples } from '../core/samples.js';
+import type { Picture } from '../core/operations.js';
 import type { KernelField } from '../psf/types.js';
-import { filterColours } from '../survey/hidden.js';
 
 /** A blur is first tried on a frame this much larger than its kernel, so that most refusals come at once. */
 const trialMargin = 96;
@@ -19,33 +18,28 @@ const unsolvable = (): DeblurError =>
   );
 
 async function checkConditioning(job: Job, field: KernelField, boundary: Boundary, width: number, height: number) {
-  const amplification = new Float64Array(1);
-  await job.run('directAmplification', { field, width, height, boundary, amplification });
-  if (!(amplification[0] < singularAmplification)) throw unsolvable();
-  checkAmplification(amplification[0], "Method 'direct' with this blur", advice);
+  const amplification = await job.run('directAmplification', { field, width, height, boundary });
+  if (!(amplification < singularAmplification)) throw unsolvable();
+  checkAmplification(amplification, "Method 'direct' with this blur", advice);
 }
 
 /**
  * Kobayashi's matrix method: the picture whose blur is exactly `image`, with no regard for noise. The system is square,
  * so the boundary must say what lies past the frame; `'unknown'` is read as `'reflect'`.
  */
-export async function solveDirect<T extends Samples>(
+export async function solveDirect(
   job: Job,
-  image: CheckedImage<T>,
+  picture: Picture,
   field: KernelField,
-  { boundary = 'zero' }: { boundary?: Boundary } = {},
-): Promise<CheckedImage<T>> {
-  const { width, height } = image;
+  result: CheckedImage,
+  boundary: Boundary = 'zero',
+): Promise<void> {
+  const { width, height } = result;
   const trialWidth = Math.min(width, Math.max(field.width, field.columns) + trialMargin);
   const trialHeight = Math.min(height, Math.max(field.height, field.rows) + trialMargin);
   if (4 * trialWidth * trialHeight < width * height) {
     await checkConditioning(job.part(0, 0.02), field, boundary, trialWidth, trialHeight);
   }
   await checkConditioning(job.part(0.02, 0.3), field, boundary, width, height);
-
-  return filterColours(job.part(0.3, 1), image, async (source, result) => {
-    const solved = new Uint8Array(1);
-    await job.part(0.3, 1).run('solveDirect', { image: source, field, boundary, result, solved });
-    if (!solved[0]) throw unsolvable();
-  });
+  if (!(await job.part(0.3, 1).run('solveDirect', { picture, field, boundary, result }))) throw unsolvable();
 }

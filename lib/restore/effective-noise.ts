@@ -1,11 +1,19 @@
 // With the PSF known, the spectrum tells noise from texture: the picture falls into the PSF's valleys and the noise
 // does not. The same reading catches noise that a camera or JPEG has smoothed, and a PSF that is not quite right.
 import type { Job } from '../core/job.js';
-import type { NoiseReadings } from '../survey/noise.js';
-import type { NativeProblem } from './problem.js';
+import type { Plane } from '../core/samples.js';
+import type { Noise } from '../survey/noise.js';
+
+/** The power of the mean of a picture's colours, and its PSF's |H|² at the same frequencies. */
+export interface Spectra {
+  power: Plane;
+  transfer: Plane;
+  colours: number;
+  pixels: number;
+}
 
 /** The middle band, in cycles per pixel, where noise harms a restoration most. The high band is all above it. */
-const middleBand = { lowest: 0.1, split: 0.3 };
+const middleBand = { lowest: 0.1, highest: 0.3 };
 /** Levels whose log-likelihood for each frequency is this near the best cannot be told from it. It is chance's share. */
 const toleranceFor = (pixels: number): number => 60 / Math.min(pixels, 120_000);
 /** The lead over the known noise that another level needs, past that tolerance, as no scene follows the model exactly. */
@@ -29,26 +37,25 @@ function fittingRange(levels: number[], misfits: Float64Array, tolerance: number
 }
 
 /**
- * The white noise that disturbs a restoration as much as this picture's noise and this PSF's error do. The readings,
- * `least` and the result are as solvers see the samples. Without `extrapolate` it is the level of the middle band.
+ * The white noise that disturbs a restoration as much as this picture's noise and this PSF's error do, in the units of
+ * the samples, which times `scale` are those of the spectra. Without `extrapolate` it is the level of the middle band.
  */
-export async function measureDisturbance(
+export async function effectiveNoise(
   job: Job,
-  problem: NativeProblem,
-  { fine, coarse, compression, rounding }: NoiseReadings,
-  least: number,
-  extrapolate: boolean,
+  { fine, coarse, compression, rounding }: Noise,
+  spectra: Spectra | undefined,
+  { scale, least, extrapolate }: { scale: number; least: number; extrapolate: boolean },
 ): Promise<number> {
   const floor = Math.max(least, rounding);
-  if (problem.field.columns * problem.field.rows > 1) return Math.max(Math.hypot(fine, compression), floor);
+  if (!spectra) return Math.max(Math.hypot(fine, compression), floor);
 
   const top = 4 * Math.max(fine, coarse, compression, floor);
   const levels = Array.from({ length: 24 }, (_, i) => top * 2 ** ((i - 23) / 3));
-  const [middle, high] = [new Float64Array(levels.length), new Float64Array(levels.length)];
-  const variances = Float64Array.from(levels, (level) => level ** 2);
-  await job.part(0, 0).run('fitNoise', { ...problem, ...middleBand, variances, middle, high });
+  const variances = Float64Array.from(levels, (level) => (scale * level) ** 2 / spectra.colours);
+  const middle = await job.run('fitNoise', { ...spectra, ...middleBand, variances });
+  const high = await job.run('fitNoise', { ...spectra, lowest: middleBand.highest, highest: 1, variances });
 
-  const tolerance = toleranceFor(problem.image.width * problem.image.height);
+  const tolerance = toleranceFor(spectra.pixels);
   const [, atMost] = fittingRange(levels, high, tolerance);
   const known = Math.hypot(Math.max(atMost < clearlyLess * fine ? atMost : fine, floor), compression);
   const lead = middle[levels.findIndex((level) => level >= known)] - Math.min(...middle);

@@ -1,51 +1,43 @@
-import { colourCount } from '../core/image.js';
+import { clamp } from '../core/helpers.js';
 import type { Job } from '../core/job.js';
-import type { RestoreSettings } from './options.js';
-import type { Problem } from './problem.js';
-import { autoSchedule, type Conditions, type PriorStep, tvSchedule, tvWeightFor } from './schedule.js';
+import type { Pixels } from '../core/samples.js';
+import { findRegion } from '../survey/luminance.js';
+import { autoSchedule, tvSchedule, tvWeightFor } from './schedule.js';
+import type { Task } from './task.js';
 
-const isBound = ({ native }: Problem): boolean => native.boundary === 'reflect' || native.boundary === 'zero';
+/** A boundary that binds the pixels past the frame makes them take twice as long to settle. */
+const patienceFor = ({ problem }: Task): number =>
+  problem.boundary === 'reflect' || problem.boundary === 'zero' ? 2 : 1;
 
-async function conditionsOf(problem: Problem): Promise<Conditions> {
-  const { image, field } = problem.native;
-  const inside = Math.max(0, 1 - (2 * field.width) / image.width) * Math.max(0, 1 - (2 * field.height) / image.height);
-  const { contrast } = problem;
-  return {
-    noise: await problem.noise(),
-    contrast,
-    colour: colourCount(image) > 1,
-    borderShare: 1 - inside,
-    bound: isBound(problem),
-  };
+export async function restoreByPatches(job: Job, task: Task, result: Pixels): Promise<void> {
+  const { problem } = task;
+  const inside =
+    Math.max(0, 1 - (2 * problem.field.width) / result.width) *
+    Math.max(0, 1 - (2 * problem.field.height) / result.height);
+  const schedule = autoSchedule({ ...task, noise: await task.noise() }, 1 - inside, patienceFor(task));
+  await job.run('restoreByAdmm', { problem, schedule, result });
 }
 
-function runSchedule(job: Job, problem: Problem, schedule: PriorStep[]): Promise<void> {
-  return job.run('patchPrior', { ...problem.native, schedule, steps: schedule.length - 1 });
-}
-
-export async function restoreByPatches(job: Job, problem: Problem): Promise<void> {
-  await runSchedule(job, problem, autoSchedule(await conditionsOf(problem)));
-}
-
-export async function restoreByTv(job: Job, problem: Problem, settings: RestoreSettings): Promise<void> {
-  const { weight, iterations = isBound(problem) ? 120 : 60, strength = 1 } = settings;
+export async function restoreByTv(job: Job, task: Task, result: Pixels): Promise<void> {
+  const { problem, contrast } = task;
+  const { weight, iterations = 60 * patienceFor(task), strength = 1 } = task.settings;
   const scaled = weight
-    ? Math.min(Math.max(weight / problem.native.unit / strength, 1e-9), 1e4)
-    : tvWeightFor(await conditionsOf(problem));
-  await runSchedule(job, problem, tvSchedule(scaled, problem.contrast, iterations));
+    ? clamp(weight / problem.picture.unit / strength, 1e-9, 1e4)
+    : tvWeightFor({ ...task, noise: await task.noise() });
+  await job.run('restoreByAdmm', { problem, schedule: tvSchedule(scaled, contrast, iterations), result });
 }
 
-const mostRounds = { accelerated: 100, plain: 1000 };
+/** When to stop is decided on the most detailed window of this side. Flat sky would stop it at once. */
+const probeSide = 400;
 
-export async function restoreByLucy(job: Job, problem: Problem, settings: RestoreSettings): Promise<void> {
-  const { accelerate = true, tv: smoothing = 0, iterations = 0 } = settings;
-  const args = { ...problem.native, accelerate, smoothing };
-  const count = Int32Array.of(iterations);
-  if (!iterations) {
+export async function restoreByLucy(job: Job, task: Task, result: Pixels): Promise<void> {
+  const { problem } = task;
+  const { accelerate = true, tv: smoothing = 0, iterations } = task.settings;
+  const settings = { accelerate, smoothing };
+  const countSteps = async (): Promise<number> => {
     // Low frequencies are fitted in the first rounds, so their noise has no say in when to stop.
-    const noise = await problem.noise(false);
-    const mostSteps = accelerate ? mostRounds.accelerated : mostRounds.plain;
-    await job.part(0, 0).run('countLucySteps', { ...args, noise, mostSteps, count });
-  }
-  await job.run('richardsonLucy', { ...args, steps: count[0] });
+    const [noise, probe] = [await task.noise(false), await findRegion(job, problem.picture, probeSide)];
+    return job.quiet.run('countLucySteps', { problem, settings, probe, noise, mostSteps: accelerate ? 100 : 1000 });
+  };
+  await job.run('restoreByLucy', { problem, settings, steps: iterations ?? (await countSteps()), result });
 }

@@ -1,7 +1,7 @@
 import { DeblurError, invalid } from '../core/errors.js';
-import { type Boundary, boundaryRule, type CheckedImage, type Image, takeImage } from '../core/image.js';
+import { type Boundary, boundaryRule, type CheckedImage, type Image, takeImage, whiteRule } from '../core/image.js';
 import type { JobOptions } from '../core/job.js';
-import { checkLimit } from '../core/limits.js';
+import { limited } from '../core/limits.js';
 import {
   boolean,
   type Checked,
@@ -81,11 +81,7 @@ export interface DirectOptions
 
 export type DeconvolveOptions = AutoOptions | WienerOptions | RichardsonLucyOptions | TvOptions | DirectOptions;
 
-const iterations: Rule<number> = (value, name) => {
-  const count = integer({ min: 1 })(value, name);
-  checkLimit('iterations', count, name);
-  return count;
-};
+const iterations = limited('iterations');
 
 const maskRule: Rule<CheckedImage> = (value, name) => {
   if (isSamples(value)) return takeImage({ data: value, width: value.length, height: 1 }, name, 'INVALID_OPTION');
@@ -95,7 +91,7 @@ const maskRule: Rule<CheckedImage> = (value, name) => {
 };
 
 const methodRule = oneOf('auto', 'wiener', 'inverse', 'richardson-lucy', 'tv', 'direct');
-const direct = { method: methodRule, boundary: boundaryRule, normalize: boolean, white: number({ above: 0 }) };
+const direct = { method: methodRule, boundary: boundaryRule, normalize: boolean, white: whiteRule };
 const auto = {
   ...direct,
   noise: number({ min: 0 }),

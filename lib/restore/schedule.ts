@@ -1,35 +1,23 @@
 // The weights of each step of the 'auto' and 'tv' methods. All follow from the noise and the picture's contrast. The
 // constants were fitted together on a few crops under several blurs and noise levels, and the optimum is broad.
-
-/** One step of the native prior; see native/solvers/patch_prior.h. */
-export interface PriorStep {
-  tvWeight: number;
-  tvThreshold: number;
-  trust: number;
-  momentum: number;
-  noiseFactor: number;
-  totalFactor: number;
-}
+import { clamp } from '../core/helpers.js';
+import type { PriorStep } from '../core/operations.js';
 
 /** What a schedule is made for, as solvers see the samples. */
-export interface Conditions {
+interface Conditions {
   noise: number;
   contrast: number;
-  colour: boolean;
-  /** The share of the picture that lies within a PSF's width of the frame. */
-  borderShare: number;
-  /** Whether the boundary binds the pixels past the frame, which then take twice as long to settle. */
-  bound: boolean;
+  colours: number;
 }
 
-const noPatches = { trust: 0, momentum: 0, noiseFactor: 0, totalFactor: 0 };
+const noPatches = { patchPenalty: 0, momentum: 0, noiseFactor: 0, totalFactor: 0 };
 
 /** The noise against that of a typical photograph, 5% of its contrast. */
 const relativeNoise = ({ noise, contrast }: Conditions): number => noise / (0.05 * contrast);
 
 /** The best weight for total variation alone. It grows more slowly than the variance, as edges are sparser than TV says. */
 export function tvWeightFor(conditions: Conditions): number {
-  return 0.0048 * conditions.contrast * relativeNoise(conditions) ** 1.55 * (conditions.colour ? 1.3 : 1);
+  return 0.0048 * conditions.contrast * relativeNoise(conditions) ** 1.55 * (conditions.colours > 1 ? 1.3 : 1);
 }
 
 /** Steps of total variation alone. The first `easing` of them start heavier, which settles the border sooner. */
@@ -48,21 +36,19 @@ export function tvSchedule(weight: number, contrast: number, steps: number): Pri
 
 /** More steps with patches gain under 0.1 dB. Each costs as much as two of total variation. */
 const patchSteps = 8;
-/** The border is what needs many steps of total variation, so they follow its share of the picture. */
+/** The border is what needs many steps of total variation, so they follow the share within a PSF of the frame. */
 const warmSteps = { least: 10, most: 48, perBorderShare: 130 };
 
 /** Total variation first, and then the patch denoiser beside a lighter total variation, trusted more at each step. */
-export function autoSchedule(conditions: Conditions): PriorStep[] {
-  const { noise, contrast, colour, borderShare, bound } = conditions;
+export function autoSchedule(conditions: Conditions, borderShare: number, patience: number): PriorStep[] {
+  const { noise, contrast, colours } = conditions;
   const relative = relativeNoise(conditions);
   // Agreement between the channels already holds much of the noise back.
-  const tvWeight = tvWeightFor({ ...conditions, colour: false }) * (colour ? 0.7 : 1);
-  const warm =
-    (bound ? 2 : 1) *
-    Math.round(Math.min(Math.max(warmSteps.perBorderShare * borderShare, warmSteps.least), warmSteps.most));
+  const tvWeight = tvWeightFor({ ...conditions, colours: 1 }) * (colours > 1 ? 0.7 : 1);
+  const warm = patience * Math.round(clamp(warmSteps.perBorderShare * borderShare, warmSteps.least, warmSteps.most));
 
-  // The trust is the noise's variance over that of the denoised picture's error, which falls by `fall` on the way.
-  const lastTrust = 0.058 * relative ** 0.8;
+  // The ADMM penalty is the noise's variance over that of the denoised picture's error, which falls by `fall` on the way.
+  const lastPenalty = 0.058 * relative ** 0.8;
   const fall = 20 / relative;
   const thresholds = (scale: number) => ({
     noiseFactor: 6.8 * scale * noise ** 2,
@@ -73,12 +59,12 @@ export function autoSchedule(conditions: Conditions): PriorStep[] {
     return {
       tvWeight: 0.35 * tvWeight,
       tvThreshold: 0.47 * contrast,
-      trust: lastTrust / lag,
+      patchPenalty: lastPenalty / lag,
       momentum: 0.88,
       ...thresholds(lag ** -0.15),
     };
   });
   // A last, gentle pass over part of the result leaves fine grain, which looks better and scores better.
-  const finish = { ...patches[0], trust: 0.65, ...thresholds(0.5) };
+  const finish = { ...patches[0], patchPenalty: 0.65, ...thresholds(0.5) };
   return [...tvSteps(1.6 * tvWeight, contrast, warm, warm), ...patches, finish];
 }

@@ -1,8 +1,9 @@
 import { DeblurError, invalid, messageOf } from '../core/errors.js';
-import type { CheckedImage } from '../core/image.js';
+import { clamp } from '../core/helpers.js';
 import type { Job } from '../core/job.js';
+import type { Pixels } from '../core/samples.js';
 import type { RestoreSettings, Snr } from './options.js';
-import type { Problem } from './problem.js';
+import type { Task } from './task.js';
 
 /** Maeda and Murata's inverse filter is the Wiener filter at this SNR. */
 const inverseSnr = 100_000;
@@ -21,8 +22,8 @@ function callSnr(snr: (frequency: number) => number, frequency: number): number 
   throw invalid('INVALID_OPTION', `snr(${frequency})`, 'a number of at least 0', value);
 }
 
-function noiseToSignal(snr: Snr): Float64Array {
-  const invert = (value: number): number => Math.min(Math.max(1 / Math.abs(value), 1e-30), 1e30);
+function noiseToSignal(snr: Snr, strength: number): Float64Array {
+  const invert = (value: number): number => clamp(1 / Math.abs(value) / strength ** 2, 1e-30, 1e30);
   if (typeof snr === 'number') return Float64Array.of(invert(snr));
   return Float64Array.from({ length: tableLength }, (_, i) =>
     invert(callSnr(snr, (Math.SQRT1_2 * i) / (tableLength - 1))),
@@ -33,25 +34,25 @@ function noiseToSignal(snr: Snr): Float64Array {
  * Takes the sharp picture's power to be a power law of frequency, as that of most scenes is, and finds the one that
  * best explains the blurred picture's spectrum through the PSF.
  */
-async function estimateSnr(job: Job, problem: Problem): Promise<Snr> {
+async function estimateSnr(job: Job, task: Task): Promise<Snr> {
   const count = 64;
-  const picturePower = new Float64Array(count);
-  const transferPower = new Float64Array(count);
-  await job.part(0, 0).run('measureRings', { ...problem.native, picturePower, transferPower });
-  const noisePower = (await problem.noise()) ** 2;
+  const spectra = await task.spectra();
+  const picturePower = await job.quiet.run('ringMeans', { power: spectra.power, count });
+  const transferPower = await job.quiet.run('ringMeans', { power: spectra.transfer, count });
+  const noisePower = (await task.noise()) ** 2;
   // The first two rings hold what leaks from the mean.
   const rings = Array.from(picturePower, (power, ring) => ({
-    power,
+    power: power * task.colours,
     gain: transferPower[ring],
     frequency: (ring + 0.5) / (2 * count),
   })).filter(({ power, gain }, ring) => ring >= 2 && power > 0 && gain > 0);
 
   const anchor = 0.1;
   const lawOf = (level: number, exponent: number) => (frequency: number) => level * (anchor / frequency) ** exponent;
-  let best = { cost: Infinity, law: lawOf(problem.contrast ** 2, 2) };
+  let best = { cost: Infinity, law: lawOf(task.contrast ** 2, 2) };
   for (let exponent = 1; rings.length >= 4 && exponent <= 3.2; exponent += 0.2) {
     for (let decades = -4; decades <= 3; decades += 0.1) {
-      const law = lawOf(problem.contrast ** 2 * 10 ** decades, exponent);
+      const law = lawOf(task.contrast ** 2 * 10 ** decades, exponent);
       let cost = 0;
       for (const { power, gain, frequency } of rings)
         cost += Math.abs(Math.log((law(frequency) * gain + noisePower) / power));
@@ -62,22 +63,19 @@ async function estimateSnr(job: Job, problem: Problem): Promise<Snr> {
 }
 
 /** Whether the textbook filter serves, on the whole picture and in place. It needs one spectrum's worth of memory. */
-export function filtersWhole({ width, height }: CheckedImage, settings: RestoreSettings): boolean {
+export function filtersWhole({ width, height }: Pixels, settings: RestoreSettings): boolean {
   const { method, boundary, linearLight, tileSize, mask } = settings;
   const plain = !linearLight && !tileSize && !mask && width * height <= mostPixelsAtOnce;
   return (method === 'wiener' || method === 'inverse') && boundary === 'periodic' && plain;
 }
 
-export async function restoreLinearly(job: Job, problem: Problem, settings: RestoreSettings): Promise<void> {
-  const { method, cutoff = 1, strength = 1 } = settings;
-  const given = settings.snr ?? (method === 'inverse' ? inverseSnr : undefined);
-  const table = given
-    ? noiseToSignal(given).map((ratio) => Math.min(Math.max(ratio / strength ** 2, 1e-30), 1e30))
-    : noiseToSignal(await estimateSnr(job, problem));
-  await job.run('wiener', {
-    ...problem.native,
-    whole: filtersWhole(problem.native.image, settings),
-    noiseToSignal: table,
-    cutoff: Math.min(cutoff, 1),
+export async function restoreLinearly(job: Job, task: Task, result: Pixels): Promise<void> {
+  const { method, cutoff = 1, strength = 1, snr = method === 'inverse' ? inverseSnr : undefined } = task.settings;
+  const table = snr ? noiseToSignal(snr, strength) : noiseToSignal(await estimateSnr(job, task), 1);
+  const filter = { noiseToSignal: table, cutoff: Math.min(cutoff, 1) };
+  await job.run(filtersWhole(result, task.settings) ? 'periodicWiener' : 'wiener', {
+    problem: task.problem,
+    filter,
+    result,
   });
 }

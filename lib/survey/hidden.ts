@@ -1,21 +1,29 @@
 import { blankLike, type CheckedImage, colourCount } from '../core/image.js';
 import type { Job } from '../core/job.js';
-import type { Samples } from '../core/samples.js';
+import type { Picture } from '../core/operations.js';
+import type { Pixels, Samples } from '../core/samples.js';
+
+/** Pixels that are read as they are. */
+export const plainly = (image: Pixels, mask?: Pixels): Picture => ({
+  image,
+  mask,
+  unit: 1,
+  clip: Infinity,
+  linearLight: false,
+});
 
 /** The image with a smooth continuation under transparent and masked pixels. The image itself if it has none. */
 export async function fillHidden<T extends Samples>(
   job: Job,
   image: CheckedImage<T>,
-  mask?: CheckedImage,
+  mask?: Pixels,
 ): Promise<CheckedImage<T>> {
-  if (!mask && colourCount(image) === image.channels) return image;
-  const quiet = job.part(0, 0);
-  const answer = new Uint8Array(1);
-  await quiet.run('anyHidden', { image, mask, answer });
-  if (!answer[0]) return image;
-  const result = blankLike(image);
-  await quiet.run('fillHidden', { image, mask, result });
-  return result;
+  const picture = plainly(image, mask);
+  if ((!mask && colourCount(image) === image.channels) || !(await job.quiet.run('anyHidden', { picture })))
+    return image;
+  const filled = blankLike(image);
+  await job.quiet.run('fillHidden', { picture, filled });
+  return filled;
 }
 
 /**
@@ -27,9 +35,9 @@ export async function filterColours<T extends Samples>(
   job: Job,
   image: CheckedImage<T>,
   filter: (source: CheckedImage<T>, result: CheckedImage<T>) => Promise<void>,
-  { mask, inPlace = false }: { mask?: CheckedImage; inPlace?: boolean } = {},
+  { filled, inPlace = false }: { filled?: CheckedImage<T>; inPlace?: boolean } = {},
 ): Promise<CheckedImage<T>> {
-  const source = await fillHidden(job, image, mask);
+  const source = filled ?? (await fillHidden(job, image));
   const result = inPlace ? source : blankLike(image);
   await filter(source, result);
   if (colourCount(image) < image.channels) await job.part(1, 1).run('keepAlpha', { image, result });

@@ -35,6 +35,11 @@ class Fourier2d {
   Spectrum<T> makeSpectrum() const { return {strips(), height_, lanes_}; }
 
   void forward(PlaneView<const T> signal, Spectrum<T>& spectrum, const Context& context) const;
+  Spectrum<T> forward(PlaneView<const T> signal, const Context& context) const {
+    Spectrum<T> spectrum = makeSpectrum();
+    forward(signal, spectrum, context);
+    return spectrum;
+  }
   // Uses the spectrum up.
   void inverse(Spectrum<T>& spectrum, PlaneView<T> signal, const Context& context) const;
 

@@ -1,22 +1,31 @@
 #include "fft/transform.h"
 
 namespace deblur {
+namespace {
 
 template <class T>
-void transform(Domain domain, Direction direction, int rows, int columns, const T* input, T* output,
-               const Context& context) {
+void transformAs(Domain domain, Direction direction, int rows, int columns, const Samples& signal,
+                 const Samples& spectrum, const Context& context) {
   // Lanes run across rows and then across columns, so a thin array would fill them with padding.
   const Level level = std::min(rows, columns) < 4 ? Level::scalar : activeLevel();
   const Fourier2d<T> fourier(columns, rows, domain, level);
   const int rowLength = domain == Domain::real ? columns : 2 * columns;
-  if (direction == Direction::forward) {
-    fourier.forwardInterleaved({input, rowLength, rows, rowLength}, output, context);
-  } else {
-    fourier.inverseInterleaved(input, {output, rowLength, rows, rowLength}, context);
-  }
+  require(signal.type == spectrum.type && signal.size == size_t{1} * rows * rowLength &&
+              spectrum.size == size_t{2} * rows * fourier.columns(),
+          "the arrays must fit the shape");
+  const PlaneView<T> plane{static_cast<T*>(signal.data), rowLength, rows, rowLength};
+  if (direction == Direction::forward)
+    return fourier.forwardInterleaved(plane, static_cast<T*>(spectrum.data), context);
+  fourier.inverseInterleaved(static_cast<T*>(spectrum.data), plane, context);
 }
 
-template void transform(Domain, Direction, int, int, const float*, float*, const Context&);
-template void transform(Domain, Direction, int, int, const double*, double*, const Context&);
+}  // namespace
+
+void transform(Domain domain, Direction direction, int rows, int columns, const Samples& input,
+               const OutputSamples& output, const Context& context) {
+  const auto run = input.type == SampleType::float64 ? transformAs<double> : transformAs<float>;
+  if (direction == Direction::forward) return run(domain, direction, rows, columns, input, output, context);
+  run(domain, direction, rows, columns, output, input, context);
+}
 
 }  // namespace deblur

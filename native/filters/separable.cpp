@@ -1,8 +1,8 @@
-#include "filters/separable.h"
-
 #include <algorithm>
 #include <limits>
 #include <new>
+
+#include "filters/filters.h"
 
 namespace deblur {
 // Vectors, or rows, in flight at once: enough to hide the latency of a sum, few enough for 16 registers.
@@ -16,17 +16,6 @@ constexpr float headroom = 4096;
 
 namespace deblur {
 namespace {
-
-template <class T>
-void filterAlong(const T* from, ptrdiff_t count, int step, const T* taps, int reach, T* to, const char* upcoming,
-                 int sampleBytes) {
-  DEBLUR_DISPATCH(filterAlong(from, count, step, taps, reach, to, upcoming, sampleBytes));
-}
-
-template <class T>
-void filterDown(const T* const* rows, ptrdiff_t count, const T* taps, int reach, T highest, T* const* to) {
-  DEBLUR_DISPATCH(filterDown(rows, count, taps, reach, highest, to));
-}
 
 // The rows of one thread, filtered along their length. The first and last `reach` of them, which other bands and the
 // boundary read, are kept throughout; the others pass through a ring that stays in the cache.
@@ -101,8 +90,8 @@ class SeparableFilter {
     }
     withSamples(samples_, [&](const auto* samples) {
       const auto* next = samples + static_cast<ptrdiff_t>(std::min(y + 1, image_.height - 1)) * samples_.width;
-      filterAlong(row, samples_.width, image_.channels, taps_.data(), reach_, to, reinterpret_cast<const char*>(next),
-                  sizeof *next);
+      DEBLUR_DISPATCH(filterAlong(row, samples_.width, image_.channels, taps_.data(), reach_, to,
+                                  reinterpret_cast<const char*>(next), sizeof *next));
     });
   }
 
@@ -121,7 +110,7 @@ class SeparableFilter {
   }
 
   // Floats go straight into the result, and integers through `results`, from which they are rounded.
-  bool writesDirectly() const { return result_.type == SampleType::float32 || result_.type == SampleType::float64; }
+  bool writesDirectly() const { return !result_.isInteger(); }
   T* resultRow(int y) const { return static_cast<T*>(result_.data) + static_cast<ptrdiff_t>(y) * result_.width; }
 
   void filterBand(const Band<T>& band, const Context& context) const {
@@ -143,7 +132,7 @@ class SeparableFilter {
         const int row = std::max(0, i - spare);
         resultRows[i] = writesDirectly() ? resultRow(y + row) : results.row(row);
       }
-      filterDown(rows.data() + reach_, samples_.width, taps_.data(), reach_, highest_, resultRows);
+      DEBLUR_CALL(filterDown<T>(rows.data() + reach_, samples_.width, taps_.data(), reach_, highest_, resultRows));
       if (!writesDirectly()) writeChannel<T>(results.crop({0, 0, result_.width, count}), 1, result_, 0, 0, y);
     }
   }
@@ -163,7 +152,8 @@ class SeparableFilter {
 }  // namespace
 
 void filterSeparable(const ImageView& image, const std::vector<double>& taps, Boundary boundary, double white,
-                     const ImageView& result, const Context& context) {
+                     const OutputImage& result, const Context& context) {
+  result.requireLike(image);
   if (int64_t{image.width} * image.channels > (1 << 30)) throw std::bad_alloc();
   if (image.type == SampleType::float64) {
     SeparableFilter<double>(image, taps, boundary, white, result).run(context);

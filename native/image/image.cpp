@@ -1,6 +1,5 @@
 #include "image/image.h"
 
-#include <cstring>
 #include <limits>
 #include <type_traits>
 
@@ -10,19 +9,17 @@
 namespace deblur {
 namespace {
 
-template <class Sample, class T>
-void readRow(const Sample* from, int step, int count, double scale, T* to) {
-  DEBLUR_DISPATCH(readRow(from, step, count, scale, to));
-}
-
-template <class Sample, class T>
-void writeRow(const T* from, int step, int count, double scale, Sample* to) {
-  DEBLUR_DISPATCH(writeRow(from, step, count, scale, to));
-}
-
-template <class Sample>
-bool copyFinite(const Sample* from, size_t count, Sample* to) {
-  DEBLUR_DISPATCH(copyFinite(from, count, to));
+// Calls visit(from, to) with the first samples of each pixel in two images of one shape and type.
+template <class Visit>
+void forEachPixel(const ImageView& from, const OutputImage& to, const Context& context, const Visit& visit) {
+  to.requireLike(from);
+  withSamples(from, [&](auto* source) {
+    auto* target = static_cast<decltype(source)>(to.data);
+    const size_t rowLength = static_cast<size_t>(from.width) * from.channels;
+    context.forRows(from.width, from.height, [&](int begin, int end) {
+      for (size_t i = begin * rowLength; i < end * rowLength; i += from.channels) visit(source + i, target + i);
+    });
+  });
 }
 
 }  // namespace
@@ -48,7 +45,8 @@ void readChannel(const ImageView& image, int channel, int left, int top, Boundar
         out[x] = sourceX < 0 ? T{} : static_cast<T>(row[sourceX * step] * scale);
       };
       for (int x = 0; x < begin; ++x) readOutside(x);
-      if (end > begin) readRow(row + (left + begin) * step, image.channels, end - begin, scale, out + begin);
+      if (end > begin)
+        DEBLUR_CALL(readRow(row + (left + begin) * step, image.channels, end - begin, scale, out + begin));
       for (int x = end; x < to.width; ++x) readOutside(x);
     }
   });
@@ -59,23 +57,53 @@ void writeChannel(PlaneView<const T> from, double unit, const ImageView& image, 
   withSamples(image, [&](auto* samples) {
     for (int y = 0; y < from.height; ++y) {
       auto* row = samples + (static_cast<ptrdiff_t>(top + y) * image.width + left) * image.channels + channel;
-      writeRow(from.row(y), image.channels, from.width, unit, row);
+      DEBLUR_CALL(writeRow(from.row(y), image.channels, from.width, unit, row));
     }
   });
 }
 
-ptrdiff_t copySamples(const ImageView& from, const ImageView& to) {
-  return withSamples(from, [&](const auto* samples) -> ptrdiff_t {
+double copySamples(const Samples& from, const OutputSamples& to) {
+  require(from.type == to.type && from.size == to.size, "two arrays must be alike");
+  return withSamples(from, [&](const auto* samples) -> double {
     using Sample = std::decay_t<decltype(*samples)>;
     auto* copy = static_cast<Sample*>(to.data);
-    const size_t count = from.sampleCount();
     if constexpr (std::is_floating_point_v<Sample>) {
-      if (copyFinite(samples, count, copy)) return -1;
-      return std::find_if(copy, copy + count, [](Sample value) { return !std::isfinite(value); }) - copy;
+      if (DEBLUR_CALL(copyFinite(samples, from.size, copy))) return -1;
+      return std::find_if(copy, copy + from.size, [](Sample value) { return !std::isfinite(value); }) - copy;
     } else {
-      std::memcpy(copy, samples, count * sizeof(Sample));
+      std::copy_n(samples, from.size, copy);
       return -1;
     }
+  });
+}
+
+void convertImage(const ImageView& from, double colourFactor, double alphaFactor, const OutputImage& to,
+                  const Context& context) {
+  require(sameSize(from, to) && from.channels == to.channels, "two images must have one shape");
+  context.forRows(from.width, from.height, [&](int begin, int end) {
+    Plane<double> rows(from.width, end - begin);
+    for (int channel = 0; channel < from.channels; ++channel) {
+      readChannel(from, channel, 0, begin, Boundary::zero, 1, rows);
+      writeChannel(rows.view(), channel < from.colours() ? colourFactor : alphaFactor, to, channel, 0, begin);
+    }
+  });
+}
+
+void blend(const ImageView& original, double share, const OutputImage& result, const Context& context) {
+  const double rounding = result.isInteger() ? 0.5 : 0;
+  forEachPixel(original, result, context, [&](auto* from, auto* to) {
+    for (int c = 0; c < result.colours(); ++c) {
+      if (to[c] != from[c]) to[c] = (1 - share) * from[c] + share * to[c] + rounding;
+    }
+  });
+}
+
+void keepAlpha(const ImageView& image, const OutputImage& result, const Context& context) {
+  if (!image.hasAlpha()) return;
+  const int alpha = image.colours();
+  forEachPixel(image, result, context, [=](auto* from, auto* to) {
+    if (from[alpha] == 0) std::copy_n(from, alpha, to);
+    to[alpha] = from[alpha];
   });
 }
 

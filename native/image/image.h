@@ -9,9 +9,22 @@ namespace deblur {
 
 enum class SampleType { uint8, uint16, float32, float64 };
 
+template <class T>
+constexpr SampleType sampleTypeOf = std::is_same_v<T, double>  ? SampleType::float64
+                                    : std::is_same_v<T, float> ? SampleType::float32
+                                                               : SampleType::uint8;
+
 // What lies past the frame. `reflect` repeats the edge sample: c b a | a b c. `unknown` is read as `reflect`,
 // and solvers then leave those samples out of the data.
 enum class Boundary { unknown, reflect, periodic, zero };
+
+// An array of any sample type in memory that belongs to someone else, and one that is written.
+struct Samples {
+  void* data = nullptr;
+  SampleType type = SampleType::uint8;
+  size_t size = 0;
+};
+struct OutputSamples : Samples {};
 
 // Interleaved pixels in memory that belongs to someone else.
 struct ImageView {
@@ -23,12 +36,20 @@ struct ImageView {
 
   bool hasAlpha() const { return channels % 2 == 0; }
   int colours() const { return hasAlpha() ? channels - 1 : channels; }
-  size_t sampleCount() const { return static_cast<size_t>(width) * height * channels; }
+  bool isInteger() const { return type == SampleType::uint8 || type == SampleType::uint16; }
+  Rect bounds() const { return {0, 0, width, height}; }
 };
 
-// Calls visit(pointer) with the image's samples as their own type.
-template <class Visit>
-auto withSamples(const ImageView& image, const Visit& visit) {
+// An image that is written.
+struct OutputImage : ImageView {
+  void requireLike(const ImageView& other) const {
+    require(sameSize(*this, other) && channels == other.channels && type == other.type, "two images must be alike");
+  }
+};
+
+// Calls visit(pointer) with the samples of an image or an array, as their own type.
+template <class Holder, class Visit>
+auto withSamples(const Holder& image, const Visit& visit) {
   switch (image.type) {
     case SampleType::uint8:
       return visit(static_cast<uint8_t*>(image.data));
@@ -60,6 +81,16 @@ template <class T>
 void writeChannel(PlaneView<const T> from, double unit, const ImageView& image, int channel, int left, int top);
 
 // Copies the samples, and returns the index of the first that is not finite, or −1.
-ptrdiff_t copySamples(const ImageView& from, const ImageView& to);
+DEBLUR_OPERATION double copySamples(const Samples& from, const OutputSamples& to);
+
+// Copies an image into another sample type, with its colours and its alpha each multiplied by a factor.
+DEBLUR_OPERATION void convertImage(const ImageView& from, double colourFactor, double alphaFactor,
+                                   const OutputImage& to, const Context& context);
+
+// Keeps `share`, from 0 to 1, of the way from `original` to `result`, in `result`.
+DEBLUR_OPERATION void blend(const ImageView& original, double share, const OutputImage& result, const Context& context);
+
+// Copies alpha, and the colour under fully transparent pixels, into a result.
+DEBLUR_OPERATION void keepAlpha(const ImageView& image, const OutputImage& result, const Context& context);
 
 }  // namespace deblur

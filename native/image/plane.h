@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <cstddef>
 #include <type_traits>
+#include <vector>
 
 #include "runtime/buffer.h"
+#include "runtime/context.h"
+#include "runtime/numbers.h"
 
 namespace deblur {
 
@@ -22,6 +25,16 @@ inline Rect intersect(Rect a, Rect b) {
           std::max(0, std::min(a.top + a.height, b.top + b.height) - top)};
 }
 
+inline bool contains(Rect outer, Rect inner) {
+  const Rect common = intersect(outer, inner);
+  return common.width == inner.width && common.height == inner.height;
+}
+
+template <class First, class Second>
+bool sameSize(const First& a, const Second& b) {
+  return a.width == b.width && a.height == b.height;
+}
+
 // One channel of values in memory that belongs to someone else.
 template <class T>
 struct PlaneView {
@@ -32,6 +45,7 @@ struct PlaneView {
 
   T* row(int y) const { return data + y * stride; }
   T& at(int x, int y) const { return row(y)[x]; }
+  Rect bounds() const { return {0, 0, width, height}; }
   PlaneView crop(Rect area) const { return {row(area.top) + area.left, area.width, area.height, stride}; }
 
   template <class U, class = std::enable_if_t<std::is_same_v<U, const T> && !std::is_const_v<T>>>
@@ -70,11 +84,37 @@ void copyPlane(PlaneView<From> from, PlaneView<To> to) {
   }
 }
 
-template <class T>
-Plane<T> copyOf(PlaneView<const T> from) {
-  Plane<T> copy(from.width, from.height);
+template <class T, class To = T>
+Plane<To> copyOf(PlaneView<const T> from) {
+  Plane<To> copy(from.width, from.height);
   copyPlane(from, copy);
   return copy;
+}
+
+template <class T>
+std::vector<T> valuesOf(PlaneView<const T> from) {
+  std::vector<T> values(static_cast<size_t>(from.width) * from.height);
+  copyPlane(from, PlaneView<T>{values.data(), from.width, from.height, from.width});
+  return values;
+}
+
+// Calls visit(value, x, y) for each place of a plane, in order.
+template <class T, class Visit>
+void forEachPlace(PlaneView<T> plane, const Visit& visit) {
+  for (int y = 0; y < plane.height; ++y) {
+    for (int x = 0; x < plane.width; ++x) visit(plane.at(x, y), x, y);
+  }
+}
+
+// Sets to = make(from...) at each place of planes of one size, in parallel. `to` may be among them.
+template <class T, class Make, class... Planes>
+void mapPlanes(const Context& context, PlaneView<T> to, const Make& make, const Planes&... from) {
+  context.forRows(to.width, to.height, [&](int begin, int end) {
+    const auto mapRow = [&](T* values, const auto*... others) {
+      for (int x = 0; x < to.width; ++x) values[x] = make(others[x]...);
+    };
+    for (int y = begin; y < end; ++y) mapRow(to.row(y), from.row(y)...);
+  });
 }
 
 template <class T>

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "image/arithmetic.h"
+
 #define DEBLUR_KERNELS "linalg/householder.inl"
 #include "simd/each_level.h"
 
@@ -9,8 +11,6 @@ namespace deblur {
 namespace {
 
 constexpr int panelRows = 32;  // reflections that are applied at once, as matrix products
-
-double dot(const double* a, const double* b, int length) { DEBLUR_DISPATCH(dot(a, b, length)); }
 
 struct Reflection {
   double weight = 0;
@@ -65,11 +65,6 @@ Matrix factorPanel(MatrixView panel, double* signs, const Context& context) {
     reflectRows(panel.row(k), reflection.weight, k, rowsAfter(k, panel), nullptr, context);
   }
   return couplingOf(panel, weights, context);
-}
-
-void updateAndMultiply(MatrixView matrix, int first, const double* v, const double* w, const double* next,
-                       double* image) {
-  DEBLUR_DISPATCH(updateAndMultiply(matrix, first, v, w, next, image));
 }
 
 void applyPanel(ConstMatrixView panel, Factor coupling, MatrixView rows, const Context& context) {
@@ -143,7 +138,7 @@ Tridiagonal tridiagonalize(MatrixView symmetric, MatrixView rows, const Context&
     result.beside[k] = reflection.image;
     weights[k] = reflection.weight;
     std::fill_n(image, size, 0.0);
-    updateAndMultiply(symmetric, k + 1, v, w, row, image);
+    DEBLUR_CALL(updateAndMultiply(symmetric, k + 1, v, w, row, image));
     v = row;
     const double along = reflection.weight * dot(v, image, size) / 2;
     for (int x = 0; x < size; ++x) w[x] = reflection.weight * (image[x] - along * v[x]);

@@ -1,27 +1,4 @@
-inline double dot(const double* a, const double* b, int length) {
-  constexpr int chains = 4;  // hides the latency of an addition
-  // Short runs keep the rounding error of a sum of millions of terms small.
-  constexpr int longestRun = 4096;
-  if (length > longestRun) {
-    const int half = length / 2;
-    return dot(a, b, half) + dot(a + half, b + half, length - half);
-  }
-  Doubles sums[chains] = {Doubles::all(0), Doubles::all(0), Doubles::all(0), Doubles::all(0)};
-  int i = 0;
-  for (; i + chains * Doubles::lanes <= length; i += chains * Doubles::lanes) {
-    DEBLUR_UNROLL
-    for (int chain = 0; chain < chains; ++chain) {
-      const int at = i + chain * Doubles::lanes;
-      sums[chain] = mulAdd(Doubles::load(a + at), Doubles::load(b + at), sums[chain]);
-    }
-  }
-  for (; i + Doubles::lanes <= length; i += Doubles::lanes) {
-    sums[0] = mulAdd(Doubles::load(a + i), Doubles::load(b + i), sums[0]);
-  }
-  double sum = sumOfLanes((sums[0] + sums[1]) + (sums[2] + sums[3]));
-  for (; i < length; ++i) sum += a[i] * b[i];
-  return sum;
-}
+#include "image/arithmetic.inl"
 
 // Reflects each row by I − weight·v·vᵀ. With `squares`, gives each row's squared length past the element `pivot`.
 inline void reflectRows(const double* v, double weight, MatrixView rows, int pivot, double* squares) {

@@ -11,10 +11,6 @@ namespace {
 
 constexpr int mostSweeps = 60;  // convergence is quadratic, and takes about ten
 
-double sweepPanels(Panel& first, Panel& second, int length, double tolerance) {
-  DEBLUR_DISPATCH(sweepPanels(first, second, length, tolerance));
-}
-
 class PanelledMatrix {
  public:
   explicit PanelledMatrix(ConstMatrixView matrix)
@@ -23,9 +19,7 @@ class PanelledMatrix {
         values_(panels_.size() * panelWidth * length_, 0),
         squares_(matrix.width) {
     for (size_t p = 0; p < panels_.size(); ++p) panels_[p].values = values_.data() + p * panelWidth * length_;
-    for (int y = 0; y < matrix.height; ++y) {
-      for (int x = 0; x < matrix.width; ++x) at(x, y) = matrix.at(x, y);
-    }
+    forEachPlace(matrix, [&](double value, int x, int y) { at(x, y) = value; });
   }
 
   double& at(int x, int y) { return panels_[x / panelWidth].values[y * panelWidth + x % panelWidth]; }
@@ -66,7 +60,7 @@ class PanelledMatrix {
     const int count = static_cast<int>(panels_.size());
     std::vector<double> cosines(count);
     const auto visit = [&](size_t i, size_t j) {
-      cosines[i] = std::max(cosines[i], sweepPanels(panels_[i], panels_[j], length_, tolerance));
+      cosines[i] = std::max(cosines[i], DEBLUR_CALL(sweepPanels(panels_[i], panels_[j], length_, tolerance)));
     };
     context.forEach(count, [&](size_t i) { visit(i, i); });
     for (int sum = 1; sum <= 2 * count - 3; ++sum) {
@@ -97,9 +91,7 @@ std::vector<double> orthogonalizeColumns(MatrixView matrix, const Context& conte
     // Cosines this close to the tolerance were rounding errors, and rotating them left nothing larger.
     if (largest <= 4 * tolerance) break;
   }
-  for (int y = 0; y < matrix.height; ++y) {
-    for (int x = 0; x < matrix.width; ++x) matrix.at(x, y) = columns.at(x, y);
-  }
+  forEachPlace(matrix, [&](double& value, int x, int y) { value = columns.at(x, y); });
   std::vector<double> lengths = columns.squares();
   for (double& length : lengths) length = std::sqrt(length);
   return lengths;

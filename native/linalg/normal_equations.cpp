@@ -4,21 +4,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "image/arithmetic.h"
+
 namespace deblur {
-namespace {
-
-// Four sums, so that each addition need not wait for the last.
-double dot(const double* a, const double* b, int count) {
-  double sums[4] = {};
-  int i = 0;
-  for (; i + 4 <= count; i += 4) {
-    for (int lane = 0; lane < 4; ++lane) sums[lane] += a[i + lane] * b[i + lane];
-  }
-  for (; i < count; ++i) sums[0] += a[i] * b[i];
-  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
-}
-
-}  // namespace
 
 NormalEquations::NormalEquations(int size) : size_(size), matrix_(index(size, 0)), right_(size), first_(size) {
   std::iota(first_.begin(), first_.end(), 0);

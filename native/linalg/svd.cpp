@@ -27,11 +27,8 @@ struct Decomposition {
 void scaleByPowerOfTwo(MatrixView matrix, int power, const Context& context) {
   const double first = std::ldexp(1.0, power / 2);
   const double second = std::ldexp(1.0, power - power / 2);
-  context.forRows(matrix.width, matrix.height, [&](int begin, int end) {
-    for (int y = begin; y < end; ++y) {
-      for (int x = 0; x < matrix.width; ++x) matrix.at(x, y) = matrix.at(x, y) * first * second;
-    }
-  });
+  const auto scale = [=](double value) { return value * first * second; };
+  mapPlanes(context, matrix, scale, matrix);
 }
 
 // The largest magnitude at each position of the vectors.
@@ -107,15 +104,21 @@ Decomposition decompose(Factor columns, const Context& context) {
 
 }  // namespace
 
-void svd(ConstMatrixView matrix, MatrixView u, double* values, MatrixView vt, const Context& context) {
+std::vector<double> svd(ConstMatrixView matrix, MatrixView u, MatrixView vt, const Context& context) {
+  const int count = std::min(matrix.width, matrix.height);
+  require(sameSize(u, Rect{0, 0, count, matrix.height}) && sameSize(vt, Rect{0, 0, matrix.width, count}),
+          "u and vt must fit");
   const bool tall = matrix.height >= matrix.width;
   const Decomposition parts = decompose(tall ? transposed(matrix) : plain(matrix), context);
   copyMatrix(transposed(tall ? parts.left : parts.right), u, context);
   copyMatrix(plain(tall ? parts.right : parts.left), vt, context);
-  for (size_t k = 0; k < parts.values.size(); ++k) values[k] = std::ldexp(parts.values[k], parts.exponent);
+  std::vector<double> values = parts.values;
+  for (double& value : values) value = std::ldexp(value, parts.exponent);
+  return values;
 }
 
 void pseudoInverse(ConstMatrixView matrix, double tolerance, MatrixView inverse, const Context& context) {
+  require(inverse.width == matrix.height && inverse.height == matrix.width, "the inverse must fit");
   const bool tall = matrix.height >= matrix.width;
   const Decomposition parts = decompose(tall ? transposed(matrix) : plain(matrix), context);
   for (int k = 0; k < parts.right.height; ++k) {

@@ -4,11 +4,12 @@
 
 namespace deblur {
 
-// The thin decomposition matrix = u · diag(values) · vt, with the values falling. After Drmač and Veselić, "New fast
-// and accurate Jacobi SVD algorithm": a pivoted QR, then one-sided Jacobi on Rᵀ.
-void svd(ConstMatrixView matrix, MatrixView u, double* values, MatrixView vt, const Context& context);
+// The thin decomposition matrix = u · diag(values) · vt, returning the values, which fall. After Drmač and Veselić,
+// "New fast and accurate Jacobi SVD algorithm": a pivoted QR, then one-sided Jacobi on Rᵀ.
+DEBLUR_OPERATION std::vector<double> svd(ConstMatrixView matrix, MatrixView u, MatrixView vt, const Context& context);
 
 // Leaves out singular values that are not above `tolerance` times the largest.
-void pseudoInverse(ConstMatrixView matrix, double tolerance, MatrixView inverse, const Context& context);
+DEBLUR_OPERATION void pseudoInverse(ConstMatrixView matrix, double tolerance, MatrixView inverse,
+                                    const Context& context);
 
 }  // namespace deblur

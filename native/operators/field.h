@@ -8,15 +8,17 @@ namespace deblur {
 
 // Kernels of one size at the centres of a grid's cells, row-major. One PSF is a field of one node.
 struct KernelField {
-  const double* data = nullptr;
+  Span<const double> data;
   int width = 0;
   int height = 0;
   int columns = 1;
   int rows = 1;
 
-  bool isUniform() const { return columns == 1 && rows == 1; }
+  int nodes() const { return columns * rows; }
+  bool isUniform() const { return nodes() == 1; }
+  void check() const { require(1.0 * width * height * columns * rows == data.size, "a field must fit its taps"); }
   PlaneView<const double> kernel(int column, int row) const {
-    return {data + (static_cast<size_t>(row) * columns + column) * width * height, width, height, width};
+    return {data.data + (static_cast<size_t>(row) * columns + column) * width * height, width, height, width};
   }
 };
 

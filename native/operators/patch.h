@@ -3,7 +3,8 @@
 #include <vector>
 
 #include "fft/plan.h"
-#include "operators/arithmetic.h"
+#include "image/arithmetic.h"
+#include "operators/field.h"
 
 namespace deblur {
 
@@ -39,7 +40,8 @@ struct Patch {
   void readWeighted(PlaneView<const T> window, int top, PlaneView<T> rows) const {
     const auto [inWindow, inRows] = meet(support, top, rows);
     fillPlane(rows, T{});
-    addWeighted(window.crop(inWindow), columnWeights.data(), rowWeightsOf(inWindow), rows.crop(inRows));
+    addWeighted(window.crop(inWindow), columnWeights.data() + (inWindow.left - support.left), rowWeightsOf(inWindow),
+                rows.crop(inRows));
   }
 
   void addWeightedTo(PlaneView<T> window, int top, PlaneView<const T> rows) const {
@@ -48,13 +50,13 @@ struct Patch {
   }
 
   void read(PlaneView<const T> window, int top, PlaneView<T> rows) const {
-    const auto [inWindow, inRows] = meet({0, 0, window.width, window.height}, top, rows);
+    const auto [inWindow, inRows] = meet(window.bounds(), top, rows);
     fillPlane(rows, T{});
     copyPlane(window.crop(inWindow), rows.crop(inRows));
   }
 
   void addTo(PlaneView<T> window, int top, PlaneView<const T> rows) const {
-    const auto [inWindow, inRows] = meet({0, 0, window.width, window.height}, top, rows);
+    const auto [inWindow, inRows] = meet(window.bounds(), top, rows);
     combine(1, window.crop(inWindow), 1, rows.crop(inRows), Context());
   }
 

@@ -18,6 +18,16 @@ Plane<T> wrapKernel(const Fourier2d<T>& fourier, PlaneView<const double> kernel)
   return wrapped;
 }
 
+Plane<double> transferPower(PlaneView<const double> kernel, int size, const Context& context) {
+  const Fourier2d<double> fourier(size, size);
+  const Spectrum<double> transfer = transferFunction(fourier, kernel, context);
+  Plane<double> power(fourier.columns(), size);
+  fourier.forEachBin([&](int column, int row, size_t index) {
+    power.at(column, row) = square(transfer.data()[index]) + square(transfer.data()[index + fourier.lanes()]);
+  });
+  return power;
+}
+
 template <class T>
 void multiplySpectrum(T* values, const T* factors, size_t count, bool conjugate) {
   DEBLUR_DISPATCH(multiplySpectrum(values, factors, count, conjugate));
@@ -25,7 +35,7 @@ void multiplySpectrum(T* values, const T* factors, size_t count, bool conjugate)
 
 template <class T>
 AxisTerms<T> laplacianTerms(const Fourier2d<T>& fourier) {
-  return {fourier, [](double frequency) { return 2 - 2 * std::cos(6.28318530717958647692 * frequency); }};
+  return {fourier, secondDifference};
 }
 
 template <class T>

@@ -18,6 +18,9 @@ Spectrum<T> transferFunction(const Fourier2d<T>& fourier, PlaneView<const double
   return fourier.kernelSpectrum(wrapKernel(fourier, kernel), context);
 }
 
+// |H|² at the frequencies of a real transform of size × size.
+DEBLUR_OPERATION Plane<double> transferPower(PlaneView<const double> kernel, int size, const Context& context);
+
 // Multiplies `count` values of a spectrum by those of another, or by their conjugates.
 template <class T>
 void multiplySpectrum(T* values, const T* factors, size_t count, bool conjugate);

@@ -1,5 +1,8 @@
 #include "operators/varying_blur.h"
 
+#define DEBLUR_KERNELS "operators/varying_blur.inl"
+#include "simd/each_level.h"
+
 namespace deblur {
 namespace {
 
@@ -13,6 +16,12 @@ bool suitsFourier(const KernelField& field, const Window& window) {
 template <class T>
 Fourier2d<T> fourierOf(const Patch<T>& patch) {
   return {patch.box.width, patch.box.height};
+}
+
+template <class T>
+void applyPenalty(Penalty penalty, PlaneView<const T> x, PlaneView<T> to, const Context& context) {
+  context.forRows(x.width, x.height,
+                  [&](int begin, int end) { DEBLUR_DISPATCH(penaltyRows(penalty, x, to, begin, end)); });
 }
 
 }  // namespace
@@ -55,7 +64,8 @@ void VaryingBlur<T>::forward(PlaneView<const T> sharp, PlaneView<T> blurred, con
     Plane<T> weighted(patch.box.width, patch.box.height);
     Plane<T> box(patch.box.width, patch.box.height);
     read(0, weighted);
-    spread(weighted.view().crop(patch.supportInBox()), field_.kernel(patch.column, patch.row), box);
+    DEBLUR_CALL(
+        addShifted<false>(weighted.view().crop(patch.supportInBox()), field_.kernel(patch.column, patch.row), box));
     write(0, box);
   });
 }
@@ -71,7 +81,8 @@ void VaryingBlur<T>::adjoint(PlaneView<const T> blurred, PlaneView<T> sharp, con
     Plane<T> box(patch.box.width, patch.box.height);
     Plane<T> gathered(patch.box.width, patch.box.height);
     read(0, box);
-    gather(box.view(), field_.kernel(patch.column, patch.row), gathered.crop(patch.supportInBox()));
+    DEBLUR_CALL(
+        addShifted<true>(box.view(), field_.kernel(patch.column, patch.row), gathered.crop(patch.supportInBox())));
     write(0, gathered);
   });
 }

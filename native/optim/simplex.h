@@ -1,25 +1,33 @@
 #pragma once
 
-#include <algorithm>
+#include <numeric>
+
+#include "image/plane.h"
 
 namespace deblur {
 
-// Moves values to the nearest that are non-negative and sum to 1 (Michelot's method).
+// Moves values to the nearest that are non-negative and sum to 1, by Michelot's method: the answer is max(value −
+// level, 0), and each pass finds the level anew from the values above the last. An instance keeps its workspace.
 template <class T>
-void projectOntoSimplex(T* values, int count) {
-  double level = -1e300;
-  for (int kept = count + 1;;) {
-    double sum = 0;
-    int above = 0;
-    for (int i = 0; i < count; ++i) {
-      sum += values[i] > level ? values[i] : 0;
-      above += values[i] > level ? 1 : 0;
+class SimplexProjection {
+ public:
+  void operator()(PlaneView<T> values) {
+    above_.clear();
+    for (int y = 0; y < values.height; ++y) above_.insert(above_.end(), values.row(y), values.row(y) + values.width);
+    T level = 0;
+    for (size_t count = 0, kept = above_.size(); kept != count && kept > 0;) {
+      count = std::exchange(kept, 0);
+      level = static_cast<T>((std::accumulate(above_.begin(), above_.begin() + count, 0.0) - 1) / count);
+      for (size_t i = 0; i < count; ++i) {
+        above_[kept] = above_[i];
+        kept += above_[i] > level ? 1 : 0;
+      }
     }
-    if (above >= kept || above == 0) break;
-    kept = above;
-    level = (sum - 1) / above;
+    forEachPlace(values, [=](T& value, int, int) { value = std::max<T>(value - level, 0); });
   }
-  for (int i = 0; i < count; ++i) values[i] = static_cast<T>(std::max(values[i] - level, 0.0));
-}
+
+ private:
+  std::vector<T> above_;
+};
 
 }  // namespace deblur

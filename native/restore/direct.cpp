@@ -1,14 +1,16 @@
-#include "restore/direct.h"
+// Kobayashi's matrix method: the square system H·x = b, in which x and b are whole frames and the boundary says what x
+// is past the frame. It is solved by generalised conjugate residuals (GCR: Eisenstat, Elman and Schultz, "Variational
+// iterative methods for nonsymmetric systems of linear equations"), which need no symmetry and never raise the
+// residual:
+//
+//   p = M⁻¹·r, less what makes H·p orthogonal to the earlier ones       α = rᵀHp / ‖Hp‖²       x′ = x + α·p       r′ =
+//   r − α·H·p
 
-#include <cmath>
-#include <limits>
-#include <memory>
 #include <random>
-#include <vector>
 
 #include "fft/plan.h"
-#include "operators/arithmetic.h"
-#include "survey/statistics.h"
+#include "image/arithmetic.h"
+#include "restore/restore.h"
 
 namespace deblur {
 namespace {
@@ -30,10 +32,9 @@ int directionsFor(double pixels) {
 
 // The mean over the nodes of the sum of the taps' magnitudes.
 double gainOf(const KernelField& field) {
-  const size_t nodes = static_cast<size_t>(field.columns) * field.rows;
   double sum = 0;
-  for (size_t i = 0; i < nodes * field.width * field.height; ++i) sum += std::abs(field.data[i]);
-  return sum / static_cast<double>(nodes);
+  for (size_t i = 0; i < field.data.size; ++i) sum += std::abs(field.data.data[i]);
+  return sum / field.nodes();
 }
 
 Window windowAround(const KernelField& field, int width, int height, Boundary boundary) {
@@ -97,8 +98,7 @@ class FrameSystem {
   Plane<double> zeros_;
 };
 
-// Generalised conjugate residuals (Eisenstat, Elman and Schultz, 1983), which need no symmetry and never raise the
-// residual. `residual` holds b and `x` zeros at the start. Returns whether the residual fell to `tolerance` times b.
+// `residual` holds b and `x` zeros at the start. Returns whether the residual fell to `tolerance` times b.
 bool solveSystem(FrameSystem& system, Plane<double>& residual, double tolerance, Plane<double>& x,
                  const Context& context) {
   struct Step {
@@ -157,23 +157,24 @@ double directAmplification(const KernelField& field, int width, int height, Boun
   const double tolerance = 1e-3 / std::sqrt(static_cast<double>(width) * height);
   FrameSystem system(field, width, height, boundary, context);
   Plane<double> x(width, height);
-  if (!solveSystem(system, noise, tolerance, x, context)) return std::numeric_limits<double>::infinity();
+  if (!solveSystem(system, noise, tolerance, x, context)) return INFINITY;
   return gainOf(field) * std::sqrt(dot(x.view(), x.view(), context) / power);
 }
 
-bool solveDirect(const ImageView& image, const KernelField& field, Boundary boundary, const ImageView& result,
+bool solveDirect(const Picture& picture, const KernelField& field, Boundary boundary, const OutputImage& result,
                  const Context& context) {
+  const ImageView& image = picture.image;
+  result.requireLike(image);
   const double tolerance = image.type == SampleType::float64 ? 1e-13 : 1e-9;
-  const double unit = sampleUnit(image, context);
   FrameSystem system(field, image.width, image.height, boundary, context);
   Plane<double> residual(image.width, image.height);
   const double share = 1.0 / image.colours();
   for (int channel = 0; channel < image.colours(); ++channel) {
     Plane<double> x(image.width, image.height);
-    readChannel<double>(image, channel, 0, 0, boundary, unit, residual);
+    readChannel<double>(image, channel, 0, 0, boundary, picture.unit, residual);
     if (!solveSystem(system, residual, tolerance, x, context.part(channel * share, (channel + 1) * share)))
       return false;
-    writeChannel(x.view(), unit, result, channel, 0, 0);
+    writeChannel(x.view(), picture.unit, result, channel, 0, 0);
   }
   return true;
 }

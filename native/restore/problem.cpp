@@ -1,24 +1,9 @@
 #include "restore/problem.h"
 
-#include <cmath>
+#include "image/tone.h"
 
 namespace deblur {
 namespace {
-
-// sRGB's curves, continued as odd functions and past 1 so that floats are not clipped.
-float toLinear(float value) {
-  const float size = std::abs(value);
-  return std::copysign(size <= 0.04045F ? size / 12.92F : std::pow((size + 0.055F) / 1.055F, 2.4F), value);
-}
-
-float toEncoded(float value) {
-  const float size = std::abs(value);
-  return std::copysign(size <= 0.0031308F ? size * 12.92F : 1.055F * std::pow(size, 1 / 2.4F) - 0.055F, value);
-}
-
-void mapPlane(PlaneView<float> plane, float (*curve)(float)) {
-  for (int y = 0; y < plane.height; ++y) std::transform(plane.row(y), plane.row(y) + plane.width, plane.row(y), curve);
-}
 
 // The first guess in the margins is the nearest measured pixel.
 void extendEdges(PlaneView<float> plane, Rect known) {
@@ -35,6 +20,15 @@ void extendEdges(PlaneView<float> plane, Rect known) {
   }
 }
 
+Reach reachFor(const Problem& problem, int kernelSize, int frameSize) {
+  // More than this many pixels beyond the usual would make a large kernel's tiles mostly overlap.
+  constexpr double mostExtra = 112;
+  const double overlap = std::min(problem.overlap * kernelSize, 1.5 * kernelSize + mostExtra) + 16;
+  const int margin = unmeasuredMargin(kernelSize, frameSize);
+  const int atSeam = margin + static_cast<int>(overlap);
+  return {problem.boundary == Boundary::periodic ? atSeam : margin, atSeam};
+}
+
 }  // namespace
 
 // Transforms wrap, so across a narrow margin the opposite sides of a window disturb each other, and tiles would differ
@@ -44,41 +38,51 @@ int unmeasuredMargin(int kernelSize, int frameSize) {
   return kernelSize / 2 + 4 + (frameSize > largeFrame ? std::min(3 * kernelSize / 2, 48) : 0);
 }
 
-void readSamples(const Problem& problem, int channel, int left, int top, PlaneView<float> to) {
-  readChannel(problem.image(), channel, left, top, Boundary::periodic, problem.unit, to);
-  if (problem.linearLight) mapPlane(to, toLinear);
-}
-
 Observation observe(const Problem& problem, Rect area) {
   const ImageView& image = problem.image();
   const bool wraps = problem.boundary == Boundary::periodic;
   const int marginX = unmeasuredMargin(problem.field.width, image.width);
   const int marginY = unmeasuredMargin(problem.field.height, image.height);
   Rect known{area.left + marginX, area.top + marginY, area.width - 2 * marginX, area.height - 2 * marginY};
-  if (!wraps) known = intersect(known, {0, 0, image.width, image.height});
+  if (!wraps) known = intersect(known, image.bounds());
   const Rect inWindow{known.left - area.left, known.top - area.top, known.width, known.height};
 
-  const auto clip = static_cast<float>(problem.clip);
   Observation observation{{area, image.width, image.height, wraps},
                           problem.boundary,
                           makeChannels(image.colours(), area.width, area.height),
                           {area.width, area.height},
-                          problem.linearLight ? toLinear(clip) : clip};
-  problem.visibility.read(known.left, known.top, Boundary::periodic, observation.weight.crop(inWindow));
+                          problem.picture.clipAsRead()};
+  problem.picture.readVisible(known.left, known.top, observation.weight.crop(inWindow));
   for (int c = 0; c < image.colours(); ++c) {
     Plane<float>& plane = observation.channels[c];
-    readSamples(problem, c, known.left, known.top, plane.crop(inWindow));
+    problem.picture.read(c, known.left, known.top, plane.crop(inWindow));
     extendEdges(plane, inWindow);
   }
   return observation;
 }
 
-void deliver(const Problem& problem, const Tile& tile, Channels& channels, const ImageView& result) {
-  for (size_t c = 0; c < channels.size(); ++c) {
-    const PlaneView<float> kept = channels[c].crop(tile.keepInArea());
-    if (problem.linearLight) mapPlane(kept, toEncoded);
-    writeSamples<float>(problem, kept, result, static_cast<int>(c), tile.keep.left, tile.keep.top);
-  }
+void solveTiles(const Problem& problem, const MakeSolver& makeSolver, int steps, const OutputImage& result,
+                const Context& context) {
+  result.requireLike(problem.image());
+  const Tiling tiling{reachFor(problem, problem.field.width, result.width),
+                      reachFor(problem, problem.field.height, result.height), problem.tileSize};
+  const auto solveTile = [&](const Tile& tile, const Context& own) {
+    const Observation observation = observe(problem, tile.area);
+    const auto blur = makeBlur<float>(problem.field, observation.window, own);
+    const auto solver = makeSolver(observation, *blur, own);
+    for (int step = 0; step < steps; ++step) {
+      own.progress(static_cast<double>(step) / steps);
+      solver->step(own);
+    }
+    const Channels restored = solver->finish(own);
+    for (int c = 0; c < result.colours(); ++c) {
+      const PlaneView<float> kept = restored[c].crop(tile.keepInArea());
+      if (problem.picture.linearLight) mapPlanes(own, kept, toEncoded, kept);
+      writeSamples(problem, kept, result, c, tile.keep.left, tile.keep.top);
+    }
+  };
+  const int planes = 8 * result.colours() + (problem.field.isUniform() ? 6 : 20);
+  forEachTile(planTiles(result.width, result.height, tiling), planes, context, solveTile);
 }
 
 }  // namespace deblur

@@ -1,62 +1,27 @@
-#include "restore/stopping.h"
+// When Richardson–Lucy stops: at the least of Stein's unbiased risk estimate (SURE) for H·x,
+//
+//   misfit² + 2·noise²·(the share of the noise that is fitted).
+//
+// The share is measured by a twin run on data with more noise added (Ramani, Blu and Unser, "Monte-Carlo SURE").
 
-#include <cmath>
 #include <random>
 
 #include "fft/plan.h"
+#include "restore/restore.h"
 
 namespace deblur {
-namespace {
 
-constexpr int probeSide = 400;
-
-// The squared steps between pixels a few apart, which see the scene more than its noise.
-double detailIn(const Problem& problem, Rect area) {
-  constexpr int step = 8;
-  Plane<float> row(area.width, 1);
-  double sum = 0;
-  for (int y = 0; y < area.height; y += step) {
-    readSamples(problem, problem.image().colours() / 2, area.left, area.top + y, row);
-    for (int x = step; x < area.width; ++x) sum += std::pow(row.data[x] - row.data[x - step], 2);
-  }
-  return sum;
-}
-
-// A window around the most detailed of some parts spread over the picture. Flat sky would stop the rule at once.
-Rect chooseProbe(const Problem& problem) {
-  constexpr int64_t places = 5;
-  const ImageView& image = problem.image();
-  Rect best{0, 0, std::min(image.width, probeSide), std::min(image.height, probeSide)};
-  double most = -1;
-  for (int64_t i = 0; i < places * places; ++i) {
-    const Rect part{static_cast<int>((image.width - best.width) * (i % places) / (places - 1)),
-                    static_cast<int>((image.height - best.height) * (i / places) / (places - 1)), best.width,
-                    best.height};
-    const double detail = detailIn(problem, part);
-    if (detail > most) best = part;
-    most = std::max(most, detail);
-  }
-  const int width = fastLength(best.width + 2 * unmeasuredMargin(problem.field.width, image.width), 16);
-  const int height = fastLength(best.height + 2 * unmeasuredMargin(problem.field.height, image.height), 16);
-  return {best.left - (width - best.width) / 2, best.top - (height - best.height) / 2, width, height};
-}
-
-void addNoise(Observation& observation, float noise) {
+int countLucySteps(const Problem& problem, LucySettings settings, Rect probe, double noise, int mostSteps,
+                   const Context& context) {
+  const int width = fastLength(probe.width + 2 * unmeasuredMargin(problem.field.width, problem.image().width), 16);
+  const int height = fastLength(probe.height + 2 * unmeasuredMargin(problem.field.height, problem.image().height), 16);
+  const Rect area{probe.left - (width - probe.width) / 2, probe.top - (height - probe.height) / 2, width, height};
+  const Observation observation = observe(problem, area);
+  const Observation noisier = observe(problem, area);
   std::mt19937 generator(1);
-  for (Plane<float>& channel : observation.channels) {
-    for (int y = 0; y < channel.height; ++y) {
-      for (int x = 0; x < channel.width; ++x) channel.at(x, y) += (generator() & 1) != 0 ? noise : -noise;
-    }
+  for (const Plane<float>& channel : noisier.channels) {
+    forEachPlace(channel, [&](float& value, int, int) { value += (generator() & 1) != 0 ? noise : -noise; });
   }
-}
-
-}  // namespace
-
-int countLucySteps(const Problem& problem, LucySettings settings, double noise, int mostSteps, const Context& context) {
-  const Rect probe = chooseProbe(problem);
-  const Observation observation = observe(problem, probe);
-  Observation noisier = observe(problem, probe);
-  addNoise(noisier, static_cast<float>(noise));
   const auto blur = makeBlur<float>(problem.field, observation.window, context);
   RichardsonLucy solver(observation, *blur, settings, context);
   RichardsonLucy twin(noisier, *blur, settings, context);

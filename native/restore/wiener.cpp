@@ -1,7 +1,12 @@
-#include "restore/wiener.h"
+// The Wiener filter, as in Maeda and Murata, "Restoration of defocused images using a digital computer". For
+// Y = H·X + noise, with a stationary scene and noise, the least mean square error is that of
+//
+//   X = H*·Y / (|H|² + 1/SNR)
+//
+// up to the cut-off, and 0 beyond. The mean is outside the model and passes as 1 / H(0).
 
 #include "operators/spectral.h"
-#include "solvers/splitting.h"
+#include "restore/restore.h"
 
 #define DEBLUR_KERNELS "restore/wiener.inl"
 #include "simd/each_level.h"
@@ -21,7 +26,7 @@ class PlaneFilter {
       : filter_(filter),
         fourier_(width, height),
         kernelRows_(fourier_.kernelRows(wrapKernel(fourier_, kernel), context)),
-        squares_(fourier_, [](double frequency) { return frequency * frequency; }) {}
+        squares_(fourier_, square) {}
 
   // From a plane to a plane, or from a stream of rows to another.
   template <class From, class To>
@@ -48,7 +53,9 @@ void filterWholeAs(const Problem& problem, const WienerFilter& filter, const Ima
   const PlaneFilter<T> planeFilter(filter, problem.field.kernel(0, 0), image.width, image.height, context);
   for (int c = 0; c < image.colours(); ++c) {
     planeFilter.apply(
-        [&](int top, PlaneView<T> rows) { readChannel(image, c, 0, top, Boundary::periodic, problem.unit, rows); },
+        [&](int top, PlaneView<T> rows) {
+          readChannel(image, c, 0, top, Boundary::periodic, problem.picture.unit, rows);
+        },
         [&](int top, PlaneView<T> rows) { writeSamples(problem, rows, result, c, 0, top); }, context);
     context.progress((c + 1.0) / image.colours());
   }
@@ -60,15 +67,14 @@ class ContinuedWiener final : public Solver {
                   const WienerFilter& filter, const Context& context)
       : observation_(observation),
         filter_(filter, kernel, observation.width(), observation.height(), context),
-        splitting_(observation, blur,
-                   std::make_unique<SmoothPrior>(smoothness(filter), continuationSteps(observation.boundary)),
-                   context) {}
+        admm_(observation, blur,
+              std::make_unique<SmoothPrior>(smoothness(filter), continuationSteps(observation.boundary)), context) {}
 
-  void step(const Context& context) override { splitting_.step(context); }
+  void step(const Context& context) override { admm_.step(context); }
 
   Channels finish(const Context& context) override {
     Channels channels = observation_.blankChannels();
-    for (size_t c = 0; c < channels.size(); ++c) filter_.apply(splitting_.continuedData(c), channels[c], context);
+    for (size_t c = 0; c < channels.size(); ++c) filter_.apply(admm_.continuedData(c), channels[c], context);
     return channels;
   }
 
@@ -80,22 +86,23 @@ class ContinuedWiener final : public Solver {
 
   const Observation& observation_;
   PlaneFilter<float> filter_;
-  Splitting splitting_;
+  Admm admm_;
 };
 
 }  // namespace
 
-void periodicWiener(const Problem& problem, const WienerFilter& filter, const ImageView& result,
+void periodicWiener(const Problem& problem, const WienerFilter& filter, const OutputImage& result,
                     const Context& context) {
+  result.requireLike(problem.image());
   if (result.type == SampleType::float64) return filterWholeAs<double>(problem, filter, result, context);
   filterWholeAs<float>(problem, filter, result, context);
 }
 
-void wiener(const Problem& problem, const WienerFilter& filter, const ImageView& result, const Context& context) {
+void wiener(const Problem& problem, const WienerFilter& filter, const OutputImage& result, const Context& context) {
   const auto makeSolver = [&](const Observation& observation, Blur<float>& blur, const Context& own) {
     return std::make_unique<ContinuedWiener>(observation, blur, problem.field.kernel(0, 0), filter, own);
   };
-  deconvolve(problem, makeSolver, continuationSteps(problem.boundary), result, context);
+  solveTiles(problem, makeSolver, continuationSteps(problem.boundary), result, context);
 }
 
 }  // namespace deblur

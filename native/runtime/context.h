@@ -6,6 +6,7 @@
 #include <exception>
 #include <functional>
 
+#include "runtime/operation.h"
 #include "runtime/pool.h"
 
 namespace deblur {

@@ -1,9 +1,9 @@
 // Compiles one kernel source once for each CPU level, into deblur::scalar, deblur::avx2 and so on:
 //
-//   #include "image/blend.h"                      every header that the kernels use comes first
-//   #define DEBLUR_KERNELS "image/blend.inl"      uses Vec<T>; includes no .h file and opens no named namespace
+//   #include "image/fade.h"                       every header that the kernels use comes first
+//   #define DEBLUR_KERNELS "image/fade.inl"       uses Vec<T>; includes no .h file and opens no named namespace
 //   #include "simd/each_level.h"
-//   void blend(...) { DEBLUR_DISPATCH(blend(...)); }
+//   void fade(...) { DEBLUR_DISPATCH(fade(...)); }
 //
 // Headers come first so that shared templates are compiled for the baseline: were they compiled under a wider
 // target, the linker could keep that copy and an old CPU would fault. For the same reason no file is built with
@@ -109,3 +109,6 @@ namespace deblur::neon {
 
 // Returns the result of the call, made in the namespace of the active level.
 #define DEBLUR_DISPATCH(...) DEBLUR_DISPATCH_AT(::deblur::activeLevel(), __VA_ARGS__)
+
+// The same call as an expression.
+#define DEBLUR_CALL(...) [&] { DEBLUR_DISPATCH(__VA_ARGS__); }()

@@ -1,6 +1,5 @@
 #include "solvers/band_errors.h"
 
-#include <cmath>
 #include <complex>
 
 #include "operators/spectral.h"
@@ -11,22 +10,17 @@ BandErrors::BandErrors(const KernelField& field, const Context& context) : power
   constexpr int mostNodesPerAxis = 8;
   const int across = std::min(field.columns, mostNodesPerAxis);
   const int down = std::min(field.rows, mostNodesPerAxis);
-  const Fourier2d<float> fourier(grid, grid);
   for (int64_t y = 0; y < down; ++y) {
     for (int64_t x = 0; x < across; ++x) {
       const auto kernel = field.kernel(static_cast<int>((2 * x + 1) * field.columns / across / 2),
                                        static_cast<int>((2 * y + 1) * field.rows / down / 2));
-      Spectrum<float> transfer = transferFunction(fourier, kernel, context);
-      multiplySpectrum(transfer.data(), transfer.data(), transfer.size(), true);
-      fourier.forEachBin([&](int column, int row, size_t index) {
-        power_[row * columns + column] += transfer.data()[index] / static_cast<float>(across * down);
+      forEachPlace(transferPower(kernel, grid, context), [&](double power, int column, int row) {
+        power_[row * columns + column] += static_cast<float>(power / across / down);
       });
     }
   }
-
-  constexpr double pi = 3.14159265358979323846;
   for (int k = 0; k < grid; ++k) {
-    laplacian_[k] = static_cast<float>(2 - 2 * std::cos(2 * pi * k / grid));
+    laplacian_[k] = static_cast<float>(secondDifference(1.0 * k / grid));
     for (int u = 0; u < 8; ++u) {
       std::complex<double> sum = 0;
       for (int x = 0; x < 8; ++x) sum += std::cos(pi * (2 * x + 1) * u / 16) * std::polar(1.0, 2 * pi * k * x / grid);

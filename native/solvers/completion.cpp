@@ -4,19 +4,12 @@
 #include "simd/each_level.h"
 
 namespace deblur {
-namespace {
-
-std::vector<ptrdiff_t> findRuns(const Observation& observation, size_t channel) {
-  DEBLUR_DISPATCH(findRuns(observation, channel));
-}
-
-}  // namespace
 
 Completion::Completion(const Observation& observation, size_t channel)
     : observation_(observation),
       channel_(channel),
       completed_(copyOf(observation.channels[channel].view())),
-      runs_(findRuns(observation, channel)),
+      runs_(DEBLUR_CALL(findRuns(observation, channel))),
       before_(runs_.size() * scalar::runLength, 0.0F) {}
 
 void Completion::update(PlaneView<const float> blurred, float momentum) {

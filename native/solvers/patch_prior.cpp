@@ -27,23 +27,23 @@ void PatchPrior::denoiseAs(const PriorStep& step, const Channels& estimate, cons
 Penalty PatchPrior::advance(const Channels& estimate, Channels& pull, const Context& context) {
   const PriorStep& step = schedule_.at(step_);
   const double gradient = totalVariation_.advance(estimate, step.tvWeight, step.tvThreshold, pull, context);
-  if (step.trust > 0) {
+  if (step.patchPenalty > 0) {
     if (denoised_.empty()) denoised_ = copyOf(estimate);
     const auto pullRow = [&](size_t c, int y, const float* row) {
-      DEBLUR_DISPATCH(pullTowards(row, pull[c].width, static_cast<float>(step.trust), static_cast<float>(step.momentum),
-                                  denoised_[c].row(y), pull[c].row(y)));
+      DEBLUR_DISPATCH(pullTowards(row, pull[c].width, static_cast<float>(step.patchPenalty),
+                                  static_cast<float>(step.momentum), denoised_[c].row(y), pull[c].row(y)));
     };
     denoiseAs(step, estimate, pullRow, context);
   }
   ++step_;
-  lastPenalty_ = {step.trust, gradient};
+  lastPenalty_ = {step.patchPenalty, gradient};
   return lastPenalty_;
 }
 
 void PatchPrior::finish(Channels& estimate, Channels& spare, const Context& context) {
   const PriorStep& last = schedule_.at(step_);
-  if (last.trust == 0) return;
-  const auto share = static_cast<float>(last.trust);
+  if (last.patchPenalty == 0) return;
+  const auto share = static_cast<float>(last.patchPenalty);
   const auto blendRow = [&](size_t c, int y, const float* row) {
     std::transform(row, row + spare[c].width, estimate[c].row(y), spare[c].row(y),
                    [share](float clean, float solved) { return solved + share * (clean - solved); });

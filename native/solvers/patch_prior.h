@@ -1,7 +1,7 @@
 #pragma once
 
+#include "solvers/admm.h"
 #include "solvers/denoise.h"
-#include "solvers/splitting.h"
 #include "solvers/total_variation.h"
 
 namespace deblur {
@@ -10,18 +10,22 @@ namespace deblur {
 struct PriorStep {
   double tvWeight = 0;
   double tvThreshold = 0;
-  double trust = 0;     // the weight of the pull towards the denoised picture; 0 leaves the denoiser out
-  double momentum = 0;  // how far that pull leads the denoised picture's last move
+  double patchPenalty = 0;  // ρ below; 0 leaves the denoiser out
+  double momentum = 0;      // how far the pull leads the denoised picture's last move
   // A patch's thresholds are these two times the errors of the solve before; see BandErrors.
   double noiseFactor = 0;
   double totalFactor = 0;
 };
 
-// Total variation, with a denoiser of patches beside it in the steps that ask for one ("plug and play"). The first
-// settles the border and holds back ringing wider than a patch; the second keeps texture and smooth shading.
+// Total variation, with a plug-and-play denoiser D of patches beside it in the steps that ask for one (Venkatakrishnan,
+// Bouman and Wohlberg, "Plug-and-play priors for model based reconstruction"):
+//
+//   z′ = D(x)       R += ρ·I       pull += ρ·(z′ + momentum·(z′ − z))
+//
+// The first settles the border and holds back ringing wider than a patch; the second keeps texture and smooth shading.
 class PatchPrior final : public Prior {
  public:
-  // The entry after the last step is for finish(): its trust is the share of the result that is denoised once more.
+  // The entry after the last step is for finish(): its penalty is the share of the result that is denoised once more.
   PatchPrior(const Observation& observation, const KernelField& field, std::vector<PriorStep> schedule,
              const Context& context);
 

@@ -1,6 +1,6 @@
-inline void pullTowards(const float* fresh, int count, float trust, float momentum, float* last, float* pull) {
+inline void pullTowards(const float* fresh, int count, float penalty, float momentum, float* last, float* pull) {
   for (int x = 0; x < count; ++x) {
-    pull[x] += trust * (fresh[x] + momentum * (fresh[x] - last[x]));
+    pull[x] += penalty * (fresh[x] + momentum * (fresh[x] - last[x]));
     last[x] = fresh[x];
   }
 }

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "operators/arithmetic.h"
+#include "optim/fista.h"
 #include "solvers/frame.h"
 
 #define DEBLUR_KERNELS "solvers/richardson_lucy.inl"
@@ -24,32 +24,24 @@ RichardsonLucy::RichardsonLucy(const Observation& observation, Blur<float>& blur
   foldFrame(observation, gain_);
   // A pixel that sends less than this share of its light into the frame moves more slowly, or noise would drive it.
   constexpr float leastSeen = 0.5F;
-  for (int y = 0; y < gain_.height; ++y) {
-    for (int x = 0; x < gain_.width; ++x) gain_.at(x, y) = 1 / std::max(gain_.at(x, y), float{leastSeen});
-  }
+  const auto gainOf = [](float seen) { return 1 / std::max(seen, float{leastSeen}); };
+  mapPlanes(context, gain_, gainOf, gain_);
   // The start is the data, but never black: a zero would stay one.
-  constexpr float darkest = 1e-5F;
-  for (size_t c = 0; c < estimate_.size(); ++c) {
-    for (int y = 0; y < gain_.height; ++y) {
-      const float* data = observation.channels[c].row(y);
-      std::transform(data, data + gain_.width, ahead_[c].row(y),
-                     [](float value) { return std::max(value, float{darkest}); });
-    }
-  }
+  const auto lit = [](float value) { return std::max(value, 1e-5F); };
+  for (size_t c = 0; c < estimate_.size(); ++c) mapPlanes(context, ahead_[c], lit, observation.channels[c]);
 }
 
 void RichardsonLucy::step(const Context& context) {
-  const float momentum = settings_.accelerate ? static_cast<float>(steps_) / static_cast<float>(steps_ + 3) : 0;
+  const float momentum = settings_.accelerate ? static_cast<float>(nesterovMomentum(steps_)) : 0;
   ++steps_;
   const int width = work_.width;
   const int height = work_.height;
   std::vector<double> squares(height);
   for (size_t c = 0; c < estimate_.size(); ++c) {
-    const auto compare = [&](int y) -> double { DEBLUR_DISPATCH(compareRow(observation_, c, work_, y)); };
     extendFrame(observation_, ahead_[c]);
     blur_.forward(ahead_[c], work_, context);
     context.forRows(width, height, [&](int begin, int end) {
-      for (int y = begin; y < end; ++y) squares[y] += compare(y);
+      for (int y = begin; y < end; ++y) squares[y] += DEBLUR_CALL(compareRow(observation_, c, work_, y));
     });
     blur_.adjoint(work_, work_, context);
     foldFrame(observation_, work_);

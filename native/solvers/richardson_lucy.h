@@ -9,9 +9,14 @@ struct LucySettings {
   float smoothing = 0;  // the weight of the total-variation term
 };
 
-// x ← x · Hᵀ(data / H·x) / Hᵀ(weight): it keeps x non-negative, and H·x as bright in total as the data. Dividing by
-// Hᵀ(weight) lets the scene go on past the frame (Bertero and Boccacci, "A simple method for the reduction of boundary
-// effects in the Richardson-Lucy approach to image deconvolution").
+// The Richardson–Lucy iteration (Richardson, "Bayesian-based iterative method of image restoration"), which climbs the
+// likelihood of data ~ Poisson(H·x):
+//
+//   x′ = y · Hᵀ(weight·data / H·y) / Hᵀ(weight)       y′ = x′ + momentum·(x′ − x)
+//
+// It keeps x non-negative, and H·x as bright in total as the data. Dividing by Hᵀ(weight) lets the scene go on past
+// the frame (Bertero and Boccacci, "A simple method for the reduction of boundary effects in the Richardson-Lucy
+// approach to image deconvolution").
 //
 // The momentum follows Nesterov's fixed sequence and not the data, so that all the tiles of a picture keep one pace.
 class RichardsonLucy final : public Solver {

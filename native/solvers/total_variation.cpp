@@ -12,20 +12,18 @@ TotalVariation::TotalVariation(const Observation& observation)
 
 double TotalVariation::advance(const Channels& estimate, double weight, double threshold, Channels& pull,
                                const Context& context) {
-  const double coupling = weight / threshold;
-  const auto scale = static_cast<float>(coupling);
+  const double penalty = weight / threshold;
+  const auto scale = static_cast<float>(penalty);
   constexpr int band = 64;
   context.forRanges(kept_.height, band, [&](int begin, int end) {
     DEBLUR_DISPATCH(
         advanceBand(estimate, static_cast<float>(threshold), scale, across_, down_, kept_, pull, begin, end));
   });
-  const auto pullRow = [&](size_t c, int y) {
-    DEBLUR_DISPATCH(pullOfGradients(across_[c], down_[c], kept_, scale, pull[c], y));
-  };
   for (size_t c = 0; c < pull.size(); ++c) {
-    for (int y = 0; y < kept_.height; y += band) pullRow(c, y);
+    for (int y = 0; y < kept_.height; y += band)
+      DEBLUR_CALL(pullOfGradients(across_[c], down_[c], kept_, scale, pull[c], y));
   }
-  return coupling;
+  return penalty;
 }
 
 }  // namespace deblur

@@ -1,19 +1,18 @@
 #include "survey/blocks.h"
 
-#include <cmath>
-
 namespace deblur {
 namespace {
 
 constexpr int patchSide = 64;
 constexpr int mostPatches = 64;
-constexpr float mostFaults = 8;
+// Noise is cut off at a clipped pixel, and at the black of integers. A block may have this many, or hidden ones.
+constexpr int mostUnknown = 8;
 
 BlockSpectrum cosineTable() {
   BlockSpectrum table{};
   for (int x = 0; x < blockSide; ++x) {
     for (int u = 0; u < blockSide; ++u) {
-      const double angle = 3.14159265358979323846 * (2 * x + 1) * u / (2 * blockSide);
+      const double angle = pi * (2 * x + 1) * u / (2 * blockSide);
       table[x * blockSide + u] = static_cast<float>(std::cos(angle) * std::sqrt((u == 0 ? 1.0 : 2.0) / blockSide));
     }
   }
@@ -43,40 +42,22 @@ int patchStart(int index, int count, int size) {
 
 }  // namespace
 
-BlockSample::BlockSample(const Visibility& visibility, std::array<float, 3> weights, double unit, double white,
-                         const Context& context) {
-  const ImageView& image = visibility.image;
+BlockSample::BlockSample(const Picture& picture, Mix mix, const Context& context) {
+  const ImageView& image = picture.image;
   const int width = std::min(patchSide, image.width);
   const int height = std::min(patchSide, image.height);
   const double fit = std::ceil(image.width / double{patchSide}) * std::ceil(image.height / double{patchSide});
   const double share = std::min(1.0, std::sqrt(mostPatches / fit)) / patchSide;
   const int columns = static_cast<int>(std::clamp<double>(std::round(image.width * share), 1, mostPatches));
   const int rows = static_cast<int>(std::clamp<double>(std::round(image.height * share), 1, mostPatches));
-  const auto top = static_cast<float>(std::min(2.0, white / unit * (1 - 1e-6)));
-  const float bottom = image.type == SampleType::uint8 || image.type == SampleType::uint16 ? 0 : -2;
-  const auto colours = static_cast<float>(image.colours());
-
   patches_.resize(static_cast<size_t>(columns) * rows);
   context.forEach(patches_.size(), [&](size_t index) {
-    const int left = patchStart(static_cast<int>(index) % columns, columns, image.width);
-    const int upper = patchStart(static_cast<int>(index) / columns, rows, image.height);
-    Patch patch{{width, height}, {width, height}};
-    Plane<float> visible(width, height);
-    Plane<float> samples(width, height);
-    visibility.read(left, upper, Boundary::zero, visible);
-    for (int channel = 0; channel < image.colours(); ++channel) {
-      readChannel(image, channel, left, upper, Boundary::zero, unit, samples);
-      const float weight = image.colours() == 1 ? 1 : weights[channel];
-      for (int y = 0; y < height; ++y) {
-        for (int x = 0; x < width; ++x) {
-          const float value = samples.at(x, y);
-          patch.brightness.at(x, y) += weight * value;
-          patch.faults.at(x, y) +=
-              (value >= top || value <= bottom ? 1 / colours : 0) + (1 - visible.at(x, y)) * 2 * mostFaults;
-        }
-      }
-    }
-    patches_[index] = std::move(patch);
+    const Patch& patch = patches_[index] = {{width, height}, {width, height}};
+    picture.readGrey(mix, patchStart(static_cast<int>(index) % columns, columns, image.width),
+                     patchStart(static_cast<int>(index) / columns, rows, image.height), 1, patch.brightness,
+                     patch.known);
+    const auto unlessBlack = [](float known, float brightness) { return brightness > 0 ? known : 0; };
+    if (image.isInteger()) mapPlanes(Context(), patch.known, unlessBlack, patch.known, patch.brightness);
   });
 }
 
@@ -109,11 +90,11 @@ std::vector<BlockSpectrum> BlockSample::spectra(std::array<int, 2> phase) const 
   for (const Patch& patch : patches_) {
     for (int top = phase[1]; top + blockSide <= patch.brightness.height; top += blockSide) {
       for (int left = phase[0]; left + blockSide <= patch.brightness.width; left += blockSide) {
-        float faults = 0;
-        for (int i = 0; i < blockSide * blockSide; ++i)
-          faults += patch.faults.at(left + i % blockSide, top + i / blockSide);
-        if (faults > mostFaults) continue;
-        const BlockSpectrum spectrum = transformBlock(patch.brightness.crop({left, top, blockSide, blockSide}));
+        const Rect block{left, top, blockSide, blockSide};
+        int unknown = 0;
+        forEachPlace(patch.known.crop(block), [&](float known, int, int) { unknown += known == 0 ? 1 : 0; });
+        if (unknown > mostUnknown) continue;
+        const BlockSpectrum spectrum = transformBlock(patch.brightness.crop(block));
         if (spectrum != BlockSpectrum{}) result.push_back(spectrum);
       }
     }

@@ -1,7 +1,4 @@
-#include "survey/hidden.h"
-
-#include <cmath>
-#include <vector>
+#include "survey/survey.h"
 
 namespace deblur {
 namespace {
@@ -19,10 +16,10 @@ struct Cells {
     mean.at(x, y) += (value - mean.at(x, y)) * weight / count.at(x, y);
   }
 
-  // Bilinear, at a pixel of the level that is `factor` times finer.
-  double above(int x, int y, int factor) const {
-    const double u = std::clamp((x + 0.5) / factor - 0.5, 0.0, mean.width - 1.0);
-    const double v = std::clamp((y + 0.5) / factor - 0.5, 0.0, mean.height - 1.0);
+  // Bilinear, at a pixel of the level that is twice as fine.
+  double above(int x, int y) const {
+    const double u = std::clamp((x + 0.5) / 2 - 0.5, 0.0, mean.width - 1.0);
+    const double v = std::clamp((y + 0.5) / 2 - 0.5, 0.0, mean.height - 1.0);
     const int left = static_cast<int>(u);
     const int top = static_cast<int>(v);
     const auto along = [&](int row) {
@@ -46,19 +43,19 @@ void fillEmptyCells(Cells& cells, const Context& context) {
   for (int y = 0; y < height; ++y) {
     context.check();
     for (int x = 0; x < width; ++x) {
-      if (cells.count.at(x, y) == 0) cells.mean.at(x, y) = coarse.above(x, y, 2);
+      if (cells.count.at(x, y) == 0) cells.mean.at(x, y) = coarse.above(x, y);
     }
   }
 }
 
-void fillChannel(const Visibility& visibility, int channel, const ImageView& filled, const Context& context) {
-  const ImageView& image = visibility.image;
+void fillChannel(const Picture& picture, int channel, const ImageView& filled, const Context& context) {
+  const ImageView& image = picture.image;
   Plane<double> row(image.width, 1);
   Plane<float> visible(image.width, 1);
   const auto readRow = [&](int y) {
     context.check();
     readChannel(image, channel, 0, y, Boundary::zero, 1, row);
-    visibility.read(0, y, Boundary::zero, visible);
+    picture.readVisible(0, y, visible);
   };
   Cells cells((image.width + 1) / 2, (image.height + 1) / 2);
   for (int y = 0; y < image.height; ++y) {
@@ -69,64 +66,28 @@ void fillChannel(const Visibility& visibility, int channel, const ImageView& fil
   for (int y = 0; y < image.height; ++y) {
     readRow(y);
     for (int x = 0; x < image.width; ++x) {
-      if (visible.data[x] == 0) row.data[x] = cells.above(x, y, 2);
+      if (visible.data[x] == 0) row.data[x] = cells.above(x, y);
     }
     writeChannel(row.view(), 1, filled, channel, 0, y);
   }
 }
 
-// Calls visit(from, to) with the first samples of each pixel in two images of one shape and type.
-template <class Visit>
-void forEachPixel(const ImageView& from, const ImageView& to, const Context& context, const Visit& visit) {
-  withSamples(from, [&](auto* source) {
-    auto* target = static_cast<decltype(source)>(to.data);
-    const size_t rowLength = static_cast<size_t>(from.width) * from.channels;
-    context.forRows(from.width, from.height, [&](int begin, int end) {
-      for (size_t i = begin * rowLength; i < end * rowLength; i += from.channels) visit(source + i, target + i);
-    });
-  });
-}
-
 }  // namespace
 
-void Visibility::read(int left, int top, Boundary boundary, PlaneView<float> to) const {
-  fillPlane(to, 1.0F);
-  if (hidesNothing()) return;
-  Plane<float> values(to.width, 1);
-  const auto hideZeros = [&](const ImageView& source) {
-    for (int y = 0; y < to.height; ++y) {
-      readChannel(source, source.channels - 1, left, top + y, boundary, 1, values);
-      for (int x = 0; x < to.width; ++x) to.at(x, y) = values.data[x] == 0 ? 0 : to.at(x, y);
-    }
-  };
-  if (image.hasAlpha()) hideZeros(image);
-  if (mask.data != nullptr) hideZeros(mask);
-}
-
-bool anyHidden(const Visibility& visibility, const Context& context) {
-  Plane<float> row(visibility.image.width, 1);
-  for (int y = 0; y < visibility.image.height; ++y) {
+bool anyHidden(const Picture& picture, const Context& context) {
+  Plane<float> row(picture.image.width, 1);
+  for (int y = 0; y < picture.image.height; ++y) {
     context.check();
-    visibility.read(0, y, Boundary::zero, row);
+    picture.readVisible(0, y, row);
     if (std::count(row.data, row.data + row.width, 0.0F) > 0) return true;
   }
   return false;
 }
 
-void fillHidden(const Visibility& visibility, const ImageView& filled, const Context& context) {
-  const ImageView& image = visibility.image;
-  const int alpha = image.colours();
-  for (int channel = 0; channel < alpha; ++channel) fillChannel(visibility, channel, filled, context);
-  if (image.hasAlpha()) forEachPixel(image, filled, context, [=](auto* from, auto* to) { to[alpha] = from[alpha]; });
-}
-
-void keepAlpha(const ImageView& image, const ImageView& result, const Context& context) {
-  if (!image.hasAlpha()) return;
-  const int alpha = image.colours();
-  forEachPixel(image, result, context, [=](auto* from, auto* to) {
-    if (from[alpha] == 0) std::copy_n(from, alpha, to);
-    to[alpha] = from[alpha];
-  });
+void fillHidden(const Picture& picture, const OutputImage& filled, const Context& context) {
+  filled.requireLike(picture.image);
+  keepAlpha(picture.image, filled, context);
+  for (int channel = 0; channel < filled.colours(); ++channel) fillChannel(picture, channel, filled, context);
 }
 
 }  // namespace deblur

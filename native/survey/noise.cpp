@@ -1,52 +1,36 @@
-#include "survey/noise.h"
-
-#include <cmath>
-
 #include "survey/blocks.h"
+#include "survey/survey.h"
 
 namespace deblur {
 namespace {
 
-// The frequencies with lowest ≤ u + v ≤ highest, and both u and v at least `inner`.
-struct Band {
-  int lowest;
-  int highest;
-  int inner = 0;
-
-  bool has(int index) const {
-    const int u = index % blockSide;
-    const int v = index / blockSide;
-    return u + v >= lowest && u + v <= highest && std::min(u, v) >= inner;
+// The indices of the frequencies with lowest ≤ u + v ≤ highest, and both u and v at least `inner`.
+using Band = std::vector<int>;
+Band bandOf(int lowest, int highest, int inner = 0) {
+  Band band;
+  for (int u = inner; u < blockSide; ++u) {
+    for (int v = std::max(inner, lowest - u); v < blockSide && u + v <= highest; ++v) band.push_back(v * blockSide + u);
   }
-  std::vector<int> indices() const {
-    std::vector<int> result;
-    for (int i = 0; i < blockSide * blockSide; ++i) {
-      if (has(i)) result.push_back(i);
-    }
-    return result;
-  }
-};
+  return band;
+}
 
-float meanPower(const BlockSpectrum& block, const std::vector<int>& indices) {
+float meanPower(const BlockSpectrum& block, const Band& band) {
   float sum = 0;
-  for (const int i : indices) sum += block[i] * block[i];
-  return sum / static_cast<float>(indices.size());
+  for (const int i : band) sum += block[i] * block[i];
+  return sum / static_cast<float>(band.size());
 }
 
 // The noise in `band`, among the share of the blocks that are flattest in `guide`. White noise is independent between
 // frequencies, so choosing the blocks by other frequencies does not bias it.
-double noiseInFlatBlocks(const std::vector<BlockSpectrum>& blocks, Band guide, double share, Band band) {
+double noiseInFlatBlocks(const std::vector<BlockSpectrum>& blocks, const Band& guide, double share, const Band& band) {
   if (blocks.empty()) return 0;
-  const std::vector<int> guideIndices = guide.indices();
-  const std::vector<int> indices = band.indices();
   std::vector<std::pair<float, float>> powers;
   powers.reserve(blocks.size());
-  for (const BlockSpectrum& block : blocks)
-    powers.emplace_back(meanPower(block, guideIndices), meanPower(block, indices));
+  for (const BlockSpectrum& block : blocks) powers.emplace_back(meanPower(block, guide), meanPower(block, band));
   std::sort(powers.begin(), powers.end());
   powers.resize(static_cast<size_t>(std::ceil(share * static_cast<double>(powers.size()))));
   std::sort(powers.begin(), powers.end(), [](const auto& a, const auto& b) { return a.second < b.second; });
-  const double medianOverMean = std::pow(1 - 2.0 / (9.0 * static_cast<double>(indices.size())), 3);  // of χ²
+  const double medianOverMean = std::pow(1 - 2.0 / (9.0 * static_cast<double>(band.size())), 3);  // of χ²
   return std::sqrt(powers[powers.size() / 2].second / medianOverMean);
 }
 
@@ -80,34 +64,31 @@ int quantisationStep(const std::vector<BlockSpectrum>& blocks, int index) {
   return found;
 }
 
-double jpegStep(const Visibility& visibility, double white, const Context& context) {
-  const SampleType type = visibility.image.type;
-  if (type != SampleType::uint8 && type != SampleType::uint16) return 0;
-  const double fullScale = type == SampleType::uint8 ? 255 : 65535;
-  const BlockSample sample(visibility, {0.299F, 0.587F, 0.114F}, fullScale, white, context);
+double jpegStep(Picture picture, const Context& context) {
+  if (!picture.image.isInteger()) return 0;
+  picture.unit = picture.image.type == SampleType::uint8 ? 255 : 65535;
+  const BlockSample sample(picture, lumaMix, context);
   std::vector<std::array<int, 2>> phases{{0, 0}};
   if (sample.gridPhase() != phases[0]) phases.push_back(sample.gridPhase());  // it was cropped or turned
   for (const auto& phase : phases) {
     const std::vector<BlockSpectrum> blocks = sample.spectra(phase);
-    const std::vector<int> indices = Band{1, 2}.indices();
-    std::vector<int> steps;
-    steps.reserve(indices.size());
-    for (const int index : indices) steps.push_back(quantisationStep(blocks, index));
+    std::vector<int> steps = bandOf(1, 2);
+    for (int& index : steps) index = quantisationStep(blocks, index);
     std::sort(steps.begin(), steps.end());
-    if (steps[steps.size() / 2] > 0) return steps[steps.size() / 2] * fullScale / 255;
+    if (steps[steps.size() / 2] > 0) return steps[steps.size() / 2] * picture.unit / 255;
   }
   return 0;
 }
 
 }  // namespace
 
-NoiseReadings readNoise(const Visibility& visibility, double unit, double white, const Context& context) {
-  const float third = 1 / std::sqrt(3.0F);
+NoiseReadings readNoise(const Picture& picture, const Context& context) {
   // Half a block off JPEG's grid, whose own blocks hide the noise that it made.
-  const int phase = std::min(visibility.image.width, visibility.image.height) < 4 * blockSide ? 0 : blockSide / 2;
-  const auto blocks = BlockSample(visibility, {third, third, third}, unit, white, context).spectra({phase, phase});
-  return {unit * noiseInFlatBlocks(blocks, {1, 8}, 0.5, {9, 14}),
-          unit * noiseInFlatBlocks(blocks, {1, 3}, 0.15, {4, 7, 2}), jpegStep(visibility, white, context)};
+  const int phase = std::min(picture.image.width, picture.image.height) < 4 * blockSide ? 0 : blockSide / 2;
+  const auto blocks = BlockSample(picture, meanMix, context).spectra({phase, phase});
+  const double unit = picture.unit * std::sqrt(picture.image.colours());
+  return {unit * noiseInFlatBlocks(blocks, bandOf(1, 8), 0.5, bandOf(9, 14)),
+          unit * noiseInFlatBlocks(blocks, bandOf(1, 3), 0.15, bandOf(4, 7, 2)), jpegStep(picture, context)};
 }
 
 }  // namespace deblur

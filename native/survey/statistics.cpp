@@ -1,11 +1,15 @@
-#include "survey/statistics.h"
+#include "survey/survey.h"
 
 #include <mutex>
+#include <numeric>
+
+#include "image/arithmetic.h"
 
 #define DEBLUR_KERNELS "survey/statistics.inl"
 #include "simd/each_level.h"
 
 namespace deblur {
+namespace {
 
 double sampleUnit(const ImageView& image, const Context& context) {
   const size_t rowLength = static_cast<size_t>(image.width) * image.channels;
@@ -22,7 +26,10 @@ double sampleUnit(const ImageView& image, const Context& context) {
   return unit < 1e-300 ? 1 : unit;
 }
 
-Moments sampleMoments(const ImageView& image, double unit, const Context& context) {
+}  // namespace
+
+Statistics measureStatistics(const ImageView& image, const Context& context) {
+  const double unit = sampleUnit(image, context);
   constexpr int rowsToRead = 128;
   const int step = std::max(1, image.height / rowsToRead);
   Plane<double> row(image.width, 1);
@@ -33,15 +40,13 @@ Moments sampleMoments(const ImageView& image, double unit, const Context& contex
     context.check();
     for (int channel = 0; channel < image.colours(); ++channel) {
       readChannel(image, channel, 0, y, Boundary::zero, unit, row);
-      for (int x = 0; x < row.width; ++x) {
-        sum += row.data[x];
-        squares += row.data[x] * row.data[x];
-      }
+      sum = std::accumulate(row.data, row.data + row.width, sum);
+      squares += dot(row.data, row.data, row.width);
       count += row.width;
     }
   }
   const double mean = sum / count;
-  return {mean, std::sqrt(std::max(0.0, squares / count - mean * mean))};
+  return {unit, mean, std::sqrt(std::max(0.0, squares / count - mean * mean))};
 }
 
 }  // namespace deblur

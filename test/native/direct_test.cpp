@@ -1,6 +1,5 @@
-#include "restore/direct.h"
-
 #include "check.h"
+#include "restore/restore.h"
 
 using namespace deblur;
 
@@ -15,6 +14,6 @@ TEST(directSolvesALopsidedSystem) {
         0.7 * sharp[i] + (i % width < width - 1 ? 0.1 * sharp[i + 1] : 0) + (i % width > 0 ? 0.2 * sharp[i - 1] : 0);
   }
   const ImageView image{samples.data(), SampleType::float64, width, height, 1};
-  CHECK(solveDirect(image, {taps, 3, 1}, Boundary::zero, image, Context()));
+  CHECK(solveDirect({image, {}}, {{taps, 3}, 3, 1}, Boundary::zero, {image}, Context()));
   for (size_t i = 0; i < sharp.size(); ++i) CHECK_BELOW(std::abs(samples[i] - sharp[i]), 1e-11);
 }

@@ -1,6 +1,6 @@
-#include "blind/shake/refine.h"
+#include "blind/shake/shake.h"
 #include "check.h"
-#include "survey/luminance.h"
+#include "survey/survey.h"
 
 namespace deblur::test {
 namespace {
@@ -27,17 +27,17 @@ Plane<float> ones(int width, int height) {
 }
 
 // A hook with its origin at (2, 2).
-Plane<float> hook() {
-  Plane<float> kernel(5, 5);
-  kernel.at(2, 2) = 0.4F;
-  kernel.at(1, 2) = kernel.at(3, 2) = kernel.at(3, 1) = 0.2F;
+Kernel hook() {
+  Kernel kernel(5, 5);
+  kernel.at(2, 2) = 0.4;
+  kernel.at(1, 2) = kernel.at(3, 2) = kernel.at(3, 1) = 0.2;
   return kernel;
 }
 
 // By the direct sum, and cropped.
 Plane<float> blurredByHook(int width, int height) {
   const Plane<float> scene = rectangles(width + 4, height + 4);
-  const Plane<float> kernel = hook();
+  const Plane<float> kernel = copyOf<double, float>(hook());
   Plane<float> blurred(width, height);
   for (int y = 0; y < height; ++y) {
     for (int x = 0; x < width; ++x) {
@@ -49,30 +49,25 @@ Plane<float> blurredByHook(int width, int height) {
   return blurred;
 }
 
-RefineSettings settingsFor(int rounds) {
-  return {6, rounds, 0, {0.05F, 0.01F}, {0.25F, 0.4F}, {1.15F, 1.2F}, {}, {7, 2, 0.4F, 0.001F, 1}};
+RefinedKernel refine(KernelView start, int rounds) {
+  const RefineSettings settings{6, rounds, {0.05F, 0.01F}, {0.25F, 0.4F}, {1.15F, 1.2F}, {}, {7, 2, 0.4F, 0.001F, 1}};
+  return refineKernel(blurredByHook(67, 59), ones(67, 59), 0, {0, 0, 67, 59}, settings, start, {}, Context());
 }
 
 TEST(refiningFindsALopsidedKernel) {
-  Plane<float> kernel(5, 5);
-  kernel.at(2, 2) = 1;
-  DirectionGains gains{};
-  refineKernel(blurredByHook(67, 59), ones(67, 59), settingsFor(25), kernel, gains, Context());
-  const Plane<float> truth = hook();
+  const Kernel impulse(5, 5);
+  impulse.at(2, 2) = 1;
+  const Kernel kernel = refine(impulse, 25).kernel;
+  const Kernel truth = hook();
   double error = 0;
   for (int tap = 0; tap < 25; ++tap) error += std::abs(kernel.at(tap % 5, tap / 5) - truth.at(tap % 5, tap / 5));
   CHECK_BELOW(error, 0.25);
 }
 
 TEST(theTrueKernelCostsLessThanItsMirrorImage) {
-  const Plane<float> blurred = blurredByHook(67, 59);
-  const auto costOf = [&](Plane<float> kernel) {
-    DirectionGains gains{};
-    return refineKernel(blurred, ones(67, 59), settingsFor(0), kernel, gains, Context());
-  };
-  Plane<float> mirrored = hook();
+  Kernel mirrored = hook();
   std::swap(mirrored.at(3, 1), mirrored.at(1, 3));
-  CHECK_BELOW(costOf(hook()), costOf(std::move(mirrored)) - 0.05);
+  CHECK_BELOW(refine(hook(), 0).cost, refine(mirrored, 0).cost - 0.05);
 }
 
 TEST(theWindowCoversTheEdgesThatAreValid) {
@@ -87,10 +82,10 @@ TEST(theWindowCoversTheEdgesThatAreValid) {
 TEST(aClippedChannelSpoilsItsNeighbourhood) {
   std::vector<uint8_t> samples(size_t{3} * 11 * 9, 100);
   samples[3 * (4 * 11 + 6) + 2] = 255;
-  const GreySource source{{{samples.data(), SampleType::uint8, 11, 9, 3}, {}}, 1, 0, 1, 200, 1.25F};
+  const Picture picture{{samples.data(), SampleType::uint8, 11, 9, 3}, {}, 200, 250};
   Plane<float> grey(10, 9);
   Plane<float> valid(10, 9);
-  CHECK_BELOW(std::abs(readGrey(source, grey, valid, Context()) - 65.0 / 90), 1e-9);
+  CHECK_BELOW(std::abs(readLuminance(picture, 1, 0, 1, grey, valid, Context()) - 65.0 / 90), 1e-9);
   CHECK_BELOW(std::abs(grey.at(0, 0) - 0.5), 1e-6);
   CHECK(valid.at(3, 2) == 0 && valid.at(2, 2) == 1);
 }

@@ -38,7 +38,7 @@ template <class T>
 void checkShape(Domain domain, int rows, int columns, double bound) {
   const bool real = domain == Domain::real;
   const size_t count = static_cast<size_t>(rows) * columns;
-  const std::vector<T> signal = test::randomValues<T>(real ? count : 2 * count, rows + columns);
+  std::vector<T> signal = test::randomValues<T>(real ? count : 2 * count, rows + columns);
   std::vector<Exact> exact(count);
   for (size_t i = 0; i < count; ++i) exact[i] = real ? Exact(signal[i]) : Exact(signal[2 * i], signal[2 * i + 1]);
   directSum(exact, columns, 1, rows, columns);
@@ -51,8 +51,11 @@ void checkShape(Domain domain, int rows, int columns, double bound) {
 
   std::vector<T> spectrum(expected.size());
   std::vector<T> back(signal.size());
-  transform(domain, Direction::forward, rows, columns, signal.data(), spectrum.data(), Context(2));
-  transform(domain, Direction::inverse, rows, columns, spectrum.data(), back.data(), Context(2));
+  const auto samplesOf = [](std::vector<T>& values) {
+    return OutputSamples{{values.data(), sampleTypeOf<T>, values.size()}};
+  };
+  transform(domain, Direction::forward, rows, columns, samplesOf(signal), samplesOf(spectrum), Context(2));
+  transform(domain, Direction::inverse, rows, columns, samplesOf(spectrum), samplesOf(back), Context(2));
   CHECK_BELOW(relativeError(spectrum, expected), bound);
   CHECK_BELOW(relativeError(back, signal), bound);
 }

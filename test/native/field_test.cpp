@@ -1,4 +1,4 @@
-#include "blind/field/sample.h"
+#include "blind/field/field.h"
 #include "check.h"
 
 using namespace deblur;
@@ -8,10 +8,9 @@ TEST(aFieldFollowsFromSharpAndBlurredGradients) {
   constexpr int width = 37;
   constexpr int height = 22;
   const std::vector<double> truth = {0.1, 0, 0, 0.2, 0.4, 0, 0, 0.3, 0, 0, 0, 0.5, 0, 0.25, 0.25, 0, 0, 0};
-  const Plane<float> sharp[2] = {randomPlane<float>(width, height, 1), randomPlane<float>(width, height, 2)};
-  const Plane<float> blurred[2] = {{width, height}, {width, height}};
-  const Plane<float> weight(width, height);
-  const Plane<float> variance(width, height);
+  Gradients sharp{randomPlane<float>(width, height, 1), randomPlane<float>(width, height, 2)};
+  Gradients blurred{Plane<float>(width, height), Plane<float>(width, height)};
+  Plane<float> weight(width, height);
   for (int y = 1; y + 1 < height; ++y) {
     for (int x = 1; x + 1 < width; ++x) {
       weight.at(x, y) = 1;
@@ -24,12 +23,13 @@ TEST(aFieldFollowsFromSharpAndBlurredGradients) {
       }
     }
   }
-  const FieldSample sample{{{0, 0, width, height}, width, height, false},
-                           {{sharp[0], sharp[1]}},
-                           {{blurred[0], blurred[1]}},
-                           weight,
-                           variance};
-  std::vector<double> taps(truth.size(), 1.0 / 9);
-  fitField({sample}, {taps.data(), 3, 3, 2, 1}, taps.data(), {0, 10, 20}, Context(2));
-  for (size_t i = 0; i < taps.size(); ++i) CHECK_BELOW(std::abs(taps[i] - truth[i]), 1e-3);
+  std::vector<FieldSample> samples;
+  samples.push_back({{{0, 0, width, height}, width, height, false},
+                     std::move(sharp),
+                     std::move(blurred),
+                     std::move(weight),
+                     {width, height}});
+  Field field{3, 2, 1, std::vector<double>(truth.size(), 1.0 / 9)};
+  fitField(samples, field, {10, 20, 0, true}, Context(2));
+  for (size_t i = 0; i < truth.size(); ++i) CHECK_BELOW(std::abs(field.taps[i] - truth[i]), 1e-3);
 }

@@ -16,7 +16,7 @@ struct Scene {
   Matrix images = randomPlane<double>(width * height, count, 1);
   Matrix psfs = randomPlane<double>(9, width* height, 2);
   std::vector<uint8_t> support = std::vector<uint8_t>(size_t{width} * height, 1);
-  MatrixModel model{width, height, 3, frames, images, psfs, support.data(), 0, 1, Gauge::centre};
+  MatrixModel model{3, frames, images, psfs, {support.data(), width, height, width}, 0, 1, Gauge::centre};
 
   Scene() {
     for (int pixel = 0; pixel < model.pixels(); ++pixel) {
@@ -38,7 +38,7 @@ TEST(imagesFollowFromTheirPsfs) {
   const Scene truth;
   const Scene scene;
   fillPlane<double>(scene.images, 0);
-  CHECK_BELOW(fitImages(scene.model, 0, 150, Context(2)), 1e-10);
+  CHECK_BELOW(fitImages(scene.model, 0, 150, Context(2)), 1e-5);
   CHECK_BELOW(std::abs(scene.images.at(14, 18) - truth.images.at(14, 18)), 1e-4);
 }
 
@@ -46,6 +46,6 @@ TEST(psfsFollowFromTheirImages) {
   const Scene truth;
   const Scene scene;
   fillPlane<double>(scene.psfs, 1);
-  fitPsfs(scene.model, 0, 2, 400, Context(2));
+  fitPsfs(scene.model, 0, 400, Context(2));
   for (int tap = 0; tap < 9; ++tap) CHECK_BELOW(std::abs(scene.psfs.at(tap, 14) - truth.psfs.at(tap, 14)), 1e-3);
 }

@@ -27,8 +27,7 @@ void checkSvd(const Matrix& matrix) {
   const int count = std::min(matrix.width, matrix.height);
   const Matrix u(count, matrix.height);
   const Matrix vt(matrix.width, count);
-  std::vector<double> values(count);
-  svd(matrix, u, values.data(), vt, Context(2));
+  const std::vector<double> values = svd(matrix, u, vt, Context(2));
   const std::vector<double> ones(std::max(matrix.width, matrix.height), 1);
   const auto identity = [](int y, int x) { return x == y ? 1.0 : 0.0; };
   CHECK(std::is_sorted(values.rbegin(), values.rend()));

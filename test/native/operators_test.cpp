@@ -1,5 +1,6 @@
 #include "check.h"
-#include "operators/arithmetic.h"
+#include "image/arithmetic.h"
+#include "operators/blur.h"
 
 using namespace deblur;
 
@@ -15,7 +16,7 @@ struct Case {
 
   Case(int columns, int rows) : taps(test::randomValues<double>(static_cast<size_t>(20) * columns * rows, 7)) {
     for (double& tap : taps) tap = std::abs(tap) / 10;
-    field = {taps.data(), 5, 4, columns, rows};
+    field = {{taps.data(), taps.size()}, 5, 4, columns, rows};
     blur = makeBlur<double>(field, {{0, 0, width, height}, width, height}, Context());
   }
 };
@@ -77,7 +78,13 @@ TEST(solvesReachTheNormalEquations) {
     CHECK_BELOW(dot<double>(blurred, blurred, context), 1e-20);
     combine<double>(1, residual, -1, target, context);
     made.blur->adjoint(residual, residual, context);
-    applyPenalty<double>(penalty, x, penalised, context);
+    forEachPlace(penalised, [&](double& value, int column, int row) {
+      const auto at = [&](int right, int down) {
+        return x.at((column + right + width) % width, (row + down + height) % height);
+      };
+      value =
+          penalty.identity * at(0, 0) + penalty.gradient * (4 * at(0, 0) - at(-1, 0) - at(1, 0) - at(0, -1) - at(0, 1));
+    });
     combine<double>(1, residual, 1, penalised, context);
     combine<double>(1, residual, -1, pull, context);
     CHECK_BELOW(dot<double>(residual, residual, context) / dot<double>(pull, pull, context),

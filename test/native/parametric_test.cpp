@@ -1,16 +1,13 @@
-#include "blind/parametric/band_template.h"
-#include "blind/parametric/spectrum_fit.h"
-#include "blind/parametric/stripes.h"
+#include "blind/parametric/model.h"
 #include "check.h"
-#include "survey/spectrum.h"
+#include "linalg/normal_equations.h"
 
 using namespace deblur;
 
 namespace {
 
-constexpr double pi = 3.14159265358979323846;
 constexpr int tile = 64;
-constexpr SpectrumPrior prior{2.5, 0, 0, 6, 6, 0.1, 0.3, 0.3, 10, 3, 0.1, 1};
+constexpr SpectrumPrior prior{2.5, 0, 0, 6, 6, 0.1, 0.3, 0.3, 10, 3, 0.1, 1, 0.1};
 
 // The half spectrum whose value at each frequency, in cycles per pixel with y up, is given.
 template <class Value>
@@ -35,9 +32,9 @@ TEST(jincMatchesTablesOfBessel) {
 }
 
 TEST(whiteNoiseHasItsVarianceAtEveryFrequency) {
-  const Plane<float> noise = test::randomPlane<float>(151, 97, 1);
-  Plane<float> power(17, 32);
-  averagePower(noise, power, Context());
+  std::vector<float> noise = valuesOf(test::randomPlane<float>(151, 97, 1).view());
+  const ImageView image{noise.data(), SampleType::float32, 151, 97};
+  const Plane<float> power = powerSpectrum({image, {}}, image.bounds(), 32, 100, Context());
   for (const int column : {4, 9, 15}) {
     double mean = 0;
     for (int row = 0; row < 32; ++row) mean += power.at(column, row) / 32;
@@ -63,20 +60,19 @@ TEST(fitRecoversTheMotionOfAnExactSpectrum) {
     const double phase = pi * 9 * (x * std::cos(2.0) + y * std::sin(2.0)) + 1e-9;
     return std::pow(x * x + y * y + 1e-9, -1.2) * std::pow(std::sin(phase) / phase, 2) + 0.01;
   });
-  const SpectrumFit fitter(PolarBins(power, 8, 0.1), prior, 0);
-  std::vector<float> packed(static_cast<size_t>(power.width) * tile);
-  const BlurFit sharp = fitter.refine({}, 8, HUGE_VAL, Context(), packed.data());
-  const Stripes stripes = findStripes({packed.data(), power.width, tile, power.width}, 30, Context()).at(0);
-  const BlurFit fit = fitter.refine({BlurModel::motion, stripes.length, stripes.angle}, 8, HUGE_VAL, Context());
-  CHECK_BELOW(std::abs(fit.size - 9), 0.1);
-  CHECK_BELOW(std::abs(fit.angle - 2), 0.01);
+  const FitSettings settings{prior, 8, 8, HUGE_VAL};
+  const Plane<float> ripple(power.width, tile);
+  const BlurFit sharp = fitSpectrum(power, 0, {{}}, settings, ripple, Context()).at(0);
+  const BlurFit fit = fitSpectrum(power, 0, findStripes(ripple, 30, 1, Context()), settings, {}, Context()).at(0);
+  CHECK_BELOW(std::abs(fit.blur.size - 9), 0.1);
+  CHECK_BELOW(std::abs(fit.blur.angle - 2), 0.01);
   CHECK_BELOW(fit.cost, sharp.cost - 50);
 }
 
-TEST(bandSumMatchesADirectSum) {
+TEST(directionScoresMatchDirectSums) {
   const auto value = [](double x, double y) { return 3 + x * y + x * x; };
   const Plane<float> spectrum = spectrumOf(value);
-  for (const double angle : {0.0, 0.4, pi / 2, 2.5}) {
+  const auto bandSum = [&](double angle) {
     double sum = 0;
     for (int y = -tile / 2; y <= tile / 2; ++y) {
       for (int x = -tile / 2; x <= tile / 2; ++x) {
@@ -85,6 +81,10 @@ TEST(bandSumMatchesADirectSum) {
         if (inside && (x != 0 || y != 0)) sum += value(x / double{tile}, y / double{tile});
       }
     }
-    CHECK_BELOW(std::abs(bandSum(spectrum, angle, 5) - sum), 1e-3);
+    return sum;
+  };
+  for (const int degrees : {0, 23, 90, 143}) {
+    const double angle = degrees * pi / 180;
+    CHECK_BELOW(std::abs(directionScores(spectrum, 5)[degrees] - bandSum(angle) / bandSum(angle + pi / 2)), 1e-6);
   }
 }

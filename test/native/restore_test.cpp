@@ -1,11 +1,6 @@
+#include "restore/restore.h"
 #include "check.h"
-#include "restore/convolve.h"
-#include "restore/periodogram.h"
-#include "restore/stopping.h"
-#include "restore/wiener.h"
-#include "solvers/patch_prior.h"
-#include "survey/noise.h"
-#include "survey/statistics.h"
+#include "survey/survey.h"
 
 using namespace deblur;
 
@@ -30,20 +25,14 @@ struct Photograph {
       const size_t pixel = i / channels;
       sharp[i] = 0.5F + 0.4F * shades[(pixel % width / 11 * 9 + pixel / width / 9) * 3 + i % channels];
     }
-    problem = {{{blurred.data(), SampleType::float32, width, height, channels}, {}},
-               {taps, 3, 3},
-               1,
-               Boundary::unknown,
-               1,
-               10,
-               1e30};
-    convolve(viewOf(sharp), problem.field, Boundary::reflect, viewOf(blurred), Context(2));
+    problem = {{{blurred.data(), SampleType::float32, width, height, channels}, {}}, {{taps, 9}, 3, 3}};
+    convolve({viewOf(sharp), {}}, problem.field, Boundary::reflect, viewOf(blurred), Context(2));
     const std::vector<float> grain = test::randomValues<float>(sharp.size(), 2);
     for (size_t i = 0; i < sharp.size(); ++i) blurred[i] += static_cast<float>(noise * std::sqrt(3.0)) * grain[i];
   }
 
-  ImageView viewOf(std::vector<float>& samples) const {
-    return {samples.data(), SampleType::float32, width, height, problem.image().channels};
+  OutputImage viewOf(std::vector<float>& samples) const {
+    return {{samples.data(), SampleType::float32, width, height, problem.image().channels}};
   }
 
   // The squared error of the result over that of the input.
@@ -90,11 +79,7 @@ TEST(thePatchPriorRestoresInTilesUnderEachBoundary) {
     Photograph photo(channels);
     photo.problem.boundary = boundary;
     photo.problem.tileSize = 70;
-    const auto makeSolver = [&](const Observation& observation, Blur<float>& blur, const Context& context) {
-      auto prior = std::make_unique<PatchPrior>(observation, photo.problem.field, schedule, context);
-      return std::make_unique<Splitting>(observation, blur, std::move(prior), context);
-    };
-    deconvolve(photo.problem, makeSolver, 14, photo.viewOf(photo.restored), Context(2));
+    restoreByAdmm(photo.problem, schedule, photo.viewOf(photo.restored), Context(2));
     CHECK_BELOW(photo.errorLeft(), 0.02);
   }
 }
@@ -102,11 +87,8 @@ TEST(thePatchPriorRestoresInTilesUnderEachBoundary) {
 TEST(richardsonLucyStopsWithMostOfTheErrorGone) {
   Photograph photo(1);
   const LucySettings settings{true, 0.002F};
-  const auto makeSolver = [&](const Observation& observation, Blur<float>& blur, const Context& context) {
-    return std::make_unique<RichardsonLucy>(observation, blur, settings, context);
-  };
-  const int steps = countLucySteps(photo.problem, settings, noise, 30, Context(2));
-  deconvolve(photo.problem, makeSolver, steps, photo.viewOf(photo.restored), Context(2));
+  const int steps = countLucySteps(photo.problem, settings, {0, 0, width, height}, noise, 30, Context(2));
+  restoreByLucy(photo.problem, settings, steps, photo.viewOf(photo.restored), Context(2));
   CHECK_BELOW(photo.errorLeft(), 0.1);
 }
 
@@ -121,10 +103,10 @@ TEST(bothReadingsFindWhiteNoise) {
   const std::vector<float> grain = test::randomValues<float>(photo.blurred.size(), 4);
   for (size_t i = 0; i < grain.size(); ++i) photo.blurred[i] = 0.5F + 0.03F * grain[i];
   const double actual = 0.03 / std::sqrt(3.0);
-  const double unit = sampleUnit(photo.problem.image(), Context(2));
-  CHECK_BELOW(std::abs(readNoise(photo.problem.visibility, unit, 1, Context(2)).fine / actual - 1), 0.1);
-  const double variances[] = {actual * actual / 4, actual * actual, actual * actual * 4};
-  double misfits[3];
-  Periodogram(photo.problem, Context(2)).fitNoise(0.1F, 1, variances, 3, misfits, Context(2));
+  CHECK_BELOW(std::abs(readNoise(photo.problem.picture, Context(2)).fine / actual - 1), 0.1);
+  const Plane<float> power = powerSpectrum(photo.problem.picture, {0, 0, width, height}, 64, 3, Context(2));
+  const Plane<float> transfer = windowedTransfer(photo.problem.field.kernel(0, 0), 64, Context(2));
+  const std::vector<double> variances = {actual * actual / 4, actual * actual, actual * actual * 4};
+  const std::vector<double> misfits = fitNoise(power, transfer, 0.1, 1, variances, Context(2));
   CHECK(misfits[1] < misfits[0] && misfits[1] < misfits[2]);
 }

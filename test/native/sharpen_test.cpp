@@ -1,14 +1,13 @@
 #include "check.h"
-#include "filters/downsample.h"
-#include "filters/separable.h"
+#include "filters/filters.h"
 
 using namespace deblur;
 
 namespace {
 
 template <class T>
-ImageView viewOf(std::vector<T>& samples, int width, int height, int channels) {
-  return {samples.data(), sizeof(T) == 4 ? SampleType::float32 : SampleType::float64, width, height, channels};
+OutputImage viewOf(std::vector<T>& samples, int width, int height, int channels) {
+  return {{samples.data(), sampleTypeOf<T>, width, height, channels}};
 }
 
 template <class T>
@@ -16,7 +15,7 @@ double separableError(int width, int height, int channels, Boundary boundary, in
   const std::vector<double> taps{1.5, -0.3, 0.07, -0.02};
   const std::vector<T> input = test::randomValues<T>(static_cast<size_t>(width) * height * channels, 1);
   std::vector<T> output = input;
-  const ImageView image = viewOf(output, width, height, channels);
+  const OutputImage image = viewOf(output, width, height, channels);
   filterSeparable(image, taps, boundary, 100, image, Context(threads));
   double worst = 0;
   for (int i = 0; i < width * height * channels; ++i) {

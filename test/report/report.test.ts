@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { html } from '../../lib/report/html.js';
 import { renderReport } from '../../lib/report/report.js';
-import { measureSpectra, radialMean } from '../../lib/report/spectra.js';
+import { centred, measureSpectra, radialMean } from '../../lib/report/spectra.js';
 import { asType, directConvolve, lopsidedPsf, randomImage } from '../support/scenes.js';
 
 test('values in a template stay text, and markup nests', () => {
@@ -11,20 +11,20 @@ test('values in a template stay text, and markup nests', () => {
   );
 });
 
-test('spectra and the OTF match their closed forms', () => {
+test('spectra and the OTF match their closed forms', async () => {
   const after = randomImage(400, 300);
   const kernel = { data: Float64Array.of(0.75, 0.25), width: 2, height: 1 };
-  const { power, otf } = measureSpectra({ before: directConvolve(after, kernel), after }, kernel, 1);
+  const { power, otf } = await measureSpectra({ before: directConvolve(after, kernel), after }, kernel, 1);
   // Along x, from -0.5 cycles per pixel.
-  const alongX = (map, x) => map.data[128 * 256 + x];
+  const alongX = (map, x) => centred(map).data[128 * 256 + x];
   expect([0, 64, 128].map((x) => alongX(otf.before, x))).toEqual(
     [0.5, Math.hypot(0.75, 0.25), 1].map((value) => expect.closeTo(value, 9)),
   );
-  expect(otf.before.data[128]).toBeCloseTo(1, 9);
+  expect(centred(otf.before).data[128]).toBeCloseTo(1, 9);
   // The window does not move with the blur, which costs about 1% in the small rings near zero frequency.
   for (const { value } of radialMean(otf.after)) expect(Math.abs(value - 1)).toBeLessThan(0.02);
   // Uniform noise has the variance 1/12 at every frequency.
-  expect(power.after.data.reduce((sum, value) => sum + value) / 256 ** 2).toBeCloseTo(1 / 12, 2);
+  expect(centred(power.after).data.reduce((sum, value) => sum + value) / 256 ** 2).toBeCloseTo(1 / 12, 2);
 });
 
 test.each([

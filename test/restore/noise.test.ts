@@ -2,11 +2,11 @@ import { expect, it } from 'vitest';
 import { runJob } from '../../lib/core/job.js';
 import { deconvolve, psf } from '../../lib/index.js';
 import { encodeImage, readImage } from '../../lib/io/index.js';
-import { measureNoise } from '../../lib/survey/noise.js';
+import { surveyImage } from '../../lib/survey/survey.js';
 import { asType, blurredScene, crop, psnr } from '../support/scenes.js';
 
 const kernel = psf.disk({ radius: 3.5 });
-const noiseOf = (image) => runJob({}, (job) => measureNoise(job, image));
+const noiseOf = (image) => runJob({}, async (job) => (await (await surveyImage(job, image)).noise()).level);
 
 it.each([0.003, 0.01, 0.04])('reads white noise of %f on a blurred picture', async (noise) => {
   const { blurred } = blurredScene(200, 180, psf.gaussian({ sigma: 2.5 }), { noise, channels: 3 });

@@ -2,10 +2,10 @@ import { checkImage, colourCount, type Image, takeImage } from '../../core/image
 import { type JobOptions, jobRules, runJob } from '../../core/job.js';
 import { checkLimit } from '../../core/limits.js';
 import { checkOptions, integer } from '../../core/options.js';
-import { allocateLike, type Samples } from '../../core/samples.js';
+import type { Samples } from '../../core/samples.js';
+import { toPsf } from '../../psf/kernel.js';
 import type { Psf } from '../../psf/types.js';
-import { gaugeOf } from '../matrix/model.js';
-import { divide, peakOf, stack, startingPsf, takeSupport, unstack } from '../matrix/stack.js';
+import { startingPsf, takeSupport } from '../support.js';
 
 export interface AyersDaintyOptions extends JobOptions {
   /** The width and height of the PSF. The closer it fits the blur, the better. */
@@ -39,26 +39,15 @@ export async function ayersDainty<T extends Samples>(
 ): Promise<AyersDaintyResult<T>> {
   const shape = checkImage(image);
   const needed = { psfSize: integer({ min: 1, max: Math.min(shape.width, shape.height) }) };
-  const { psfSize, support, iterations = 300, ...jobOptions } = checkOptions(options, rules, needed);
-  const [width, height] = [shape.width * shape.height, colourCount(shape)];
+  const { psfSize, support: given, iterations = 300, ...jobOptions } = checkOptions(options, rules, needed);
   checkLimit('psfSize', psfSize, 'psfSize');
   checkLimit('iterations', iterations, 'iterations');
-  checkLimit('matrixElements', width * height, 'The number of colour samples');
+  checkLimit('matrixElements', shape.width * shape.height * colourCount(shape), 'The number of colour samples');
   return runJob(jobOptions, async (job) => {
     const taken = takeImage(shape);
-    const blurred = stack([taken]);
-    const unit = peakOf(blurred);
-    const sharp = allocateLike(blurred);
-    const start = startingPsf(psfSize);
-    const psf = { data: divide(start, gaugeOf(start, psfSize, 'sum')), width: psfSize, height: psfSize, channels: 1 };
-    const history = new Float64Array(iterations);
-    await job.run('ayersDainty', {
-      blurred: { data: divide(blurred, unit), width, height },
-      image: { data: sharp, width, height },
-      support: takeSupport(support, taken, 'image'),
-      psf,
-      history,
-    });
-    return { image: unstack(sharp, unit, [taken])[0], psf, history: [...history] };
+    const [{ support }, psf, result] = [takeSupport(given, taken, 'image'), startingPsf(psfSize), takeImage(taken)];
+    const { unit } = await job.quiet.run('measureStatistics', { image: taken });
+    const history = await job.run('ayersDainty', { image: taken, unit, support, rounds: iterations, psf, result });
+    return { image: result, psf: toPsf(psf), history: [...history] };
   });
 }

@@ -1,19 +1,20 @@
 import { invalid } from '../../core/errors.js';
-import { type CheckedImage, checkImage, type Image, takeImage } from '../../core/image.js';
-import { type Job, type JobOptions, jobRules, runJob } from '../../core/job.js';
+import { type CheckedImage, checkImage, checkSameSize, type Image, takeImage, whiteRule } from '../../core/image.js';
+import { type JobOptions, jobRules, runJob } from '../../core/job.js';
+import type { FieldSource, Statistics } from '../../core/operations.js';
 import { checkOptions, integer, isRecord } from '../../core/options.js';
-import { toPsfField } from '../../psf/check.js';
+import type { Plane } from '../../core/samples.js';
+import { toPsf } from '../../psf/kernel.js';
 import type { PsfField } from '../../psf/types.js';
-import { measureStatistics } from '../../survey/noise.js';
-import { checkSameSize } from '../matrix/stack.js';
-import { checkGrid, checkRoom, type Grid, gridRules, sharpField } from './grid.js';
-import { prune } from './kernels.js';
-import { chooseRegions } from './regions.js';
-import { readSample, type Sample } from './sample.js';
+import { readGrey } from '../../survey/luminance.js';
+import { surveyImage } from '../../survey/survey.js';
+import { checkGrid, checkRoom, chooseRegions, type Grid, gridRules, windowOf } from './grid.js';
 
 export interface CalibrateFieldOptions extends Grid, JobOptions {
   /** The width and height of each PSF. It must hold the widest blur, and any shift between the two of a pair. */
   psfSize: number;
+  /** The level at which the blurred pictures clip. Default: the largest value of an integer type; floats have none. */
+  white?: number;
 }
 
 /** A scene as it is, and as the lens shows it. The two have one size and are aligned. */
@@ -24,8 +25,6 @@ export interface CalibrationPair {
 
 /** The most pixels measured, over all pairs. More add little but time. */
 const pixelBudget = 6e6;
-/** Just enough for a node with nothing to see to follow its neighbours. */
-const fit = { coupling: 3e-4, rounds: 20, steps: 150, caution: 0 };
 /** Means that differ by less than this share differ through the blur at the frame's edge, and not by exposure. */
 const sameExposure = 0.02;
 
@@ -39,23 +38,16 @@ function checkPair(pair: CalibrationPair, name: string, options: CalibrateFieldO
 }
 
 /**
- * The values that count as 1 in the sharp and in the blurred picture, so that the two are equally bright. The means
- * tell, unless the pictures are mostly black or have both signs; then `matched` is false.
+ * What makes the blurred picture as bright as the sharp one, each in its own unit. The means tell, unless the pictures
+ * are mostly black or have both signs; then `matched` is false.
  */
-async function unitsOf(job: Job, pair: CheckedImage[]): Promise<{ sharp: number; blurred: number; matched: boolean }> {
-  const [sharp, blurred] = [await measureStatistics(job, pair[0]), await measureStatistics(job, pair[1])];
+function exposureOf(sharp: Statistics, blurred: Statistics): { gain: number; matched: boolean } {
   const matched = [sharp, blurred].every(({ mean, deviation }) => mean > deviation / 4);
   const own = matched ? blurred.unit * (blurred.mean / sharp.mean) : blurred.unit;
   const ratio = own / sharp.unit;
   // Blur lowers the peak, so a lower one is no sign of another scale.
   const sameScale = matched ? Math.abs(ratio - 1) < sameExposure : ratio > 1e-3 && ratio < 2;
-  return { sharp: sharp.unit, blurred: sameScale ? sharp.unit : own, matched };
-}
-
-/** Near a sample's edge the light comes partly from outside it, where the sharp picture is not known. */
-function ignoreEdge({ weight, width, height }: Sample, margin: number): void {
-  weight.fill(0, 0, margin * width).fill(0, (height - margin - 1) * width);
-  for (let y = 1; y < height; y++) weight.fill(0, y * width - margin - 1, y * width + margin);
+  return { gain: blurred.unit / (sameScale ? sharp.unit : own), matched };
 }
 
 /**
@@ -66,8 +58,12 @@ function ignoreEdge({ weight, width, height }: Sample, margin: number): void {
  * differ in exposure and sample type. Clipped and transparent pixels are left out, and colours share one field.
  */
 export async function calibrateField(pairs: CalibrationPair[], options: CalibrateFieldOptions): Promise<PsfField> {
-  const checked = checkOptions(options, jobRules, { ...gridRules, psfSize: integer({ min: 1 }) });
-  const { psfSize } = checked;
+  const checked = checkOptions(
+    options,
+    { ...jobRules, white: whiteRule },
+    { ...gridRules, psfSize: integer({ min: 1 }) },
+  );
+  const { columns, rows, psfSize } = checked;
   checkGrid(checked, psfSize, 'psfSize');
   if (!Array.isArray(pairs) || pairs.length === 0) throw invalid('INVALID_IMAGE', 'pairs', 'an array of pairs', pairs);
   const shapes = Array.from(pairs, (pair, index) => checkPair(pair, `pairs[${index}]`, checked));
@@ -76,21 +72,21 @@ export async function calibrateField(pairs: CalibrationPair[], options: Calibrat
       takeImage(sharp, `pairs[${index}].sharp`),
       takeImage(blurred, `pairs[${index}].blurred`),
     ]);
-    const samples: Sample[] = [];
+    const sources: FieldSource[] = [];
+    const sharp: Plane[] = [];
     let unitSum = true;
-    for (const [sharp, blurred] of taken) {
-      const units = await unitsOf(job, [sharp, blurred]);
-      unitSum &&= units.matched;
-      for (const region of chooseRegions(sharp, checked, pixelBudget / taken.length, 8 * psfSize)) {
-        const sample = await readSample(job, blurred, region, { unit: units.blurred });
-        sample.sharp = (await readSample(job, sharp, region, { unit: units.sharp })).blurred;
-        ignoreEdge(sample, psfSize >> 1);
-        samples.push(sample);
+    for (const pair of taken) {
+      const [scene, seen] = [await surveyImage(job, pair[0]), await surveyImage(job, pair[1], checked)];
+      const { gain, matched } = exposureOf(scene.statistics, seen.statistics);
+      unitSum &&= matched;
+      const unclipped = { ...scene.picture, clip: Infinity };
+      for (const region of await chooseRegions(job, unclipped, checked, pixelBudget / taken.length, 8 * psfSize)) {
+        const blurred = await readGrey(job, seen.picture, region, { mayBePage: false });
+        sources.push({ ...blurred, window: windowOf(pair[1], region, blurred.grey), gain, noise: 0 });
+        sharp.push((await readGrey(job, unclipped, region)).grey);
       }
     }
-    const field = sharpField(checked, psfSize);
-    await job.run('fitField', { samples, field, ...fit, unitSum });
-    prune(field, 0);
-    return toPsfField(field);
+    const kernels = await job.run('calibrateField', { sources, sharp, columns, rows, size: psfSize, unitSum });
+    return { psfs: kernels.map(toPsf), columns, rows };
   });
 }

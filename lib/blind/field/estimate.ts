@@ -1,14 +1,14 @@
-import { invalid } from '../../core/errors.js';
-import { type CheckedImage, checkImage, type Image, takeImage } from '../../core/image.js';
+import { runSync } from '../../core/addon.js';
+import { clamp } from '../../core/helpers.js';
+import { type CheckedImage, checkImages, type Image, takeImages, whiteRule } from '../../core/image.js';
 import { type Job, type JobOptions, jobRules, runJob } from '../../core/job.js';
+import type { FieldSource } from '../../core/operations.js';
 import { checkOptions, integer } from '../../core/options.js';
-import { toPsfField } from '../../psf/check.js';
-import type { PsfField } from '../../psf/types.js';
-import { measureNoise, measureStatistics } from '../../survey/noise.js';
-import { checkGrid, checkRoom, type Grid, gridRules, sharpField } from './grid.js';
-import { enlarge, trim } from './kernels.js';
-import { refine, type Source } from './refine.js';
-import { chooseRegions } from './regions.js';
+import { framed, impulse, padded, resized, toPsf } from '../../psf/kernel.js';
+import type { Kernel, PsfField } from '../../psf/types.js';
+import { readLuminance, shrink } from '../../survey/luminance.js';
+import { surveyImage } from '../../survey/survey.js';
+import { checkGrid, checkRoom, chooseRegions, type Grid, gridRules, windowOf } from './grid.js';
 
 export interface EstimateFieldOptions extends Grid, JobOptions {
   /**
@@ -16,6 +16,8 @@ export interface EstimateFieldOptions extends Grid, JobOptions {
    * from 21 to 63.
    */
   maxSize?: number;
+  /** The level at which samples clip. Default: the largest value of an integer type; floats have none. */
+  white?: number;
 }
 
 /** The most pixels learned from, over all pictures. The time is proportional to it. */
@@ -28,22 +30,28 @@ const leastContrast = 1.5;
 const startingRadius = 4;
 /** How far a kernel may grow within a level, in pixels. */
 const growth = 4;
+const rounds = { coarse: 12, finest: 20 };
 
-function defaultSize(frames: CheckedImage[]): number {
-  const side = frames.reduce((least, { width, height }) => Math.min(least, width, height), Infinity);
-  return Math.min(63, Math.max(21, Math.floor(side / 16)));
-}
+/** Gives a part of a picture, made `factor` times smaller. */
+type Source = (factor: number) => Promise<FieldSource>;
 
-async function sourcesOf(job: Job, images: CheckedImage[], grid: Grid, size: number): Promise<Source[]> {
+async function sourcesOf(
+  job: Job,
+  image: CheckedImage,
+  options: EstimateFieldOptions,
+  budget: number,
+  size: number,
+): Promise<Source[]> {
+  const survey = await surveyImage(job, image, options);
+  const { unit, deviation } = survey.statistics;
+  if (deviation <= Math.max((leastContrast * (await survey.noise()).level) / unit, 1e-6)) return [];
   const sources: Source[] = [];
-  for (const image of images) {
-    const statistics = await measureStatistics(job, image);
-    const deviation = statistics.unit * statistics.deviation;
-    const noise = await measureNoise(job, image, { unit: statistics.unit });
-    if (deviation <= Math.max(leastContrast * noise, 1e-6 * statistics.unit)) continue;
-    const unit = deviation / contrast;
-    const regions = chooseRegions(image, grid, pixelBudget / images.length, 4 * size);
-    for (const region of regions) sources.push({ image, region, unit, noise: noise / unit });
+  for (const region of await chooseRegions(job, survey.picture, options, budget, 4 * size)) {
+    const luminance = { ...(await readLuminance(job, survey, region)), noise: (await survey.noise()).level / unit };
+    sources.push(async (factor) => {
+      const small = await shrink(job, luminance, factor);
+      return { ...small, window: windowOf(image, region, small.grey, factor), gain: contrast / deviation };
+    });
   }
   return sources;
 }
@@ -57,26 +65,31 @@ async function sourcesOf(job: Job, images: CheckedImage[], grid: Grid, size: num
  * sky follows its neighbours. Each PSF has its centre of mass at its origin, so restoring does not warp the picture.
  */
 export async function estimateField(frames: Image[], options: EstimateFieldOptions): Promise<PsfField> {
-  const checked = checkOptions(options, { ...jobRules, maxSize: integer({ min: 1 }) }, gridRules);
-  if (!Array.isArray(frames) || frames.length === 0)
-    throw invalid('INVALID_IMAGE', 'frames', 'an array of images', frames);
-  const shapes = Array.from(frames, (frame, index) => checkImage(frame, `frames[${index}]`));
-  const { maxSize = defaultSize(shapes) } = checked;
+  const checked = checkOptions(options, { ...jobRules, white: whiteRule, maxSize: integer({ min: 1 }) }, gridRules);
+  const shapes = checkImages(frames, 'frames');
+  const side = shapes.reduce((least, { width, height }) => Math.min(least, width, height), Infinity);
+  const { columns, rows, maxSize = clamp(Math.floor(side / 16), 21, 63) } = checked;
   checkGrid(checked, maxSize, 'maxSize');
   for (const [index, shape] of shapes.entries()) checkRoom(shape, `frames[${index}]`, checked, 1);
   return runJob(checked, async (job) => {
-    const images = shapes.map((shape, index) => takeImage(shape, `frames[${index}]`));
-    const sources = await sourcesOf(job, images, checked, maxSize);
-    const radius = (maxSize - 1) >> 1;
-    let field = sharpField(checked, 1);
-    for (let level = Math.max(0, Math.ceil(Math.log2(radius / startingRadius))); level >= 0; level--) {
-      const scale = 2 ** -level;
-      const reach = Math.min(Math.ceil(radius * scale), field.width - 1 + growth);
-      // An impulse says that no blur was seen, and not that it is a pixel of the coarser level wide.
-      field = enlarge(field, field.width > 1 ? 2 : 1, 2 * reach + 1);
-      await refine(job.part(scale ** 2 / 4, scale ** 2), sources, field, scale);
-      field = trim(field);
+    const sources: Source[] = [];
+    for (const image of takeImages(shapes, 'frames')) {
+      sources.push(...(await sourcesOf(job, image, checked, pixelBudget / shapes.length, maxSize)));
     }
-    return toPsfField(field);
+    const radius = (maxSize - 1) >> 1;
+    let [kernels, reach] = [Array(columns * rows).fill(impulse()) as Kernel[], 0];
+    for (let level = Math.max(0, Math.ceil(Math.log2(radius / startingRadius))); level >= 0; level--) {
+      const factor = 2 ** level;
+      const room = Math.min(Math.ceil(radius / factor), 2 * reach + growth);
+      // An impulse says that no blur was seen, and not that it is a pixel of the coarser level wide.
+      kernels = await job.part(0.25 / factor ** 2, 1 / factor ** 2).run('refineField', {
+        sources: await Promise.all(sources.map((source) => source(factor))),
+        kernels: kernels.map((kernel) => framed(reach > 0 ? resized(padded(kernel, 1), 2) : kernel, room)),
+        columns,
+        rounds: level > 0 ? rounds.coarse : rounds.finest,
+      });
+      reach = kernels.reduce((most, kernel) => Math.max(most, runSync('measureKernel', { kernel }).reach), 0);
+    }
+    return { psfs: kernels.map((kernel) => toPsf(framed(kernel, reach))), columns, rows };
   });
 }

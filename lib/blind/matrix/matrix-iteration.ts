@@ -1,15 +1,23 @@
 import { DeblurError, invalid } from '../../core/errors.js';
-import { type CheckedImage, checkImage, type Image, takeImage } from '../../core/image.js';
+import { sum } from '../../core/helpers.js';
+import {
+  type CheckedImage,
+  checkImages,
+  checkSameSize,
+  colourCount,
+  type Image,
+  takeImages,
+} from '../../core/image.js';
 import { type Job, type JobOptions, jobRules, runJob } from '../../core/job.js';
-import { checkLimit } from '../../core/limits.js';
+import { checkLimit, limited } from '../../core/limits.js';
 import { boolean, checkOptions, integer, oneOf, rule } from '../../core/options.js';
-import { type Samples, typeMaximum } from '../../core/samples.js';
+import { blankPlane, type Plane, type Samples, typeMaximum } from '../../core/samples.js';
 import { decompose } from '../../numeric/svd.js';
 import { toPsfField } from '../../psf/check.js';
 import type { PsfField } from '../../psf/types.js';
-import { Estimate, gaugeOf, type Problem, supportSize } from './model.js';
+import { takeSupport } from '../support.js';
+import { Estimate, type Problem, startingGain } from './model.js';
 import { harden, search, settle } from './search.js';
-import { checkSameSize, divide, peakOf, planeCount, stack, startingPsf, takeSupport, unstack } from './stack.js';
 import { subspaceDecides, twoLevelsDecide } from './verdict.js';
 
 export interface MatrixIterationOptions extends JobOptions {
@@ -57,7 +65,7 @@ const rules = {
   gauge: oneOf('sum', 'centre'),
   initial: rule<Image[]>('an array of images', Array.isArray),
   method: oneOf('stable', 'pseudo-inverse'),
-  iterations: integer({ min: 1 }),
+  iterations: limited('iterations'),
 };
 const checkMatrixOptions = (options: unknown) => checkOptions(options, rules, { psfSize: integer({ min: 1 }) });
 type Options = ReturnType<typeof checkMatrixOptions>;
@@ -67,9 +75,10 @@ const unbounded = 1e100;
 /** A top that is this many times what the frames suggest says nothing about the images. */
 const loosestTop = 4;
 
+const planeCount = (images: CheckedImage[]): number => sum(images.map(colourCount));
+
 function checkFrames<T extends Samples>(frames: Image<T>[], name: string): CheckedImage<T>[] {
-  if (!Array.isArray(frames) || frames.length === 0) throw invalid('INVALID_IMAGE', name, 'an array of images', frames);
-  const checked = Array.from(frames, (frame, index) => checkImage(frame, `${name}[${index}]`));
+  const checked = checkImages(frames, name);
   for (const [index, frame] of checked.entries()) checkSameSize(frame, `${name}[${index}]`, checked[0], `${name}[0]`);
   return checked;
 }
@@ -82,86 +91,64 @@ function checkSizes(frames: CheckedImage[], { psfSize, method, iterations }: Opt
   checkLimit('matrixElements', pixels * psfSize ** 4, 'The pixels of a frame times psfSize⁴');
   if (method === 'pseudo-inverse') checkLimit('matrixElements', pixels ** 2, 'The square of the pixels of a frame');
   else if (iterations) throw new DeblurError('INVALID_OPTION', "iterations is only for the method 'pseudo-inverse'");
-  checkLimit('iterations', iterations ?? 0, 'iterations');
 }
 
-function takeInitial(initial: Image[], frames: CheckedImage[]): Float64Array {
+function takeInitial(initial: Image[], frames: CheckedImage[]): CheckedImage[] {
   const images = checkFrames(initial, 'initial');
   checkSameSize(images[0], 'initial[0]', frames[0], 'frames[0]');
   if (planeCount(images) !== planeCount(frames)) {
     throw invalid('INVALID_OPTION', 'initial', `${frames.length} images with the colours of the frames`, initial);
   }
-  return stack(images.map((image, index) => takeImage(image, `initial[${index}]`)));
+  return takeImages(images, 'initial');
+}
+
+/** A row for each colour of each image. */
+async function stack(job: Job, images: CheckedImage[], unit: number): Promise<Plane<Float64Array>> {
+  const rows = blankPlane(Float64Array, images[0].width * images[0].height, planeCount(images));
+  await job.quiet.run('stackColours', { images, unit, rows });
+  return rows;
 }
 
 /** The problem, and the value that stands for 1 in it. */
-function pose(frames: CheckedImage[], options: Options): { problem: Problem; unit: number } {
+async function pose(job: Job, frames: CheckedImage[], options: Options): Promise<{ problem: Problem; unit: number }> {
   const { psfSize, twoLevel, gauge = 'sum' } = options;
   const [low, high] = options.range ?? [0, Infinity];
-  const values = stack(frames);
-  const psf = startingPsf(psfSize);
-  const brightest = Math.max(2 * low, (peakOf(values) * gaugeOf(psf, psfSize, gauge)) / gaugeOf(psf, psfSize, 'sum'));
+  const support = takeSupport(options.support, frames[0], 'frames[0]');
+  const { unit: peak } = await job.quiet.run('measureStatistics', { image: await stack(job, frames, 1) });
   const findLevel = twoLevel && high === Infinity;
   if (findLevel && low > 0) throw invalid('INVALID_OPTION', 'range', 'finite for twoLevel', options.range);
-  const unit = findLevel ? peakOf(values) : twoLevel ? high : Math.min(high, brightest);
-  if (peakOf(values) / unit > 1e20)
-    throw invalid('INVALID_OPTION', 'range', 'of the scale of the frames', options.range);
+  const brightest = Math.max(2 * low, peak * startingGain({ psfSize, gauge }));
+  const unit = findLevel ? peak : twoLevel ? high : Math.min(high, brightest);
+  if (peak / unit > 1e20) throw invalid('INVALID_OPTION', 'range', 'of the scale of the frames', options.range);
   const top = findLevel ? unit : high === Infinity ? (typeMaximum(frames[0].data) ?? high) : high;
-  const problem: Problem = {
-    frames: divide(values, unit),
-    count: planeCount(frames),
-    support: takeSupport(options.support, frames[0], 'frames[0]'),
-    psfSize,
-    low: low / unit,
-    high: Math.min(Math.max(top, low) / unit, unbounded),
-    gauge: findLevel ? 'free' : gauge,
-  };
-  return { problem, unit };
+  const range = { low: low / unit, high: Math.min(Math.max(top, low) / unit, unbounded) };
+  const scaled = await stack(job, frames, unit);
+  return { problem: { frames: scaled, ...support, psfSize, ...range, gauge: findLevel ? 'free' : gauge }, unit };
 }
 
-/** Scales PSFs that were left free so that the typical one is in the gauge. Returns what that multiplies images by. */
-function fixGauge({ psfs, problem }: Estimate, gauge: Problem['gauge']): number {
-  const { psfSize, support } = problem;
-  const psfAt = (pixel: number) => psfs.subarray(pixel * psfSize ** 2, (pixel + 1) * psfSize ** 2);
-  const sources = [...support.data.keys()].filter((pixel) => support.data[pixel]);
-  const level = Float64Array.from(sources, (pixel) => gaugeOf(psfAt(pixel), psfSize, gauge)).sort()[
-    sources.length >> 1
-  ];
-  for (const pixel of support.data.keys()) divide(psfAt(pixel), gaugeOf(psfAt(pixel), psfSize, gauge) || 1);
-  return level;
-}
-
-async function iterateAsPrinted(estimate: Estimate, rounds: number): Promise<Estimate> {
-  for (let round = 1; round <= rounds; round++) {
-    await estimate.run('pseudoInverseRound', {});
-    await estimate.record();
-    estimate.job.progress(round / rounds);
-  }
-  return estimate;
-}
-
-async function solve(job: Job, problem: Problem, options: Options, initial?: Float64Array) {
+async function solve(job: Job, problem: Problem, options: Options, initial?: Plane<Float64Array>) {
   const { twoLevel = false, method, iterations = 20 } = options;
-  const [size, pixels] = [supportSize(problem), problem.support.data.length];
-  const spans = problem.count >= size && size < pixels;
-  const frames = { data: problem.frames, width: pixels, height: problem.count };
-  const subspace = spans ? await decompose(job.part(0, 0.1), frames) : undefined;
+  const { frames, supportSize } = problem;
+  const spans = frames.height >= supportSize && supportSize < frames.width;
+  const subspace = spans ? await decompose(job.part(0, 0.1), frames, frames.data) : undefined;
   const main = job.part(0.1, 0.95);
-  let estimate = new Estimate(main, problem);
-  if (initial) estimate.setImages(initial);
+  const estimate = await (initial || method === 'pseudo-inverse'
+    ? Estimate.start(main, problem, initial)
+    : search(main, problem, { twoLevel, bounded: problem.high < loosestTop, subspace }));
   if (method === 'pseudo-inverse') {
-    await iterateAsPrinted(estimate, iterations);
-    if (twoLevel) estimate.roundImages();
+    for (let round = 0; round < iterations; round++) {
+      await main.step(round, iterations).run('pseudoInverseRound', { model: estimate.model });
+      await estimate.record();
+    }
+    if (twoLevel) await estimate.roundImages();
   } else if (initial) {
     await estimate.fitPsfs(0, 500);
     await (twoLevel ? harden : settle)(estimate);
-  } else {
-    estimate = await search(main, problem, { twoLevel, bounded: problem.high < loosestTop, subspace });
   }
   const determined = twoLevel
     ? await twoLevelsDecide(job.part(0.95, 1), estimate)
     : subspace !== undefined && subspaceDecides(estimate, subspace.s);
-  return { estimate, determined };
+  return { ...estimate, determined };
 }
 
 /**
@@ -180,24 +167,22 @@ export async function matrixIteration<T extends Samples>(
   const checked = checkMatrixOptions(options);
   checkSizes(shapes, checked);
   return runJob(checked, async (job) => {
-    const taken = shapes.map((frame, index) => takeImage(frame, `frames[${index}]`));
-    const { problem, unit } = pose(taken, checked);
-    const initial = checked.initial && divide(takeInitial(checked.initial, taken), unit);
-    const { estimate, determined } = await solve(job, problem, checked, initial);
-    const level = problem.gauge === 'free' ? fixGauge(estimate, checked.gauge ?? 'sum') : 1;
-    const { psfSize, support } = problem;
-    const size = Math.sqrt(problem.frames.reduce((sum, value) => sum + value * value, 0) / problem.frames.length) || 1;
-    return {
-      images: unstack(estimate.images, unit * level, taken),
-      field: toPsfField({
-        data: estimate.psfs,
-        width: psfSize,
-        height: psfSize,
-        columns: support.width,
-        rows: support.height,
-      }),
-      history: estimate.history.map((residual) => residual / size),
-      determined,
-    };
+    const images = takeImages(shapes, 'frames');
+    const initial = checked.initial && takeInitial(checked.initial, images);
+    const { problem, unit } = await pose(job, images, checked);
+    const { model, history, determined } = await solve(
+      job,
+      problem,
+      checked,
+      initial && (await stack(job, initial, unit)),
+    );
+    // PSFs that were left free are scaled into the gauge, and the images the other way.
+    const gauged = { ...model, gauge: checked.gauge ?? 'sum' };
+    const level = model.gauge === 'free' ? await job.quiet.run('fixGauge', { model: gauged }) : 1;
+    await job.quiet.run('unstackColours', { rows: model.images, unit: unit * level, images });
+    const size = (await new Estimate(job, problem).fitImages(0, 0)) || 1;
+    const grid = { width: model.psfSize, height: model.psfSize, columns: images[0].width, rows: images[0].height };
+    const field = toPsfField({ data: model.psfs.data, ...grid });
+    return { images, field, history: history.map((residual) => residual / size), determined };
   });
 }

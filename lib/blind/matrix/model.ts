@@ -1,103 +1,72 @@
-import type { Plane } from '../../core/image.js';
 import type { Job } from '../../core/job.js';
-import { allocate } from '../../core/samples.js';
-import { startingPsf } from './stack.js';
+import type { MatrixModel } from '../../core/operations.js';
+import { blankPlane } from '../../core/samples.js';
+import { startingPsf } from '../support.js';
 
 /** What is known of G = H·F. Values are scaled so that the images reach about 1. */
-export interface Problem {
-  /** The blurred frames, one after another. */
-  frames: Float64Array;
-  count: number;
-  support: Plane<Uint8Array>;
-  psfSize: number;
-  low: number;
-  high: number;
-  /** `'free'` leaves the scale to the two levels. */
-  gauge: 'sum' | 'centre' | 'free';
-}
+export type Problem = Omit<MatrixModel, 'images' | 'psfs'> & { supportSize: number };
 
-/** The neighbours that a PSF is drawn towards are within this many pixels. Wider is steadier, and blurs changes in H. */
-const reach = 2;
 /** Gradient steps of a half-step. Each starts from the last, so few are needed. */
 const psfSteps = 20;
 
-export const supportSize = ({ support }: Problem): number => support.data.reduce((sum, on) => sum + on, 0);
+/** What the starting PSF's gauge makes of the frames' brightness. */
+export const startingGain = ({ psfSize, gauge }: Pick<Problem, 'psfSize' | 'gauge'>): number =>
+  gauge === 'centre' ? startingPsf(psfSize).data[(psfSize >> 1) * (psfSize + 1)] : 1;
 
-/** What a gauge holds at 1. */
-export const gaugeOf = (psf: Float64Array, size: number, gauge: Problem['gauge']): number =>
-  gauge === 'centre' ? psf[(size >> 1) * (size + 1)] : psf.reduce((sum, tap) => sum + tap);
-
-/** Images and PSFs on their way to explaining the frames, with the two half-steps that move them. */
+/** Images and PSFs on their way to explaining the frames, with the two half-steps that move them. They start as zeros. */
 export class Estimate {
-  readonly images: Float64Array;
-  /** One for each pixel. */
-  readonly psfs: Float64Array;
+  readonly model: Problem & MatrixModel;
   /** The root mean square of G − H·F after each round. */
-  readonly history: number[] = [];
+  history: number[] = [];
   /** The same, now. */
   residual = Infinity;
 
   constructor(
     readonly job: Job,
-    readonly problem: Problem,
-    from?: Estimate,
+    problem: Problem,
   ) {
-    const { frames, support, psfSize, gauge } = problem;
-    this.images = allocate(Float64Array, frames.length);
-    this.psfs = allocate(Float64Array, support.data.length * psfSize ** 2);
-    if (from) {
-      this.images.set(from.images);
-      this.psfs.set(from.psfs);
-      this.history.push(...from.history);
-      this.residual = from.residual;
-      return;
-    }
-    const psf = startingPsf(psfSize);
-    const scale = gaugeOf(psf, psfSize, gauge);
-    const scaled = psf.map((tap) => tap / scale);
-    for (let start = 0; start < this.psfs.length; start += psf.length) this.psfs.set(scaled, start);
-    this.setImages(frames, scale / gaugeOf(psf, psfSize, 'sum'));
+    const { width, height } = problem.frames;
+    const psfs = blankPlane(Float64Array, problem.psfSize ** 2, width);
+    this.model = { ...problem, images: blankPlane(Float64Array, width, height), psfs };
+  }
+
+  /** With the starting PSF at every pixel, and the frames as the images unless others are given. */
+  static async start(job: Job, problem: Problem, initial?: Problem['frames']): Promise<Estimate> {
+    const estimate = new Estimate(job, problem);
+    const { model } = estimate;
+    await job.quiet.run('setPsfs', { model, psf: startingPsf(model.psfSize) });
+    await job.quiet.run('setImages', {
+      model,
+      from: initial ?? model.frames,
+      scale: initial ? 1 : startingGain(model),
+      twoLevel: false,
+    });
+    return estimate;
   }
 
   copy(): Estimate {
-    return new Estimate(this.job, this.problem, this);
-  }
-
-  /** Takes `values` times `scale`, clipped to the range and the support. */
-  setImages(values: Float64Array, scale = 1): void {
-    const { support, low, high } = this.problem;
-    for (let i = 0; i < values.length; i++) {
-      this.images[i] = support.data[i % support.data.length] * Math.min(high, Math.max(low, values[i] * scale));
-    }
+    const copy = new Estimate(this.job, this.model);
+    copy.model.images.data.set(this.model.images.data);
+    copy.model.psfs.data.set(this.model.psfs.data);
+    return Object.assign(copy, { history: [...this.history], residual: this.residual });
   }
 
   /** Moves every pixel to the nearer of the two levels. */
-  roundImages(): void {
-    const { low, high } = this.problem;
-    for (let i = 0; i < this.images.length; i++) this.images[i] = this.images[i] > (low + high) / 2 ? high : low;
-    this.setImages(this.images);
+  roundImages(): Promise<void> {
+    return this.job.quiet.run('setImages', { model: this.model, from: this.model.images, scale: 1, twoLevel: true });
   }
 
-  /** Runs a native operation on the model. One of hundreds has no progress of its own. */
-  run(operation: string, args: object): Promise<void> {
-    return this.job.part(0, 0).run(operation, { ...this.problem, images: this.images, psfs: this.psfs, ...args });
+  async fitImages(binaryPenalty: number, steps: number): Promise<number> {
+    this.residual = await this.job.quiet.run('fitImages', { model: this.model, binaryPenalty, steps });
+    return this.residual;
   }
 
-  /** A positive `push` drives pixels towards the ends of the range, a negative one towards its middle. */
-  async fitImages(push: number, steps: number): Promise<void> {
-    const meanSquare = new Float64Array(1);
-    await this.run('fitImages', { push, steps, meanSquare });
-    this.residual = Math.sqrt(meanSquare[0]);
-  }
-
-  /** `likeness` draws each PSF towards its neighbours. */
-  fitPsfs(likeness: number, steps = psfSteps): Promise<void> {
-    return this.run('fitPsfs', { likeness, reach, steps });
+  fitPsfs(smoothness: number, steps = psfSteps): Promise<void> {
+    return this.job.quiet.run('fitPsfs', { model: this.model, smoothness, steps });
   }
 
   /** Measures the residual, and ends a round. */
   async record(): Promise<void> {
-    await this.fitImages(0, 0);
-    this.history.push(this.residual);
+    this.history.push(await this.fitImages(0, 0));
   }
 }

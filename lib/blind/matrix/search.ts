@@ -2,7 +2,7 @@
 // in several ways, and the least residual wins.
 import type { Job } from '../../core/job.js';
 import type { Svd } from '../../numeric/svd.js';
-import { Estimate, type Problem, supportSize } from './model.js';
+import { Estimate, type Problem } from './model.js';
 
 /** A residual this small is an exact fit, and ends the search. */
 export const exactResidual = 1e-5;
@@ -12,29 +12,29 @@ const mostRounds = 200;
 const mostCycles = 8;
 const imageSteps = 40;
 
-/** Over `count` rounds, the push rises evenly and the likeness falls by a constant factor. */
+/** Over `count` rounds, the binary penalty rises evenly and the smoothness falls by a constant factor. */
 interface Schedule {
   count: number;
-  push: [number, number];
-  likeness: [number, number];
+  binaryPenalty: [number, number];
+  smoothness: [number, number];
   /** Whether images are driven all the way to the two levels before each fit of the PSFs. */
   decide?: boolean;
 }
 
 // Undecided images lead to wide PSFs whose spectrum changes sign, decided ones to narrow PSFs. A region that is right
-// survives both, so they take turns. Meanwhile likeness lets the solved regions spread.
-const undecided: Schedule = { count: 20, push: [-0.02, 0.08], likeness: [3, 0.3] };
-const decided: Schedule = { count: 10, push: [-0.03, 0], likeness: [3, 0.03], decide: true };
-const hardening: Schedule = { count: 10, push: [0.02, 0.2], likeness: [0, 0] };
-const loosening: Schedule = { count: 100, push: [0, 0], likeness: [1, 1e-4] };
+// survives both, so they take turns. Meanwhile smoothness lets the solved regions spread.
+const undecided: Schedule = { count: 20, binaryPenalty: [-0.02, 0.08], smoothness: [3, 0.3] };
+const decided: Schedule = { count: 10, binaryPenalty: [-0.03, 0], smoothness: [3, 0.03], decide: true };
+const hardening: Schedule = { count: 10, binaryPenalty: [0.02, 0.2], smoothness: [0, 0] };
+const loosening: Schedule = { count: 100, binaryPenalty: [0, 0], smoothness: [1, 1e-4] };
 
-async function follow(estimate: Estimate, { count, push, likeness, decide }: Schedule): Promise<void> {
+async function follow(estimate: Estimate, { count, binaryPenalty, smoothness, decide }: Schedule): Promise<void> {
   for (let round = 0; round < count; round++) {
     const share = round / (count - 1);
-    await estimate.fitImages(push[0] + share * (push[1] - push[0]), imageSteps);
+    await estimate.fitImages(binaryPenalty[0] + share * (binaryPenalty[1] - binaryPenalty[0]), imageSteps);
     for (const harder of decide ? [0.1, 0.6] : []) await estimate.fitImages(harder, imageSteps / 4);
     estimate.history.push(estimate.residual);
-    await estimate.fitPsfs(likeness[0] ** (1 - share) * likeness[1] ** share);
+    await estimate.fitPsfs(smoothness[0] ** (1 - share) * smoothness[1] ** share);
   }
 }
 
@@ -42,8 +42,7 @@ async function follow(estimate: Estimate, { count, push, likeness, decide }: Sch
 export async function settle(estimate: Estimate, rounds = mostRounds): Promise<Estimate> {
   for (let round = 0, last = Infinity; round < rounds; round++, last = estimate.residual) {
     if (round > 0) await estimate.fitPsfs(0);
-    await estimate.fitImages(0, 2 * imageSteps);
-    estimate.history.push(estimate.residual);
+    estimate.history.push(await estimate.fitImages(0, 2 * imageSteps));
     if (estimate.residual > stalled.round * last || estimate.residual < exactResidual / 10) break;
   }
   return estimate;
@@ -52,16 +51,20 @@ export async function settle(estimate: Estimate, rounds = mostRounds): Promise<E
 /** Ends on images of exactly two levels, and the PSFs that fit them best. */
 export async function harden(estimate: Estimate): Promise<Estimate> {
   await follow(estimate, hardening);
-  estimate.roundImages();
+  await estimate.roundImages();
   await estimate.fitPsfs(0, 200);
   await estimate.record();
   return estimate;
 }
 
+/** The share of two-level pixels that differ. */
+export const shareChanged = ({ job, model }: Estimate, other: Estimate): Promise<number> =>
+  job.quiet.run('shareChanged', { model, others: other.model.images });
+
 const better = (a: Estimate | undefined, b: Estimate): Estimate => (a && a.residual <= b.residual ? a : b);
 
 async function fromTwoLevels(job: Job, problem: Problem): Promise<Estimate> {
-  const estimate = new Estimate(job, problem);
+  const estimate = await Estimate.start(job, problem);
   let best: Estimate | undefined;
   for (let cycle = 0, misses = 0; cycle < mostCycles && misses < 2; cycle++) {
     await follow(estimate, undecided);
@@ -69,7 +72,7 @@ async function fromTwoLevels(job: Job, problem: Problem): Promise<Estimate> {
     const result = await harden(estimate.copy());
     job.progress(1 - 0.6 ** (cycle + 1));
     // The same images twice are an answer. Otherwise one cycle without a gain may be bad luck.
-    if (result.residual < exactResidual || best?.images.every((value, i) => value === result.images[i])) return result;
+    if (result.residual < exactResidual || (best && (await shareChanged(result, best)) === 0)) return result;
     misses = best && result.residual > stalled.cycle * best.residual ? misses + 1 : 0;
     best = better(best, result);
   }
@@ -77,18 +80,17 @@ async function fromTwoLevels(job: Job, problem: Problem): Promise<Estimate> {
 }
 
 async function fromBlurredFrames(job: Job, problem: Problem): Promise<Estimate> {
-  const estimate = new Estimate(job, problem);
+  const estimate = await Estimate.start(job, problem);
   await follow(estimate, loosening);
   return estimate;
 }
 
 /** Each PSF lies in the space of the frames. Without noise that fixes it, given as many frames as the support has pixels. */
 async function fromSubspace(job: Job, problem: Problem, { vt }: Svd<Float64Array>): Promise<Estimate> {
-  const estimate = new Estimate(job, problem);
-  const height = supportSize(problem);
-  await estimate.run('psfsFromSubspace', {
-    basis: { data: vt.data.subarray(0, height * vt.columns), width: vt.columns, height },
-  });
+  const estimate = await Estimate.start(job, problem);
+  const height = problem.supportSize;
+  const basis = { data: vt.data.subarray(0, height * vt.columns), width: vt.columns, height };
+  await job.quiet.run('psfsFromSubspace', { model: estimate.model, basis });
   await estimate.fitImages(0, 25 * imageSteps);
   return estimate;
 }
@@ -115,7 +117,7 @@ export async function search(
   if (!twoLevel) starts.push(async (part) => settle(await fromBlurredFrames(part, problem)));
   let best: Estimate | undefined;
   for (const [index, start] of starts.entries()) {
-    const part = job.part(index / starts.length, (index + 1) / starts.length);
+    const part = job.step(index, starts.length);
     best = better(best, await start(part));
     part.progress(1);
     if (best.residual < exactResidual) break;

@@ -1,8 +1,8 @@
 // Whether the frames decide the answer. Only the frames and the estimate are looked at.
 import type { Job } from '../../core/job.js';
 import { decompose } from '../../numeric/svd.js';
-import { type Estimate, supportSize } from './model.js';
-import { exactResidual, settle } from './search.js';
+import type { Estimate } from './model.js';
+import { exactResidual, settle, shareChanged } from './search.js';
 
 /** Independent two-level frames needed for each tap of a PSF. With fewer, wrong images can fit as well. */
 const framesPerTap = 2;
@@ -20,30 +20,26 @@ const rankAbove = (values: Float64Array, floor: number): number =>
 
 /** Two-level images count if they are varied enough, and stay at their levels when they are set free. */
 export async function twoLevelsDecide(job: Job, estimate: Estimate): Promise<boolean> {
-  const { count, support, psfSize, low, high } = estimate.problem;
+  const { images, psfSize, supportSize } = estimate.model;
+  const { width, height: count } = images;
   const needed = framesPerTap * psfSize ** 2;
-  const [width, height] = [support.data.length, Math.min(count, Math.max(sampledFrames, 2 * needed))];
+  const height = Math.min(count, Math.max(sampledFrames, 2 * needed));
   const sample = new Float64Array(width * height);
   for (let row = 0; row < height; row++) {
     const start = Math.floor((row * count) / height) * width;
-    sample.set(estimate.images.subarray(start, start + width), row * width);
+    sample.set(images.data.subarray(start, start + width), row * width);
   }
-  const { s } = await decompose(job, { data: sample, width, height });
-  if (count < needed || rankAbove(s, 0) < Math.min(needed, supportSize(estimate.problem))) return false;
-  const { images } = await settle(estimate.copy(), 20);
-  const drifted = images.reduce(
-    (sum, value, i) => sum + Number(Math.abs(value - estimate.images[i]) > (high - low) / 2),
-    0,
-  );
-  return drifted <= mostDrift * images.length;
+  const { s } = await decompose(job, { data: sample, width, height }, sample);
+  if (count < needed || rankAbove(s, 0) < Math.min(needed, supportSize)) return false;
+  return (await shareChanged(await settle(estimate.copy(), 20), estimate)) <= mostDrift;
 }
 
 /**
  * Other images count if the frames span the support and the fit is down to the noise, which is what lies outside that
  * span. `values` are the singular values of the frames.
  */
-export function subspaceDecides({ problem, residual }: Estimate, values: Float64Array): boolean {
-  const [size, pixels, { count }] = [supportSize(problem), problem.support.data.length, problem];
+export function subspaceDecides({ model, residual }: Estimate, values: Float64Array): boolean {
+  const [size, pixels, count] = [model.supportSize, model.frames.width, model.frames.height];
   const outside = values.subarray(size).reduce((sum, value) => sum + value ** 2, 0);
   const noise = count > size ? Math.sqrt(outside / ((pixels - size) * (count - size))) : 0;
   const rank = rankAbove(values, noise * (Math.sqrt(count) + Math.sqrt(pixels)));

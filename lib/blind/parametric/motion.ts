@@ -1,18 +1,8 @@
-import type { Plane } from '../../core/image.js';
 import type { Job } from '../../core/job.js';
+import type { BlurFit, BlurGuess } from '../../core/operations.js';
+import type { Plane } from '../../core/samples.js';
 import { bestDirections } from './directions.js';
-import {
-  type Baseline,
-  distance,
-  distinct,
-  type Fit,
-  type FitSettings,
-  fitSpectrum,
-  type Guess,
-  noRival,
-  type Spectrum,
-} from './fit.js';
-import { loosened } from './prior.js';
+import { distance, distinct, type Fitting, fitSpectrum } from './fit.js';
 
 /** How many sets of stripes are tried. Each costs a fit. */
 const stripeCount = 6;
@@ -23,53 +13,33 @@ const shortLengths = [2.8, 5];
 /** A short motion darkens the spectrum gently, so the band that finds its direction is wide: this share of the tile. */
 const shortBand = 1 / 8;
 
-/** The last fit follows a lens more closely with more sectors. */
+/** The last fit has a scene so free that only the zeros place the blur, and no lens or texture can pull it aside. */
+const freeScene = { slope: 0.05, bend: 0.01, anisotropy: 0.001, twist: 0.001 };
 const polishSectors = 24;
 
 /** A polish that moves the ends further than this share of the length had no zeros to hold it, and is dropped. */
 const furthestPolish = 0.2;
 
-async function stripeStarts(job: Job, ripple: Plane, longest: number): Promise<Guess[]> {
-  const found = new Float64Array(2 * stripeCount);
-  await job.run('findStripes', { ripple, longest, found });
-  return Array.from(
-    { length: stripeCount },
-    (_, i): Guess => ({ model: 'motion', size: found[2 * i], angle: found[2 * i + 1] }),
-  ).filter(({ size }) => size > 0);
-}
-
-async function shortStarts(job: Job, { power }: Spectrum, longest: number): Promise<Guess[]> {
-  const least = power.data.reduce((a, b) => Math.min(a, b));
-  const positiveLog = { ...power, data: power.data.map((value) => 1 + Math.log(value / least)) };
-  const [angle] = await bestDirections(job, positiveLog, shortBand * power.height, 1);
-  return shortLengths.filter((size) => size <= longest).map((size) => ({ model: 'motion', size, angle }));
-}
-
-/** The motions up to `longest` that explain a spectrum, best first. */
+/** The motion up to `longest` that best explains a spectrum. `ripple` is what no blur leaves unexplained. */
 export async function fitMotion(
   job: Job,
-  spectrum: Spectrum,
-  { ripple }: Baseline,
+  fitting: Fitting,
+  ripple: Plane,
   longest: number,
-  settings: FitSettings,
-): Promise<Fit[]> {
+): Promise<BlurFit | undefined> {
+  const logs = await job.quiet.run('logSpectrum', { power: fitting.power });
+  const [angle] = await bestDirections(job.quiet, logs, shortBand * logs.height, 1);
   const starts = [
-    ...(await stripeStarts(job.part(0, 0.05), ripple, longest)),
-    ...(await shortStarts(job.part(0.05, 0.1), spectrum, longest)),
+    ...(await job.quiet.run('findStripes', { ripple, longest, count: stripeCount })),
+    ...shortLengths.filter((size) => size <= longest).map((size): BlurGuess => ({ model: 'motion', size, angle })),
   ];
-  const [first] = await fitSpectrum(job.part(0.1, 0.25), spectrum, starts.slice(0, 1), settings);
-  if (!first) return [];
-  const rivalCost = Math.min(settings.rivalCost, first.size <= longest ? first.cost : Infinity);
-  const others = await fitSpectrum(job.part(0.25, 0.8), spectrum, starts.slice(1), { ...settings, rivalCost });
-  const [best, ...rest] = distinct([first, ...others].filter(({ size }) => size <= longest));
-  if (!best) return [];
-  if (best.cost > settings.rivalCost) return [best, ...rest];
-  const [polished] = await fitSpectrum(job.part(0.8, 1), spectrum, [best], {
-    ...settings,
-    prior: loosened(settings.prior),
-    sectors: polishSectors,
-    rivalCost: noRival,
-  });
-  const holds = distance(polished, best) < furthestPolish && polished.size <= longest;
-  return [holds ? { ...best, size: polished.size, angle: polished.angle } : best, ...rest];
+  const first = distinct(await fitSpectrum(job.part(0, 0.2), fitting, starts.slice(0, 1)), longest);
+  const rivalCost = Math.min(fitting.rivalCost, first[0]?.cost ?? Infinity);
+  const others = await fitSpectrum(job.part(0.2, 0.8), { ...fitting, rivalCost }, starts.slice(1));
+  const [best] = distinct([...first, ...others], longest);
+  if (!best || best.cost > fitting.rivalCost) return best;
+  const free = { ...fitting, prior: { ...fitting.prior, ...freeScene }, sectors: polishSectors, rivalCost: Infinity };
+  const [polished] = await fitSpectrum(job.part(0.8, 1), free, [best.blur]);
+  const holds = distance(polished, best) < furthestPolish && polished.blur.size <= longest;
+  return holds ? { ...best, blur: polished.blur } : best;
 }

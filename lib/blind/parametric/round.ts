@@ -1,5 +1,6 @@
 import type { Job } from '../../core/job.js';
-import { distinct, type Fit, type FitSettings, fitSpectrum, type Guess, noRival, type Spectrum } from './fit.js';
+import type { BlurFit, BlurGuess } from '../../core/operations.js';
+import { distinct, type Fitting, fitSpectrum } from './fit.js';
 
 /**
  * Each scan begins at `from` and grows by `ratio`, finely enough that some start lies in the valley of the truth. Its
@@ -13,25 +14,19 @@ const scans = {
 /** Enough to reach the floor of a valley, if not its lowest point. */
 const scanSteps = 6;
 
-/** The round blurs of one model, up to `widest` pixels across, best first. The scan sees only the mean of each circle. */
+/** The best round blur of one model, up to `widest` pixels across. The scan sees only the mean of each circle. */
 export async function fitRound(
   job: Job,
-  spectrum: Spectrum,
+  fitting: Fitting,
   model: keyof typeof scans,
   widest: number,
-  settings: FitSettings,
-): Promise<Fit[]> {
+): Promise<BlurFit | undefined> {
   const { from, ratio, keep, across } = scans[model];
   const largest = widest / across;
-  const starts: Guess[] = [];
+  const starts: BlurGuess[] = [];
   for (let size = from; size <= largest; size *= ratio) starts.push({ model, size, angle: 0 });
-  const scanned = await fitSpectrum(job.part(0, 0.3), spectrum, starts, {
-    prior: settings.prior,
-    sectors: 1,
-    steps: scanSteps,
-    rivalCost: noRival,
-  });
-  const kept = distinct(scanned.filter(({ size }) => size <= largest)).slice(0, keep);
-  const fits = await fitSpectrum(job.part(0.3, 1), spectrum, kept, settings);
-  return distinct(fits.filter(({ size }) => size <= largest));
+  const scan = { ...fitting, sectors: 1, steps: scanSteps, rivalCost: Infinity };
+  const scanned = distinct(await fitSpectrum(job.part(0, 0.3), scan, starts), largest);
+  const kept = scanned.slice(0, keep).map(({ blur }) => blur);
+  return distinct(await fitSpectrum(job.part(0.3, 1), fitting, kept), largest)[0];
 }

@@ -1,10 +1,11 @@
 import { DeblurError } from '../../core/errors.js';
+import { sum } from '../../core/helpers.js';
 import { type Image, takeImage } from '../../core/image.js';
 import { type Job, type JobOptions, jobRules, runJob } from '../../core/job.js';
 import { checkOptions, integer, number, rule } from '../../core/options.js';
 import { motion } from '../../psf/motion.js';
-import { allDirections, bestDirections, toDegrees } from './directions.js';
-import { halfSpectrum } from './fit.js';
+import { surveyImage } from '../../survey/survey.js';
+import { bestDirections, toDegrees } from './directions.js';
 
 export interface MotionTemplateOptions extends JobOptions {
   /** The side of the picture in pixels, from 32 to 512. Default 256. */
@@ -35,6 +36,8 @@ export interface TemplateSearchOptions extends JobOptions {
 const paperModel = { size: 256, shortest: 6, meanLength: 30, lengthDeviation: 45, falloff: 1.2 };
 const [smallestSize, largestSize] = [32, 512];
 
+/** The standard deviation of a well exposed photograph, in levels of 8 bits. The model and every picture are given it. */
+const deviation = 50;
 /** Points of the integral over lengths. */
 const lengthCount = 24;
 
@@ -45,13 +48,13 @@ async function design(job: Job, model: typeof paperModel): Promise<MotionTemplat
   const lengths = Float64Array.from({ length: lengthCount }, (_, i) => from + ((i + 0.5) * (to - from)) / lengthCount);
   const surprises = lengths.map((length) => ((length - meanLength) / lengthDeviation) ** 2 / 2);
   const chances = surprises.map((surprise) => Math.exp(Math.min(...surprises) - surprise));
-  const total = chances.reduce((a, b) => a + b);
-  const count = size >> 3;
-  const table = new Float64Array(lengthCount * count);
-  await job.run('templateMerits', { size: size & ~1, shortest, falloff, lengths, count, merits: table });
-  const merits = Array.from({ length: count }, (_, i) => ({
+  const shape = { size: size & ~1, shortest, falloff, deviation, count: size >> 3 };
+  const table = await Promise.all(
+    Array.from(lengths, (length) => job.quiet.run('templateMerits', { ...shape, length })),
+  );
+  const merits = Array.from(table[0], (_, i) => ({
     width: 2 * i + 1,
-    merit: chances.reduce((sum, chance, row) => sum + chance * table[row * count + i], 0) / total,
+    merit: sum(chances.map((chance, row) => chance * table[row][i])) / sum(chances),
   }));
   return { width: merits.reduce((best, next) => (next.merit > best.merit ? next : best)).width, merits };
 }
@@ -100,19 +103,20 @@ export async function estimateMotionByTemplate(
       const message = `image must be at least ${smallestSize} pixels on each side, but is ${taken.width} × ${taken.height}`;
       throw new DeblurError('INVALID_IMAGE', message);
     }
-    const spectrum = halfSpectrum(size);
-    await job.part(0, 0.1).run('logAmplitude', { image: taken, spectrum });
+    const { picture, statistics } = await surveyImage(job, taken);
+    const region = { left: (taken.width - size) >> 1, top: (taken.height - size) >> 1, width: size, height: size };
+    const power = await job.quiet.run('powerSpectrum', { picture, region, size, mostTiles: 1 });
+    // The power of an amplitude of 1 in the unscaled transform, under which the paper's logarithm would be negative.
+    const floor = ((2 * statistics.deviation) / deviation / size) ** 2;
+    const spectrum = await job.part(0, 0.1).run('logSpectrum', { power, floor });
     const { directions = 1 } = checked;
-    let angles = allDirections();
+    let angles = Float64Array.from({ length: 180 }, (_, degrees) => (degrees * Math.PI) / 180);
     if (directions !== 'all') {
-      const width = checked.templateWidth ?? (await design(job.part(0.1, 0.7), { ...paperModel, size })).width;
-      angles = Float64Array.from(await bestDirections(job.part(0.7, 0.8), spectrum, width, directions));
+      const width = checked.templateWidth ?? (await design(job, { ...paperModel, size })).width;
+      angles = Float64Array.from(await bestDirections(job.part(0.1, 0.8), spectrum, width, directions));
     }
-    const matches = new Float64Array(2 * angles.length);
-    const { shortest } = paperModel;
-    await job.part(0.8, 1).run('matchLengths', { spectrum, shortest, longest: size >> 2, angles, matches });
-    const best = [...angles.keys()].reduce((a, b) => (matches[2 * b + 1] > matches[2 * a + 1] ? b : a));
-    const found = { length: matches[2 * best], angle: Math.round(toDegrees(angles[best])) };
+    const best = await job.run('matchStripes', { spectrum, angles, shortest: paperModel.shortest, longest: size >> 2 });
+    const found = { length: best.size, angle: Math.round(toDegrees(best.angle)) };
     return { ...found, psf: motion(found) };
   });
 }

@@ -1,28 +1,17 @@
-import type { Plane } from '../../core/image.js';
+import { runSync } from '../../core/addon.js';
+import { clamp } from '../../core/helpers.js';
 import type { Job } from '../../core/job.js';
-import { centred, impulse, likeness, momentsOf, padded, rescale, trim } from '../../psf/kernel.js';
+import { impulse, padded, resized, spreadOf, trimmed } from '../../psf/kernel.js';
 import type { Kernel } from '../../psf/types.js';
-import { findWindow, type Picture, shrinkPicture } from '../../survey/luminance.js';
+import { findWindow, type Luminance, shrink } from '../../survey/luminance.js';
 import { weighKernels } from './evidence.js';
-import { boldSearch, evenGains, polish, type Recipe, refine, warySearch, windowSideFor } from './refine.js';
-
-export interface KernelOptions {
-  /** The most pixels across. */
-  maxSize: number;
-  /** A kernel that is roughly right. The coarse scales are then skipped. */
-  start?: Kernel;
-}
-
-export interface FoundKernel extends Plane {
-  /** How alike the kernels of two different searches were, up to 1. Wrong kernels seldom agree. */
-  agreement: number;
-}
+import { plainSearch, polish, type Recipe, refine, sparseSearch, windowSideFor } from './refine.js';
 
 /** One line of search, between two scales. */
 interface Search {
   recipe: Recipe;
-  kernel: Plane;
-  gains: Float32Array;
+  kernel: Kernel;
+  gains?: Float32Array;
 }
 
 const layout = {
@@ -36,72 +25,67 @@ const layout = {
   settledSpread: 2.5,
 };
 
-/** The picture at each scale from its own down, each √2 times smaller than the last. */
-async function buildPyramid(job: Job, picture: Picture, coarsest: number): Promise<Picture[]> {
-  const pyramid = [picture];
-  for (let level = 1; level <= coarsest; level++) {
-    pyramid.push(await shrinkPicture(job, pyramid[Math.max(0, level - 2)], level === 1 ? Math.SQRT2 : 2));
-  }
-  return pyramid;
-}
-
 /** Refines a search's kernel at one reduced scale, and fits its frame to it. */
-async function advance(job: Job, picture: Picture, search: Search, mostReach: number): Promise<void> {
+async function advance(job: Job, picture: Luminance, search: Search, mostReach: number): Promise<void> {
   const { recipe, kernel, gains } = search;
-  const window = await findWindow(job.part(0, 0), picture, windowSideFor(recipe, kernel));
-  const patience = Math.min(
-    Math.max(recipe.windowSide / Math.sqrt(window.width * window.height), 1),
-    layout.mostPatience,
+  const window = await findWindow(job, picture, windowSideFor(recipe, kernel));
+  const patience = clamp(recipe.windowSide / Math.sqrt(window.width * window.height), 1, layout.mostPatience);
+  const found = await refine(
+    job,
+    picture,
+    window,
+    { ...recipe, rounds: Math.round(recipe.rounds * patience) },
+    kernel,
+    gains,
   );
-  await refine(job, picture, window, { ...recipe, rounds: Math.round(recipe.rounds * patience) }, kernel, gains);
-  search.kernel = trim(kernel, layout.growth, mostReach);
+  search.kernel = trimmed(found.kernel, layout.growth, mostReach);
+  search.gains = found.gains;
 }
 
 /**
  * A kernel of any shape, found from coarse to fine. After each scale its frame is fitted to its light with a margin, so
- * the support follows the blur and not `maxSize`. Its origin is at its centre of light.
+ * the support follows the blur and not `maxSize`. Its origin is at its centre of light. With a `start` that is roughly
+ * right, the coarse scales are skipped. `agreement`, up to 1, is how alike the kernels of two different searches were.
  */
-export async function estimateKernel(job: Job, picture: Picture, options: KernelOptions): Promise<FoundKernel> {
-  const { maxSize, start } = options;
+export async function searchKernel(
+  job: Job,
+  picture: Luminance,
+  maxSize: number,
+  start?: Kernel,
+): Promise<{ kernel: Kernel; agreement: number }> {
   const levelsNeeded = Math.max(1, Math.ceil(2 * Math.log2(maxSize / layout.coarsestSize)));
   const coarsest = start ? Math.min(levelsNeeded, 2) : levelsNeeded;
   const reachAt = (level: number): number => Math.ceil(maxSize / 2 / Math.SQRT2 ** level);
   const doneBefore = (level: number): number => ((coarsest - level) / (coarsest + 1)) ** 2;
-  const pyramid = await buildPyramid(job.part(0, 0), picture, coarsest);
-  const firstKernel = (): Plane =>
-    start
-      ? trim(rescale(padded(start, 2), Math.SQRT1_2 ** coarsest), layout.growth, reachAt(coarsest))
-      : impulse(reachAt(coarsest));
+  // Each scale is √2 times smaller than the last.
+  const pyramid = [picture, await shrink(job, picture, Math.SQRT2)];
+  for (let level = 2; level <= coarsest; level++) pyramid.push(await shrink(job, pyramid[level - 2], 2));
+  const first = start
+    ? trimmed(resized(padded(start, 2), Math.SQRT1_2 ** coarsest), layout.growth, reachAt(coarsest))
+    : impulse(reachAt(coarsest));
 
-  const recipes = start ? [boldSearch] : [boldSearch, warySearch];
-  let searches = recipes.map((recipe) => ({ recipe, kernel: firstKernel(), gains: evenGains() }));
+  const recipes = start ? [plainSearch] : [plainSearch, sparseSearch];
+  let searches = recipes.map((recipe): Search => ({ recipe, kernel: first }));
   let agreement = 1;
   let settled = false;
   for (let level = coarsest; level > 0; level--) {
     const part = job.part(doneBefore(level), doneBefore(level - 1));
     for (const [i, search] of searches.entries()) {
-      if (settled || level === 1) search.recipe = boldSearch;
-      await advance(part.part(i / searches.length, (i + 1) / searches.length), pyramid[level], search, reachAt(level));
+      if (settled || level === 1) search.recipe = plainSearch;
+      await advance(part.step(i, searches.length), pyramid[level], search, reachAt(level));
     }
     const kernels = searches.map(({ kernel }) => kernel);
     if (searches.length > 1 && (settled || level === 1)) {
-      const [bold, wary] = await weighKernels(part.part(1, 1), pyramid[level], kernels);
-      agreement = likeness(kernels[0], kernels[1]);
-      searches = [searches[bold >= wary ? 0 : 1]];
+      const [plain, sparse] = await weighKernels(part.quiet, pyramid[level], kernels, 1);
+      agreement = await job.quiet.run('compareKernels', { first: kernels[0], second: kernels[1] });
+      searches = [searches[plain >= sparse ? 0 : 1]];
     }
-    settled = kernels.some((kernel) => momentsOf(kernel).spread >= layout.settledSpread);
-    for (const search of searches) search.kernel = rescale(search.kernel, Math.SQRT2);
+    settled = kernels.some((kernel) => spreadOf(kernel) >= layout.settledSpread);
+    for (const search of searches) search.kernel = resized(search.kernel, Math.SQRT2);
   }
 
   const [{ kernel, gains }] = searches;
-  const last = job.part(doneBefore(0), 1);
-  await refine(
-    last,
-    picture,
-    await findWindow(last.part(0, 0), picture, windowSideFor(polish, kernel)),
-    polish,
-    kernel,
-    gains,
-  );
-  return { ...centred(trim(kernel, 1, (maxSize - 1) >> 1)), agreement };
+  const window = await findWindow(job, picture, windowSideFor(polish, kernel));
+  const polished = await refine(job.part(doneBefore(0), 1), picture, window, polish, kernel, gains);
+  return { kernel: runSync('centreKernel', { kernel: trimmed(polished.kernel, 1, (maxSize - 1) >> 1) }), agreement };
 }

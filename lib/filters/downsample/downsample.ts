@@ -1,5 +1,5 @@
 import { DeblurError } from '../../core/errors.js';
-import { type Image, takeImage } from '../../core/image.js';
+import { type Image, takeImage, whiteRule } from '../../core/image.js';
 import { type JobOptions, jobRules, runJob } from '../../core/job.js';
 import { checkLimit } from '../../core/limits.js';
 import { boolean, checkOptions, number } from '../../core/options.js';
@@ -52,7 +52,7 @@ const unusedSampler = { spacing: 1, reach: 1, runningIntegral: Float64Array.of(0
  * noise".
  */
 export async function downsample<T extends Samples>(image: Image<T>, options: DownsampleOptions): Promise<Image<T>> {
-  const optional = { aperture: apertureRule, equalize: boolean, white: number({ above: 0 }), ...jobRules };
+  const optional = { aperture: apertureRule, equalize: boolean, white: whiteRule, ...jobRules };
   const checked = checkOptions(options, optional, { factor: number({ above: 1 }) });
   const { factor, aperture, equalize = true, white } = checked;
   return runJob(checked, async (job) => {
@@ -67,7 +67,7 @@ export async function downsample<T extends Samples>(image: Image<T>, options: Do
     const to = { ...from, data: allocateLike(from.data, width * height * from.channels), width, height };
     if (from.metadata?.density) to.metadata = { ...from.metadata, density: from.metadata.density / factor };
     const fullAlpha = white ?? typeMaximum(from.data) ?? 1;
-    await job.run('downsample', { from, to, ...sampler, fullAlpha, white });
+    await job.run('downsample', { from, to, sampler, fullAlpha, white: white ?? Infinity });
     return to;
   });
 }

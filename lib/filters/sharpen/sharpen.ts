@@ -1,7 +1,7 @@
-import { type Boundary, boundaryRule, colourCount, type Image, takeImage } from '../../core/image.js';
+import { type Boundary, boundaryRule, colourCount, type Image, takeImage, whiteRule } from '../../core/image.js';
 import { type JobOptions, jobRules, runJob } from '../../core/job.js';
-import { checkLimit } from '../../core/limits.js';
-import { checkOptions, integer, number } from '../../core/options.js';
+import { limited } from '../../core/limits.js';
+import { checkOptions, number } from '../../core/options.js';
 import type { Samples } from '../../core/samples.js';
 import { filterColours } from '../../survey/hidden.js';
 import { sharpeningTaps } from './operator.js';
@@ -25,18 +25,18 @@ export interface SharpenOptions extends JobOptions {
  * Kobayashi, "A method of image sharpening by the Gaussian distribution".
  */
 export async function sharpen<T extends Samples>(image: Image<T>, options: SharpenOptions): Promise<Image<T>> {
-  const optional = { passes: integer({ min: 1 }), boundary: boundaryRule, white: number({ above: 0 }), ...jobRules };
+  const optional = { passes: limited('iterations'), boundary: boundaryRule, white: whiteRule, ...jobRules };
   const checked = checkOptions(options, optional, { sigma: number({ min: 0 }) });
-  const { sigma, passes = 1, boundary = 'reflect', white } = checked;
-  checkLimit('iterations', passes, 'passes');
+  const { sigma, passes = 1, boundary = 'reflect', white = Infinity } = checked;
   const taps = sharpeningTaps(sigma, passes);
-  return runJob(checked, async (job) => {
+  return runJob(checked, (job) => {
     const taken = takeImage(image);
-    const filter = (source: Image, result: Image): Promise<void> =>
-      job.run('filterSeparable', { image: source, taps, boundary, white, result });
-    if (colourCount(taken) < taken.channels) return filterColours(job, taken, filter);
-    // Fresh memory costs as much as the filter, so the private copy becomes the result.
-    await filter(taken, taken);
-    return taken;
+    // The filter changes alpha too, so it can work in place only without.
+    return filterColours(
+      job,
+      taken,
+      (source, result) => job.run('filterSeparable', { image: source, taps, boundary, white, result }),
+      { inPlace: colourCount(taken) === taken.channels },
+    );
   });
 }

@@ -1,9 +1,8 @@
 #include "blind/ayers_dainty/ayers_dainty.h"
 
-#include <cmath>
-#include <vector>
-
-#include "operators/arithmetic.h"
+#include "image/arithmetic.h"
+#include "kernel/kernel.h"
+#include "linalg/matrix.h"
 #include "operators/spectral.h"
 #include "optim/simplex.h"
 
@@ -11,27 +10,28 @@ namespace deblur {
 namespace {
 
 // Where the divisor's power is under these, a quotient gives way to the last estimate. Higher is steadier and slower.
-constexpr double imageDamping = 0.1;  // of the PSF's power at frequency zero
-constexpr double psfDamping = 0.03;   // of the image's mean power
+constexpr double imageDamping = 0.1;  // μ, of the PSF's power at frequency zero
+constexpr double psfDamping = 0.03;   // ν, of the image's mean power
 
+// The PSF lies in the corner of its plane, so the image lies that much up and left of the frame.
 class Iteration {
  public:
-  Iteration(const BlindPicture& picture, const Context& context)
-      : picture_(picture),
+  Iteration(const ImageView& image, double unit, PlaneView<const uint8_t> support, KernelView psf,
+            const Context& context)
+      : support_(support),
         context_(context),
-        frame_{picture.psf.width / 2, picture.psf.height / 2, picture.support.width, picture.support.height},
-        fourier_(fastLength(frame_.width + picture.psf.width), fastLength(frame_.height + picture.psf.height)),
-        psf_(blank()),
-        psfExcess_(blank()),
-        work_(blank()) {
-    forEachTap([&](double& tap, int x, int y) { psf_.at(x, y) = tap; });
-    transfer_ = spectrumOf(psf_);
-    for (int c = 0; c < picture.blurred.height; ++c) {
+        taps_(psf.bounds()),
+        frame_{psf.width / 2, psf.height / 2, image.width, image.height},
+        seen_{2 * frame_.left, 2 * frame_.top, image.width, image.height},
+        fourier_(fastLength(image.width + psf.width), fastLength(image.height + psf.height)) {
+    copyPlane(psf, psf_);
+    transfer_ = fourier_.forward(psf_, context);
+    for (int c = 0; c < image.colours(); ++c) {
       Colour& colour = colours_.emplace_back(Colour{blank(), blank(), blank(), {}, {}});
-      forEachPixel([&](int x, int y, size_t pixel) { colour.blurred.at(x, y) = picture.blurred.row(c)[pixel]; });
-      copyPlane(colour.blurred, colour.image);
+      readChannel(image, c, 0, 0, Boundary::zero, unit, colour.blurred.crop(seen_));
+      copyPlane(colour.blurred.crop(seen_), colour.image.crop(frame_));
       constrainImage(colour.image);
-      colour.blurredSpectrum = spectrumOf(colour.blurred);
+      colour.blurredSpectrum = fourier_.forward(colour.blurred, context);
     }
   }
 
@@ -43,27 +43,21 @@ class Iteration {
     double size = 1e-300;
     for (Colour& colour : colours_) {
       applyTransfer<double>(fourier_, transfer_, false, colour.image, work_, context_);
+      const MatrixView data = colour.blurred.crop(seen_);
+      combine<double>(1, work_.crop(seen_), -1, data, context_);
+      misfit += dot<double>(work_.crop(seen_), work_.crop(seen_), context_);
+      size += dot<double>(data, data, context_);
       // Past the frame nothing was seen, so the picture there is taken to be what the estimate predicts.
-      for (int y = 0; y < frame_.height; ++y) {
-        context_.check();
-        for (int x = frame_.left; x < frame_.left + frame_.width; ++x) {
-          const double seen = colour.blurred.at(x, frame_.top + y);
-          const double error = std::exchange(work_.at(x, frame_.top + y), seen) - seen;
-          misfit += error * error;
-          size += seen * seen;
-        }
-      }
+      copyPlane(data, work_.crop(seen_));
       fourier_.forward(work_, colour.blurredSpectrum, context_);
     }
     return std::sqrt(misfit / size);
   }
 
-  void keep() {
-    forEachTap([&](double& tap, int x, int y) { tap = psf_.at(x, y); });
-    for (size_t c = 0; c < colours_.size(); ++c) {
-      double* image = picture_.image.row(static_cast<int>(c));
-      forEachPixel([&](int x, int y, size_t pixel) { image[pixel] = colours_[c].image.at(x, y); });
-    }
+  void write(MatrixView psf, double unit, const ImageView& result) const {
+    copyPlane(psf_.crop(taps_), psf);
+    for (int c = 0; c < result.colours(); ++c)
+      writeChannel<double>(colours_[c].image.crop(frame_), unit, result, c, 0, 0);
   }
 
  private:
@@ -81,38 +75,11 @@ class Iteration {
 
   Matrix blank() const { return {fourier_.width(), fourier_.height()}; }
 
-  Spectrum<double> spectrumOf(ConstMatrixView plane) const {
-    Spectrum<double> spectrum = fourier_.makeSpectrum();
-    fourier_.forward(plane, spectrum, context_);
-    return spectrum;
-  }
-
-  template <class Visit>
-  void forEachPixel(const Visit& visit) const {
-    for (int y = 0; y < frame_.height; ++y) {
-      context_.check();
-      for (int x = 0; x < frame_.width; ++x)
-        visit(frame_.left + x, frame_.top + y, static_cast<size_t>(y) * frame_.width + x);
-    }
-  }
-
-  // The PSF lies around the plane's corner.
-  template <class Visit>
-  void forEachTap(const Visit& visit) const {
-    const MatrixView psf = picture_.psf;
-    for (int y = 0; y < psf.height; ++y) {
-      for (int x = 0; x < psf.width; ++x) {
-        visit(psf.at(x, y), foldIndex(x - psf.width / 2, psf_.width, Boundary::periodic),
-              foldIndex(y - psf.height / 2, psf_.height, Boundary::periodic));
-      }
-    }
-  }
-
   // Sets `estimate` and `excess` to the damped quotient plus what the constraints took away last time. Handing that
   // back, as ADMM does, keeps the two domains from undoing each other's work.
   void divide(const std::vector<Quotient>& quotients, double damping, MatrixView estimate, MatrixView excess) {
     combine<double>(1, estimate, -1, excess, context_);
-    Spectrum<double> spectrum = spectrumOf(estimate);
+    Spectrum<double> spectrum = fourier_.forward(estimate, context_);
     const int lanes = fourier_.lanes();
     double* values = spectrum.data();
     fourier_.forEachStrip(context_, [&](int strip) {
@@ -140,7 +107,7 @@ class Iteration {
   void constrainImage(MatrixView image) const {
     context_.forRows(image.width, image.height, [&](int begin, int end) {
       for (int y = begin; y < end; ++y) {
-        const uint8_t* support = picture_.support.row(std::clamp(y - frame_.top, 0, frame_.height - 1));
+        const uint8_t* support = support_.row(std::clamp(y - frame_.top, 0, frame_.height - 1));
         for (int x = 0; x < image.width; ++x) {
           const bool inside = support[std::clamp(x - frame_.left, 0, frame_.width - 1)] != 0;
           image.at(x, y) = inside ? std::max(image.at(x, y), 0.0) : 0;
@@ -153,7 +120,7 @@ class Iteration {
     divide({{&colour.blurredSpectrum, &transfer_}}, imageDamping, colour.image, colour.excess);
     constrainImage(colour.image);
     combine<double>(1, colour.excess, -1, colour.image, context_);
-    colour.imageSpectrum = spectrumOf(colour.image);
+    colour.imageSpectrum = fourier_.forward(colour.image, context_);
   }
 
   void updatePsf() {
@@ -165,37 +132,37 @@ class Iteration {
     }
     copyPlane(psf_, work_);
     divide(quotients, psfDamping * power, work_, psfExcess_);
-    std::vector<double> taps;
-    forEachTap([&](double& /*kept*/, int x, int y) { taps.push_back(work_.at(x, y)); });
-    projectOntoSimplex(taps.data(), static_cast<int>(taps.size()));
-    auto tap = taps.begin();
-    forEachTap([&](double& /*kept*/, int x, int y) { psf_.at(x, y) = *tap++; });
+    copyPlane(work_.crop(taps_), psf_);
+    SimplexProjection<double>()(psf_.crop(taps_));
     combine<double>(1, psfExcess_, -1, psf_, context_);
-    transfer_ = spectrumOf(psf_);
+    fourier_.forward(psf_, transfer_, context_);
   }
 
-  const BlindPicture& picture_;
+  PlaneView<const uint8_t> support_;
   const Context& context_;
-  Rect frame_;  // within the padded planes
+  Rect taps_, frame_, seen_;  // of the PSF, the image and the blurred picture, within the padded planes
   Fourier2d<double> fourier_;
-  Matrix psf_;
-  Matrix psfExcess_;
-  Matrix work_;
+  Matrix psf_ = blank(), psfExcess_ = blank(), work_ = blank();
   Spectrum<double> transfer_;
   std::vector<Colour> colours_;
 };
 
 }  // namespace
 
-void ayersDainty(const BlindPicture& picture, int rounds, double* history, const Context& context) {
-  Iteration iteration(picture, context);
+std::vector<double> ayersDainty(const ImageView& image, double unit, PlaneView<const uint8_t> support, int rounds,
+                                PlaneView<double> psf, const OutputImage& result, const Context& context) {
+  result.requireLike(image);
+  require(sameSize(support, image), "a support must fit its image");
+  Iteration iteration(image, unit, support, psf, context);
+  std::vector<double> history(rounds);
   double least = INFINITY;
   for (int round = 0; round < rounds; ++round) {
     history[round] = iteration.round();
-    if (history[round] < least) iteration.keep();
+    if (history[round] < least) iteration.write(psf, unit, result);
     least = std::min(least, history[round]);
     context.progress((round + 1.0) / rounds);
   }
+  return history;
 }
 
 }  // namespace deblur

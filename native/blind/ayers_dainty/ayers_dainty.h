@@ -1,20 +1,17 @@
 #pragma once
 
-#include <cstdint>
-
-#include "linalg/matrix.h"
+#include "image/image.h"
 
 namespace deblur {
 
-struct BlindPicture {
-  ConstMatrixView blurred;  // a row for each colour
-  MatrixView image;         // the same, for the result
-  PlaneView<const uint8_t> support;
-  MatrixView psf;  // the start, and then the result
-};
-
-// Divides the picture's spectrum by the PSF's and by the image's in turn, with non-negativity and the supports imposed
-// in between. Gives ‖g − h ∗ f‖ / ‖g‖ after each round, and keeps the round for which that is least.
-void ayersDainty(const BlindPicture& picture, int rounds, double* history, const Context& context);
+// Ayers and Dainty, "Iterative blind deconvolution method and its applications", for g = h ∗ f. Each round sets
+//
+//   F′ = (H*·G + μ·F) / (|H|² + μ)       H′ = (Σ F*·G + ν·H) / (Σ|F|² + ν), summed over the colours,
+//
+// and imposes non-negativity and the support after each. `psf` is the start. Returns ‖g − h ∗ f‖ / ‖g‖ for each round,
+// and writes `psf` and the colours of `result` as they were when that was least.
+DEBLUR_OPERATION std::vector<double> ayersDainty(const ImageView& image, double unit, PlaneView<const uint8_t> support,
+                                                 int rounds, PlaneView<double> psf, const OutputImage& result,
+                                                 const Context& context);
 
 }  // namespace deblur

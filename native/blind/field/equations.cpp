@@ -1,6 +1,6 @@
-#include "blind/field/equations.h"
+#include <map>
 
-#include "blind/field/planes.h"
+#include "blind/field/field.h"
 #include "operators/patch.h"
 #include "operators/spectral.h"
 
@@ -8,72 +8,54 @@ namespace deblur {
 namespace {
 
 // The nodes that have weight in a sample, each with a box that holds lags up to `reach`.
-class Patches {
- public:
-  Patches(const FieldSample& sample, const KernelField& field, int reach) {
-    const Window& window = sample.window;
-    const auto runs = nodeRuns(window.area.left, window.area.width, window.frameWidth, field.columns, false);
-    for (const NodeRun& down : nodeRuns(window.area.top, window.area.height, window.frameHeight, field.rows, false)) {
-      for (const NodeRun& across : runs) {
-        all.emplace_back(across, down, 2 * reach + 1, 2 * reach + 1).growBoxForFourier();
-        nodes.push_back(down.node * field.columns + across.node);
-      }
+std::map<int, Patch<float>> patchesOf(const Window& window, const Field& field, int reach) {
+  std::map<int, Patch<float>> patches;
+  const auto runs = nodeRuns(window.area.left, window.area.width, window.frameWidth, field.columns, false);
+  for (const NodeRun& down : nodeRuns(window.area.top, window.area.height, window.frameHeight, field.rows, false)) {
+    for (const NodeRun& across : runs) {
+      Patch<float> patch(across, down, 2 * reach + 1, 2 * reach + 1);
+      patch.growBoxForFourier();
+      patches.emplace(down.node * field.columns + across.node, std::move(patch));
     }
   }
-
-  const Patch<float>* find(int node) const {
-    const auto found = std::lower_bound(nodes.begin(), nodes.end(), node);
-    return found != nodes.end() && *found == node ? &all[found - nodes.begin()] : nullptr;
-  }
-
-  std::vector<Patch<float>> all;
-  std::vector<int> nodes;
-};
+  return patches;
+}
 
 // Correlates the sharp gradients under one node's weight with other planes.
 class Correlator {
  public:
   Correlator(const Patch<float>& patch, const Gradients& sharp, const Context& context)
-      : box_(patch.box), fourier_(box_.width, box_.height), context_(context) {
-    for (int axis = 0; axis < 2; ++axis) spectra_[axis] = spectrumOf(sharp.along[axis], &patch);
+      : patch_(patch),
+        fourier_(patch.box.width, patch.box.height),
+        context_(context),
+        box_(patch.box.width, patch.box.height) {
+    for (int axis = 0; axis < 2; ++axis) spectra_[axis] = spectrumOf(sharp[axis], &patch);
   }
 
   // sums(lag) += Σ own(place) · other(place + lag), with `other` under a patch's weight if there is one.
-  void add(const Gradients& other, const Patch<float>* patch, PlaneView<double> sums) const {
+  void add(const Gradients& other, const Patch<float>* patch, PlaneView<float> sums) const {
     Spectrum<float> products[2];
     for (int axis = 0; axis < 2; ++axis) {
-      products[axis] = spectrumOf(other.along[axis], patch);
+      products[axis] = spectrumOf(other[axis], patch);
       multiplySpectrum(products[axis].data(), spectra_[axis].data(), products[axis].size(), true);
     }
     for (size_t i = 0; i < products[0].size(); ++i) products[0].data()[i] += products[1].data()[i];
-    Plane<float> lags(box_.width, box_.height);
-    fourier_.inverse(products[0], lags, context_);
-    for (int y = 0; y < sums.height; ++y) {
-      const float* row = lags.row(foldIndex(y - sums.height / 2, lags.height, Boundary::periodic));
-      for (int x = 0; x < sums.width; ++x)
-        sums.at(x, y) += row[foldIndex(x - sums.width / 2, lags.width, Boundary::periodic)];
-    }
+    fourier_.inverse(products[0], box_, context_);
+    combine<float>(1, sums, 1, aboutOrigin<float>(box_, sums.width, sums.height), context_);
   }
 
  private:
   Spectrum<float> spectrumOf(PlaneView<const float> plane, const Patch<float>* patch) const {
-    const Rect area = intersect(box_, patch != nullptr ? patch->support : Rect{0, 0, plane.width, plane.height});
-    Plane<float> box(box_.width, box_.height);
-    const PlaneView<float> target = box.crop({area.left - box_.left, area.top - box_.top, area.width, area.height});
-    if (patch != nullptr) {
-      addWeighted(plane.crop(area), patch->columnWeights.data() + (area.left - patch->support.left),
-                  patch->rowWeights.data() + (area.top - patch->support.top), target);
-    } else {
-      copyPlane(plane.crop(area), target);
-    }
-    Spectrum<float> spectrum = fourier_.makeSpectrum();
-    fourier_.forward(box, spectrum, context_);
-    return spectrum;
+    Patch<float> inBox = patch != nullptr ? *patch : patch_;
+    inBox.box = patch_.box;
+    patch != nullptr ? inBox.readWeighted(plane, 0, box_) : inBox.read(plane, 0, box_);
+    return fourier_.forward(box_, context_);
   }
 
-  Rect box_;
+  const Patch<float>& patch_;
   Fourier2d<float> fourier_;
   Context context_;
+  Plane<float> box_;
   Spectrum<float> spectra_[2];
 };
 
@@ -97,46 +79,45 @@ double varianceUnder(const Patch<float>& first, const Patch<float>& second, cons
 
 }  // namespace
 
-std::vector<NodeEquations> gramOf(const std::vector<FieldSample>& samples, const KernelField& field,
-                                  const Context& context) {
-  std::vector<NodeEquations> equations(static_cast<size_t>(field.columns) * field.rows);
-  for (NodeEquations& node : equations) {
+std::vector<GramBlock> gramOf(const std::vector<FieldSample>& samples, const Field& field, const Context& context) {
+  std::vector<GramBlock> blocks;
+  std::vector<size_t> firstOf;
+  for (int node = 0; node < field.nodes(); ++node) {
     context.check();
-    for (Plane<double>& lags : node.correlations) lags = Plane<double>(2 * field.width - 1, 2 * field.height - 1);
+    firstOf.push_back(blocks.size());
+    for (const auto& [right, down] : {std::pair{0, 0}, {1, 0}, {-1, 1}, {0, 1}, {1, 1}}) {
+      if (!contains({0, 0, field.columns, field.rows},
+                    {node % field.columns + right, node / field.columns + down, 1, 1}))
+        continue;
+      blocks.push_back({node, node + down * field.columns + right, {2 * field.size - 1, 2 * field.size - 1}});
+    }
   }
   for (const FieldSample& sample : samples) {
-    const Patches patches(sample, field, std::max(field.width, field.height) - 1);
-    context.forEach(patches.all.size(), [&](size_t index) {
-      const int node = patches.nodes[index];
-      const Correlator correlator(patches.all[index], sample.sharp, context.serial());
-      for (int link = 0; link < NodeEquations::links; ++link) {
-        const Patch<float>* other = patches.find(linkedNode(field, node, link));
-        if (other == nullptr) continue;
-        correlator.add(sample.sharp, other, equations[node].correlations[link]);
-        equations[node].variances[link] += varianceUnder(patches.all[index], *other, sample);
+    const auto patches = patchesOf(sample.window, field, field.size - 1);
+    context.forEach(field.nodes(), [&](int node) {
+      if (patches.count(node) == 0) return;
+      const Correlator correlator(patches.at(node), sample.sharp, context.serial());
+      for (size_t i = firstOf[node]; i < blocks.size() && blocks[i].node == node; ++i) {
+        if (patches.count(blocks[i].other) == 0) continue;
+        correlator.add(sample.sharp, &patches.at(blocks[i].other), blocks[i].correlation);
+        blocks[i].variance += varianceUnder(patches.at(node), patches.at(blocks[i].other), sample);
       }
     });
   }
-  return equations;
+  return blocks;
 }
 
-std::vector<Plane<double>> descentOf(const std::vector<FieldSample>& samples, const KernelField& field,
-                                     const Context& context) {
-  std::vector<Plane<double>> descent(static_cast<size_t>(field.columns) * field.rows);
-  for (Plane<double>& taps : descent) taps = Plane<double>(field.width, field.height);
+std::vector<Plane<float>> descentOf(const std::vector<FieldSample>& samples, const Field& field,
+                                    const Context& context) {
+  std::vector<Plane<float>> descent(field.nodes());
+  for (Plane<float>& taps : descent) taps = Plane<float>(field.size, field.size);
   for (const FieldSample& sample : samples) {
     const auto blur = makeBlur<float>(field, sample.window, context);
-    const Plane<float> planes[2] = {{sample.weight.width, sample.weight.height},
-                                    {sample.weight.width, sample.weight.height}};
-    const Gradients residual{{planes[0], planes[1]}};
-    for (int axis = 0; axis < 2; ++axis) {
-      weightedResidual(*blur, sample.sharp.along[axis], sample.blurred.along[axis], sample.weight, planes[axis],
-                       context);
-    }
-    const Patches patches(sample, field, std::max(field.width, field.height) / 2);
-    context.forEach(patches.all.size(), [&](size_t index) {
-      Correlator(patches.all[index], sample.sharp, context.serial())
-          .add(residual, nullptr, descent[patches.nodes[index]]);
+    const Gradients residual{sample.residual(*blur, 0, context), sample.residual(*blur, 1, context)};
+    const auto patches = patchesOf(sample.window, field, field.size / 2);
+    context.forEach(field.nodes(), [&](int node) {
+      if (patches.count(node) > 0)
+        Correlator(patches.at(node), sample.sharp, context.serial()).add(residual, nullptr, descent[node]);
     });
   }
   return descent;

@@ -1,21 +1,10 @@
 #include <numeric>
-#include <vector>
 
 #include "blind/matrix/model.h"
 #include "linalg/svd.h"
 
 namespace deblur {
 namespace {
-
-// Clips a PSF's negative taps and scales it into the gauge. One with nothing left becomes an impulse.
-void clipAndScale(const MatrixModel& model, double* psf) {
-  for (int tap = 0; tap < model.taps(); ++tap) psf[tap] = std::max(psf[tap], 0.0);
-  const double sum = std::accumulate(psf, psf + model.taps(), 0.0);
-  const double scale = model.gauge == Gauge::centre ? psf[model.originTap()] : sum;
-  const bool usable = scale > 1e-6 * sum && scale > 1e-100;
-  for (int tap = 0; tap < model.taps(); ++tap) psf[tap] = usable ? psf[tap] / scale : 0;
-  if (!usable) psf[model.originTap()] = 1;
-}
 
 Matrix pseudoInverseOf(ConstMatrixView matrix, const Context& context) {
   constexpr double tolerance = 1e-10;  // leaves out only what is rounding
@@ -27,11 +16,12 @@ Matrix pseudoInverseOf(ConstMatrixView matrix, const Context& context) {
 }  // namespace
 
 void psfsFromSubspace(const MatrixModel& model, ConstMatrixView basis, const Context& context) {
+  require(basis.width == model.pixels(), "a basis must fit its model");
   const int taps = model.taps();
   const Context serial = context.serial();
   context.forEach(model.pixels(), [&](size_t index) {
     const int pixel = static_cast<int>(index);
-    if (model.support[pixel] == 0) return;
+    if (model.support.data[pixel] == 0) return;
     Matrix window(basis.height, taps);
     for (int tap = 0; tap < taps; ++tap) {
       const int target = model.target(pixel, tap);
@@ -40,11 +30,10 @@ void psfsFromSubspace(const MatrixModel& model, ConstMatrixView basis, const Con
     // The PSF with the longest projection onto the space is the first singular vector of the basis in its window.
     const Matrix left(taps, taps);
     const Matrix right(taps, taps);
-    std::vector<double> values(taps);
-    svd(product(plain(window), transposed(window), serial), left, values.data(), right, serial);
+    svd(product(plain(window), transposed(window), serial), left, right, serial);
     const double sign = std::accumulate(right.row(0), right.row(0) + taps, 0.0) < 0 ? -1 : 1;
     for (int tap = 0; tap < taps; ++tap) model.psfs.at(tap, pixel) = sign * right.at(tap, 0);
-    clipAndScale(model, model.psfs.row(pixel));
+    model.clipAndScale(pixel);
   });
 }
 
@@ -56,19 +45,14 @@ void pseudoInverseRound(const MatrixModel& model, const Context& context) {
     for (int tap = 0; tap < model.taps(); ++tap) {
       psf[tap] = model.target(pixel, tap) >= 0 ? blur.at(model.target(pixel, tap), pixel) : 0;
     }
-    clipAndScale(model, psf);
+    model.clipAndScale(pixel);
     std::fill_n(blur.row(pixel), blur.width, 0.0);
-    for (int tap = 0; tap < model.taps() && model.support[pixel] != 0; ++tap) {
+    for (int tap = 0; tap < model.taps() && model.support.data[pixel] != 0; ++tap) {
       if (model.target(pixel, tap) >= 0) blur.at(model.target(pixel, tap), pixel) = psf[tap];
     }
   }
   const Matrix images = product(plain(model.frames), plain(pseudoInverseOf(blur, context.part(0.5, 1))), context);
-  for (int frame = 0; frame < images.height; ++frame) {
-    for (int pixel = 0; pixel < images.width; ++pixel) {
-      const double value = std::clamp(images.at(pixel, frame), model.low, model.high);
-      model.images.at(pixel, frame) = model.support[pixel] != 0 ? value : 0;
-    }
-  }
+  setImages(model, images, 1, false);
 }
 
 }  // namespace deblur

@@ -26,9 +26,9 @@ inline void residualOf(const PaddedLayout& layout, ConstMatrixView rowsOfH, cons
   }
 }
 
-// One projected gradient step from `ahead` to `images`, and the next point to look ahead from.
-inline void descend(const MatrixModel& model, const PaddedLayout& layout, const double* stepSizes, const double* pushes,
-                    double momentum, const double* residual, double* ahead, double* images) {
+// One projected gradient step from `ahead` to `images`.
+inline void descend(const MatrixModel& model, const PaddedLayout& layout, const double* stepSizes,
+                    const double* penalties, const double* residual, const double* ahead, double* images) {
   const Doubles low = Doubles::all(model.low);
   const Doubles high = Doubles::all(model.high);
   const Doubles middle = Doubles::all((model.low + model.high) / 2);
@@ -37,16 +37,14 @@ inline void descend(const MatrixModel& model, const PaddedLayout& layout, const 
     Doubles slopes[groupVectors];
     DEBLUR_UNROLL
     for (int v = 0; v < groupVectors; ++v) {
-      slopes[v] = Doubles::all(pushes[pixel]) * (middle - Doubles::load(ahead + at + v * Doubles::lanes));
+      slopes[v] = Doubles::all(penalties[pixel]) * (middle - Doubles::load(ahead + at + v * Doubles::lanes));
     }
     addTaps(residual + at, model.psfs.row(pixel), layout.offsets, 1, slopes);
     DEBLUR_UNROLL
     for (int v = 0; v < groupVectors; ++v) {
       const ptrdiff_t i = at + v * Doubles::lanes;
-      const Doubles next =
-          min(high, max(low, negMulAdd(Doubles::all(stepSizes[pixel]), slopes[v], Doubles::load(ahead + i))));
-      mulAdd(Doubles::all(momentum), next - Doubles::load(images + i), next).store(ahead + i);
-      next.store(images + i);
+      min(high, max(low, negMulAdd(Doubles::all(stepSizes[pixel]), slopes[v], Doubles::load(ahead + i))))
+          .store(images + i);
     }
   }
 }

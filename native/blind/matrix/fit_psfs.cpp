@@ -1,4 +1,5 @@
 #include "blind/matrix/lanes.h"
+#include "optim/fista.h"
 #include "optim/simplex.h"
 
 #define DEBLUR_KERNELS "blind/matrix/fit_psfs.inl"
@@ -7,14 +8,8 @@
 namespace deblur {
 namespace {
 
-void addCorrelation(const double* first, const double* second, ptrdiff_t offset, ptrdiff_t begin, ptrdiff_t end,
-                    double* sums) {
-  DEBLUR_DISPATCH(addCorrelation(first, second, offset, begin, end, sums));
-}
-
-void addProducts(const double* first, const double* second, ptrdiff_t count, double* sums) {
-  DEBLUR_DISPATCH(addProducts(first, second, count, sums));
-}
+// The neighbours that a PSF is drawn towards are within this many pixels. Wider is steadier, and blurs changes in H.
+constexpr int reach = 2;
 
 // The normal equations of H for fixed images. Their size does not depend on the number of frames. Every matrix here
 // has a column for each place of the layout.
@@ -33,16 +28,16 @@ class NormalEquations {
     const int middle = lags_ * lags_ / 2;
     const auto offsetOf = [&](int lag) { return (lag / lags_ - lags_ / 2) * layout.stride + lag % lags_ - lags_ / 2; };
     for (int group = 0; group < PaddedLayout::groups(model.frames); ++group) {
-      const Buffer<double> images = layout.gather(model.images, group);
-      const Buffer<double> frames = layout.gather(model.frames, group);
+      const Matrix images = layout.gather(model.images, group);
+      const Matrix frames = layout.gather(model.frames, group);
       context.forRows(static_cast<int>(layout.size), middle + 1, [&](int begin, int end) {
         for (int lag = begin; lag < end; ++lag) {
-          addCorrelation(images.data(), images.data(), offsetOf(lag), begin_, end_, gram_.row(lag));
+          DEBLUR_CALL(addCorrelation(images.data, images.data, offsetOf(lag), begin_, end_, gram_.row(lag)));
         }
       });
       context.forRows(static_cast<int>(layout.size), model.taps(), [&](int begin, int end) {
         for (int tap = begin; tap < end; ++tap) {
-          addCorrelation(images.data(), frames.data(), layout.offsets[tap], begin_, end_, data_.row(tap));
+          DEBLUR_CALL(addCorrelation(images.data, frames.data, layout.offsets[tap], begin_, end_, data_.row(tap)));
         }
       });
     }
@@ -63,7 +58,7 @@ class NormalEquations {
           context.check();
           const int lag = (tap / size - other / size + size - 1) * lags_ + tap % size - other % size + size - 1;
           const double* neighbours = psfs.row(other) + layout_.offsets[tap] - layout_.offsets[other];
-          addProducts(gram_.row(lag) + begin_, neighbours + begin_, end_ - begin_, slope + begin_);
+          DEBLUR_CALL(addProducts(gram_.row(lag) + begin_, neighbours + begin_, end_ - begin_, slope + begin_));
         }
         for (ptrdiff_t place = begin_; place < end_; ++place) slope[place] *= inside_[place + layout_.offsets[tap]];
       }
@@ -82,7 +77,7 @@ class NormalEquations {
 };
 
 // Replaces each value by the sum of those within `reach` of it along both axes.
-void sumNeighbours(const PaddedLayout& layout, int reach, double* values) {
+void sumNeighbours(const PaddedLayout& layout, double* values) {
   for (const ptrdiff_t step : {ptrdiff_t{1}, layout.stride}) {
     const std::vector<double> from(values, values + layout.size);
     for (ptrdiff_t offset = step; offset <= reach * step; offset += step) {
@@ -92,67 +87,59 @@ void sumNeighbours(const PaddedLayout& layout, int reach, double* values) {
   }
 }
 
-void constrain(const MatrixModel& model, double* psf) {
-  if (model.gauge == Gauge::sum) return projectOntoSimplex(psf, model.taps());
-  for (int tap = 0; tap < model.taps(); ++tap) psf[tap] = std::max(psf[tap], 0.0);
-  if (model.gauge == Gauge::centre) psf[model.originTap()] = 1;
-}
-
 }  // namespace
 
-void fitPsfs(const MatrixModel& model, double likeness, int reach, int steps, const Context& context) {
+void fitPsfs(const MatrixModel& model, double smoothness, int steps, const Context& context) {
   const PaddedLayout layout(model, std::max(model.psfSize - 1, reach));
   const NormalEquations equations(model, layout, context);
   const int taps = model.taps();
-  Matrix ahead(static_cast<int>(layout.size), taps);
-  Matrix slopes(ahead.width, taps);
+  Matrix start(static_cast<int>(layout.size), taps);
+  Matrix slopes(start.width, taps);
 
   // Images are non-negative, so the Gram matrix's row sums bound its curvature.
-  fillPlane<double>(ahead, 1);
-  equations.slopes(ahead, 0, slopes, context);
+  fillPlane<double>(start, 1);
+  equations.slopes(start, 0, slopes, context);
+  fillPlane<double>(start, 0);
   std::vector<double> curvatures(model.pixels(), 1e-100);
   for (const int pixel : layout.sources) {
     for (int tap = 0; tap < taps; ++tap) {
       curvatures[pixel] = std::max(curvatures[pixel], slopes.row(tap)[layout.places[pixel]]);
-      ahead.row(tap)[layout.places[pixel]] = model.psfs.at(tap, pixel);
+      start.row(tap)[layout.places[pixel]] = model.psfs.at(tap, pixel);
     }
   }
 
   // A PSF keeps its own step as far as its data outweigh the pull, and takes the rest from its neighbours' mean.
-  const double pull = likeness * model.frames.height;
+  const double pull = smoothness * model.frames.height;
   std::vector<double> shares(layout.size);
   for (const int pixel : layout.sources) shares[layout.places[pixel]] = curvatures[pixel] / (curvatures[pixel] + pull);
   std::vector<double> totals = shares;
-  sumNeighbours(layout, reach, totals.data());
+  sumNeighbours(layout, totals.data());
 
-  std::vector<double> next(taps);
-  for (int step = 0; step < steps; ++step) {
+  SimplexProjection<double> project;
+  fista(std::move(start), steps, context, [&](ConstMatrixView ahead, MatrixView next) {
     equations.slopes(ahead, 1, slopes, context);
     const MatrixView sums = slopes;
     context.forRows(ahead.width, taps, [&](int begin, int end) {
       for (int tap = begin; tap < end; ++tap) {
         for (const int pixel : layout.sources) {
-          ahead.row(tap)[layout.places[pixel]] -= slopes.row(tap)[layout.places[pixel]] / curvatures[pixel];
+          const ptrdiff_t place = layout.places[pixel];
+          next.row(tap)[place] = shares[place] * (ahead.row(tap)[place] - slopes.row(tap)[place] / curvatures[pixel]);
         }
-        for (size_t place = 0; place < layout.size; ++place)
-          sums.row(tap)[place] = shares[place] * ahead.row(tap)[place];
-        if (pull > 0) sumNeighbours(layout, reach, sums.row(tap));
+        std::copy_n(next.row(tap), layout.size, sums.row(tap));
+        if (pull > 0) sumNeighbours(layout, sums.row(tap));
       }
     });
     for (const int pixel : layout.sources) {
       context.check();
       const ptrdiff_t place = layout.places[pixel];
-      for (int tap = 0; tap < taps; ++tap) {
-        next[tap] = shares[place] * ahead.row(tap)[place] + (1 - shares[place]) / totals[place] * sums.row(tap)[place];
-      }
-      constrain(model, next.data());
       double* psf = model.psfs.row(pixel);
-      for (int tap = 0; tap < taps; ++tap) {
-        ahead.row(tap)[place] = next[tap] + momentumAt(step) * (next[tap] - psf[tap]);
-        psf[tap] = next[tap];
-      }
+      for (int tap = 0; tap < taps; ++tap)
+        psf[tap] = next.row(tap)[place] + (1 - shares[place]) / totals[place] * sums.row(tap)[place];
+      if (model.gauge == Gauge::sum) project({psf, taps, 1, taps});
+      if (model.gauge == Gauge::centre) psf[model.originTap()] = 1;
+      for (int tap = 0; tap < taps; ++tap) next.row(tap)[place] = psf[tap] = std::max(psf[tap], 0.0);
     }
-  }
+  });
 }
 
 }  // namespace deblur

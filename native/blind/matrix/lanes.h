@@ -1,6 +1,6 @@
 #pragma once
 
-#include <vector>
+#include <climits>
 
 #include "blind/matrix/model.h"
 
@@ -12,11 +12,13 @@ constexpr int groupFrames = 8;
 // Pixels in a frame with a margin that takes in every tap, so that a tap is a fixed offset.
 struct PaddedLayout {
   PaddedLayout(const MatrixModel& model, int margin)
-      : stride(model.width + margin), size(static_cast<size_t>(stride) * (model.height + 2 * margin) + 2 * margin) {
+      : stride(model.support.width + margin),
+        size(static_cast<size_t>(stride) * (model.support.height + 2 * margin) + 2 * margin) {
     for (int pixel = 0; pixel < model.pixels(); ++pixel) {
-      places.push_back((pixel / model.width + margin) * stride + pixel % model.width + margin);
-      if (model.support[pixel] != 0) sources.push_back(pixel);
+      places.push_back((pixel / model.support.width + margin) * stride + pixel % model.support.width + margin);
+      if (model.support.data[pixel] != 0) sources.push_back(pixel);
     }
+    require(size < INT_MAX / groupFrames, "a frame is too large");
     for (int tap = 0; tap < model.taps(); ++tap) {
       offsets.push_back((tap / model.psfSize - model.psfSize / 2) * stride + tap % model.psfSize - model.psfSize / 2);
     }
@@ -27,12 +29,12 @@ struct PaddedLayout {
     return std::min(groupFrames, frames.height - group * groupFrames);
   }
 
-  // groupFrames values for each place. The margin, and lanes past the last frame, are zero.
-  Buffer<double> gather(ConstMatrixView frames, int group) const {
-    Buffer<double> values(size * groupFrames, 0);
+  // One row, with groupFrames values for each place. The margin, and lanes past the last frame, are zero.
+  Matrix gather(ConstMatrixView frames, int group) const {
+    Matrix values(static_cast<int>(size) * groupFrames, 1);
     for (int lane = 0; lane < framesIn(group, frames); ++lane) {
       const double* frame = frames.row(group * groupFrames + lane);
-      for (int pixel = 0; pixel < frames.width; ++pixel) values[places[pixel] * groupFrames + lane] = frame[pixel];
+      for (int pixel = 0; pixel < frames.width; ++pixel) values.data[places[pixel] * groupFrames + lane] = frame[pixel];
     }
     return values;
   }
@@ -43,8 +45,5 @@ struct PaddedLayout {
   std::vector<ptrdiff_t> offsets;  // of each tap
   std::vector<int> sources;        // the pixels of the support
 };
-
-// Nesterov's weight of the last move, for an accelerated gradient method at this step.
-inline double momentumAt(int step) { return step / (step + 3.0); }
 
 }  // namespace deblur

@@ -71,7 +71,8 @@ DEBLUR_INLINE void multiplyColumns(const float* columns, int count, CellSums& su
 
 // With r the ratio of the power to the model and ν the tail, a bin costs (ν + 1)·log((ν + r) / (ν + 1)) − log r. That
 // is Whittle's likelihood for large ν; a small one forgives the spikes of textures. Its slope over log r is the weight
-// of iteratively reweighted least squares.
+// of iteratively reweighted least squares. `scratch` holds term::count values for each bin. If `ripple` is given, it
+// gets each bin's robust residual, weighted by the share of the power there that is not noise.
 inline void sumCell(const PolarBins& bins, const PolarBins::Cell& cell, const CellModel& model, float* scratch,
                     CellSums& sums, float* ripple) {
   const auto column = [&](int which) { return scratch + static_cast<ptrdiff_t>(which) * cell.count; };

@@ -1,11 +1,7 @@
-#include "blind/parametric/polar_bins.h"
-
-#include <cmath>
+#include "blind/parametric/model.h"
 
 namespace deblur {
 namespace {
-
-constexpr float pi = 3.14159265F;
 
 // Lower frequencies are mostly the window's own spectrum.
 constexpr float firstBin = 2.5F;
@@ -43,25 +39,20 @@ std::vector<Bin> listBins(PlaneView<const float> power, float fullWeightBelow) {
   for (int i = 0; i < power.width; ++i) {
     const float frequency = static_cast<float>(i) * step;
     cross[i] = 1 / (1 + frequency * frequency / (crossWidth * crossWidth));
-    comb[i] = std::cos(16 * pi * frequency);
+    comb[i] = static_cast<float>(std::cos(16 * pi * frequency));
   }
   std::vector<Bin> bins;
   bins.reserve(static_cast<size_t>(tile) * power.width);
-  for (int row = 0; row < tile; ++row) {
-    const int up = 2 * row > tile ? tile - row : -row;
-    // The first column holds each frequency twice.
-    for (int column = up > 0 ? 0 : 1; column < power.width; ++column) {
-      const float x = static_cast<float>(column) * step;
-      const float y = static_cast<float>(up) * step;
-      const float radius = std::sqrt(x * x + y * y);
-      if (radius < firstBin * step || radius >= 0.5F) continue;
-      const bool thinned = radius > thinFromBin * step;
-      if (thinned && (row + column) % 2 == 1) continue;
-      bins.push_back({row * power.width + column, std::log(power.at(column, row) + leastPower),
-                      std::min(1.0F, fullWeightBelow / radius) * (thinned ? 2.0F : 1.0F), x, y, radius,
-                      cross[column] + cross[std::abs(up)], comb[column] + comb[std::abs(up)]});
-    }
-  }
+  forEachFrequency(power, [&](const float& value, int column, int up) {
+    const float x = static_cast<float>(column) * step;
+    const float y = static_cast<float>(up) * step;
+    const float radius = std::sqrt(x * x + y * y);
+    const bool thinned = radius > thinFromBin * step;
+    if (radius < firstBin * step || radius >= 0.5F || (thinned && (up + column) % 2 != 0)) return;
+    bins.push_back({static_cast<int>(&value - power.data), std::log(value + leastPower),
+                    std::min(1.0F, fullWeightBelow / radius) * (thinned ? 2.0F : 1.0F), x, y, radius,
+                    cross[column] + cross[std::abs(up)], comb[column] + comb[std::abs(up)]});
+  });
   return bins;
 }
 
@@ -102,7 +93,7 @@ PolarBins::PolarBins(PlaneView<const float> power, int sectorCount, double fullW
   for (size_t i = 0; i < bins.size(); ++i) {
     int ring = lastRing;
     while (ring > 0 && bins[i].radius < rings[ring]) --ring;
-    const float halfTurns = std::atan2(bins[i].y, bins[i].x) / pi;
+    const float halfTurns = std::atan2(bins[i].y, bins[i].x) / static_cast<float>(pi);
     const float position = (halfTurns < 0 ? halfTurns + 1 : halfTurns) * static_cast<float>(sectors);
     const int sector = std::min(static_cast<int>(position), sectors - 1);
     turn[i] = position - static_cast<float>(sector);

@@ -1,14 +1,17 @@
-#include "blind/parametric/spectrum_fit.h"
+// Explains a power spectrum P as M = scene·|H|² + noise, where the scene is close to a power law and the noise close to
+// white. The cost is Whittle's likelihood ("Estimation and information in stationary time series"), with a heavy tail,
+// plus quadratic penalties Q on the unknowns u. Damped Gauss–Newton steps move scene, noise and blur together:
+//
+//   (JᵀWJ + Q + damping)·Δu = JᵀW·(log P − log M) − Q·u       J = ∂log M / ∂u
 
-#include <cmath>
-#include <limits>
+#include "blind/parametric/model.h"
+#include "linalg/normal_equations.h"
 
-#include "blind/parametric/cell_fit.h"
+#define DEBLUR_KERNELS "blind/parametric/cell_fit.inl"
+#include "simd/each_level.h"
 
 namespace deblur {
 namespace {
-
-constexpr double pi = 3.14159265358979323846;
 
 // Steps that move only the scene and the noise, so that a poor first guess of those does not drag the blur away.
 constexpr int settlingSteps = 2;
@@ -28,7 +31,7 @@ constexpr double leastGain = 0.05;
 constexpr double hopefulSteps = 10;
 
 std::vector<float> expectedScene(const PolarBins& bins, const SpectrumPrior& prior) {
-  const Transfer lens = transferOf(BlurModel::defocus, prior.lensRadius, prior.fill, bins.tile);
+  const Transfer lens = transferOf(BlurFamily::defocus, prior.lensRadius, prior.fill, bins.tile);
   std::vector<float> expected(bins.radius.size());
   for (size_t i = 0; i < expected.size(); ++i) {
     const double radius = bins.radius[i];
@@ -39,7 +42,37 @@ std::vector<float> expectedScene(const PolarBins& bins, const SpectrumPrior& pri
   return expected;
 }
 
-}  // namespace
+// Threads may share it.
+class SpectrumFit {
+ public:
+  SpectrumFit(PolarBins bins, const SpectrumPrior& prior, double noiseVariance);
+
+  BlurFit refine(const BlurGuess& start, int steps, double rivalCost, const Context& context, float* ripple) const;
+
+ private:
+  using Unknowns = std::vector<double>;
+
+  // The order of the unknowns, which keeps the matrix narrow. All but the angle are logarithms.
+  int rings() const { return static_cast<int>(bins_.rings.size()); }
+  int scene(int ring, int sector) const { return ring * bins_.sectors + sector % bins_.sectors; }
+  int noise(int ring) const { return rings() * bins_.sectors + ring; }
+  int cross(int ring) const { return noise(rings()) + ring; }
+  int comb() const { return cross(rings()); }
+  int logSize() const { return comb() + 1; }
+  int angle() const { return comb() + 2; }
+  int logFill() const { return comb() + 3; }  // over the prior's
+
+  void penaliseScene();
+  void penaliseNoise();
+  Unknowns firstGuess(double noiseVariance) const;
+  double linearise(BlurFamily model, const Unknowns& unknowns, NormalEquations& equations, float* ripple) const;
+
+  PolarBins bins_;
+  SpectrumPrior prior_;
+  std::vector<float> expected_;
+  NormalEquations penalties_;
+  Unknowns guess_;
+};
 
 SpectrumFit::SpectrumFit(PolarBins bins, const SpectrumPrior& prior, double noiseVariance)
     : bins_(std::move(bins)),
@@ -107,7 +140,7 @@ SpectrumFit::Unknowns SpectrumFit::firstGuess(double noiseVariance) const {
   return guess;
 }
 
-double SpectrumFit::linearise(BlurModel model, const Unknowns& unknowns, NormalEquations& equations,
+double SpectrumFit::linearise(BlurFamily model, const Unknowns& unknowns, NormalEquations& equations,
                               float* ripple) const {
   equations = penalties_;
   double cost = equations.pullFrom(unknowns);
@@ -117,7 +150,7 @@ double SpectrumFit::linearise(BlurModel model, const Unknowns& unknowns, NormalE
                   expected_.data(),
                   static_cast<float>(prior_.tail),
                   &transfer,
-                  model == BlurModel::motion,
+                  model == BlurFamily::motion,
                   static_cast<float>(std::cos(unknowns[angle()])),
                   static_cast<float>(std::sin(unknowns[angle()]))};
   Buffer<float> scratch(bins_.weight.size() * term::count);
@@ -137,7 +170,7 @@ double SpectrumFit::linearise(BlurModel model, const Unknowns& unknowns, NormalE
                                        angle(),
                                        logFill()};
     for (int k = 0; k < term::logSize; ++k) local.values[k] = static_cast<float>(unknowns[index[k]]);
-    sumCell(bins_, cell, local, scratch.data(), sums, ripple);
+    DEBLUR_CALL(sumCell(bins_, cell, local, scratch.data(), sums, ripple));
     cost += sums.cost;
     for (int row = 0; row < term::residual; ++row) {
       equations.right()[index[row]] += sums.products[term::residual][row];
@@ -148,13 +181,13 @@ double SpectrumFit::linearise(BlurModel model, const Unknowns& unknowns, NormalE
   return cost;
 }
 
-BlurFit SpectrumFit::refine(const BlurFit& start, int steps, double rivalCost, const Context& context,
+BlurFit SpectrumFit::refine(const BlurGuess& start, int steps, double rivalCost, const Context& context,
                             float* ripple) const {
   Unknowns best = guess_;
   best[logSize()] = std::log(start.size);
   best[angle()] = start.angle;
   Unknowns trial = best;
-  double leastCost = std::numeric_limits<double>::max();
+  double leastCost = 1e300;
   NormalEquations equations = penalties_;
   for (int step = 0; step <= steps; ++step) {
     context.check();
@@ -182,7 +215,24 @@ BlurFit SpectrumFit::refine(const BlurFit& start, int steps, double rivalCost, c
     linearise(start.model, best, equations, sorted.data());
     for (size_t i = 0; i < sorted.size(); ++i) ripple[bins_.source[i]] = sorted[i];
   }
-  return {start.model, std::exp(best[logSize()]), best[angle()], prior_.fill * std::exp(best[logFill()]), leastCost};
+  return {{start.model, std::exp(best[logSize()]), best[angle()]}, prior_.fill * std::exp(best[logFill()]), leastCost};
+}
+
+}  // namespace
+
+std::vector<BlurFit> fitSpectrum(PlaneView<const float> power, double noise, const std::vector<BlurGuess>& starts,
+                                 const FitSettings& settings, std::optional<PlaneView<float>> ripple,
+                                 const Context& context) {
+  require(power.height >= 16 && (!ripple || (sameSize(*ripple, power) && ripple->stride == power.stride)),
+          "a spectrum has the wrong size");
+  const SpectrumFit fitter(PolarBins(power, settings.sectors, settings.prior.fullWeightBelow), settings.prior,
+                           noise * noise);
+  std::vector<BlurFit> fits(starts.size());
+  context.forEach(starts.size(), [&](size_t i) {
+    fits[i] = fitter.refine(starts[i], settings.steps, settings.rivalCost, context,
+                            i == 0 && ripple ? ripple->data : nullptr);
+  });
+  return fits;
 }
 
 }  // namespace deblur

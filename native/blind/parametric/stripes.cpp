@@ -1,7 +1,6 @@
-#include "blind/parametric/stripes.h"
+#include <map>
 
-#include <cmath>
-
+#include "blind/parametric/parametric.h"
 #include "fft/fourier2d.h"
 
 namespace deblur {
@@ -20,7 +19,7 @@ double vertex(double before, double at, double after) {
 
 }  // namespace
 
-std::vector<Stripes> findStripes(PlaneView<const float> ripple, double longest, const Context& context) {
+std::vector<BlurGuess> findStripes(PlaneView<const float> ripple, double longest, int count, const Context& context) {
   const int tile = ripple.height;
   const Fourier2d<float> fourier(tile, tile);
   Spectrum<float> spectrum = fourier.makeSpectrum();
@@ -34,29 +33,30 @@ std::vector<Stripes> findStripes(PlaneView<const float> ripple, double longest, 
 
   const int reach = static_cast<int>(std::min(longest + 1, tile / 2.0 - 1));
   std::vector<double> energy(reach + 1, 1e-30);
-  std::vector<int> count(reach + 1);
-  std::vector<Stripes> found;
+  std::vector<int> sizes(reach + 1);
+  std::vector<std::pair<BlurGuess, double>> dips;
   for (int y = 0; y <= reach; ++y) {
     for (int x = y == 0 ? 1 : -reach; x <= reach; ++x) {
       const double distance = std::sqrt(x * x + y * y);
       if (distance < shortest || distance > reach) continue;
       const double value = at(x, y);
       energy[static_cast<int>(distance)] += value * value;
-      ++count[static_cast<int>(distance)];
+      ++sizes[static_cast<int>(distance)];
       bool lowest = value < 0;
       for (int k = 0; lowest && k < 9; ++k) lowest = value <= at(x + k % 3 - 1, y + k / 3 - 1);
       if (!lowest) continue;
       const double fineX = x + vertex(at(x - 1, y), value, at(x + 1, y));
       const double fineY = y + vertex(at(x, y - 1), value, at(x, y + 1));
-      found.push_back({std::hypot(fineX, fineY), std::atan2(fineY, fineX), -value});
+      dips.push_back({{BlurFamily::motion, std::hypot(fineX, fineY), std::atan2(fineY, fineX)}, value});
     }
   }
-  for (Stripes& stripes : found) {
-    const int circle = std::clamp(static_cast<int>(stripes.length), static_cast<int>(shortest), reach);
-    stripes.strength /= std::pow(energy[circle] / std::max(1, count[circle]), circleShare / 2);
+  std::multimap<double, BlurGuess> ranked;
+  for (const auto& [motion, value] : dips) {
+    const int circle = std::clamp(static_cast<int>(motion.size), static_cast<int>(shortest), reach);
+    ranked.emplace(value / std::pow(energy[circle] / std::max(1, sizes[circle]), circleShare / 2), motion);
   }
-  std::stable_sort(found.begin(), found.end(),
-                   [](const Stripes& a, const Stripes& b) { return a.strength > b.strength; });
+  std::vector<BlurGuess> found;
+  for (auto dip = ranked.begin(); dip != ranked.end() && count-- > 0; ++dip) found.push_back(dip->second);
   return found;
 }
 

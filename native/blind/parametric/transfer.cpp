@@ -1,17 +1,10 @@
-#include "blind/parametric/transfer.h"
-
-#include <cmath>
-#include <cstdlib>
+#include "blind/parametric/model.h"
 
 namespace deblur {
 namespace {
 
-constexpr double pi = 3.14159265358979323846;
-
 // Keeps the logarithm of a Gaussian's tail finite, far under any noise.
 constexpr double leastTransfer = 1e-14;
-
-double square(double x) { return x * x; }
 
 // By this zero, the odds of the fill have doubled: an error in the blur's shape tells more at finer scales.
 constexpr double doublingZero = 4;
@@ -27,14 +20,14 @@ Value filled(double exact, double mean, double zero, double fill) {
   return {exact + share * (mean - exact), share * (1 - share) * (mean - exact)};
 }
 
-Value powerTransfer(BlurModel model, double cycles, double fill) {
+Value powerTransfer(BlurFamily model, double cycles, double fill) {
   const double x = pi * cycles;
   switch (model) {
-    case BlurModel::motion:
-      return filled(x == 0 ? 1 : square(std::sin(x) / x), 1 / (1 + 2 * x * x), cycles, fill);
-    case BlurModel::defocus:
+    case BlurFamily::motion:
+      return filled(square(sinc(cycles)), 1 / (1 + 2 * x * x), cycles, fill);
+    case BlurFamily::defocus:
       return filled(square(jinc(2 * x)), 1 / (1 + 2 * pi * x * x * x), 2 * cycles, fill);
-    case BlurModel::gaussian:
+    case BlurFamily::gaussian:
       return {std::exp(-std::min(4 * x * x, 50.0)), 0};
     default:
       return {1, 0};
@@ -60,15 +53,14 @@ double jinc(double x) {
   return sum;
 }
 
-Transfer transferOf(BlurModel model, double size, double fill, int tile) {
+Transfer transferOf(BlurFamily model, double size, double fill, int tile) {
   const int count = (tile / 2 + 1) * stepsPerBin;
   std::vector<Value> values(count + stepsPerBin);
   for (int i = 0; i < count + stepsPerBin; ++i) values[i] = powerTransfer(model, size * i / (stepsPerBin * tile), fill);
   Transfer transfer{std::vector<float>(count), std::vector<float>(count)};
   for (int i = 0; i < count; ++i) {
-    // These three taps spread power as far as the sine window does: by half a bin, root mean square.
     const auto seen = [&](double Value::*part) {
-      return 0.75 * values[i].*part + 0.125 * (values[std::abs(i - stepsPerBin)].*part + values[i + stepsPerBin].*part);
+      return throughWindow(values[std::abs(i - stepsPerBin)].*part, values[i].*part, values[i + stepsPerBin].*part);
     };
     const double power = seen(&Value::power) + leastTransfer;
     transfer.logPower[i] = std::log(static_cast<float>(power));

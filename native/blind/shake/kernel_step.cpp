@@ -1,9 +1,8 @@
-#include "blind/shake/kernel_step.h"
-
-#include <cmath>
-#include <vector>
+#include "blind/shake/shake.h"
 
 #include "operators/spectral.h"
+#include "optim/fista.h"
+#include "optim/simplex.h"
 
 namespace deblur {
 namespace {
@@ -17,13 +16,7 @@ constexpr float modelSparsity = 8e-4F;
 constexpr float modelFloor = 0.25F;
 
 // The mean tap, weighted by the taps: one over the number of pixels that the light is spread over.
-float typicalTap(PlaneView<const float> kernel) {
-  float sum = 0;
-  for (int y = 0; y < kernel.height; ++y) {
-    for (int x = 0; x < kernel.width; ++x) sum += kernel.at(x, y) * kernel.at(x, y);
-  }
-  return sum;
-}
+float typicalTap(PlaneView<const float> kernel) { return static_cast<float>(dot(kernel, kernel, Context())); }
 
 // The sparsity enters by its tangent at the present kernel.
 void addPrior(const KernelPrior& prior, PlaneView<const float> kernel, KernelCost& cost) {
@@ -56,25 +49,6 @@ void addPrior(const KernelPrior& prior, PlaneView<const float> kernel, KernelCos
   }
 }
 
-// The level above which the values sum to 1, by Michelot's method: each pass drops the values under the last level.
-float simplexLevel(std::vector<float> values) {
-  size_t count = values.size();
-  double sum = 0;
-  for (const float value : values) sum += value;
-  for (;;) {
-    const auto level = static_cast<float>((sum - 1) / static_cast<double>(count));
-    size_t kept = 0;
-    for (size_t i = 0; i < count; ++i) {
-      values[kept] = values[i];
-      kept += values[i] > level ? 1 : 0;
-    }
-    if (kept == count || kept == 0) return level;
-    count = kept;
-    sum = 0;
-    for (size_t i = 0; i < count; ++i) sum += values[i];
-  }
-}
-
 }  // namespace
 
 void stepKernel(KernelCost cost, const KernelPrior& prior, PlaneView<float> kernel, const Context& context) {
@@ -83,33 +57,21 @@ void stepKernel(KernelCost cost, const KernelPrior& prior, PlaneView<float> kern
   const Spectrum<float> hessian = fourier.kernelSpectrum(cost.curvature, context);
   const float stepSize = 1 / *std::max_element(hessian.data(), hessian.data() + hessian.size());
 
-  const int width = kernel.width;
-  Plane<float> start(width, kernel.height);
-  copyPlane(kernel, start);
   Plane<float> change(fourier.width(), fourier.height());
   Plane<float> bend(fourier.width(), fourier.height());
-  std::vector<float> target(static_cast<size_t>(width) * kernel.height);
-  const PlaneView<float> targets{target.data(), width, kernel.height, width};
-  for (int step = 0; step < descentSteps; ++step) {
-    if (step > 0) applyTransfer<float>(fourier, hessian, false, change, bend, context);
-    for (int y = 0; y < kernel.height; ++y) {
-      for (int x = 0; x < width; ++x) {
-        targets.at(x, y) = start.at(x, y) + change.at(x, y) - stepSize * (bend.at(x, y) + cost.slope.at(x, y));
-      }
-    }
-    const float level = simplexLevel(target);
-    const float momentum = static_cast<float>(step) / static_cast<float>(step + 3);
-    for (int y = 0; y < kernel.height; ++y) {
-      for (int x = 0; x < width; ++x) {
-        const float tap = std::max(0.0F, targets.at(x, y) - level);
-        change.at(x, y) = tap + momentum * (tap - kernel.at(x, y)) - start.at(x, y);
-        kernel.at(x, y) = tap;
-      }
-    }
-  }
+  SimplexProjection<float> project;
+  bool hasMoved = false;
+  const auto downhill = [=](float tap, float rise, float slope) { return tap - stepSize * (rise + slope); };
+  const auto descend = [&](PlaneView<const float> ahead, PlaneView<float> next) {
+    mapPlanes(context, change.crop(kernel.bounds()), std::minus<>(), ahead, kernel);
+    if (std::exchange(hasMoved, true)) applyTransfer<float>(fourier, hessian, false, change, bend, context);
+    mapPlanes(context, next, downhill, ahead, bend, cost.slope);
+    project(next);
+  };
+  const Plane<float> found = fista(copyOf<float>(kernel), descentSteps, context, descend);
   // Rounding can ruin a step on a picture with nothing in it.
-  const float typical = typicalTap(kernel);
-  if (!(typical > 0 && typical < 2)) copyPlane(start.view(), kernel);
+  const float typical = typicalTap(found);
+  if (typical > 0 && typical < 2) copyPlane(found, kernel);
 }
 
 }  // namespace deblur

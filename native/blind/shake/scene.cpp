@@ -1,20 +1,17 @@
 #include "blind/shake/scene.h"
 
 #include <numeric>
-#include <vector>
 
+#include "image/arithmetic.h"
+#include "kernel/kernel.h"
 #include "operators/spectral.h"
 
 #define DEBLUR_KERNELS "blind/shake/scene.inl"
 #include "simd/each_level.h"
 
-// Calls a loop of scene.inl at the active level.
-#define DEBLUR_CALL(...) [&] { DEBLUR_DISPATCH(__VA_ARGS__); }()
-
 namespace deblur {
 namespace {
 
-constexpr double pi = 3.14159265358979323846;
 constexpr int widestVector = 16;
 
 // A first guess for a picture whose standard deviation is 0.2, and bounds that keep a degenerate picture finite.
@@ -30,19 +27,8 @@ constexpr double gainStep = 0.5;
 // Holds at zero the gain of a direction that the picture says nothing about, as a share of the mean curvature.
 constexpr double gainRestraint = 0.003;
 
-// Above 1, a scene that the cartoon explains well gets less pressure than one that is all texture.
+// Above 1, a scene that the cartoon explains well is discounted less than one that is all texture.
 constexpr double shortfallWeight = 1.1;
-
-// Values about the origin of a periodic plane.
-Plane<float> aboutOrigin(PlaneView<const float> plane, int width, int height) {
-  Plane<float> part(width, height);
-  for (int y = 0; y < height; ++y) {
-    const float* row = plane.row((y - height / 2 + plane.height) % plane.height);
-    std::copy_n(row + plane.width - width / 2, width / 2, part.row(y));
-    std::copy_n(row, width - width / 2, part.row(y) + width / 2);
-  }
-  return part;
-}
 
 // Bridges the gap from the last of `known` lines round to the first, smoother the further from either.
 template <class At>
@@ -79,7 +65,7 @@ double total(const std::vector<double>& values) { return std::accumulate(values.
 }  // namespace
 
 Scene::Scene(PlaneView<const float> grey, PlaneView<const float> valid, PlaneView<const float> kernel, Falloff falloff,
-             const DirectionGains& gains, const Context& context)
+             DirectionGains gains, const Context& context)
     : context_(context),
       frame_{0, 0, grey.width, grey.height},
       kernelWidth_(kernel.width),
@@ -87,7 +73,7 @@ Scene::Scene(PlaneView<const float> grey, PlaneView<const float> valid, PlaneVie
       fourier_(fastLength(std::max(grey.width, kernel.width) + kernel.width + 4, widestVector),
                fastLength(std::max(grey.height, kernel.height) + kernel.height + 4, 2)),
       texturePower_(firstTexturePower),
-      gains_(gains) {
+      gains_(std::move(gains)) {
   const int width = fourier_.width();
   const int height = fourier_.height();
   for (Plane<float>* plane : {&picture_, &unknown_, &fillSpeed_, &work_, &evidenceX_, &evidenceY_, &cartoonY_}) {
@@ -100,12 +86,9 @@ Scene::Scene(PlaneView<const float> grey, PlaneView<const float> valid, PlaneVie
   cartoonSpectrum_.clear();
 
   fillPlane<float>(unknown_, 1);
-  double known = 0;
-  for (int y = 0; y < grey.height; ++y) {
-    std::transform(valid.row(y), valid.row(y) + grey.width, unknown_.row(y),
-                   [](float v) { return v < 0.5F ? 1.F : 0.F; });
-    known += static_cast<double>(std::count(unknown_.row(y), unknown_.row(y) + grey.width, 0.0F));
-  }
+  mapPlanes(
+      context, unknown_.crop(frame_), [](float share) { return share < 0.5F ? 1.F : 0.F; }, valid);
+  const double known = 1.0 * width * height - dot<float>(unknown_, unknown_, context);
   knownPixels_ = static_cast<float>(std::max(known, 1.0));
 
   copyPlane(grey, picture_);
@@ -150,7 +133,7 @@ void Scene::describeFrequencies(Falloff falloff) {
 }
 
 void Scene::applyGains() {
-  DirectionGains factors;
+  DirectionGains factors(directionCount);
   std::transform(gains_.begin(), gains_.end(), factors.begin(), [](float gain) { return std::exp(gain); });
   for (size_t at = 0; at < shape_.size(); ++at) shape_[at] = falloff_[at] * factors[direction_[at]];
 }
@@ -237,14 +220,14 @@ void Scene::updateCartoon(float edgeShare) {
   fourier_.forward(work_, cartoonSpectrum_, context_);
 }
 
-void Scene::updateTexture(float pressure, bool fitDirections) {
+void Scene::updateTexture(float discount, bool fitDirections) {
   const SceneSpectra model = spectra();
   double expected = 0;
   double found = 0;
   for (const TextureSums& sums : mapStrips(fourier_, context_, [&](size_t begin, size_t end) {
          DEBLUR_DISPATCH(measureTexture(model, begin, end, gainSlope_.data(), gainCurvature_.data()));
        })) {
-    expected += sums.weight * knownPixels_ * pressure;
+    expected += sums.weight * knownPixels_ * discount;
     found += sums.misfit + shortfallWeight * sums.shortfall;
   }
   if (!(expected > 0)) return;
@@ -293,9 +276,9 @@ KernelCost Scene::kernelCost() {
   });
   KernelCost cost;
   fourier_.inverseRows(first_, work_, context_);
-  cost.slope = aboutOrigin(work_, kernelWidth_, kernelHeight_);
+  cost.slope = aboutOrigin<float>(work_, kernelWidth_, kernelHeight_);
   fourier_.inverseRows(second_, work_, context_);
-  cost.curvature = aboutOrigin(work_, 2 * kernelWidth_ - 1, 2 * kernelHeight_ - 1);
+  cost.curvature = aboutOrigin<float>(work_, 2 * kernelWidth_ - 1, 2 * kernelHeight_ - 1);
   return cost;
 }
 

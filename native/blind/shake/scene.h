@@ -11,7 +11,7 @@ namespace deblur {
 // How much stronger than average a scene is in each direction of its spectrum, as logarithms that sum to zero. Without
 // these, a scene's long straight edges would show in the kernel as streaks.
 constexpr int directionCount = 32;
-using DirectionGains = std::array<float, directionCount>;
+using DirectionGains = std::vector<float>;
 
 // How a sharp scene's amplitude falls with frequency, beyond the 1/f of sparse gradients: by L^−tilt / (1 +
 // softness·L), where L is the spectrum of the Laplacian. What this accounts for is not taken for blur.
@@ -35,14 +35,16 @@ struct KernelCost {
 // and the negative log of that is the cost of a kernel K. A best-fitting scene would favour no blur at all; this does
 // not (Levin, Weiss, Durand and Freeman, "Efficient marginal likelihood optimization in blind deconvolution").
 //
-// The cartoon is found by passing messages between a Wiener filter and a shrinkage of gradients. Each has its own input
-// taken out of its output, so that the cartoon does not simply repeat the picture (Rangan, Schniter and Fletcher,
-// "Vector approximate message passing").
+// The cartoon is found by VAMP (Rangan, Schniter and Fletcher, "Vector approximate message passing") between a Wiener
+// filter and a shrinkage η of gradients. Each has its own input taken out of its output, so that the cartoon does not
+// simply repeat the picture. With α the share of the Wiener filter's scene that the picture decides:
+//
+//   r = ∇cartoon + 2·(∇scene − ∇cartoon) / (1 + α)       ∇cartoon′ = (η(r) − η̄′·r) / (1 − η̄′), damped
 class Scene {
  public:
   // Pixels where `valid` is 0, and those past the frame, are unknowns. `grey` has zero mean, and a first guess there.
   Scene(PlaneView<const float> grey, PlaneView<const float> valid, PlaneView<const float> kernel, Falloff falloff,
-        const DirectionGains& gains, const Context& context);
+        DirectionGains gains, const Context& context);
 
   void setKernel(PlaneView<const float> kernel);
   void setNoise(float deviation) { noisePower_ = deviation * deviation; }
@@ -50,9 +52,9 @@ class Scene {
   // One round of messages. About `edgeShare` of the pixels count as edges.
   void updateCartoon(float edgeShare);
 
-  // Fits the texture to what the cartoon leaves unexplained. It is set `pressure` times too weak, which draws the
+  // Fits the texture to what the cartoon leaves unexplained. It is set `discount` times too weak, which draws the
   // kernel's light together: at 1 the kernel grows a halo, and well above 1 it loses its faint parts.
-  void updateTexture(float pressure, bool fitDirections);
+  void updateTexture(float discount, bool fitDirections);
 
   KernelCost kernelCost();
 

@@ -1,12 +1,16 @@
 import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
-import { estimateParametric } from '../../../lib/blind/parametric/index.js';
+import { fitModels } from '../../../lib/blind/parametric/estimator.js';
 import { runJob } from '../../../lib/core/job.js';
 import { psf } from '../../../lib/index.js';
+import { padded } from '../../../lib/psf/kernel.js';
 import { addNoise, asType, blurredScene, crop, directConvolve, randomImage, scene } from '../../support/scenes.js';
 
-const run = (image, { model, maxSize = 64, threads = 1 } = {}) =>
-  runJob({ threads }, (job) => estimateParametric(job, asType(image, Float32Array), { maxSize }, model && [model]));
+async function run(image, { model = 'auto', maxSize = 64, threads = 1 } = {}) {
+  const subject = { plain: asType(image, Float32Array), noise: 0, model, maxSize };
+  const found = await runJob({ threads }, (job) => fitModels(job, subject));
+  return found.map(({ blur, kernel, score, depth }) => ({ ...blur, psf: kernel, score, depth }));
+}
 
 const photo = (kernel, noise = 0.01) => blurredScene(301, 233, kernel, { noise }).blurred;
 const turn = (a, b) => Math.abs(((a - b + 270) % 180) - 90);
@@ -84,7 +88,9 @@ describe('round blurs', () => {
 describe('every estimator', () => {
   it('finds little evidence in a sharp picture or in noise', async () => {
     for (const image of [scene(300, 260), randomImage(200, 150)]) {
-      for (const { score } of await run(image)) expect(score).toBeLessThan(30);
+      const scores = (await run(image)).map(({ score }) => score);
+      expect(scores.length).toBeGreaterThan(0);
+      expect(Math.max(...scores)).toBeLessThan(30);
     }
   });
 
@@ -105,11 +111,22 @@ describe('every estimator', () => {
     }
   });
 
-  it('keeps to its model and to maxSize', async () => {
-    const image = photo(psf.motion({ length: 30, angle: 10 }));
-    for (const { length } of await run(image, { model: 'motion', maxSize: 12 })) expect(length).toBeLessThanOrEqual(12);
-    for (const { radius } of await run(image, { model: 'defocus', maxSize: 12 })) expect(radius).toBeLessThanOrEqual(6);
-    for (const { sigma } of await run(image, { model: 'gaussian', maxSize: 12 })) expect(sigma).toBeLessThanOrEqual(2);
+  it.each([
+    ['motion', 'length', psf.motion({ length: 7, angle: 100 }), psf.motion({ length: 30, angle: 10 }), 12],
+    ['defocus', 'radius', psf.disk({ radius: 2.5 }), psf.disk({ radius: 8 }), 6],
+  ])('keeps to the model %s, and to maxSize', async (model, size, small, large, most) => {
+    const image = photo(directConvolve(padded(large, 4), small, 'zero'), 0.0005);
+    expect(await run(image, { model })).toMatchObject([{ model, [size]: expect.toSatisfy((value) => value > most) }]);
+    const bounded = await run(image, { model, maxSize: 12 });
+    expect(bounded).toMatchObject([{ model, [size]: expect.toSatisfy((value) => value <= most) }]);
+  });
+
+  it('finds no Gaussian that is wider than maxSize', async () => {
+    const image = photo(psf.gaussian({ sigma: 3 }));
+    expect(await run(image, { model: 'gaussian' })).toMatchObject([{ sigma: expect.closeTo(3, 0) }]);
+    expect(await run(image, { model: 'gaussian', maxSize: 12 })).toMatchObject([
+      { sigma: expect.toSatisfy((sigma) => sigma <= 2) },
+    ]);
   });
 
   it('gives the same answer on any number of threads', async () => {

@@ -1,2 +1,0 @@
-export { type CalibrateFieldOptions, type CalibrationPair, calibrateField } from './calibrate.js';
-export { type EstimateFieldOptions, estimateField } from './estimate.js';

@@ -1,6 +1,0 @@
-export {
-  type Candidate,
-  estimateParametric,
-  type ParametricModel,
-  type ParametricOptions,
-} from './estimate.js';

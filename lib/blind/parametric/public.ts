@@ -1,7 +1,0 @@
-export {
-  designMotionTemplate,
-  estimateMotionByTemplate,
-  type MotionTemplate,
-  type MotionTemplateOptions,
-  type TemplateSearchOptions,
-} from './template.js';

@@ -1,0 +1,98 @@
+// Written by scripts/bindings.mts from the prototypes marked DEBLUR_OPERATION. Change those, and build.
+import type { Pixels, Plane, Samples } from './samples.js';
+
+/** An array that the operation borrows to read, and one that it writes. Any other is copied. */
+type Read<T> = T;
+type Written<T> = T;
+
+export interface Rect { left: number; top: number; width: number; height: number }
+export interface Window { area: Rect; frameWidth: number; frameHeight: number; wraps: boolean }
+export interface FieldSource { grey: Read<Plane<Float32Array>>; valid: Read<Plane<Float32Array>>; window: Window; gain: number; noise: number }
+export type Gauge = 'sum' | 'centre' | 'free';
+export interface MatrixModel { psfSize: number; frames: Read<Plane<Float64Array>>; images: Written<Plane<Float64Array>>; psfs: Written<Plane<Float64Array>>; support: Read<Plane<Uint8Array>>; low: number; high: number; gauge: Gauge }
+export type BlurFamily = 'none' | 'motion' | 'defocus' | 'gaussian';
+export interface BlurGuess { model: BlurFamily; size: number; angle: number }
+export interface SpectrumPrior { falloff: number; softness: number; lensRadius: number; slope: number; bend: number; anisotropy: number; twist: number; noiseSlope: number; blocks: number; tail: number; fill: number; fillWeight: number; fullWeightBelow: number }
+export interface FitSettings { prior: SpectrumPrior; sectors: number; steps: number; rivalCost: number }
+export interface BlurFit { blur: BlurGuess; fill: number; cost: number }
+export interface Ramp { first: number; last: number }
+export interface Falloff { tilt: number; softness: number }
+export interface KernelPrior { sparsity: number; floor: number; neighbours: number; smoothness: number; leastSmoothness: number }
+export interface RefineSettings { settlingRounds: number; rounds: number; annealing: Ramp; edgeShare: Ramp; textureDiscount: Ramp; falloff: Falloff; prior: KernelPrior }
+export interface RefinedKernel { kernel: Plane<Float64Array>; gains: Float32Array; cost: number }
+export type Domain = 'real' | 'complex';
+export type Direction = 'forward' | 'inverse';
+export interface Sampler { spacing: number; reach: number; runningIntegral: Float64Array; equalizer: Float64Array }
+export type Boundary = 'unknown' | 'reflect' | 'periodic' | 'zero';
+export interface KernelShape { x: number; y: number; spread: number; reach: number }
+export interface Picture { image: Read<Pixels>; mask?: Read<Pixels>; unit: number; clip: number; linearLight: boolean }
+export interface KernelField { data: Read<Float64Array>; width: number; height: number; columns: number; rows: number }
+export interface Problem { picture: Picture; field: KernelField; gain: number; boundary: Boundary; ceiling: number; tileSize: number; overlap: number }
+export interface PriorStep { tvWeight: number; tvThreshold: number; patchPenalty: number; momentum: number; noiseFactor: number; totalFactor: number }
+export interface LucySettings { accelerate: boolean; smoothing: number }
+export interface WienerFilter { noiseToSignal: Float64Array; cutoff: number }
+export interface Statistics { unit: number; mean: number; deviation: number }
+export interface NoiseReadings { fine: number; coarse: number; jpegStep: number }
+export interface Roughness { laplacian: number; variance: number }
+
+export interface Operations {
+  ayersDainty(args: { image: Read<Pixels>; unit: number; support: Read<Plane<Uint8Array>>; rounds: number; psf: Written<Plane<Float64Array>>; result: Written<Pixels> }): Float64Array;
+  refineField(args: { sources: FieldSource[]; kernels: Read<Plane<Float64Array>>[]; columns: number; rounds: number }): Plane<Float64Array>[];
+  calibrateField(args: { sources: FieldSource[]; sharp: Read<Plane<Float32Array>>[]; columns: number; rows: number; size: number; unitSum: boolean }): Plane<Float64Array>[];
+  stackColours(args: { images: Read<Pixels>[]; unit: number; rows: Written<Plane<Float64Array>> }): void;
+  unstackColours(args: { rows: Read<Plane<Float64Array>>; unit: number; images: Written<Pixels>[] }): void;
+  readSupport(args: { image: Read<Pixels>; support: Written<Plane<Uint8Array>> }): number;
+  setPsfs(args: { model: MatrixModel; psf: Read<Plane<Float64Array>> }): void;
+  setImages(args: { model: MatrixModel; from: Read<Plane<Float64Array>>; scale: number; twoLevel: boolean }): void;
+  shareChanged(args: { model: MatrixModel; others: Read<Plane<Float64Array>> }): number;
+  fixGauge(args: { model: MatrixModel }): number;
+  fitImages(args: { model: MatrixModel; binaryPenalty: number; steps: number }): number;
+  fitPsfs(args: { model: MatrixModel; smoothness: number; steps: number }): void;
+  psfsFromSubspace(args: { model: MatrixModel; basis: Read<Plane<Float64Array>> }): void;
+  pseudoInverseRound(args: { model: MatrixModel }): void;
+  drownArtefacts(args: { power: Read<Plane<Float32Array>> }): Plane<Float32Array>;
+  fitSpectrum(args: { power: Read<Plane<Float32Array>>; noise: number; starts: BlurGuess[]; settings: FitSettings; ripple?: Written<Plane<Float32Array>> }): BlurFit[];
+  findStripes(args: { ripple: Read<Plane<Float32Array>>; longest: number; count: number }): BlurGuess[];
+  logSpectrum(args: { power: Read<Plane<Float32Array>>; floor?: number }): Plane<Float32Array>;
+  directionScores(args: { spectrum: Read<Plane<Float32Array>>; width: number }): Float64Array;
+  matchStripes(args: { spectrum: Read<Plane<Float32Array>>; angles: Float64Array; shortest: number; longest: number }): BlurGuess;
+  templateMerits(args: { size: number; shortest: number; falloff: number; deviation: number; length: number; count: number }): Float64Array;
+  refineKernel(args: { grey: Read<Plane<Float32Array>>; valid: Read<Plane<Float32Array>>; noise: number; window: Rect; settings: RefineSettings; start: Read<Plane<Float64Array>>; gains: Float32Array }): RefinedKernel;
+  transform(args: { domain: Domain; direction: Direction; rows: number; columns: number; input: Read<Samples>; output: Written<Samples> }): void;
+  downsample(args: { from: Read<Pixels>; sampler: Sampler; fullAlpha: number; white: number; to: Written<Pixels> }): void;
+  filterSeparable(args: { image: Read<Pixels>; taps: Float64Array; boundary: Boundary; white: number; result: Written<Pixels> }): void;
+  copySamples(args: { from: Read<Samples>; to: Written<Samples> }): number;
+  convertImage(args: { from: Read<Pixels>; colourFactor: number; alphaFactor: number; to: Written<Pixels> }): void;
+  blend(args: { original: Read<Pixels>; share: number; result: Written<Pixels> }): void;
+  keepAlpha(args: { image: Read<Pixels>; result: Written<Pixels> }): void;
+  shrinkPlane(args: { from: Read<Plane<Float32Array>>; factor: number; to: Written<Plane<Float32Array>> }): void;
+  measureKernel(args: { kernel: Read<Plane<Float64Array>> }): KernelShape;
+  cropKernel(args: { kernel: Read<Plane<Float64Array>>; x: number; y: number; reachX: number; reachY: number }): Plane<Float64Array>;
+  centreKernel(args: { kernel: Read<Plane<Float64Array>> }): Plane<Float64Array>;
+  resizeKernel(args: { kernel: Read<Plane<Float64Array>>; factor: number }): Plane<Float64Array>;
+  trimKernel(args: { kernel: Read<Plane<Float64Array>>; margin: number; mostReach: number }): Plane<Float64Array>;
+  compareKernels(args: { first: Read<Plane<Float64Array>>; second: Read<Plane<Float64Array>> }): number;
+  svd(args: { matrix: Read<Plane<Float64Array>>; u: Written<Plane<Float64Array>>; vt: Written<Plane<Float64Array>> }): Float64Array;
+  pseudoInverse(args: { matrix: Read<Plane<Float64Array>>; tolerance: number; inverse: Written<Plane<Float64Array>> }): void;
+  transferPower(args: { kernel: Read<Plane<Float64Array>>; size: number }): Plane<Float64Array>;
+  convolve(args: { picture: Picture; field: KernelField; boundary: Boundary; result: Written<Pixels> }): void;
+  restoreByAdmm(args: { problem: Problem; schedule: PriorStep[]; result: Written<Pixels> }): void;
+  restoreByLucy(args: { problem: Problem; settings: LucySettings; steps: number; result: Written<Pixels> }): void;
+  countLucySteps(args: { problem: Problem; settings: LucySettings; probe: Rect; noise: number; mostSteps: number }): number;
+  periodicWiener(args: { problem: Problem; filter: WienerFilter; result: Written<Pixels> }): void;
+  wiener(args: { problem: Problem; filter: WienerFilter; result: Written<Pixels> }): void;
+  solveDirect(args: { picture: Picture; field: KernelField; boundary: Boundary; result: Written<Pixels> }): boolean;
+  directAmplification(args: { field: KernelField; width: number; height: number; boundary: Boundary }): number;
+  windowedTransfer(args: { kernel: Read<Plane<Float64Array>>; size: number }): Plane<Float32Array>;
+  fitNoise(args: { power: Read<Plane<Float32Array>>; transfer: Read<Plane<Float32Array>>; lowest: number; highest: number; variances: Float64Array }): Float64Array;
+  measureStatistics(args: { image: Read<Pixels> }): Statistics;
+  anyHidden(args: { picture: Picture }): boolean;
+  fillHidden(args: { picture: Picture; filled: Written<Pixels> }): void;
+  readNoise(args: { picture: Picture }): NoiseReadings;
+  readLuminance(args: { picture: Picture; left: number; top: number; step: number; grey: Written<Plane<Float32Array>>; valid: Written<Plane<Float32Array>> }): number;
+  findWindow(args: { grey: Read<Plane<Float32Array>>; valid: Read<Plane<Float32Array>>; width: number; height: number }): Rect;
+  gradientEvenness(args: { grey: Read<Plane<Float32Array>>; step: number }): number;
+  measureRoughness(args: { grey: Read<Plane<Float32Array>> }): Roughness;
+  powerSpectrum(args: { picture: Picture; region: Rect; size: number; mostTiles: number }): Plane<Float32Array>;
+  ringMeans(args: { power: Read<Plane<Float32Array>>; count: number }): Float64Array;
+}

@@ -1,2 +1,0 @@
-export { type SharpeningOperatorOptions, sharpeningOperator } from './operator.js';
-export { type SharpenOptions, sharpen } from './sharpen.js';

@@ -1,0 +1,63 @@
+import { clamp, once } from '../core/helpers.js';
+import { colourCount } from '../core/image.js';
+import type { Job } from '../core/job.js';
+import type { KernelField, Problem } from '../core/operations.js';
+import { isFloats, type Pixels } from '../core/samples.js';
+import { measureSpectrum, type Survey } from '../survey/survey.js';
+import { effectiveNoise, type Spectra } from './effective-noise.js';
+import type { RestoreSettings } from './options.js';
+
+/** A picture to restore, and the measures from which every weight is set, all as solvers see the samples. */
+export interface Task {
+  problem: Problem;
+  settings: RestoreSettings;
+  colours: number;
+  /** The standard deviation of the picture. */
+  contrast: number;
+  /** Each is measured only when asked for. The noise takes `strength` into account; see `effectiveNoise`. */
+  spectra(): Promise<Spectra>;
+  noise(extrapolate?: boolean): Promise<number>;
+}
+
+// No PSF is exact, and single precision has limits: the noise is never taken as less than this share of the contrast.
+const leastNoise = 1e-3;
+const mostNoise = 100;
+const leastContrast = 1e-4;
+/** Tiles of the spectrum along each side. Few keep to the middle of the frame, where a measured PSF is truest. */
+const tilesFor = ({ width, height }: Pixels): number => Math.min(3, Math.ceil(Math.max(width, height) / 256));
+
+/** How many PSF widths a tile's edge disturbs each method for. What a PSF with zeros cannot see rings furthest. */
+const overlapOf = { auto: 5, tv: 5, 'richardson-lucy': 1.5, wiener: 8, inverse: 8, direct: 0 };
+
+/** The slope of linear light against its sRGB value. */
+const srgbSlope = (value: number): number => (2.4 / 1.055) * ((Math.max(value, 0.1) + 0.055) / 1.055) ** 1.4;
+
+/** `field` sums to 1, and `gain` is the sum that it had. */
+export function poseTask(job: Job, survey: Survey, field: KernelField, gain: number, settings: RestoreSettings): Task {
+  const { boundary = 'unknown', linearLight = false, strength = 1, white } = settings;
+  const { statistics, original: image } = survey;
+  const unit = linearLight ? Math.max(survey.white ?? 1, statistics.unit) : statistics.unit;
+  const shrink = statistics.unit / unit;
+  const slope = linearLight ? srgbSlope((statistics.mean + statistics.deviation) * shrink) : 1;
+  const contrast = Math.max(statistics.deviation * shrink * slope, leastContrast);
+  const picture = { ...survey.picture, unit, linearLight };
+  // So that 12-bit data in 16-bit samples stays 12-bit.
+  const ceiling = isFloats(image.data) || !white || gain < 0 ? Infinity : (white * gain) / unit;
+  const tileSize = Math.min(settings.tileSize ?? 0, Math.max(image.width, image.height));
+  const problem = { picture, field, gain, boundary, ceiling, tileSize, overlap: overlapOf[settings.method ?? 'auto'] };
+
+  const colours = colourCount(image);
+  const spectra = once(async () => {
+    const power = await measureSpectrum(job, picture, tilesFor(image));
+    const transfer = await job.quiet.run('windowedTransfer', { kernel: field, size: power.height });
+    return { power, transfer, colours, pixels: image.width * image.height };
+  });
+  const [scale, least] = [slope / unit, leastNoise * contrast];
+  const measure = async (extrapolate: boolean): Promise<number> => {
+    const ofOnePsf = field.columns * field.rows === 1 ? await spectra() : undefined;
+    return effectiveNoise(job.quiet, await survey.noise(), ofOnePsf, { scale, least: least / scale, extrapolate });
+  };
+  const noise = async (extrapolate = true): Promise<number> =>
+    clamp((scale * (settings.noise ?? (await measure(extrapolate)))) / strength, least, mostNoise * contrast);
+  return { problem, settings, colours, contrast, spectra, noise };
+}

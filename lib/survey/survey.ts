@@ -1,0 +1,47 @@
+import { once } from '../core/helpers.js';
+import { boundsOf, type CheckedImage } from '../core/image.js';
+import type { Job } from '../core/job.js';
+import type { Picture, Statistics } from '../core/operations.js';
+import { type Plane, type Samples, typeMaximum } from '../core/samples.js';
+import { fillHidden } from './hidden.js';
+import { measureNoise, type Noise } from './noise.js';
+
+/** What is measured on an image once, and handed to every estimator and solver. */
+export interface Survey<T extends Samples = Samples> {
+  original: CheckedImage<T>;
+  /** The image with its hidden pixels filled, and which of its samples are unknown. It is read in the statistics' unit. */
+  picture: Picture & { image: CheckedImage<T> };
+  statistics: Statistics;
+  /** The level at which samples clip, if they do. */
+  white: number | undefined;
+  /** Measured when first asked for. */
+  noise(): Promise<Noise>;
+}
+
+/** Noise and JPEG scatter the samples of a clipped highlight a little under white. */
+const clippedShare = 0.98;
+
+export async function surveyImage<T extends Samples>(
+  job: Job,
+  original: CheckedImage<T>,
+  { white = typeMaximum(original.data), mask }: { white?: number; mask?: CheckedImage } = {},
+): Promise<Survey<T>> {
+  const image = await fillHidden(job, original, mask);
+  const statistics = await job.quiet.run('measureStatistics', { image });
+  const picture = { image, mask, unit: statistics.unit, clip: clippedShare * (white ?? Infinity), linearLight: false };
+  return { original, picture, statistics, white, noise: once(() => measureNoise(job, picture)) };
+}
+
+/** Past this, a larger tile costs more than its finer bins tell. */
+const largestTile = 256;
+
+/** A picture's power spectrum, as half of a square tile's, from at most `mostTiles` along each side. */
+export function measureSpectrum(
+  job: Job,
+  picture: Picture,
+  mostTiles: number,
+  region = boundsOf(picture.image),
+): Promise<Plane> {
+  const size = Math.min(largestTile, 2 ** Math.ceil(Math.log2(Math.max(2, Math.min(region.width, region.height)))));
+  return job.quiet.run('powerSpectrum', { picture, region, size, mostTiles });
+}

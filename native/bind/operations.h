@@ -1,0 +1,117 @@
+// Written by scripts/bindings.mts from the prototypes marked DEBLUR_OPERATION. Change those, and build.
+// clang-format off
+#pragma once
+
+#include "bind/values.h"
+#include "blind/ayers_dainty/ayers_dainty.h"
+#include "blind/field/field.h"
+#include "blind/matrix/model.h"
+#include "blind/parametric/parametric.h"
+#include "blind/shake/shake.h"
+#include "fft/transform.h"
+#include "filters/filters.h"
+#include "image/image.h"
+#include "image/resample.h"
+#include "kernel/kernel.h"
+#include "linalg/svd.h"
+#include "operators/spectral.h"
+#include "restore/restore.h"
+#include "survey/survey.h"
+
+namespace deblur::bind {
+
+template <> struct Declared<Rect> { template <class R, class V> static void fields(R& record, const V& visit) { visit("left", record.left); visit("top", record.top); visit("width", record.width); visit("height", record.height); } };
+template <> struct Declared<Window> { template <class R, class V> static void fields(R& record, const V& visit) { visit("area", record.area); visit("frameWidth", record.frameWidth); visit("frameHeight", record.frameHeight); visit("wraps", record.wraps); } };
+template <> struct Declared<FieldSource> { template <class R, class V> static void fields(R& record, const V& visit) { visit("grey", record.grey); visit("valid", record.valid); visit("window", record.window); visit("gain", record.gain); visit("noise", record.noise); } };
+template <> struct Declared<Gauge> { static constexpr const char* names[] = {"sum", "centre", "free"}; };
+template <> struct Declared<MatrixModel> { template <class R, class V> static void fields(R& record, const V& visit) { visit("psfSize", record.psfSize); visit("frames", record.frames); visit("images", record.images); visit("psfs", record.psfs); visit("support", record.support); visit("low", record.low); visit("high", record.high); visit("gauge", record.gauge); } };
+template <> struct Declared<BlurFamily> { static constexpr const char* names[] = {"none", "motion", "defocus", "gaussian"}; };
+template <> struct Declared<BlurGuess> { template <class R, class V> static void fields(R& record, const V& visit) { visit("model", record.model); visit("size", record.size); visit("angle", record.angle); } };
+template <> struct Declared<SpectrumPrior> { template <class R, class V> static void fields(R& record, const V& visit) { visit("falloff", record.falloff); visit("softness", record.softness); visit("lensRadius", record.lensRadius); visit("slope", record.slope); visit("bend", record.bend); visit("anisotropy", record.anisotropy); visit("twist", record.twist); visit("noiseSlope", record.noiseSlope); visit("blocks", record.blocks); visit("tail", record.tail); visit("fill", record.fill); visit("fillWeight", record.fillWeight); visit("fullWeightBelow", record.fullWeightBelow); } };
+template <> struct Declared<FitSettings> { template <class R, class V> static void fields(R& record, const V& visit) { visit("prior", record.prior); visit("sectors", record.sectors); visit("steps", record.steps); visit("rivalCost", record.rivalCost); } };
+template <> struct Declared<BlurFit> { template <class R, class V> static void fields(R& record, const V& visit) { visit("blur", record.blur); visit("fill", record.fill); visit("cost", record.cost); } };
+template <> struct Declared<Ramp> { template <class R, class V> static void fields(R& record, const V& visit) { visit("first", record.first); visit("last", record.last); } };
+template <> struct Declared<Falloff> { template <class R, class V> static void fields(R& record, const V& visit) { visit("tilt", record.tilt); visit("softness", record.softness); } };
+template <> struct Declared<KernelPrior> { template <class R, class V> static void fields(R& record, const V& visit) { visit("sparsity", record.sparsity); visit("floor", record.floor); visit("neighbours", record.neighbours); visit("smoothness", record.smoothness); visit("leastSmoothness", record.leastSmoothness); } };
+template <> struct Declared<RefineSettings> { template <class R, class V> static void fields(R& record, const V& visit) { visit("settlingRounds", record.settlingRounds); visit("rounds", record.rounds); visit("annealing", record.annealing); visit("edgeShare", record.edgeShare); visit("textureDiscount", record.textureDiscount); visit("falloff", record.falloff); visit("prior", record.prior); } };
+template <> struct Declared<RefinedKernel> { template <class R, class V> static void fields(R& record, const V& visit) { visit("kernel", record.kernel); visit("gains", record.gains); visit("cost", record.cost); } };
+template <> struct Declared<Domain> { static constexpr const char* names[] = {"real", "complex"}; };
+template <> struct Declared<Direction> { static constexpr const char* names[] = {"forward", "inverse"}; };
+template <> struct Declared<Sampler> { template <class R, class V> static void fields(R& record, const V& visit) { visit("spacing", record.spacing); visit("reach", record.reach); visit("runningIntegral", record.runningIntegral); visit("equalizer", record.equalizer); } };
+template <> struct Declared<Boundary> { static constexpr const char* names[] = {"unknown", "reflect", "periodic", "zero"}; };
+template <> struct Declared<KernelShape> { template <class R, class V> static void fields(R& record, const V& visit) { visit("x", record.x); visit("y", record.y); visit("spread", record.spread); visit("reach", record.reach); } };
+template <> struct Declared<Picture> { template <class R, class V> static void fields(R& record, const V& visit) { visit("image", record.image); visit("mask", record.mask); visit("unit", record.unit); visit("clip", record.clip); visit("linearLight", record.linearLight); } };
+template <> struct Declared<KernelField> { template <class R, class V> static void fields(R& record, const V& visit) { visit("data", record.data); visit("width", record.width); visit("height", record.height); visit("columns", record.columns); visit("rows", record.rows); } };
+template <> struct Declared<Problem> { template <class R, class V> static void fields(R& record, const V& visit) { visit("picture", record.picture); visit("field", record.field); visit("gain", record.gain); visit("boundary", record.boundary); visit("ceiling", record.ceiling); visit("tileSize", record.tileSize); visit("overlap", record.overlap); } };
+template <> struct Declared<PriorStep> { template <class R, class V> static void fields(R& record, const V& visit) { visit("tvWeight", record.tvWeight); visit("tvThreshold", record.tvThreshold); visit("patchPenalty", record.patchPenalty); visit("momentum", record.momentum); visit("noiseFactor", record.noiseFactor); visit("totalFactor", record.totalFactor); } };
+template <> struct Declared<LucySettings> { template <class R, class V> static void fields(R& record, const V& visit) { visit("accelerate", record.accelerate); visit("smoothing", record.smoothing); } };
+template <> struct Declared<WienerFilter> { template <class R, class V> static void fields(R& record, const V& visit) { visit("noiseToSignal", record.noiseToSignal); visit("cutoff", record.cutoff); } };
+template <> struct Declared<Statistics> { template <class R, class V> static void fields(R& record, const V& visit) { visit("unit", record.unit); visit("mean", record.mean); visit("deviation", record.deviation); } };
+template <> struct Declared<NoiseReadings> { template <class R, class V> static void fields(R& record, const V& visit) { visit("fine", record.fine); visit("coarse", record.coarse); visit("jpegStep", record.jpegStep); } };
+template <> struct Declared<Roughness> { template <class R, class V> static void fields(R& record, const V& visit) { visit("laplacian", record.laplacian); visit("variance", record.variance); } };
+
+template <class Value>
+Work<Value> operationNamed(const std::string& name, const Value& record) {
+  if (name == "ayersDainty") return unpack(record, deblur::ayersDainty, {"image", "unit", "support", "rounds", "psf", "result", "context"});
+  if (name == "refineField") return unpack(record, deblur::refineField, {"sources", "kernels", "columns", "rounds", "context"});
+  if (name == "calibrateField") return unpack(record, deblur::calibrateField, {"sources", "sharp", "columns", "rows", "size", "unitSum", "context"});
+  if (name == "stackColours") return unpack(record, deblur::stackColours, {"images", "unit", "rows", "context"});
+  if (name == "unstackColours") return unpack(record, deblur::unstackColours, {"rows", "unit", "images", "context"});
+  if (name == "readSupport") return unpack(record, deblur::readSupport, {"image", "support"});
+  if (name == "setPsfs") return unpack(record, deblur::setPsfs, {"model", "psf"});
+  if (name == "setImages") return unpack(record, deblur::setImages, {"model", "from", "scale", "twoLevel"});
+  if (name == "shareChanged") return unpack(record, deblur::shareChanged, {"model", "others"});
+  if (name == "fixGauge") return unpack(record, deblur::fixGauge, {"model"});
+  if (name == "fitImages") return unpack(record, deblur::fitImages, {"model", "binaryPenalty", "steps", "context"});
+  if (name == "fitPsfs") return unpack(record, deblur::fitPsfs, {"model", "smoothness", "steps", "context"});
+  if (name == "psfsFromSubspace") return unpack(record, deblur::psfsFromSubspace, {"model", "basis", "context"});
+  if (name == "pseudoInverseRound") return unpack(record, deblur::pseudoInverseRound, {"model", "context"});
+  if (name == "drownArtefacts") return unpack(record, deblur::drownArtefacts, {"power"});
+  if (name == "fitSpectrum") return unpack(record, deblur::fitSpectrum, {"power", "noise", "starts", "settings", "ripple", "context"});
+  if (name == "findStripes") return unpack(record, deblur::findStripes, {"ripple", "longest", "count", "context"});
+  if (name == "logSpectrum") return unpack(record, deblur::logSpectrum, {"power", "floor"});
+  if (name == "directionScores") return unpack(record, deblur::directionScores, {"spectrum", "width"});
+  if (name == "matchStripes") return unpack(record, deblur::matchStripes, {"spectrum", "angles", "shortest", "longest", "context"});
+  if (name == "templateMerits") return unpack(record, deblur::templateMerits, {"size", "shortest", "falloff", "deviation", "length", "count"});
+  if (name == "refineKernel") return unpack(record, deblur::refineKernel, {"grey", "valid", "noise", "window", "settings", "start", "gains", "context"});
+  if (name == "transform") return unpack(record, deblur::transform, {"domain", "direction", "rows", "columns", "input", "output", "context"});
+  if (name == "downsample") return unpack(record, deblur::downsample, {"from", "sampler", "fullAlpha", "white", "to", "context"});
+  if (name == "filterSeparable") return unpack(record, deblur::filterSeparable, {"image", "taps", "boundary", "white", "result", "context"});
+  if (name == "copySamples") return unpack(record, deblur::copySamples, {"from", "to"});
+  if (name == "convertImage") return unpack(record, deblur::convertImage, {"from", "colourFactor", "alphaFactor", "to", "context"});
+  if (name == "blend") return unpack(record, deblur::blend, {"original", "share", "result", "context"});
+  if (name == "keepAlpha") return unpack(record, deblur::keepAlpha, {"image", "result", "context"});
+  if (name == "shrinkPlane") return unpack(record, deblur::shrinkPlane, {"from", "factor", "to", "context"});
+  if (name == "measureKernel") return unpack(record, deblur::measureKernel, {"kernel"});
+  if (name == "cropKernel") return unpack(record, deblur::cropKernel, {"kernel", "x", "y", "reachX", "reachY"});
+  if (name == "centreKernel") return unpack(record, deblur::centreKernel, {"kernel"});
+  if (name == "resizeKernel") return unpack(record, deblur::resizeKernel, {"kernel", "factor"});
+  if (name == "trimKernel") return unpack(record, deblur::trimKernel, {"kernel", "margin", "mostReach"});
+  if (name == "compareKernels") return unpack(record, deblur::compareKernels, {"first", "second", "context"});
+  if (name == "svd") return unpack(record, deblur::svd, {"matrix", "u", "vt", "context"});
+  if (name == "pseudoInverse") return unpack(record, deblur::pseudoInverse, {"matrix", "tolerance", "inverse", "context"});
+  if (name == "transferPower") return unpack(record, deblur::transferPower, {"kernel", "size", "context"});
+  if (name == "convolve") return unpack(record, deblur::convolve, {"picture", "field", "boundary", "result", "context"});
+  if (name == "restoreByAdmm") return unpack(record, deblur::restoreByAdmm, {"problem", "schedule", "result", "context"});
+  if (name == "restoreByLucy") return unpack(record, deblur::restoreByLucy, {"problem", "settings", "steps", "result", "context"});
+  if (name == "countLucySteps") return unpack(record, deblur::countLucySteps, {"problem", "settings", "probe", "noise", "mostSteps", "context"});
+  if (name == "periodicWiener") return unpack(record, deblur::periodicWiener, {"problem", "filter", "result", "context"});
+  if (name == "wiener") return unpack(record, deblur::wiener, {"problem", "filter", "result", "context"});
+  if (name == "solveDirect") return unpack(record, deblur::solveDirect, {"picture", "field", "boundary", "result", "context"});
+  if (name == "directAmplification") return unpack(record, deblur::directAmplification, {"field", "width", "height", "boundary", "context"});
+  if (name == "windowedTransfer") return unpack(record, deblur::windowedTransfer, {"kernel", "size", "context"});
+  if (name == "fitNoise") return unpack(record, deblur::fitNoise, {"power", "transfer", "lowest", "highest", "variances", "context"});
+  if (name == "measureStatistics") return unpack(record, deblur::measureStatistics, {"image", "context"});
+  if (name == "anyHidden") return unpack(record, deblur::anyHidden, {"picture", "context"});
+  if (name == "fillHidden") return unpack(record, deblur::fillHidden, {"picture", "filled", "context"});
+  if (name == "readNoise") return unpack(record, deblur::readNoise, {"picture", "context"});
+  if (name == "readLuminance") return unpack(record, deblur::readLuminance, {"picture", "left", "top", "step", "grey", "valid", "context"});
+  if (name == "findWindow") return unpack(record, deblur::findWindow, {"grey", "valid", "width", "height", "context"});
+  if (name == "gradientEvenness") return unpack(record, deblur::gradientEvenness, {"grey", "step", "context"});
+  if (name == "measureRoughness") return unpack(record, deblur::measureRoughness, {"grey"});
+  if (name == "powerSpectrum") return unpack(record, deblur::powerSpectrum, {"picture", "region", "size", "mostTiles", "context"});
+  if (name == "ringMeans") return unpack(record, deblur::ringMeans, {"power", "count"});
+  throw std::invalid_argument("there is no operation called " + name);
+}
+
+}  // namespace deblur::bind

@@ -1,0 +1,56 @@
+#pragma once
+
+// The operations on a picture whose blur is known.
+
+#include "restore/problem.h"
+#include "solvers/patch_prior.h"
+#include "solvers/richardson_lucy.h"
+
+namespace deblur {
+
+// Blurs the colour channels, in double precision if the samples are.
+DEBLUR_OPERATION void convolve(const Picture& picture, const KernelField& field, Boundary boundary,
+                               const OutputImage& result, const Context& context);
+
+// ADMM with total variation and a patch denoiser, with a step for each entry of the schedule but the last.
+DEBLUR_OPERATION void restoreByAdmm(const Problem& problem, const std::vector<PriorStep>& schedule,
+                                    const OutputImage& result, const Context& context);
+
+DEBLUR_OPERATION void restoreByLucy(const Problem& problem, LucySettings settings, int steps, const OutputImage& result,
+                                    const Context& context);
+
+// The number of Richardson–Lucy steps after which a step fits more noise than scene in `probe`, for every tile.
+DEBLUR_OPERATION int countLucySteps(const Problem& problem, LucySettings settings, Rect probe, double noise,
+                                    int mostSteps, const Context& context);
+
+struct WienerFilter {
+  std::vector<double> noiseToSignal;  // 1/SNR at even steps of radial frequency from 0 to √½; one value if constant
+  double cutoff = 1;
+};
+
+// The textbook filter, on the whole picture at once. The result may be the picture itself.
+DEBLUR_OPERATION void periodicWiener(const Problem& problem, const WienerFilter& filter, const OutputImage& result,
+                                     const Context& context);
+
+// First continues the data past the frame, and under hidden or clipped pixels, with what the blur makes likely there.
+DEBLUR_OPERATION void wiener(const Problem& problem, const WienerFilter& filter, const OutputImage& result,
+                             const Context& context);
+
+// Solves H·x = b exactly for each colour channel. Returns false if a solution was not found.
+DEBLUR_OPERATION bool solveDirect(const Picture& picture, const KernelField& field, Boundary boundary,
+                                  const OutputImage& result, const Context& context);
+
+// By how much that amplifies white noise, against what the kernels' own gain would; or infinity if it fails.
+DEBLUR_OPERATION double directAmplification(const KernelField& field, int width, int height, Boundary boundary,
+                                            const Context& context);
+
+// |H|² as a power spectrum of this size shows it: spread by the window of its tiles.
+DEBLUR_OPERATION Plane<float> windowedTransfer(PlaneView<const double> kernel, int size, const Context& context);
+
+// How badly noise of each variance explains a spectrum from frequency `lowest` to `highest`, given that `transfer`.
+// All zeros if the picture is too small to tell.
+DEBLUR_OPERATION std::vector<double> fitNoise(PlaneView<const float> power, PlaneView<const float> transfer,
+                                              double lowest, double highest, const std::vector<double>& variances,
+                                              const Context& context);
+
+}  // namespace deblur

@@ -1,0 +1,75 @@
+#include "solvers/admm.h"
+
+#include "image/arithmetic.h"
+#include "solvers/frame.h"
+
+namespace deblur {
+
+Penalty SmoothPrior::advance(const Channels& /*estimate*/, Channels& pull, const Context& /*context*/) {
+  // Unmeasured pixels settle quickly under a heavy penalty, so it starts heavy.
+  const double first = std::max(weight_, 0.1);
+  const double done = std::min(1.0, 1.5 * step_++ / steps_);
+  for (Plane<float>& plane : pull) fillPlane(plane, 0.0F);
+  return {0, first * std::pow(weight_ / first, done)};
+}
+
+Admm::Admm(const Observation& observation, Blur<float>& blur, std::unique_ptr<Prior> prior, const Context& context)
+    : observation_(observation),
+      blur_(blur),
+      prior_(std::move(prior)),
+      estimate_(copyOf(observation.channels)),
+      blurred_(observation.blankChannels()),
+      pull_(observation.blankChannels()) {
+  if (isFrameBound(observation)) {
+    frameMultipliers_ = observation.blankChannels();
+    mirrorCounts_ = Plane<float>(observation.width(), observation.height());
+    fillPlane(mirrorCounts_, 1.0F);
+    foldFrame(observation, mirrorCounts_);
+  }
+  for (size_t c = 0; c < estimate_.size(); ++c) {
+    completions_.emplace_back(observation, c);
+    extendFrame(observation, estimate_[c]);
+    blur_.forward(estimate_[c], blurred_[c], context);
+  }
+}
+
+// One more split variable: the nearest picture that obeys the boundary.
+void Admm::pullToFrame(size_t channel, double weight, const Context& context) {
+  Plane<float>& multipliers = frameMultipliers_[channel];
+  combine<float>(1, multipliers, 1, estimate_[channel], context);
+  Plane<float> nearest = copyOf(multipliers.view());
+  foldFrame(observation_, nearest);
+  const auto mean = [](float sum, float count) { return sum / std::max(1.0F, count); };
+  mapPlanes(context, nearest, mean, nearest, mirrorCounts_);
+  extendFrame(observation_, nearest);
+  combine<float>(1, multipliers, -1, nearest, context);
+  combine<float>(1, nearest, -1, multipliers, context);
+  combine<float>(1, pull_[channel], weight, nearest, context);
+}
+
+void Admm::step(const Context& context) {
+  // Momentum near 1 keeps the border swinging, and the frame's multipliers bear less still.
+  const float most = isFrameBound(observation_) ? 0.5F : 0.89F;
+  const float momentum = steps_ < 2 ? 0 : std::min(most, static_cast<float>(steps_ - 1) / static_cast<float>(steps_));
+  ++steps_;
+  Penalty penalty = prior_->advance(estimate_, pull_, context);
+  const double frameWeight = isFrameBound(observation_) ? penalty.gradient / 2 : 0;
+  penalty.identity += frameWeight;
+  for (size_t c = 0; c < estimate_.size(); ++c) {
+    if (frameWeight > 0) pullToFrame(c, frameWeight, context);
+    completions_[c].update(blurred_[c], momentum);
+    blur_.solve(completions_[c].data(), pull_[c], penalty, estimate_[c], blurred_[c], context);
+  }
+}
+
+PlaneView<const float> Admm::continuedData(size_t channel) {
+  completions_[channel].update(blurred_[channel], 0);
+  return completions_[channel].data();
+}
+
+Channels Admm::finish(const Context& context) {
+  prior_->finish(estimate_, pull_, context);
+  return std::move(estimate_);
+}
+
+}  // namespace deblur

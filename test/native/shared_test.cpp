@@ -1,0 +1,80 @@
+#include "check.h"
+#include "image/resample.h"
+#include "kernel/kernel.h"
+#include "optim/conjugate_gradients.h"
+#include "optim/fista.h"
+#include "optim/simplex.h"
+
+using namespace deblur;
+using namespace deblur::test;
+
+namespace {
+
+// An L of three taps about (5, 3), and a speck far from it.
+Kernel speckledHook() {
+  Kernel kernel(13, 9);
+  kernel.at(5, 3) = 0.5;
+  kernel.at(6, 3) = 0.3;
+  kernel.at(5, 4) = 0.19;
+  kernel.at(12, 8) = 0.01;
+  return kernel;
+}
+
+}  // namespace
+
+TEST(theSimplexProjectionMatchesItsClosedForm) {
+  std::vector<double> values = {0.9, -0.2, 0.5, 0.1};
+  SimplexProjection<double>()({values.data(), 2, 2, 2});
+  CHECK_BELOW(std::abs(values[0] - 0.7) + values[1] + std::abs(values[2] - 0.3) + values[3], 1e-15);
+}
+
+// Plain descent would leave 0.99¹⁰⁰ = 0.37 of the error.
+TEST(fistaIsFasterThanPlainDescent) {
+  const auto descend = [](PlaneView<const double> ahead, PlaneView<double> next) {
+    next.at(0, 0) = ahead.at(0, 0) - 0.01 * (ahead.at(0, 0) - 1);
+  };
+  CHECK_BELOW(std::abs(fista(Plane<double>(1, 1), 100, Context(), descend).at(0, 0) - 1), 0.05);
+}
+
+TEST(conjugateGradientsEndInAsManyStepsAsThereAreUnknowns) {
+  const auto multiply = [](PlaneView<const float> x, PlaneView<float> to) {
+    for (int i = 0; i < 3; ++i)
+      to.data[i] = static_cast<float>(2 + i) * x.data[i] - (i > 0 ? x.data[i - 1] : 0) - (i < 2 ? x.data[i + 1] : 0);
+  };
+  const Plane<float> truth = randomPlane<float>(3, 1, 1);
+  Plane<float> residual(3, 1);
+  Plane<float> ones(3, 1);
+  Plane<float> x(3, 1);
+  fillPlane<float>(ones, 1);
+  multiply(truth, residual);
+  conjugateGradients(multiply, ones, residual, 3, x, Context());
+  for (int i = 0; i < 3; ++i) CHECK_BELOW(std::abs(x.data[i] - truth.data[i]), 1e-5);
+}
+
+TEST(shrinkingKeepsARampInItsPlace) {
+  const Plane<float> ramp(61, 47);
+  forEachPlace(ramp, [](float& value, int x, int y) { value = static_cast<float>(x + 0.5 - 3 * (y + 0.5)); });
+  const Plane<float> small(30, 23);
+  shrinkPlane(ramp, 2, small, Context(2));
+  CHECK_BELOW(std::abs(small.at(11, 7) - 2 * (11.5 - 3 * 7.5)), 1e-4);
+}
+
+TEST(trimmingDropsASpeckAndKeepsTheTrail) {
+  const Kernel trimmed = trimKernel(speckledHook(), 0, 9);
+  CHECK(trimmed.width == 3 && trimmed.height == 3);
+  CHECK_BELOW(std::abs(trimmed.at(2, 1) - 0.3 / 0.99), 1e-12);
+}
+
+TEST(registeringBringsTheCentreOfLightToTheOrigin) {
+  const Kernel kernel = randomPlane<double>(7, 7, 3);
+  registerKernel(kernel);
+  CHECK_BELOW(std::hypot(measureKernel(kernel).x, measureKernel(kernel).y), 1e-3);
+}
+
+TEST(kernelsAreAlikeAtAnyShiftButNotWhenMirrored) {
+  const Kernel hook = speckledHook();
+  CHECK_BELOW(1 - compareKernels(hook, cropKernel(hook, 2, -1, 9, 9), Context()), 1e-5);
+  const Kernel mirrored(13, 9);
+  forEachPlace(mirrored, [&](double& tap, int x, int y) { tap = hook.at(12 - x, 8 - y); });
+  CHECK_BELOW(compareKernels(hook, mirrored, Context()), 0.99);
+}
