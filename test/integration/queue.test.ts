@@ -6,7 +6,6 @@ import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { deblur, deconvolve } from '../../lib/index.js';
 import { encodeImage, readImage } from '../../lib/io/index.js';
 import { connectQueue, startWorker } from '../../lib/queue/index.js';
-import storedJobs from '../queue/job-v1.json';
 import { checkout, launch, linkPackage, photo, scratchFolder } from '../support/commands.js';
 import { examplesOf, launchExample } from '../support/examples.js';
 import { freePort, ownRedis } from '../support/redis.js';
@@ -73,17 +72,10 @@ test('bytes come back as the API makes them, and the input leaves Redis', async 
   expect(await connection.ttl(`deblur:${name}:${id}:output`)).toBeGreaterThan(86_000);
 });
 
-test('jobs of version 1 run when another program stores them', async () => {
-  const { name, folder, queue, work } = await setUp();
-  const connection = rawRedis();
-  const foreign = new Queue(name, { connection });
-  await connection.set(`deblur:${name}:byBytes:input`, small);
-  for (const jobId of ['byPath', 'byBytes', 'withField']) await foreign.add('deblur', storedJobs[jobId], { jobId });
-  await foreign.add('deblur', { version: 2 }, { jobId: 'later' });
+test('a job of a later version fails by name', async () => {
+  const { name, queue, work } = await setUp();
+  await new Queue(name, { connection: rawRedis() }).add('deblur', { version: 2 }, { jobId: 'later' });
   await work();
-  expect(await queue.result('byPath')).toMatchObject({ output: 'out/photo.webp', format: 'webp' });
-  expect(await readImage(join(folder, 'out/photo.webp'))).toMatchObject({ width: 96, height: 70 });
-  for (const id of ['byBytes', 'withField']) expect((await readImage((await queue.result(id)).data)).width).toBe(96);
   await expect(queue.result('later')).rejects.toThrow(/has version 2/);
 });
 

@@ -1,9 +1,8 @@
-// job-v1.json is what release 0.1 stored. Such jobs may still be in someone's Redis, so the file is never edited.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { DeblurError } from '../../lib/index.js';
 import { loadFailure, loadJob, loadResult, storeFailure, storeJob } from '../../lib/queue/format.js';
-import stored from './job-v1.json';
+import stored from '../released/fixtures/job-v1.json';
 
 const psf = { width: 3, height: 2, data: Float64Array.of(0, 1, 2, 0.5, 4, 0) };
 const psfs = [
