@@ -11,6 +11,15 @@ export class UsageError extends Error {
   }
 }
 
+/** The result of one of the library's checks, whose refusal is then a usage error. */
+export function asUsage<T>(check: () => T): T {
+  try {
+    return check();
+  } catch (error) {
+    throw new UsageError(messageOf(error));
+  }
+}
+
 /** Ends the command with a status, when all has been said already. */
 export class ExitError extends Error {
   constructor(readonly status: number) {

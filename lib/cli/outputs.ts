@@ -3,16 +3,14 @@ import { existsSync, mkdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, parse, resolve } from 'node:path';
 import { DeblurError } from '../core/errors.js';
 import { systemReason } from '../io/files.js';
-import { formatOfPath, formats, type ImageFormat, unknownExtension } from '../io/formats.js';
-import { UsageError } from './failure.js';
+import { formatFor, formatOfPath, formats, type ImageFormat } from '../io/formats.js';
+import type { WriteOptions } from '../io/index.js';
+import { asUsage, UsageError } from './failure.js';
 import { standardStream } from './terminal.js';
 
-export interface OutputFlags {
+export interface OutputFlags extends Pick<WriteOptions, 'format' | 'quality' | 'white'> {
   output?: string;
   outDir?: string;
-  format?: ImageFormat;
-  quality?: number;
-  white?: number;
   overwrite?: boolean;
 }
 
@@ -46,17 +44,16 @@ function identityOf(path: string): string {
   return join(folder, basename(path).normalize().toLowerCase());
 }
 
-const files = (paths: (string | undefined)[]): string[] =>
+/** The values of flags that name files, some of which were left out. */
+type Paths = (string | undefined)[];
+
+const files = (paths: Paths): string[] =>
   paths.filter((path): path is string => path !== undefined && path !== standardStream);
 
 const overInput = (path: string): string => `${path} is an input; give another name, or --overwrite to replace it`;
 
 /** Refuses outputs that are inputs or each other, or that have no folder to go in. */
-export function checkDestinations(
-  outputs: (string | undefined)[],
-  inputs: (string | undefined)[],
-  overwrite = false,
-): void {
+export function checkDestinations(outputs: Paths, inputs: Paths, overwrite = false): void {
   const read = new Set(files(inputs).map(identityOf));
   const written = new Set<string>();
   for (const path of files(outputs)) {
@@ -77,12 +74,10 @@ function singleTask(input: string, output: string, format: ImageFormat | undefin
     return { input, output, format };
   }
   const named = formatOfPath(output);
-  if (!named && !format) {
-    const isFolder = statOf(output)?.isDirectory() || /[\\/]$/.test(output);
-    throw new UsageError(isFolder ? `${output} is a folder; use --out-dir` : unknownExtension(output).message);
-  }
+  const isFolder = statOf(output)?.isDirectory() || /[\\/]$/.test(output);
+  if (!named && !format && isFolder) throw new UsageError(`${output} is a folder; use --out-dir`);
   if (named && format && named !== format) throw new UsageError(`--format ${format} does not fit the name ${output}`);
-  return { input, output, format: named ?? format };
+  return { input, output, format: asUsage(() => formatFor(output, format)) };
 }
 
 function batchTasks(inputs: string[], folder: string, flags: OutputFlags, others: string[]): Task[] {
@@ -117,9 +112,9 @@ function makeFolder(folder: string): void {
 }
 
 /** Files that a command reads or writes beside its pictures. */
-export interface SideFiles {
-  read?: (string | undefined)[];
-  written?: (string | undefined)[];
+interface SideFiles {
+  read?: Paths;
+  written?: Paths;
 }
 
 /** One task for each input. No two share an output, and none replaces an input but its own, with --overwrite. */

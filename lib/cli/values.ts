@@ -1,12 +1,10 @@
 // Parsers of the values of flags.
 import { InvalidArgumentError } from 'commander';
-import type { Region } from '../index.js';
+import type { PsfField, Region } from '../index.js';
 import { formatNamed, formatNames, type ImageFormat } from '../io/formats.js';
+import { spelled } from '../io/psf/numbers.js';
 
-const decimal = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
-
-/** The number that the whole text spells, or NaN. `Number` alone takes '' and '0x10'. */
-const spelled = (text: string): number => (decimal.test(text.trim()) ? Number(text) : Number.NaN);
+const numbersIn = (list: string): number[] => list.split(',').map((text) => spelled(text.trim()));
 
 function refuse(allowed: string): never {
   throw new InvalidArgumentError(`It must be ${allowed}.`);
@@ -14,7 +12,7 @@ function refuse(allowed: string): never {
 
 function numberThat(allowed: string, test: (value: number) => boolean): (text: string) => number {
   return (text) => {
-    const value = spelled(text);
+    const value = spelled(text.trim());
     if (Number.isFinite(value) && test(value)) return value;
     return refuse(/\d,\d/.test(text) ? `${allowed}, written without a comma` : allowed);
   };
@@ -35,10 +33,7 @@ export function format(text: string): ImageFormat {
   return formatNamed(text) ?? refuse(`one of ${formatNames.join(', ')}`);
 }
 
-export interface Grid {
-  columns: number;
-  rows: number;
-}
+export type Grid = Pick<PsfField, 'columns' | 'rows'>;
 
 export function grid(text: string): Grid {
   const [, columns, rows] = /^([1-9]\d{0,3})[x×]([1-9]\d{0,3})$/i.exec(text) ?? refuse('COLUMNSxROWS, such as 3x3');
@@ -46,7 +41,7 @@ export function grid(text: string): Grid {
 }
 
 export function region(text: string): Region {
-  const values = text.split(',').map(spelled);
+  const values = numbersIn(text);
   const isValid =
     values.length === 4 && values.every((value, i) => Number.isSafeInteger(value) && value >= (i < 2 ? 0 : 1));
   if (!isValid) refuse('LEFT,TOP,WIDTH,HEIGHT in pixels, such as 100,50,640,480');
@@ -70,7 +65,7 @@ export function shape<T>(text: string, shapes: Record<string, Shape<T>>): () => 
   const [, name = '', list = ''] = /^(\w+):(.*)$/s.exec(text) ?? [];
   if (!Object.hasOwn(shapes, name)) refuse(`one of ${shapeForms(shapes)}`);
   const { parameters, build } = shapes[name];
-  const values = list.split(',').map(spelled);
+  const values = numbersIn(list);
   const needed = parameters.filter((parameter) => !parameter.startsWith('[')).length;
   if (values.length < needed || values.length > parameters.length || !values.every(Number.isFinite)) {
     refuse(`${shapeForms({ [name]: shapes[name] })}, with a point for decimals`);

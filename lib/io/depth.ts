@@ -1,6 +1,6 @@
-import { DeblurError } from '../core/errors.js';
 import { type CheckedImage, colourCount } from '../core/image.js';
 import { allocate, isFloats, typeMaximum } from '../core/samples.js';
+import { unsupported } from './files.js';
 import { formats, type ImageFormat } from './formats.js';
 import type { Warn } from './options.js';
 import { inSlices } from './slices.js';
@@ -11,7 +11,7 @@ export type Stored = Uint8Array | Uint16Array | Float32Array;
 const mostFarOut = 0.25;
 
 /** Scales 0 to `white` onto the whole of 8 or 16 bits, and counts the samples that fell outside. */
-export async function quantise(image: CheckedImage, bits: 8 | 16, white: number) {
+async function quantise(image: CheckedImage, bits: 8 | 16, white: number) {
   const { data } = image;
   const out = bits === 8 ? allocate(Uint8Array, data.length) : allocate(Uint16Array, data.length);
   const most = 2 ** bits - 1;
@@ -32,7 +32,7 @@ async function toFloat32(image: CheckedImage, name: string): Promise<CheckedImag
   await inSlices(data.length, (from, to) => {
     data.set(image.data.subarray(from, to), from);
     if (data.subarray(from, to).every(Number.isFinite)) return;
-    throw new DeblurError('UNSUPPORTED_FORMAT', `${name}: some samples are too large for the 32-bit floats of TIFF`);
+    throw unsupported(name, 'some samples are too large for the 32-bit floats of TIFF');
   });
   return { ...image, data };
 }
@@ -53,11 +53,8 @@ export async function fitDepth(
   const top = white ?? typeMaximum(data) ?? 1;
   const { image: fitted, clipped, farOut } = await quantise(image, bits, top);
   if (farOut > mostFarOut * image.width * image.height * colourCount(image)) {
-    throw new DeblurError(
-      'UNSUPPORTED_FORMAT',
-      `${name}: ${label} would clip this picture, whose samples lie far outside 0 to ${top}; ` +
-        'write a TIFF, or give the level of white',
-    );
+    const advice = 'write a TIFF, or give the level of white';
+    throw unsupported(name, `${label} would clip this picture, whose samples lie far outside 0 to ${top}; ${advice}`);
   }
   const [kind, better] = isFloats(data) ? ['floats', 'TIFF keeps'] : ['16 bits', 'PNG and TIFF keep'];
   const loss = clipped > 0 ? `, and ${clipped} samples outside it were clipped` : '';

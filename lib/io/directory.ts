@@ -33,7 +33,7 @@ const numberSizes = [0, 1, 1, 2, 4, 4, 1, 1, 2, 4, 4, 4, 8, 4];
 const childTags: number[] = [tags.exif, tags.gps, tags.interoperability];
 const entrySize = 12;
 
-export interface Field {
+interface Field {
   type: number;
   /** Little-endian, whatever the file's order. */
   bytes: Buffer;
@@ -45,10 +45,16 @@ export type Directory = Map<number, Field | Directory>;
 
 export const emptyTiff = (): Buffer => Buffer.from('II*\0\0\0\0\0', 'latin1');
 
-export const isBigEndian = (tiff: Buffer): boolean => tiff[0] === 0x4d;
+const isBigEndian = (tiff: Buffer): boolean => tiff[0] === 0x4d;
+
+const integerAt = (tiff: Buffer, at: number, size: number): number =>
+  isBigEndian(tiff) ? tiff.readUIntBE(at, size) : tiff.readUIntLE(at, size);
+
+/** Where the entries of the directory at `start` end, and its link to the next directory lies. */
+const entriesEnd = (tiff: Buffer, start: number): number => start + 2 + integerAt(tiff, start, 2) * entrySize;
 
 /** Reverses each number of `size` bytes, in place. */
-export function swapBytes(bytes: Buffer, size: number): Buffer {
+function swapBytes(bytes: Buffer, size: number): Buffer {
   if (size === 2) return bytes.swap16();
   if (size === 4) return bytes.swap32();
   return size === 8 ? bytes.swap64() : bytes;
@@ -74,15 +80,14 @@ export function integerOf(field: Field | Directory | undefined): number | undefi
  */
 export function readDirectory(tiff: Buffer): Directory | undefined {
   if (tiff.length < 8 || !['II*\0', 'MM\0*'].includes(tiff.toString('latin1', 0, 4))) return undefined;
-  const big = isBigEndian(tiff);
-  const read = (at: number, size: number): number => (big ? tiff.readUIntBE(at, size) : tiff.readUIntLE(at, size));
+  const read = (at: number, size: number): number => integerAt(tiff, at, size);
   // Each kind of child is followed once, and the values cannot outweigh the file, however the offsets overlap.
   const unvisited = new Set(childTags);
   let budget = tiff.length;
 
   const directoryAt = (start: number): Directory => {
     const directory: Directory = new Map();
-    const end = start + 2 > tiff.length ? 0 : Math.min(tiff.length, start + 2 + read(start, 2) * entrySize);
+    const end = start + 2 > tiff.length ? 0 : Math.min(tiff.length, entriesEnd(tiff, start));
     for (let at = start + 2; at + entrySize <= end; at += entrySize) {
       const [tag, type, pointer] = [read(at, 2), read(at + 2, 2), read(at + 8, 4)];
       if (childTags.includes(tag)) {
@@ -94,14 +99,27 @@ export function readDirectory(tiff: Buffer): Directory | undefined {
       if (length === 0 || length > budget || offset + length > tiff.length) continue;
       budget -= length;
       const bytes = Buffer.from(tiff.subarray(offset, offset + length));
-      directory.set(tag, { type, bytes: big ? swapBytes(bytes, numberSizes[type]) : bytes, offset });
+      directory.set(tag, { type, bytes: isBigEndian(tiff) ? swapBytes(bytes, numberSizes[type]) : bytes, offset });
     }
     return directory;
   };
   return directoryAt(read(4, 4));
 }
 
-const padded = (bytes: Buffer): Buffer[] => (bytes.length % 2 ? [bytes, Buffer.alloc(1)] : [bytes]);
+// Fields are changed in place, because makers' notes hold offsets that break when a block is laid out anew.
+export function overwrite(tiff: Buffer, field: Field | Directory | undefined, value: number): void {
+  if (!field || field instanceof Map || field.offset === undefined || integerOf(field) === undefined) return;
+  const size = field.bytes.length;
+  if (size > 4 || value >= 256 ** size) return;
+  if (isBigEndian(tiff)) tiff.writeUIntBE(value, field.offset, size);
+  else tiff.writeUIntLE(value, field.offset, size);
+}
+
+/** Detaches the second directory, which in an EXIF block holds the thumbnail. */
+export function unlinkThumbnail(tiff: Buffer): void {
+  const link = entriesEnd(tiff, integerAt(tiff, 4, 4));
+  if (link + 4 <= tiff.length) tiff.fill(0, link, link + 4);
+}
 
 function serialise(directory: Directory, start: number): Buffer {
   const table = Buffer.alloc(2 + directory.size * entrySize + 4);
@@ -119,7 +137,7 @@ function serialise(directory: Directory, start: number): Buffer {
       bytes.copy(table, at + 8);
     } else {
       table.writeUInt32LE(next, at + 8);
-      values.push(...padded(bytes));
+      values.push(bytes, Buffer.alloc(bytes.length % 2));
       next += bytes.length + (bytes.length % 2);
     }
   }

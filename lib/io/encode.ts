@@ -2,19 +2,11 @@ import { types } from 'node:util';
 import sharp, { type Channels, type Sharp } from 'sharp';
 import { DeblurError, messageOf } from '../core/errors.js';
 import { type CheckedImage, type Image, type Metadata, takeImage } from '../core/image.js';
-import { checkOptions, integer, number, oneOf, type Rule, rule } from '../core/options.js';
+import { checkOptions, number, type Rule, rule } from '../core/options.js';
 import { fitDepth, type Stored } from './depth.js';
 import { sizedExif } from './exif.js';
-import { checkPath, writeAtomically } from './files.js';
-import {
-  type FileMetadata,
-  formatNamed,
-  formatNames,
-  formatOfPath,
-  formats,
-  type ImageFormat,
-  unknownExtension,
-} from './formats.js';
+import { checkPath, unsupported, writeAtomically } from './files.js';
+import { type FileMetadata, formatFor, formatRule, formats, type ImageFormat, qualityRule } from './formats.js';
 import { jpegWithMetadata } from './jpeg.js';
 import { type FileOptions, fileRules, runCodec, type Warn, warnerFor } from './options.js';
 import { pngWithMetadata } from './png.js';
@@ -38,24 +30,21 @@ const defaultQuality = 95;
 /** From this quality up, JPEG keeps colour at full resolution: halving it would blur what was just restored. */
 const fullChromaQuality = 90;
 
-export const formatRule: Rule<ImageFormat> = (value, name) =>
-  (typeof value === 'string' && formatNamed(value)) || oneOf(...formatNames)(value, name);
-const writeRules = { ...fileRules, quality: integer({ min: 1, max: 100 }), white: number({ above: 0 }) };
+const writeRules = { ...fileRules, quality: qualityRule, white: number({ above: 0 }) };
 const bytesRule = rule<Uint8Array>('a Uint8Array', types.isUint8Array, 'INVALID_IMAGE');
 
+/** Checks and copies the metadata. The EXIF block comes back without its prefix, as the writers take it. */
 function takeMetadata({ metadata = {}, width, height }: CheckedImage): FileMetadata {
-  const { icc, exif, density, gamma }: FileMetadata = metadata;
-  const taken: FileMetadata = {};
-  if (icc !== undefined && bytesRule(icc, 'image.metadata.icc').length > 0) taken.icc = Buffer.from(icc);
-  if (exif !== undefined && bytesRule(exif, 'image.metadata.exif').length > 0) {
-    taken.exif = sizedExif(exif, width, height);
-  }
-  if (density !== undefined) {
-    taken.density = number({ above: 0, max: 1e7 }, 'INVALID_IMAGE')(density, 'image.metadata.density');
-  }
-  if (gamma !== undefined)
-    taken.gamma = number({ above: 0, max: 42_950 }, 'INVALID_IMAGE')(gamma, 'image.metadata.gamma');
-  return taken;
+  const given: FileMetadata = metadata;
+  const take = <T>(key: keyof FileMetadata, check: Rule<T>): T | undefined =>
+    given[key] === undefined ? undefined : check(given[key], `image.metadata.${key}`);
+  const [icc, exif] = [take('icc', bytesRule), take('exif', bytesRule)];
+  return {
+    icc: icc?.length ? Buffer.from(icc) : undefined,
+    exif: exif?.length ? sizedExif(exif, width, height) : undefined,
+    density: take('density', number({ above: 0, max: 1e7 }, 'INVALID_IMAGE')),
+    gamma: take('gamma', number({ above: 0, max: 42_950 }, 'INVALID_IMAGE')),
+  };
 }
 
 function pipelineOf({ data, width, height, channels }: CheckedImage<Stored>): Sharp {
@@ -109,8 +98,7 @@ export async function encode(image: Image, options: EncodeOptions, name: string)
   const metadata = takeMetadata(taken);
   const { label, alpha, longestSide } = formats[options.format];
   if (Math.max(taken.width, taken.height) > longestSide) {
-    const size = `${taken.width} × ${taken.height}`;
-    throw new DeblurError('UNSUPPORTED_FORMAT', `${name}: ${label} holds ${longestSide} pixels a side, not ${size}`);
+    throw unsupported(name, `${label} holds ${longestSide} pixels a side, not ${taken.width} × ${taken.height}`);
   }
   const warn = warnerFor(options, name);
   const stored = await fitDepth(taken, options.format, { name, warn, white: options.white });
@@ -140,8 +128,7 @@ export async function encodeImage(image: Image, options: EncodeOptions): Promise
 export async function writeImage(path: string | URL, image: Image, options?: WriteOptions): Promise<void> {
   const name = checkPath(path);
   const checked = checkOptions(options, { ...writeRules, format: formatRule });
-  const format = checked.format ?? formatOfPath(name);
-  if (!format) throw unknownExtension(name);
+  const format = formatFor(name, checked.format);
   await runCodec(checked, async () => {
     await writeAtomically(name, await encode(image, { ...checked, format }, name), checked.signal);
   });

@@ -1,11 +1,11 @@
 import {
   type Directory,
   emptyTiff,
-  type Field,
   integerOf,
-  isBigEndian,
+  overwrite,
   readDirectory,
   tags,
+  unlinkThumbnail,
   withDirectory,
 } from './directory.js';
 
@@ -16,37 +16,20 @@ export const exifPrefix = Buffer.from('Exif\0\0', 'latin1');
 const descriptiveTags: number[] = [270, 271, 272, 305, 306, 315, 33432, tags.exif, tags.gps];
 
 /** A copy of an EXIF block, without the prefix. */
-export function bareExif(exif: Uint8Array): Buffer {
+function bareExif(exif: Uint8Array): Buffer {
   const bytes = Buffer.from(exif);
   return bytes.subarray(0, exifPrefix.length).equals(exifPrefix) ? bytes.subarray(exifPrefix.length) : bytes;
 }
 
-/** The fields of a TIFF structure that tell of the photograph and not of how its pixels are stored. */
-export function descriptiveFields(tiff: Buffer): Directory {
-  return new Map([...(readDirectory(tiff) ?? [])].filter(([tag]) => descriptiveTags.includes(tag)));
+/** The fields of a TIFF structure that tell of the photograph and not of how its pixels are stored, and `others`. */
+export function descriptiveFields(tiff: Buffer, ...others: number[]): Directory {
+  return new Map([...(readDirectory(tiff) ?? [])].filter(([tag]) => [...descriptiveTags, ...others].includes(tag)));
 }
 
 /** A TIFF file's descriptive fields as an EXIF block, which sharp does not give. */
 export function exifOfTiff(tiff: Buffer): Buffer | undefined {
   const fields = descriptiveFields(tiff);
   return fields.size > 0 ? Buffer.concat([exifPrefix, withDirectory([emptyTiff()], fields)]) : undefined;
-}
-
-// Fields are changed in place, because makers' notes hold offsets that break when a block is laid out anew.
-function overwrite(tiff: Buffer, field: Field | Directory | undefined, value: number): void {
-  if (!field || field instanceof Map || field.offset === undefined || integerOf(field) === undefined) return;
-  const size = field.bytes.length;
-  if (size > 4 || value >= 256 ** size) return;
-  if (isBigEndian(tiff)) tiff.writeUIntBE(value, field.offset, size);
-  else tiff.writeUIntLE(value, field.offset, size);
-}
-
-/** Detaches the second directory, which holds the thumbnail. */
-function unlinkThumbnail(tiff: Buffer): void {
-  const big = isBigEndian(tiff);
-  const start = big ? tiff.readUInt32BE(4) : tiff.readUInt32LE(4);
-  const link = start + 2 + 12 * (big ? tiff.readUInt16BE(start) : tiff.readUInt16LE(start));
-  if (link + 4 <= tiff.length) tiff.fill(0, link, link + 4);
 }
 
 /** The block of a picture whose pixels have been turned upright. Its thumbnail has not been, so that is dropped. */

@@ -15,21 +15,29 @@ export interface NamedBytes {
   bytes: Buffer;
 }
 
+export const isPath = (value: unknown): value is string => typeof value === 'string' && /^[^\0]+$/.test(value);
+
 export function checkPath(path: unknown, allowed = 'a path or a file: URL'): string {
   if (path instanceof URL && path.protocol === 'file:') return fileURLToPath(path);
-  if (typeof path === 'string' && path !== '' && !path.includes('\0')) return path;
+  if (isPath(path)) return path;
   throw invalid('INVALID_ARGUMENT', 'The file', allowed, path);
 }
 
+/** What is at a path, if anything can be seen there. */
+export const statOf = (path: string) => stat(path, { bigint: true }).catch(() => undefined);
+
 /** The system's own words for a failure, without the call and the path that Node adds. */
 export function systemReason(error: unknown): string {
-  const { errno = 0 } = error as NodeJS.ErrnoException;
-  return getSystemErrorMap().get(errno)?.[1] ?? messageOf(error);
+  const { errno = 0, code } = error as NodeJS.ErrnoException;
+  return code === 'EISDIR' ? 'it is a folder' : (getSystemErrorMap().get(errno)?.[1] ?? messageOf(error));
 }
 
 export function fileError(name: string, reason: string, cause?: unknown): DeblurError {
   return new DeblurError('INVALID_FILE', `${name}: ${reason}`, { cause });
 }
+
+export const unsupported = (name: string, reason: string): DeblurError =>
+  new DeblurError('UNSUPPORTED_FORMAT', `${name}: ${reason}`);
 
 /** Reads a file. Bytes are copied before the first `await`. */
 export async function loadSource(source: Source, signal?: AbortSignal): Promise<NamedBytes> {
@@ -39,8 +47,7 @@ export async function loadSource(source: Source, signal?: AbortSignal): Promise<
     return { name, bytes: await readFile(name, { signal }) };
   } catch (cause) {
     if (signal?.aborted) throw abortError(signal);
-    const reason = (cause as NodeJS.ErrnoException).code === 'EISDIR' ? 'it is a folder' : systemReason(cause);
-    throw new DeblurError('READ_FAILED', `${name}: cannot be read: ${reason}`, { cause });
+    throw new DeblurError('READ_FAILED', `${name}: cannot be read: ${systemReason(cause)}`, { cause });
   }
 }
 
@@ -70,14 +77,14 @@ async function replaceFile(path: string, data: Uint8Array | string, mode?: numbe
  */
 export async function writeAtomically(path: string, data: Uint8Array | string, signal?: AbortSignal): Promise<void> {
   try {
-    const existing = await stat(path).catch(() => undefined);
+    const existing = await statOf(path);
     if (!existing) await replaceFile(path, data, undefined, signal);
-    else if (existing.isFile()) await replaceFile(await realpath(path), data, existing.mode & 0o777, signal);
+    else if (existing.isFile()) await replaceFile(await realpath(path), data, Number(existing.mode) & 0o777, signal);
     else await writeFile(path, data, { signal });
   } catch (cause) {
     if (signal?.aborted) throw abortError(signal);
-    const reasons: Record<string, string> = { ENOENT: 'its folder does not exist', EISDIR: 'it is a folder' };
-    const reason = reasons[(cause as NodeJS.ErrnoException).code ?? ''] ?? systemReason(cause);
+    const isAstray = (cause as NodeJS.ErrnoException).code === 'ENOENT';
+    const reason = isAstray ? 'its folder does not exist' : systemReason(cause);
     throw new DeblurError('WRITE_FAILED', `${path}: cannot be written: ${reason}`, { cause });
   }
 }

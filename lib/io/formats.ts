@@ -1,6 +1,7 @@
 import { extname } from 'node:path';
-import { DeblurError } from '../core/errors.js';
 import type { Metadata } from '../core/image.js';
+import { integer, oneOf, type Rule } from '../core/options.js';
+import { unsupported } from './files.js';
 
 export interface FileMetadata extends Metadata {
   /** The exponent from light to samples, when a PNG has no profile and states one other than 1 / 2.2. */
@@ -37,7 +38,14 @@ export function formatNamed(name: string): ImageFormat | undefined {
 
 export const formatOfPath = (path: string): ImageFormat | undefined => formatNamed(extname(path).slice(1));
 
-export function unknownExtension(path: string): DeblurError {
+/** The format of a file to be written: the one that was chosen, or else the one that its extension names. */
+export function formatFor(path: string, chosen?: ImageFormat): ImageFormat {
+  const format = chosen ?? formatOfPath(path);
+  if (format) return format;
   const known = formatNames.map((format) => `.${formats[format].extensions[0]}`).join(', ');
-  return new DeblurError('UNSUPPORTED_FORMAT', `${path}: the name must end in one of ${known}, or give a format`);
+  throw unsupported(path, `the name must end in one of ${known}, or give a format`);
 }
+
+export const formatRule: Rule<ImageFormat> = (value, name) =>
+  (typeof value === 'string' && formatNamed(value)) || oneOf(...formatNames)(value, name);
+export const qualityRule = integer({ min: 1, max: 100 });

@@ -2,7 +2,7 @@ import sharp, { type Metadata as Header } from 'sharp';
 import { DeblurError, messageOf } from '../core/errors.js';
 import { checkLimit } from '../core/limits.js';
 import { integerOf, readDirectory, tags } from './directory.js';
-import { fileError, type NamedBytes } from './files.js';
+import { fileError, type NamedBytes, unsupported } from './files.js';
 import { leadingChunks } from './png.js';
 
 export type { Header };
@@ -16,21 +16,21 @@ export function looksLikeImage(bytes: Buffer): boolean {
   return signatures.some((signature) => start.startsWith(signature)) || /^(RIFF....WEBP|....ftyp)/s.test(start);
 }
 
-export const unsupported = (name: string, reason: string): DeblurError =>
-  new DeblurError('UNSUPPORTED_FORMAT', `${name}: ${reason}`);
-
 /** The first line of a codec's complaint. */
 export function codecReason(error: unknown): string {
   const [line] = messageOf(error).trim().split('\n');
   return line.replace(/^Input buffer has corrupt header:?\s*/, '').trim() || 'the header is corrupt';
 }
 
+const truncated = (name: string, reason: string, cause?: unknown): DeblurError =>
+  fileError(name, `the file is truncated or damaged (${reason})`, cause);
+
 export function damaged(name: string, cause: unknown): DeblurError {
   const reason = codecReason(cause);
   if (/out of memory|insufficient memory/i.test(reason)) {
     return new DeblurError('OUT_OF_MEMORY', `${name}: there is not enough memory to decode it`, { cause });
   }
-  return fileError(name, `the file is truncated or damaged (${reason})`, cause);
+  return truncated(name, reason, cause);
 }
 
 function checkPages({ name, bytes }: NamedBytes, { format, pages = 1 }: Header, page: number | undefined): void {
@@ -50,7 +50,7 @@ function checkSamples(name: string, { space, depth, channels, hasAlpha, bitsPerS
   }
   const colours = { 'b-w': 1, grey16: 1, srgb: 3, rgb16: 3, scrgb: 3, cmyk: 4 }[space as string];
   if (!colours) throw unsupported(name, `its colour space is ${space}; save it as grey or RGB`);
-  if (channels !== colours + Number(hasAlpha) || channels > colours + 1) {
+  if (channels !== colours + Number(hasAlpha)) {
     throw unsupported(name, `it has ${channels} channels; save it as grey or RGB, with or without alpha`);
   }
   if (depth === 'uchar' || depth === 'ushort') return;
@@ -64,17 +64,12 @@ function checkSamples(name: string, { space, depth, channels, hasAlpha, bitsPerS
 const unsupportedSamples = (name: string, samples: string): DeblurError =>
   unsupported(name, `its samples are ${samples}; save it as unsigned 8 or 16 bits, or as grey or RGB 32-bit floats`);
 
-/** sharp refuses these as corrupt, before we can see what they declare. */
-function checkTiffDeclaration({ name, bytes }: NamedBytes): void {
+/** sharp refuses a huge TIFF or PNG, and one of 64 bits, as corrupt, before we can see what it declares. */
+function checkDeclaration({ name, bytes }: NamedBytes): void {
   const directory = readDirectory(bytes);
-  const [width = 0, height = 0, bits] = [tags.width, tags.height, tags.bitsPerSample].map((tag) =>
-    integerOf(directory?.get(tag)),
-  );
-  checkPixels(name, width, height);
-  if (bits === 64) throw unsupportedSamples(name, '64-bit');
-}
-
-function checkPngDeclaration({ name, bytes }: NamedBytes): void {
+  const declared = (tag: number): number => integerOf(directory?.get(tag)) ?? 0;
+  checkPixels(name, declared(tags.width), declared(tags.height));
+  if (declared(tags.bitsPerSample) === 64) throw unsupportedSamples(name, '64-bit');
   if (bytes.length < 24 || bytes.toString('latin1', 12, 16) !== 'IHDR') return;
   checkPixels(name, bytes.readUInt32BE(16), bytes.readUInt32BE(20));
 }
@@ -89,10 +84,7 @@ function checkPixels(name: string, width: number, height: number): void {
  */
 function checkJpegLength({ name, bytes }: NamedBytes, { width, height }: Header): void {
   if (width * height <= 64 * 8 * bytes.length) return;
-  throw fileError(
-    name,
-    `the file is truncated or damaged (${bytes.length} bytes cannot hold ${width} × ${height} pixels)`,
-  );
+  throw truncated(name, `${bytes.length} bytes cannot hold ${width} × ${height} pixels`);
 }
 
 /** Reads what a file declares, and refuses what cannot be read exactly or is past the limit. No pixel is decoded. */
@@ -105,8 +97,7 @@ export async function readHeader(file: NamedBytes, page?: number): Promise<Heade
     sharp(bytes, { limitInputPixels: false, limitInputChannels: false, failOn: 'error', page })
       .metadata()
       .catch((cause) => {
-        checkTiffDeclaration(file);
-        checkPngDeclaration(file);
+        checkDeclaration(file);
         throw damaged(name, cause);
       });
   const first = await headerOf();

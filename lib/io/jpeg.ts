@@ -1,5 +1,5 @@
 import type { Metadata } from '../core/image.js';
-import { bareExif, exifPrefix } from './exif.js';
+import { exifPrefix } from './exif.js';
 import type { Warn } from './options.js';
 
 const markers = { jfif: 0xffe0, exif: 0xffe1, icc: 0xffe2 };
@@ -21,8 +21,7 @@ function densitySegment(density: number): Buffer {
   return segment(markers.jfif, content);
 }
 
-function exifSegments(exif: Uint8Array, warn: Warn): Buffer[] {
-  const block = bareExif(exif);
+function exifSegments(block: Uint8Array, warn: Warn): Buffer[] {
   if (exifPrefix.length + block.length <= longestContent) return [segment(markers.exif, exifPrefix, block)];
   warn(`JPEG cannot hold ${block.length} bytes of EXIF, so they were left out`);
   return [];

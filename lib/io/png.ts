@@ -1,12 +1,11 @@
-import { deflateSync } from 'node:zlib';
-import { bareExif } from './exif.js';
+import { deflateSync, gzipSync } from 'node:zlib';
 import type { FileMetadata } from './formats.js';
 
 const signatureLength = 8;
 /** The length and the type before a chunk's content, and the checksum after. */
 const [chunkHead, chunkTail] = [8, 4];
 
-export interface Chunk {
+interface Chunk {
   type: string;
   start: number;
   end: number;
@@ -26,41 +25,26 @@ export function leadingChunks(png: Buffer): Chunk[] {
   return chunks;
 }
 
-// zlib.crc32 needs Node 20.15.
-function crc32(bytes: Buffer): number {
-  let crc = ~0;
-  for (const byte of bytes) {
-    crc ^= byte;
-    for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (0xedb88320 & -(crc & 1));
-  }
-  return ~crc >>> 0;
+function uint32(value: number): Buffer {
+  const bytes = Buffer.alloc(4);
+  bytes.writeUInt32BE(value);
+  return bytes;
 }
 
-export function pngChunk(type: string, content: Buffer): Buffer {
-  const chunk = Buffer.alloc(chunkHead + content.length + chunkTail);
-  chunk.writeUInt32BE(content.length);
-  chunk.write(type, 4, 'latin1');
-  content.copy(chunk, chunkHead);
-  chunk.writeUInt32BE(crc32(chunk.subarray(4, -chunkTail)), chunk.length - chunkTail);
-  return chunk;
+/** zlib.crc32 needs Node 20.15, but a gzip stream holds the same checksum, before the length that ends it. */
+const crc32 = (bytes: Buffer): number => gzipSync(bytes, { level: 0 }).subarray(-8).readUInt32LE();
+
+export function pngChunk(type: string, ...content: Uint8Array[]): Buffer {
+  const body = Buffer.concat([Buffer.from(type, 'latin1'), ...content]);
+  return Buffer.concat([uint32(body.length - type.length), body, uint32(crc32(body))]);
 }
 
 function densityChunk(density: number): Buffer {
-  const perMetre = Math.round(density / 0.0254);
-  const content = Buffer.alloc(9);
-  content.writeUInt32BE(perMetre, 0);
-  content.writeUInt32BE(perMetre, 4);
-  content[8] = 1; // The unit is the metre.
-  return pngChunk('pHYs', content);
+  const perMetre = uint32(Math.round(density / 0.0254));
+  return pngChunk('pHYs', perMetre, perMetre, Uint8Array.of(1)); // The unit is the metre.
 }
 
 const gammaUnits = 1e5;
-
-function gammaChunk(gamma: number): Buffer {
-  const content = Buffer.alloc(4);
-  content.writeUInt32BE(Math.round(gamma * gammaUnits));
-  return pngChunk('gAMA', content);
-}
 
 /** The gamma that a PNG states in place of a profile, unless it is that of ordinary pictures. */
 export function unusualGamma(png: Buffer): number | undefined {
@@ -77,10 +61,10 @@ export function pngWithMetadata(png: Buffer, { icc, exif, density, gamma }: File
   const [header, ...others] = chunks.filter(({ type }) => type !== 'pHYs');
   return Buffer.concat([
     png.subarray(0, header.end),
-    ...(icc ? [pngChunk('iCCP', Buffer.concat([Buffer.from('icc\0\0', 'latin1'), deflateSync(icc)]))] : []),
-    ...(exif ? [pngChunk('eXIf', bareExif(exif))] : []),
+    ...(icc ? [pngChunk('iCCP', Buffer.from('icc\0\0', 'latin1'), deflateSync(icc))] : []),
+    ...(exif ? [pngChunk('eXIf', exif)] : []),
     ...(density ? [densityChunk(density)] : []),
-    ...(gamma ? [gammaChunk(gamma)] : []),
+    ...(gamma ? [pngChunk('gAMA', uint32(Math.round(gamma * gammaUnits)))] : []),
     ...others.map(({ start, end }) => png.subarray(start, end)),
     png.subarray(chunks[chunks.length - 1].end),
   ]);

@@ -1,6 +1,6 @@
 import type { CheckedImage, Metadata } from '../core/image.js';
 import { type Directory, emptyTiff, fieldOf, fieldTypes, readDirectory, tags, withDirectory } from './directory.js';
-import { bareExif, descriptiveFields } from './exif.js';
+import { descriptiveFields } from './exif.js';
 
 const { short, long, rational } = fieldTypes;
 
@@ -8,9 +8,7 @@ const { short, long, rational } = fieldTypes;
 const stripBytes = 2 ** 20;
 
 function metadataFields({ icc, exif, density }: Metadata): Directory {
-  const fields: Directory = exif ? descriptiveFields(bareExif(exif)) : new Map();
-  const orientation = exif && readDirectory(bareExif(exif))?.get(tags.orientation);
-  if (orientation) fields.set(tags.orientation, orientation);
+  const fields: Directory = exif ? descriptiveFields(Buffer.from(exif), tags.orientation) : new Map();
   if (icc) fields.set(tags.icc, { type: fieldTypes.bytes, bytes: Buffer.from(icc) });
   if (density) {
     const resolution = fieldOf(rational, Math.round(density * 100), 100);

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { DeblurError } from '../core/errors.js';
 import { type JobOptions, jobRules, risingProgress, unlessAborted } from '../core/job.js';
 import { checkOptions, integer, rule } from '../core/options.js';
-import { defaultName, nameRule, type QueueAddress, redisRule } from './address.js';
+import { checkAddressed, type QueueAddress } from './address.js';
 import { connect, peers, queueError } from './connection.js';
 import {
   keepSecondsRule,
@@ -15,7 +15,7 @@ import {
   type StoredResult,
   storeJob,
 } from './format.js';
-import { Store } from './store.js';
+import { cancelledError, Store } from './store.js';
 
 export interface QueueOptions extends QueueAddress {
   /** How long a job's result or failure stays in Redis. Default 86,400, a day. */
@@ -61,9 +61,8 @@ const pollBounds = { least: 20, most: 500 };
 
 /** Connects to a queue in Redis, to submit jobs and follow them. Needs the packages `bullmq` and `ioredis`. */
 export async function connectQueue(options: QueueOptions): Promise<DeblurQueue> {
-  const rules = { name: nameRule, keepSeconds: keepSecondsRule, maxWaiting: integer({ min: 1 }) };
-  const checked = checkOptions(options, rules, { redis: redisRule });
-  const { name = defaultName, keepSeconds = 86_400, maxWaiting = 100_000 } = checked;
+  const checked = checkAddressed(options, { keepSeconds: keepSecondsRule, maxWaiting: integer({ min: 1 }) });
+  const { name, keepSeconds = 86_400, maxWaiting = 100_000 } = checked;
   const { Queue, ReplyError } = peers();
   const redis = await connect(checked.redis, patience);
   const store = new Store(redis, name);
@@ -71,17 +70,15 @@ export async function connectQueue(options: QueueOptions): Promise<DeblurQueue> 
   const queue = new Queue<StoredJob, StoredResult>(name, { connection: redis }).on('error', () => {});
 
   // A command that waits for Redis to return never settles once the connection is closed.
-  const pending = new Set<(error: DeblurError) => void>();
-  const closedError = (): DeblurError => new DeblurError('QUEUE_FAILED', 'The connection to the queue was closed');
-  let isClosed = false;
-  const guarded = <T>(call: () => Promise<T>): Promise<T> =>
-    new Promise((resolve, reject) => {
-      if (isClosed) throw closedError();
-      pending.add(reject);
-      call()
-        .then(resolve, (error) => reject(queueError(error)))
-        .finally(() => pending.delete(reject));
-    });
+  const closing = new AbortController();
+  async function guarded<T>(call: () => Promise<T>): Promise<T> {
+    try {
+      closing.signal.throwIfAborted();
+      return await unlessAborted(call(), closing.signal);
+    } catch (error) {
+      throw closing.signal.reason ?? queueError(error);
+    }
+  }
 
   async function submit(job: QueueJob): Promise<string> {
     const { stored, file } = storeJob(job, keepSeconds);
@@ -93,7 +90,7 @@ export async function connectQueue(options: QueueOptions): Promise<DeblurQueue> 
     }
     // With an id of our own, a command that is sent again after a lost connection adds no second job.
     const jobId = randomUUID();
-    if (file) await store.putInput(jobId, file);
+    if (file) await store.putFile(jobId, 'input', file);
     const kept = { age: keepSeconds };
     await queue.add('deblur', stored, { jobId, removeOnComplete: kept, removeOnFail: kept });
     return jobId;
@@ -111,7 +108,7 @@ export async function connectQueue(options: QueueOptions): Promise<DeblurQueue> 
   /** The result, or the progress while there is none. */
   async function look(id: string): Promise<QueueResult | number> {
     const job = await queue.getJob(id);
-    if (await store.isCancelled(id)) throw new DeblurError('ABORTED', 'The job was cancelled');
+    if (await store.isCancelled(id)) throw cancelledError();
     if (job && !job.finishedOn) return Number(job.progress);
     if (job && !job.returnvalue) throw loadFailure(job.failedReason);
     const result = job && loadResult(job.returnvalue);
@@ -128,7 +125,8 @@ export async function connectQueue(options: QueueOptions): Promise<DeblurQueue> 
     });
     idRule(id, 'id');
     const report = risingProgress(onProgress);
-    for (const started = Date.now(); !isClosed; ) {
+    for (const started = Date.now(); ; ) {
+      closing.signal.throwIfAborted();
       const seen = await unlessAborted(look(id), signal).catch((error) => {
         if (error instanceof DeblurError || error instanceof ReplyError) throw error;
         return 0; // Redis is away.
@@ -138,7 +136,6 @@ export async function connectQueue(options: QueueOptions): Promise<DeblurQueue> 
       const pause = Math.min(pollBounds.most, Math.max(pollBounds.least, (Date.now() - started) / 10));
       await unlessAborted(sleep(pause), signal);
     }
-    throw closedError();
   }
 
   async function cancel(id: string): Promise<boolean> {
@@ -153,8 +150,7 @@ export async function connectQueue(options: QueueOptions): Promise<DeblurQueue> 
   }
 
   async function close(): Promise<void> {
-    isClosed = true;
-    for (const reject of pending) reject(closedError());
+    closing.abort(new DeblurError('QUEUE_FAILED', 'The connection to the queue was closed'));
     await queue.close().catch(() => {});
     redis.disconnect();
   }

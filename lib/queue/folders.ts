@@ -1,6 +1,7 @@
-import { realpath, stat } from 'node:fs/promises';
+import { realpath } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { DeblurError } from '../core/errors.js';
+import { statOf } from '../io/files.js';
 
 /** Where a path leads once links are followed, also when its last parts do not exist yet. */
 async function destination(path: string): Promise<string> {
@@ -17,7 +18,7 @@ function isUnder(folder: string, path: string): boolean {
 export function realFolders(folders: readonly string[], name: string): Promise<string[]> {
   return Promise.all(
     folders.map(async (folder) => {
-      if ((await stat(folder).catch(() => undefined))?.isDirectory()) return realpath(folder);
+      if ((await statOf(folder))?.isDirectory()) return realpath(folder);
       throw new DeblurError('INVALID_OPTION', `${name} must name folders that exist, but got '${folder}'`);
     }),
   );
@@ -33,7 +34,7 @@ export async function confine(path: string, folders: readonly string[], use: 're
     throw new DeblurError('FORBIDDEN_PATH', `${path}: is not under a folder that this worker may ${use}`);
   }
   // A pipe would hold the worker for ever.
-  if ((await stat(real).catch(() => undefined))?.isFile() === false) {
+  if ((await statOf(real))?.isFile() === false) {
     throw new DeblurError('FORBIDDEN_PATH', `${path}: is not a regular file`);
   }
   return real;

@@ -4,10 +4,10 @@ import { types } from 'node:util';
 import { estimateRules } from '../blind/options.js';
 import { DeblurError, describe, type ErrorCode } from '../core/errors.js';
 import { jobRules as controlRules, type JobOptions } from '../core/job.js';
-import { checkOptions, integer, isRecord, type Rule, rule } from '../core/options.js';
+import { type Checked, checkOptions, integer, isRecord, type Rule, rule } from '../core/options.js';
 import type { BlurModel, DeblurOptions } from '../index.js';
-import { formatRule } from '../io/encode.js';
-import { formatOfPath, type ImageFormat, unknownExtension } from '../io/formats.js';
+import { isPath } from '../io/files.js';
+import { formatFor, formatRule, type ImageFormat, qualityRule } from '../io/formats.js';
 import { isField, takeField, takePsf } from '../psf/check.js';
 import type { Psf, PsfField } from '../psf/types.js';
 import { checkRestoreOptions } from '../restore/options.js';
@@ -51,11 +51,14 @@ interface StoredPsf {
   data: number[];
 }
 
+/** One PSF, or a field of them. */
+type Blur<Node> = Node | { columns: number; rows: number; psfs: Node[] };
+
 export interface StoredJob extends Pick<QueueJob, 'output' | 'format' | 'quality' | 'options'> {
   version: 1;
   /** Left out, the file is in the store. */
   input?: string;
-  psf?: StoredPsf | { columns: number; rows: number; psfs: StoredPsf[] };
+  psf?: Blur<StoredPsf>;
   keepSeconds: number;
 }
 
@@ -64,7 +67,6 @@ export type StoredResult = Omit<QueueResult, 'data'> & { version: 1 };
 /** A stored job, checked and ready to run. */
 export type Task = Omit<StoredJob, 'psf'> & Pick<QueueJob, 'psf'>;
 
-const isPath = (value: unknown): boolean => typeof value === 'string' && value !== '' && !value.includes('\0');
 const pathRule = rule<string>('a path', isPath);
 const recordRule = rule<Record<string, unknown>>('an object', isRecord);
 const inputRule = rule<string | Uint8Array>(
@@ -74,7 +76,7 @@ const inputRule = rule<string | Uint8Array>(
 const jobRules = {
   output: pathRule,
   format: formatRule,
-  quality: integer({ min: 1, max: 100 }),
+  quality: qualityRule,
   psf: recordRule as Rule<object>,
   options: recordRule,
 };
@@ -91,10 +93,7 @@ function checkStorable(options: Record<string, unknown>, isBlind: boolean): Queu
 }
 
 /** Applies `convert` to a PSF, or to each of a field. */
-function mapPsfs<From, To>(
-  blur: object,
-  convert: (psf: From) => To,
-): To | { columns: number; rows: number; psfs: To[] } {
+function mapPsfs<From, To>(blur: object, convert: (psf: From) => To): Blur<To> {
   if (!isField(blur as PsfField)) return convert(blur as From);
   const { columns, rows, psfs } = blur as PsfField;
   return { columns, rows, psfs: Array.isArray(psfs) ? psfs.map((psf) => convert(psf as From)) : psfs };
@@ -112,50 +111,42 @@ function loadPsf(stored: StoredPsf): Psf {
   return { width: stored.width, height: stored.height, data: Float64Array.from(stored.data) };
 }
 
-/** Checks a job, and copies it into its stored form and the file that goes with it, if any. */
-export function storeJob(job: QueueJob, keepSeconds: number): { stored: StoredJob; file?: Buffer } {
-  const { input, psf, options, ...rest } = checkOptions(job, jobRules, { input: inputRule }, 'job.');
-  if (rest.output && !rest.format && !formatOfPath(rest.output)) throw unknownExtension(rest.output);
-  if (psf) takeField(psf as Psf, options?.normalize !== false);
-  const stored: StoredJob = {
-    version: 1,
-    ...(typeof input === 'string' && { input }),
+/** What storing and loading share: the options are checked, and the PSFs go through `convert`. */
+function convertJob<Rest, From, To>(job: Partial<Checked<typeof jobRules>> & Rest, convert: (psf: From) => To) {
+  const { psf, options, ...rest } = job;
+  return {
+    version: 1 as const,
     ...rest,
-    ...(psf && { psf: mapPsfs(psf, storePsf) }),
+    ...(psf && { psf: mapPsfs(psf, convert) }),
     ...(options && { options: checkStorable(options, !psf) }),
-    keepSeconds,
   };
-  return typeof input === 'string' ? { stored } : { stored, file: Buffer.from(input) };
 }
 
-function checkVersion(stored: unknown, what: string): Record<string, unknown> & { version: 1 } {
-  if (isRecord(stored) && stored.version === 1) return { ...stored, version: 1 };
-  const found = describe(isRecord(stored) ? stored.version : undefined);
+/** Checks a job, and copies it into its stored form and the file that goes with it, if any. */
+export function storeJob(job: QueueJob, keepSeconds: number): { stored: StoredJob; file?: Buffer } {
+  const { input, ...rest } = checkOptions(job, jobRules, { input: inputRule }, 'job.');
+  if (rest.output) formatFor(rest.output, rest.format);
+  if (rest.psf) takeField(rest.psf as Psf, rest.options?.normalize !== false);
+  const stored = convertJob({ ...rest, keepSeconds }, storePsf);
+  return typeof input === 'string' ? { stored: { ...stored, input } } : { stored, file: Buffer.from(input) };
+}
+
+/** What was stored, less its version, which must be one that this release reads. */
+function withoutVersion<Stored>(stored: Stored, what: string): Omit<Stored, 'version'> {
+  const { version, ...fields } = isRecord(stored) ? stored : { version: undefined };
+  if (version === 1) return fields as Omit<Stored, 'version'>;
+  const found = describe(version);
   throw new DeblurError('QUEUE_FAILED', `The ${what} has version ${found}, and this release of deblur reads version 1`);
 }
 
 /** Checks what was found in Redis, where any program may have put it. */
 export function loadJob(stored: unknown): Task {
-  const { version, ...fields } = checkVersion(stored, 'job');
-  const { psf, options, ...rest } = checkOptions(
-    fields,
-    { ...jobRules, input: pathRule },
-    { keepSeconds: keepSecondsRule },
-    'job.',
-  );
-  return {
-    version,
-    ...rest,
-    ...(psf && { psf: mapPsfs(psf, loadPsf) }),
-    ...(options && { options: checkStorable(options, !psf) }),
-  };
+  const fields = withoutVersion(stored, 'job');
+  const job = checkOptions(fields, { ...jobRules, input: pathRule }, { keepSeconds: keepSecondsRule }, 'job.');
+  return convertJob(job, loadPsf);
 }
 
-export function loadResult(stored: StoredResult): QueueResult {
-  checkVersion(stored, 'result');
-  const { version: _, ...result } = stored;
-  return result;
-}
+export const loadResult = (stored: StoredResult): QueueResult => withoutVersion(stored, 'result');
 
 /** BullMQ keeps only the message of a failure, so the code goes in front of it. */
 export const storeFailure = ({ code, message }: DeblurError): string => `${code}: ${message}`;

@@ -1,16 +1,16 @@
-import { mkdir, stat } from 'node:fs/promises';
+import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { DeblurError } from '../core/errors.js';
 import type { Image } from '../core/image.js';
 import type { JobOptions } from '../core/job.js';
 import { isFloats } from '../core/samples.js';
 import { deblur, deconvolve } from '../index.js';
-import { writeAtomically } from '../io/files.js';
-import { formatOfPath, unknownExtension } from '../io/formats.js';
+import { statOf, writeAtomically } from '../io/files.js';
+import { formatFor } from '../io/formats.js';
 import { encodeImage, readImage } from '../io/index.js';
 import { confine } from './folders.js';
 import type { StoredResult, Task } from './format.js';
-import type { Store } from './store.js';
+import { cancelledError, type Store } from './store.js';
 
 /** What a worker brings to each job. The folders are real paths. */
 export interface Workplace {
@@ -20,13 +20,12 @@ export interface Workplace {
 }
 
 async function isSameFile(first: string, second: string): Promise<boolean> {
-  const [a, b] = await Promise.all([first, second].map((path) => stat(path, { bigint: true }).catch(() => undefined)));
+  const [a, b] = await Promise.all([first, second].map(statOf));
   return a !== undefined && b !== undefined && a.dev === b.dev && a.ino === b.ino;
 }
 
 /** Where the job reads and writes, settled before any work is spent on it. */
-async function locate(id: string, { input, output, format }: Task, { store, read, write }: Workplace) {
-  if (output !== undefined && !format && !formatOfPath(output)) throw unknownExtension(output);
+async function locate(id: string, { input, output }: Task, { store, read, write }: Workplace) {
   const source = input === undefined ? await store.file(id, 'input') : await confine(input, read, 'read');
   if (source === null) throw new DeblurError('READ_FAILED', 'The picture of the job is no longer in Redis');
   const target = output === undefined ? undefined : await confine(output, write, 'write');
@@ -51,18 +50,17 @@ async function restoreImage(
 /** Does one job. It may be done twice, even at the same time, and still leaves one whole result. */
 export async function perform(id: string, task: Task, place: Workplace, control: JobOptions): Promise<StoredResult> {
   const { output, quality, keepSeconds } = task;
+  const named = output === undefined ? task.format : formatFor(output, task.format);
   const { source, target } = await locate(id, task, place);
   const warnings: string[] = [];
   const fileOptions = { signal: control.signal, onWarning: (message: string) => warnings.push(message) };
   const { image, ...found } = await restoreImage(await readImage(source, fileOptions), task, control);
-  const format = task.format ?? formatOfPath(output ?? '') ?? (isFloats(image.data) ? 'tiff' : 'png');
+  const format = named ?? (isFloats(image.data) ? 'tiff' : 'png');
   const bytes = await encodeImage(image, { format, quality, ...fileOptions });
 
-  if (!(await place.store.claim(id, 'finishing', keepSeconds))) {
-    throw new DeblurError('ABORTED', 'The job was cancelled');
-  }
+  if (!(await place.store.claim(id, 'finishing', keepSeconds))) throw cancelledError();
   if (target === undefined) {
-    await place.store.putOutput(id, bytes, keepSeconds);
+    await place.store.putFile(id, 'output', bytes, keepSeconds);
   } else {
     // If this fails, so does the writing, with the better message.
     await mkdir(dirname(target), { recursive: true }).catch(() => {});

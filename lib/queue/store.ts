@@ -1,7 +1,10 @@
 import type { Redis } from 'ioredis';
+import { DeblurError } from '../core/errors.js';
 
 /** The first of a canceller and a worker to claim a job decides whether it has a result. */
-export type Fate = 'cancelled' | 'finishing';
+type Fate = 'cancelled' | 'finishing';
+
+export const cancelledError = (): DeblurError => new DeblurError('ABORTED', 'The job was cancelled');
 
 /** A picture waits this long for a worker. It bounds what a client leaves behind if it dies while it submits. */
 const inputSeconds = 30 * 24 * 3600;
@@ -20,12 +23,8 @@ export class Store {
     return `deblur:${this.queueName}:${id}:${part}`;
   }
 
-  async putInput(id: string, bytes: Buffer): Promise<void> {
-    await this.redis.set(this.key(id, 'input'), bytes, 'EX', inputSeconds);
-  }
-
-  async putOutput(id: string, bytes: Buffer, seconds: number): Promise<void> {
-    await this.redis.set(this.key(id, 'output'), bytes, 'EX', seconds);
+  async putFile(id: string, part: 'input' | 'output', bytes: Buffer, seconds = inputSeconds): Promise<void> {
+    await this.redis.set(this.key(id, part), bytes, 'EX', seconds);
   }
 
   file(id: string, part: 'input' | 'output'): Promise<Buffer | null> {

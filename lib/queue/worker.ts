@@ -3,8 +3,8 @@ import type { Job } from 'bullmq';
 import { cpu } from '../core/addon.js';
 import type { DeblurError } from '../core/errors.js';
 import { jobRules } from '../core/job.js';
-import { checkOptions, integer, number, rule } from '../core/options.js';
-import { defaultName, nameRule, type QueueAddress, redisRule } from './address.js';
+import { integer, number, rule } from '../core/options.js';
+import { checkAddressed, type QueueAddress } from './address.js';
 import { connect, peers, queueError } from './connection.js';
 import { realFolders } from './folders.js';
 import { loadFailure, loadJob, type StoredResult, storeFailure } from './format.js';
@@ -41,7 +41,6 @@ const foldersRule = rule<string[]>(
   (value) => Array.isArray(value) && Array.from(value).every((path) => typeof path === 'string'),
 );
 const rules = {
-  name: nameRule,
   read: foldersRule,
   write: foldersRule,
   concurrency: integer({ min: 1, max: 1024 }),
@@ -83,8 +82,8 @@ async function supervise(job: Job, place: Workplace, threads: number | undefined
 
 /** Starts taking jobs from a queue, as `deblur worker` does. Needs the packages `bullmq` and `ioredis`. */
 export async function startWorker(options: WorkerOptions): Promise<DeblurWorker> {
-  const checked = checkOptions(options, rules, { redis: redisRule });
-  const { name = defaultName, concurrency = 1, threads, leaseSeconds = 30, onEvent } = checked;
+  const checked = checkAddressed(options, rules);
+  const { name, concurrency = 1, threads, leaseSeconds = 30, onEvent } = checked;
   const read = await realFolders(checked.read ?? [], 'read');
   const write = await realFolders(checked.write ?? [], 'write');
   // A worker whose core does not load must not take jobs, only to fail them all.

@@ -31,6 +31,9 @@ export const wordsOf = (text: string): string[] => text.split(/[\s,;"']+/).filte
 export const looksNumeric = (word: string): boolean =>
   /^[+-]?(?:\.?\d[\d.]*(?:[ed][+-]?\d+)?%?|nan|na|inf|infinity)$|^#/i.test(word);
 
+/** The first word that is not a number. A line without one is a row of the table. */
+export const strayWord = (text: string): string | undefined => wordsOf(text).find((word) => !looksNumeric(word));
+
 /** Tabs count as spaces, but for the empty cells between them. */
 export function separatorOf(lines: Line[]): Separator {
   const some = (pattern: RegExp): boolean => lines.some(({ text }) => pattern.test(text));
@@ -71,7 +74,7 @@ const literalStart = /^\s*(?:[\w.]+\s*=\s*)?(?:[\w.]+\(\s*)?\[\s*(?:$|[[\d.+-])/
  */
 export function literalRows(lines: Line[]): { rows: Row[]; closed: boolean; after?: number } | undefined {
   const first = lines.findIndex(({ text }) => literalStart.test(text));
-  if (first < 0 || lines.slice(0, first).some(({ text }) => wordsOf(text).every(looksNumeric))) return undefined;
+  if (first < 0 || lines.slice(0, first).some(({ text }) => !strayWord(text))) return undefined;
   const rows: Row[] = [];
   let row: Row | undefined;
   let depth = 0;

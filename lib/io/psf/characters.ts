@@ -1,8 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { DeblurError } from '../../core/errors.js';
 import { limits } from '../../core/limits.js';
-import type { NamedBytes } from '../files.js';
-import { unsupported } from '../header.js';
+import { type NamedBytes, unsupported } from '../files.js';
 
 /** Half of the longest string that Node can hold. */
 const mostBytes = 2 ** 28;
@@ -27,12 +26,13 @@ const binaryKinds: [signature: string, advice: string][] = [
   ['\xd0\xcf\x11\xe0', 'a workbook; save the table as CSV'],
 ];
 
-function encodingOf(bytes: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' | 'latin1' {
+/** Half of a UTF-16 unit at the end is dropped, which is what `stream` is for. */
+function charactersOf(bytes: Buffer): string {
   const start = bytes.toString('latin1', 0, 2);
-  if (start === '\xff\xfe' || bytes[1] === 0) return 'utf-16le';
-  if (start === '\xfe\xff' || bytes[0] === 0) return 'utf-16be';
+  if (start === '\xff\xfe' || bytes[1] === 0) return bytes.toString('utf16le');
+  if (start === '\xfe\xff' || bytes[0] === 0) return new TextDecoder('utf-16be').decode(bytes, { stream: true });
   // Digits are the same in every 8-bit code page, and a title is not read.
-  return isUtf8(bytes) ? 'utf-8' : 'latin1';
+  return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
 }
 
 /** The text of a file, whatever it was saved with: `\n` ends its lines, and digits, signs and quotes are ASCII. */
@@ -42,12 +42,7 @@ export function decodeText({ name, bytes }: NamedBytes): string {
   if (bytes.length > mostBytes) {
     throw new DeblurError('LIMIT_EXCEEDED', `${name}: ${bytes.length} bytes are past the ${mostBytes} of a PSF file`);
   }
-  const encoding = encodingOf(bytes);
-  const units = bytes.subarray(0, bytes.length & ~1);
-  const text =
-    encoding === 'utf-16be'
-      ? Buffer.from(units).swap16().toString('utf16le')
-      : bytes.toString(encoding === 'utf-16le' ? 'utf16le' : encoding);
+  const text = charactersOf(bytes);
   if (text.includes('\0')) throw unsupported(name, 'neither a picture nor text in UTF-8, UTF-16 or an 8-bit code page');
   checkCellCount(text, name);
   const endOfFileMark = '\x1a';

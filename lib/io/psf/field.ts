@@ -3,8 +3,7 @@ import { describe, messageOf } from '../../core/errors.js';
 import { checkLimit } from '../../core/limits.js';
 import { isRecord } from '../../core/options.js';
 import type { Kernel, Psf, PsfField } from '../../psf/types.js';
-import { fileError } from '../files.js';
-import { unsupported } from '../header.js';
+import { fileError, unsupported } from '../files.js';
 import { formatRows } from './table.js';
 
 const formatName = 'deblur-psf-field';

@@ -7,6 +7,10 @@ export type Fail = (line: number, reason: string) => never;
 type Mark = '.' | ',';
 
 const plain = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+
+/** The number that the whole text spells, or NaN. `Number` alone takes '' and '0x10'. */
+export const spelled = (text: string): number => (plain.test(text) ? Number(text) : Number.NaN);
+
 const grouped = {
   '.': /^[+-]?[1-9]\d{0,2}(?:[,'’\s]\d{3})+(?:\.\d*)?$/,
   ',': /^[+-]?[1-9]\d{0,2}(?:[.'’\s]\d{3})+(?:,\d*)?$/,
@@ -17,8 +21,7 @@ function numberIn(cell: string, mark: Mark): number {
   const digits = grouped[mark].test(cell) ? cell.replace(mark === '.' ? /[,'’\s]/g : /[.'’\s]/g, '') : cell;
   if (mark === ',' && digits.includes('.')) return Number.NaN;
   // Fortran writes 1.5D-03.
-  const spelled = digits.replace(mark, '.').replace(/d/i, 'e');
-  return plain.test(spelled) ? Number(spelled) : Number.NaN;
+  return spelled(digits.replace(mark, '.').replace(/d/i, 'e'));
 }
 
 function findCell(rows: Row[], test: (cell: string) => boolean): { line: number; cell: string } | undefined {

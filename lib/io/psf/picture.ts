@@ -3,8 +3,8 @@ import { checkLimit } from '../../core/limits.js';
 import { typeMaximum } from '../../core/samples.js';
 import type { Kernel } from '../../psf/types.js';
 import { encode } from '../encode.js';
-import type { NamedBytes } from '../files.js';
-import { readHeader, unsupported } from '../header.js';
+import { type NamedBytes, unsupported } from '../files.js';
+import { readHeader } from '../header.js';
 import { type FileOptions, warnerFor } from '../options.js';
 import { decode } from '../read.js';
 

@@ -12,6 +12,7 @@ import {
   type Separator,
   separatorOf,
   splitLine,
+  strayWord,
   wordsOf,
 } from './cells.js';
 import { type Fail, numbersOf } from './numbers.js';
@@ -27,8 +28,7 @@ function refuseDamagedRow({ line, text }: Line, width: number, fail: Fail): void
   const numbers = words.filter(looksNumeric).length;
   const isMostOfRow = numbers >= Math.max(3, width - 4) && numbers >= 0.6 * words.length;
   if (!isMostOfRow && !(words.length === width && 2 * numbers >= width)) return;
-  const word = describe(words.find((word) => !looksNumeric(word)));
-  fail(line, `${word} is not a number; if this line is a title, start it with #`);
+  fail(line, `${describe(strayWord(text))} is not a number; if this line is a title, start it with #`);
 }
 
 /** Drops the labels that pandas and R put along both sides, which an empty corner gives away. */
@@ -74,12 +74,12 @@ function withoutMargin(rows: Row[]): Row[] {
 }
 
 function tableRows(lines: Line[], name: string, fail: Fail, warn: Warn): { rows: Row[]; separator: Separator } {
-  const isNumeric = lines.map(({ text }) => wordsOf(text).every(looksNumeric));
+  const isNumeric = lines.map(({ text }) => !strayWord(text));
   const first = isNumeric.indexOf(true);
   if (first < 0) {
     const near = lines.find(({ text }) => wordsOf(text).some(looksNumeric)) ?? lines.at(-1);
     if (!near) return { rows: [], separator: ' ' };
-    fail(near.line, `${describe(wordsOf(near.text).find((word) => !looksNumeric(word)))} is not a number`);
+    fail(near.line, `${describe(strayWord(near.text))} is not a number`);
   }
   // Before the slow work. The first row may yet turn out to be labels.
   checkLimit('psfSize', lines.length - first - 1, `${name}: the number of rows after the first`);
@@ -108,7 +108,7 @@ export function parseTable(text: string, name: string, warn: Warn): Kernel {
   checkLimit('psfSize', Math.max(width, rows.length), `${name}: the size of the PSF`);
   const ragged = rows.find(({ cells }) => cells.length !== width);
   if (ragged) {
-    const word = ragged.cells.flatMap(wordsOf).find((word) => !looksNumeric(word));
+    const word = strayWord(ragged.cells.join());
     if (word) fail(ragged.line, `${describe(word)} is not a number; if this line is a remark, start it with #`);
     fail(ragged.line, `the row has ${ragged.cells.length} values, but line ${rows[0].line} has ${width}`);
   }
