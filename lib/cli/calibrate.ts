@@ -19,13 +19,13 @@ interface Flags extends SessionFlags {
 /** Room for the blur of a poor lens. A larger PSF takes longer, and needs more detail in the pictures. */
 const defaultPsfSize = 21;
 
-async function calibrate(inputs: string[], flags: Flags, session: Session): Promise<void> {
-  const { output, grid, psfSize, blind } = flags;
+async function calibrate(inputs: string[], session: Session<Flags>): Promise<void> {
+  const { output, grid, psfSize, blind, overwrite } = session.flags;
   if (!blind && inputs.length % 2 === 1) {
     throw new UsageError(`calibrate takes pairs, sharp then blurred, but got ${inputs.length} pictures; see --blind`);
   }
   checkPsfDestination(output, true);
-  checkDestinations([output], inputs, flags.overwrite);
+  checkDestinations([output], inputs, overwrite);
   const images: Image[] = [];
   for (const input of inputs) images.push((await openPicture(input, session)).image);
   for (const [index, { width, height }] of images.entries()) {
@@ -59,5 +59,5 @@ export function addCalibrateCommand(program: Command): void {
     )
     .option('--blind', 'the pictures are all blurred ones, taken through the same lens')
     .addOption(overwriteOption())
-    .action((inputs: string[], flags: Flags) => inSession(flags, (session) => calibrate(inputs, flags, session)));
+    .action((inputs: string[], flags: Flags) => inSession(flags, (session) => calibrate(inputs, session)));
 }

@@ -16,26 +16,22 @@ import { inSession, print, printable, type Session, type SessionFlags } from './
 
 interface Flags extends SessionFlags, PageFlag, EstimateFlags {
   json?: boolean;
-  savePsf?: string;
   overwrite?: boolean;
 }
 
-async function estimateAll(inputs: string[], flags: Flags, session: Session): Promise<void> {
-  const { model, maxSize, region, savePsf } = flags;
+async function estimateAll(inputs: string[], session: Session<Flags>): Promise<void> {
+  const { model, maxSize, region, savePsf, overwrite, json } = session.flags;
   checkSavePsf(savePsf, inputs, false);
-  checkDestinations([savePsf], inputs, flags.overwrite);
-  await session.each(
-    inputs.map((input) => ({ input })),
-    async ({ input }) => {
-      const { name, image } = await openPicture(input, session, flags);
-      const blur = await session.job(name, (job) => estimateBlur(image, { model, maxSize, region, ...job }));
-      const { psf, ...fields } = blur;
-      if (savePsf) await writePsf(savePsf, psf, session.files);
-      const record = inputs.length > 1 ? { file: input, ...fields } : fields;
-      await print(flags.json ? JSON.stringify(record) : `${printable(name)}: ${describeBlur(blur)}`);
-      if (blur.model === 'none') session.note(`${name} is taken as sharp. ${adviceWhenSharp(model)}`);
-    },
-  );
+  checkDestinations([savePsf], inputs, overwrite);
+  await session.each(inputs, async (input) => {
+    const { name, image } = await openPicture(input, session, session.flags);
+    const blur = await session.job(name, (job) => estimateBlur(image, { model, maxSize, region, ...job }));
+    const { psf, ...fields } = blur;
+    if (savePsf) await writePsf(savePsf, psf, session.files);
+    const record = inputs.length > 1 ? { file: input, ...fields } : fields;
+    await print(json ? JSON.stringify(record) : `${printable(name)}: ${describeBlur(blur)}`);
+    if (blur.model === 'none') session.note(`${name} is taken as sharp. ${adviceWhenSharp(model)}`);
+  });
 }
 
 export function addEstimateCommand(program: Command): void {
@@ -44,6 +40,6 @@ export function addEstimateCommand(program: Command): void {
     .addOption(savePsfOption())
     .addOption(overwriteOption());
   addEstimateFlags(command).action((inputs: string[], flags: Flags) =>
-    inSession(flags, (session) => estimateAll(inputs, flags, session)),
+    inSession(flags, (session) => estimateAll(inputs, session)),
   );
 }

@@ -10,16 +10,14 @@ import {
   sharpen,
 } from '../index.js';
 import { addInputs, addOutputFlags } from './flags.js';
-import { type OutputFlags, planTasks } from './outputs.js';
-import { convertEach, type PageFlag } from './pictures.js';
-import { inSession, type SessionFlags } from './terminal.js';
+import { planTasks } from './outputs.js';
+import { convertEach, type FileFlags } from './pictures.js';
+import { inSession } from './terminal.js';
 import { above, positive, positiveInteger, type Shape, shape, shapeForms } from './values.js';
 
-type Flags = SessionFlags & PageFlag & OutputFlags;
-
-function filterEach(inputs: string[], flags: Flags, filter: (image: Image, job: JobOptions) => Promise<Image>) {
+function filterEach(inputs: string[], flags: FileFlags, filter: (image: Image, job: JobOptions) => Promise<Image>) {
   return inSession(flags, (session) =>
-    convertEach(planTasks(inputs, flags), session, flags, async ({ name, image }) => ({
+    convertEach(planTasks(inputs, flags), session, async ({ name, image }) => ({
       image: await session.job(name, (job) => filter(image, job)),
     })),
   );
@@ -30,7 +28,7 @@ export function addSharpenCommand(program: Command): void {
     .requiredOption('--sigma <pixels>', "the blur's standard deviation, such as 0.6", positive)
     .option('--passes <n>', 'how many times to apply the operator', positiveInteger)
     .addOption(new Option('--boundary <kind>', 'what lies past the frame').choices(['reflect', 'periodic', 'zero']));
-  addOutputFlags(command).action((inputs: string[], flags: Flags & SharpenOptions) => {
+  addOutputFlags(command).action((inputs: string[], flags: FileFlags & SharpenOptions) => {
     const { sigma, passes, boundary, white } = flags;
     return filterEach(inputs, flags, (image, job) => sharpen(image, { sigma, passes, boundary, white, ...job }));
   });
@@ -51,7 +49,7 @@ const apertures: Record<string, Shape<(factor: number) => Aperture>> = {
   gaussian: { parameters: ['SIGMA'], build: (sigma) => () => aperture.gaussian({ sigma }) },
 };
 
-interface DownsampleFlags extends Flags {
+interface DownsampleFlags extends FileFlags {
   factor: number;
   aperture?: (factor: number) => Aperture;
   equalize: boolean;

@@ -1,9 +1,8 @@
 // Flags that several commands share.
 import { type Command, Option } from 'commander';
-import { messageOf } from '../core/errors.js';
 import type { EstimateOptions } from '../index.js';
 import { checkPsfPath } from '../io/psf/file.js';
-import { UsageError } from './failure.js';
+import { asUsage, UsageError } from './failure.js';
 import { standardStream } from './terminal.js';
 import * as values from './values.js';
 
@@ -40,17 +39,14 @@ export function addOutputFlags(command: Command): Command {
 export const savePsfOption = (): Option =>
   new Option('--save-psf <file>', 'write the PSF as .txt, .csv, .tif or .png, or a field as .json');
 
-export const maxSizeOption = (): Option =>
-  new Option('--max-size <pixels>', 'the most pixels across that the blur may be').argParser(values.integerFrom(3));
-
-export type EstimateFlags = Pick<EstimateOptions, 'model' | 'maxSize' | 'region'>;
+export type EstimateFlags = Pick<EstimateOptions, 'model' | 'maxSize' | 'region'> & { savePsf?: string };
 
 export function addEstimateFlags(command: Command): Command {
   const models = ['auto', 'motion', 'defocus', 'gaussian', 'shake'];
   return command
     .optionsGroup('Finding the blur:')
     .addOption(new Option('--model <kind>', 'the kind of blur; auto when left out').choices(models))
-    .addOption(maxSizeOption())
+    .option('--max-size <pixels>', 'the most pixels across that the blur may be', values.integerFrom(3))
     .option('--region <l,t,w,h>', 'where to look: left, top, width and height in pixels', values.region);
 }
 
@@ -63,9 +59,5 @@ export function checkSavePsf(path: string | undefined, inputs: string[], forFiel
 /** Refuses a name that cannot take a PSF before the work is done, and not after. */
 export function checkPsfDestination(path: string, forField: boolean): void {
   if (path === standardStream) throw new UsageError('a PSF is written to a file, not to standard output');
-  try {
-    checkPsfPath(path, forField);
-  } catch (error) {
-    throw new UsageError(messageOf(error));
-  }
+  asUsage(() => checkPsfPath(path, forField));
 }

@@ -1,24 +1,20 @@
-import type { Command, OptionValues } from 'commander';
+import type { Command } from 'commander';
 import { type Limits, limits } from '../index.js';
 import { kebabCase } from './failure.js';
 import { positiveInteger } from './values.js';
 
-const meanings: Partial<Record<keyof Limits, string>> = {
+const meanings: Record<Exclude<keyof Limits, 'jobs'>, string> = {
   pixels: 'the most pixels in a picture',
   psfSize: 'the most pixels across a PSF',
   iterations: 'the most iterations or passes',
   matrixElements: 'the most elements in a matrix',
 };
 
-const names = Object.keys(meanings) as (keyof Limits)[];
-
+/** Each flag moves its limit as soon as it is read. */
 export function addLimitFlags(command: Command): void {
   command.optionsGroup('Limits:');
-  for (const name of names) {
-    command.option(`--limit-${kebabCase(name)} <n>`, `${meanings[name]} (default: ${limits()[name]})`, positiveInteger);
+  for (const name of Object.keys(meanings) as (keyof typeof meanings)[]) {
+    const move = (text: string): number => limits({ [name]: positiveInteger(text) })[name];
+    command.option(`--limit-${kebabCase(name)} <n>`, `${meanings[name]} (default: ${limits()[name]})`, move);
   }
-}
-
-export function applyLimits(flags: OptionValues): void {
-  limits(Object.fromEntries(names.map((name) => [name, flags[`limit${name[0].toUpperCase()}${name.slice(1)}`]])));
 }

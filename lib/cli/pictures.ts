@@ -8,11 +8,14 @@ import { type Header, readHeader } from '../io/header.js';
 import { decode } from '../io/read.js';
 import { UsageError } from './failure.js';
 import type { OutputFlags, Task } from './outputs.js';
-import { nameOf, print, printable, type Session, standardStream } from './terminal.js';
+import { nameOf, print, printable, type Session, type SessionFlags, standardStream } from './terminal.js';
 
 export interface PageFlag {
   page?: number;
 }
+
+/** The flags of a command that makes a picture of each picture. */
+export type FileFlags = SessionFlags & PageFlag & OutputFlags;
 
 export interface Picture extends NamedBytes {
   header: Header;
@@ -34,7 +37,7 @@ export async function openPicture(input: string, session: Session, { page }: Pag
 const formatOf = ({ format }: Header): ImageFormat | undefined => (format === 'heif' ? 'avif' : formatNamed(format));
 
 /** Whether the input file can stand for its own pixels, which spares them a second lossy compression. */
-function servesAsItIs({ header }: Picture, format: ImageFormat, { quality, page }: OutputFlags & PageFlag): boolean {
+function servesAsItIs({ header }: Picture, format: ImageFormat, { quality, page }: FileFlags): boolean {
   const isPlain = (header.orientation ?? 1) === 1 && header.space !== 'cmyk';
   return isPlain && format === formatOf(header) && quality === undefined && page === undefined;
 }
@@ -42,11 +45,13 @@ function servesAsItIs({ header }: Picture, format: ImageFormat, { quality, page 
 /** Reads each task's picture, and writes what `transform` makes of it. `finish` runs once that is written. */
 export function convertEach(
   tasks: Task[],
-  session: Session,
-  flags: OutputFlags & PageFlag,
+  session: Session<FileFlags>,
   transform: (picture: Picture) => Promise<{ image: Image; finish?: () => Promise<void> }>,
 ): Promise<void> {
-  return session.each(tasks, async ({ input, output, format: chosen, displacedFrom, refusal }) => {
+  const { flags } = session;
+  const inputs = tasks.map(({ input }) => input);
+  return session.each(inputs, async (input, index) => {
+    const { output, format: chosen, displacedFrom, refusal } = tasks[index];
     if (refusal) throw new UsageError(refusal);
     const picture = await openPicture(input, session, flags);
     const { image, finish } = await transform(picture);

@@ -3,7 +3,7 @@ import { addCalibrateCommand } from './calibrate.js';
 import { addEstimateCommand } from './estimate.js';
 import { ExitError, exitStatus, explain, UsageError } from './failure.js';
 import { addDownsampleCommand, addSharpenCommand } from './filters.js';
-import { addLimitFlags, applyLimits } from './limits.js';
+import { addLimitFlags } from './limits.js';
 import { addRestoreAction } from './restore.js';
 import { say } from './terminal.js';
 import { addWorkerCommand } from './worker.js';
@@ -28,8 +28,7 @@ function createProgram(args: string[]): Command {
     .addHelpText('after', examples)
     .hook('preSubcommand', (_, command) => {
       if (args[0].startsWith('-')) throw new UsageError(`options go after the command: deblur ${command.name()} …`);
-    })
-    .hook('preAction', (_, command) => applyLimits(command.opts()));
+    });
   addRestoreAction(program, args);
   addEstimateCommand(program);
   addCalibrateCommand(program);

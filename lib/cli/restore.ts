@@ -1,17 +1,10 @@
 import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
-import {
-  type DeconvolveOptions,
-  deblur,
-  deconvolve,
-  estimateField,
-  type Image,
-  type Psf,
-  type PsfField,
-} from '../index.js';
+import { type DeconvolveOptions, deblur, deconvolve, estimateField, type Psf, type PsfField } from '../index.js';
 import { writeAtomically } from '../io/files.js';
 import { writePsf } from '../io/index.js';
 import { isField } from '../psf/check.js';
+import type { Report } from '../report/report.js';
 import { adviceWhenSharp, blurFacts, commandLine, describeBlur, short } from './describe.js';
 import { UsageError } from './failure.js';
 import {
@@ -24,87 +17,63 @@ import {
 } from './flags.js';
 import { type KnownBlur, loadKnownBlur, parseKnownBlur, psfForms } from './known-blur.js';
 import { addMethodFlags, loadMask, typedOptions } from './method.js';
-import { type OutputFlags, planTasks } from './outputs.js';
-import { convertEach, type PageFlag, type Picture } from './pictures.js';
-import { inSession, type Session, type SessionFlags, standardStream } from './terminal.js';
+import { planTasks } from './outputs.js';
+import { convertEach, type FileFlags, type Picture } from './pictures.js';
+import { inSession, type Session, standardStream } from './terminal.js';
 import { type Grid, grid } from './values.js';
 
-interface Flags extends SessionFlags, PageFlag, OutputFlags, EstimateFlags {
+interface Flags extends FileFlags, EstimateFlags {
   psf?: KnownBlur;
   grid?: Grid;
   mask?: string;
-  savePsf?: string;
   report?: string;
 }
 
-interface Restoration {
-  image: Image;
-  psf: Psf | PsfField;
-  summary: string;
-  facts: [string, string][];
-}
+/** A result, and what the report says of it. */
+type Restoration = Pick<Report, 'after' | 'psf' | 'summary' | 'facts'>;
 
 async function restoreBlind(
-  picture: Picture,
-  flags: Flags,
+  { name, image }: Picture,
   options: DeconvolveOptions,
-  session: Session,
+  session: Session<Flags>,
 ): Promise<Restoration> {
-  const { model, maxSize, region } = flags;
-  const { image, blur, noise } = await session.job(picture.name, (job) =>
-    deblur(picture.image, { ...options, model, maxSize, region, ...job }),
-  );
-  const facts: Restoration['facts'] = [...blurFacts(blur), ['Noise', short(noise)]];
+  const { model, maxSize, region } = session.flags;
+  const result = await session.job(name, (job) => deblur(image, { ...options, model, maxSize, region, ...job }));
+  const { blur, noise } = result;
+  const facts: Report['facts'] = [...blurFacts(blur), ['Noise', short(noise)]];
   if (blur.model !== 'none') {
-    session.note(`${picture.name}: ${describeBlur(blur)}`);
-    return { image, psf: blur.psf, summary: `Restored from ${describeBlur(blur)}.`, facts };
+    session.note(`${name}: ${describeBlur(blur)}`);
+    return { after: result.image, psf: blur.psf, summary: `Restored from ${describeBlur(blur)}.`, facts };
   }
-  const finding = 'no blur found, so it is taken as sharp and its pixels are unchanged.';
   const advice = adviceWhenSharp(model);
-  session.note(`${picture.name}: ${finding} ${advice}`);
-  return {
-    image: picture.image,
-    psf: blur.psf,
-    summary: `No blur was found, so the pixels are unchanged. ${advice}`,
-    facts,
-  };
+  session.note(`${name}: no blur found, so it is taken as sharp and its pixels are unchanged. ${advice}`);
+  return { after: image, psf: blur.psf, summary: `No blur was found, so the pixels are unchanged. ${advice}`, facts };
 }
 
-async function restoreWith(
-  psf: Psf | PsfField,
-  source: string,
+/** Restores with the known blur, or with the field that --grid finds, or else blind. */
+async function restore(
   picture: Picture,
+  known: Psf | PsfField | undefined,
   options: DeconvolveOptions,
-  session: Session,
+  session: Session<Flags>,
 ): Promise<Restoration> {
-  const image = await session.job(picture.name, (job) => deconvolve(picture.image, psf, { ...options, ...job }));
+  const { name, image } = picture;
+  const { grid, maxSize } = session.flags;
+  const psf = grid
+    ? await session.job(`${name}: finding the field`, (job) => estimateField([image], { ...grid, maxSize, ...job }))
+    : known;
+  if (!psf) return restoreBlind(picture, options, session);
+  const after = await session.job(name, (job) => deconvolve(image, psf, { ...options, ...job }));
   const kind = isField(psf) ? `a field of ${psf.columns} × ${psf.rows} PSFs` : 'one PSF';
-  return { image, psf, summary: `Restored with ${kind}.`, facts: [['Blur', source]] };
+  const source = known ? `given as ${session.flags.psf?.text}` : 'estimated from this picture';
+  return { after, psf, summary: `Restored with ${kind}.`, facts: [['Blur', source]] };
 }
 
-async function writeReport(
-  path: string,
-  picture: Picture,
-  restoration: Restoration,
-  method: string,
-  args: string[],
-  session: Session,
-) {
+async function reportOf({ name, image }: Picture, restoration: Restoration, method: string, args: string[]) {
   const { renderReport } = await import('../report/report.js');
-  const { image: before, name } = picture;
-  const { image: after, psf, summary } = restoration;
-  const size = `${before.width} × ${before.height} px, ${8 * before.data.BYTES_PER_ELEMENT} bits`;
-  const facts: Restoration['facts'] = [...restoration.facts, ['Method', method], ['Picture', size]];
-  const page = await renderReport({
-    title: basename(name),
-    summary,
-    before,
-    after,
-    psf,
-    facts,
-    command: commandLine(args),
-  });
-  await writeAtomically(path, page, session.files.signal);
+  const size = `${image.width} × ${image.height} px, ${8 * image.data.BYTES_PER_ELEMENT} bits`;
+  const facts: Report['facts'] = [...restoration.facts, ['Method', method], ['Picture', size]];
+  return renderReport({ ...restoration, title: basename(name), before: image, facts, command: commandLine(args) });
 }
 
 function checkSideOutputs(inputs: string[], flags: Flags): void {
@@ -113,8 +82,8 @@ function checkSideOutputs(inputs: string[], flags: Flags): void {
   if (flags.report && inputs.length > 1) throw new UsageError(`--report takes one picture, but got ${inputs.length}`);
 }
 
-async function restoreAll(inputs: string[], command: Command, args: string[], session: Session): Promise<void> {
-  const flags = command.opts<Flags>();
+async function restoreAll(inputs: string[], command: Command, args: string[], session: Session<Flags>): Promise<void> {
+  const { flags } = session;
   const typed = typedOptions(command);
   checkSideOutputs(inputs, flags);
   if (flags.grid && (typed.method === 'wiener' || typed.method === 'inverse')) {
@@ -127,23 +96,15 @@ async function restoreAll(inputs: string[], command: Command, args: string[], se
     written: [flags.savePsf, flags.report],
   });
 
-  const restore = async (picture: Picture): Promise<Restoration> => {
-    const { grid, maxSize } = flags;
-    if (known) return restoreWith(known, `given as ${flags.psf?.text}`, picture, options, session);
-    if (!grid) return restoreBlind(picture, flags, options, session);
-    const field = await session.job(`${picture.name}: finding the field`, (job) =>
-      estimateField([picture.image], { ...grid, maxSize, ...job }),
-    );
-    return restoreWith(field, 'estimated from this picture', picture, options, session);
-  };
-
-  await convertEach(tasks, session, flags, async (picture) => {
-    const restoration = await restore(picture);
+  await convertEach(tasks, session, async (picture) => {
+    const restoration = await restore(picture, known, options, session);
     const finish = async (): Promise<void> => {
       if (flags.savePsf) await writePsf(flags.savePsf, restoration.psf, session.files);
-      if (flags.report) await writeReport(flags.report, picture, restoration, typed.method ?? 'auto', args, session);
+      if (!flags.report) return;
+      const page = await reportOf(picture, restoration, typed.method ?? 'auto', args);
+      await writeAtomically(flags.report, page, session.files.signal);
     };
-    return { image: restoration.image, finish };
+    return { image: restoration.after, finish };
   });
 }
 

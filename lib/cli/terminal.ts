@@ -36,12 +36,12 @@ export interface SessionFlags {
 }
 
 /** What a command needs while it runs. */
-export class Session {
+export class Session<Flags extends SessionFlags = SessionFlags> {
   /** For the functions of `deblur/io`. */
   readonly files: { signal: AbortSignal; onWarning: (message: string) => void };
 
   constructor(
-    private readonly flags: SessionFlags,
+    readonly flags: Flags,
     signal: AbortSignal,
   ) {
     this.files = { signal, onWarning: say };
@@ -74,37 +74,52 @@ export class Session {
     }
   }
 
-  /** Does the work for each item. A failure gets a line that names its input, and the rest go on. */
-  async each<T extends { input: string }>(items: T[], work: (item: T) => Promise<void>): Promise<void> {
+  /** Does the work for each input. A failure gets a line that names its input, and the rest go on. */
+  async each(inputs: string[], work: (input: string, index: number) => Promise<void>): Promise<void> {
     let failures = 0;
-    for (const item of items) {
+    for (const [index, input] of inputs.entries()) {
       try {
-        await work(item);
+        await work(input, index);
       } catch (error) {
         this.files.signal.throwIfAborted();
-        const [name, reason] = [nameOf(item.input), explain(error)];
+        const [name, reason] = [nameOf(input), explain(error)];
         say(reason.startsWith(`${name}: `) ? reason : `${name}: ${reason}`);
         failures++;
       }
     }
     if (failures === 0) return;
-    if (items.length > 1) say(`${failures} of ${items.length} pictures failed`);
+    if (inputs.length > 1) say(`${failures} of ${inputs.length} pictures failed`);
     throw new ExitError(exitStatus.failure);
   }
 }
 
-/** Runs a command. Ctrl-C stops its job and removes a half-written file; a second one ends the process at once. */
-export async function inSession(flags: SessionFlags, command: (session: Session) => Promise<void>): Promise<void> {
+const stopSignals = ['SIGINT', 'SIGTERM'] as const;
+
+/**
+ * Hears the first signal to stop, until the returned function is called. The second finds no listener, and so ends the
+ * process at once.
+ */
+export function onStopSignal(listener: (name: NodeJS.Signals) => void): () => void {
+  const release = (): void => {
+    for (const name of stopSignals) process.off(name, listener).off(name, release);
+  };
+  for (const name of stopSignals) process.on(name, listener).on(name, release);
+  return release;
+}
+
+/** Runs a command. Ctrl-C stops its job and removes a half-written file. */
+export async function inSession<Flags extends SessionFlags>(
+  flags: Flags,
+  work: (session: Session<Flags>) => Promise<void>,
+) {
   const controller = new AbortController();
-  const signals = ['SIGINT', 'SIGTERM'] as const;
-  const stop = (name: (typeof signals)[number]): void => controller.abort(new ExitError(128 + constants.signals[name]));
-  for (const name of signals) process.once(name, stop);
+  const release = onStopSignal((name) => controller.abort(new ExitError(128 + constants.signals[name])));
   try {
-    await command(new Session(flags, controller.signal));
+    await work(new Session(flags, controller.signal));
   } catch (error) {
     controller.signal.throwIfAborted();
     throw error;
   } finally {
-    for (const name of signals) process.off(name, stop);
+    release();
   }
 }

@@ -1,18 +1,10 @@
 import { type Command, Option } from 'commander';
-import type { WorkerEvent } from '../queue/index.js';
+import type { WorkerEvent, WorkerOptions } from '../queue/index.js';
 import { explain } from './failure.js';
-import { say } from './terminal.js';
+import { onStopSignal, say } from './terminal.js';
 import { positive, positiveInteger } from './values.js';
 
-interface WorkerFlags {
-  redis: string;
-  queue?: string;
-  read?: string[];
-  write?: string[];
-  concurrency?: number;
-  threads?: number;
-  lease?: number;
-}
+type WorkerFlags = Omit<WorkerOptions, 'name' | 'leaseSeconds' | 'onEvent'> & { queue?: string; lease?: number };
 
 const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
@@ -30,21 +22,9 @@ function logger(): (event: WorkerEvent) => void {
   };
 }
 
-/** Resolves at the first signal to stop. The second finds no listener, and so ends the process at once. */
-function stopSignal(): Promise<void> {
-  const signals = ['SIGTERM', 'SIGINT'] as const;
-  return new Promise((resolve) => {
-    const stop = (): void => {
-      for (const name of signals) process.off(name, stop);
-      resolve();
-    };
-    for (const name of signals) process.on(name, stop);
-  });
-}
-
 async function work({ redis, queue, read, write, concurrency, threads, lease }: WorkerFlags): Promise<void> {
   const { startWorker } = await import('../queue/index.js');
-  const stopped = stopSignal();
+  const stopped = new Promise(onStopSignal);
   const options = { redis, name: queue, read, write, concurrency, threads, leaseSeconds: lease };
   const worker = await startWorker({ ...options, onEvent: logger() });
   say(`Waiting for jobs from ${new URL(redis).host}`);
