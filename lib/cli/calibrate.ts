@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { calibrateField, DeblurError, estimateField, type Image } from '../index.js';
 import { writePsf } from '../io/index.js';
 import { UsageError } from './failure.js';
-import { addSessionFlags, checkPsfDestination, overwriteOption } from './flags.js';
+import { addSessionFlags, checkPsfDestination, overwriteOption, whiteOption } from './flags.js';
 import { checkDestinations } from './outputs.js';
 import { openPicture } from './pictures.js';
 import { inSession, print, printable, type Session, type SessionFlags } from './terminal.js';
@@ -12,6 +12,7 @@ interface Flags extends SessionFlags {
   output: string;
   grid: Grid;
   psfSize?: number;
+  white?: number;
   blind?: boolean;
   overwrite?: boolean;
 }
@@ -20,7 +21,7 @@ interface Flags extends SessionFlags {
 const defaultPsfSize = 21;
 
 async function calibrate(inputs: string[], session: Session<Flags>): Promise<void> {
-  const { output, grid, psfSize, blind, overwrite } = session.flags;
+  const { output, grid, psfSize, white, blind, overwrite } = session.flags;
   if (!blind && inputs.length % 2 === 1) {
     throw new UsageError(`calibrate takes pairs, sharp then blurred, but got ${inputs.length} pictures; see --blind`);
   }
@@ -38,9 +39,10 @@ async function calibrate(inputs: string[], session: Session<Flags>): Promise<voi
     );
   }
   const field = await session.job(output, (job) => {
-    if (blind) return estimateField(images, { ...grid, maxSize: psfSize, ...job });
+    const options = { ...grid, white, ...job };
+    if (blind) return estimateField(images, { ...options, maxSize: psfSize });
     const pairs = images.filter((_, i) => i % 2 === 0).map((sharp, i) => ({ sharp, blurred: images[2 * i + 1] }));
-    return calibrateField(pairs, { ...grid, psfSize: psfSize ?? defaultPsfSize, ...job });
+    return calibrateField(pairs, { ...options, psfSize: psfSize ?? defaultPsfSize });
   });
   await writePsf(output, field, session.files);
   await print(printable(output));
@@ -57,6 +59,7 @@ export function addCalibrateCommand(program: Command): void {
       `the most pixels across a PSF (default with pairs: ${defaultPsfSize})`,
       integerFrom(3),
     )
+    .addOption(whiteOption())
     .option('--blind', 'the pictures are all blurred ones, taken through the same lens')
     .addOption(overwriteOption())
     .action((inputs: string[], flags: Flags) => inSession(flags, (session) => calibrate(inputs, session)));

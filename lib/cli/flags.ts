@@ -21,6 +21,11 @@ export function addInputs(command: Command): Command {
 
 export const overwriteOption = (): Option => new Option('--overwrite', 'allow a result to replace its input');
 
+export const whiteOption = (): Option =>
+  new Option('--white <level>', 'the level at which samples clip, such as 4095 for 12-bit data').argParser(
+    values.positive,
+  );
+
 export function addOutputFlags(command: Command): Command {
   return command
     .optionsGroup('Output:')
@@ -32,7 +37,7 @@ export function addOutputFlags(command: Command): Command {
       values.format,
     )
     .option('--quality <1-100>', 'for JPEG, WebP and AVIF (default: 95)', values.integerFrom(1, 100))
-    .option('--white <level>', 'the level at which samples clip, such as 4095 for 12-bit data', values.positive)
+    .addOption(whiteOption())
     .addOption(overwriteOption());
 }
 

@@ -58,9 +58,10 @@ async function restore(
   session: Session<Flags>,
 ): Promise<Restoration> {
   const { name, image } = picture;
-  const { grid, maxSize } = session.flags;
-  const psf = grid
-    ? await session.job(`${name}: finding the field`, (job) => estimateField([image], { ...grid, maxSize, ...job }))
+  const { grid, maxSize, white } = session.flags;
+  const search = grid && { ...grid, maxSize, white };
+  const psf = search
+    ? await session.job(`${name}: finding the field`, (job) => estimateField([image], { ...search, ...job }))
     : known;
   if (!psf) return restoreBlind(picture, options, session);
   const after = await session.job(name, (job) => deconvolve(image, psf, { ...options, ...job }));

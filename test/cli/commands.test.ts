@@ -1,6 +1,15 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { aperture, convolve, deconvolve, downsample, psf, sharpen } from '../../lib/index.js';
+import {
+  aperture,
+  calibrateField,
+  convolve,
+  deconvolve,
+  downsample,
+  estimateField,
+  psf,
+  sharpen,
+} from '../../lib/index.js';
 import { readImage, readPsf, writeImage, writePsf } from '../../lib/io/index.js';
 import { scratch } from '../support/files.js';
 import { asType, blurredScene, lopsidedPsf, maxDifference, psnr, scene } from '../support/scenes.js';
@@ -201,6 +210,29 @@ describe('a blur that changes across the frame', () => {
     expect(await readPsf(path('lens.json'))).toMatchObject({ columns: 2, rows: 1 });
     await deblur(path('in.png'), '-o', path('out.png'), '--psf', path('lens.json'));
     expect(await gain(path)).toBeGreaterThan(4);
+  });
+
+  const [grid, white] = [{ columns: 2, rows: 1 }, 4095];
+  const calibrated = (sharp, blurred, own) => calibrateField([{ sharp, blurred }], { ...grid, psfSize: 9, ...own });
+  const estimated = (_, blurred, own) => estimateField([blurred], { ...grid, maxSize: 9, ...own });
+
+  test.each([
+    ['calibrate sharp.png in.png --psf-size 9 -o lens.json', calibrated],
+    ['calibrate --blind in.png --psf-size 9 -o lens.json', estimated],
+    ['in.png --max-size 9 -o out.png --save-psf lens.json', estimated],
+  ])('--white reaches the field of %s', async (line, fieldOf) => {
+    // 12 bits in a 16-bit file, exposed so that the brightest parts clip.
+    const lit = asType(truth, Uint16Array, 22);
+    const clipped = (image) => ({ ...image, data: image.data.map((value) => Math.min(value, white)) });
+    const [sharp, blurred] = [lit, await convolve(lit, lens)].map(clipped);
+    expect(blurred.data).toContain(white);
+    const path = await folderWith(blurred);
+    await writeImage(path('sharp.png'), sharp);
+    const words = line.split(' ').map((word) => (word.includes('.') ? path(word) : word));
+    expect(await deblur(...words, '--grid', '2x1', '--white', '4095')).toMatchObject({ status: 0, stderr: '' });
+    const field = await readPsf(path('lens.json'));
+    expect(field).toEqual(await fieldOf(sharp, blurred, { white }));
+    expect(field).not.toEqual(await fieldOf(sharp, blurred, {}));
   });
 
   test('a pair of two sizes is named', async () => {
