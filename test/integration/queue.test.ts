@@ -72,6 +72,14 @@ test('bytes come back as the API makes them, and the input leaves Redis', async 
   expect(await connection.ttl(`deblur:${name}:${id}:output`)).toBeGreaterThan(86_000);
 });
 
+test('closing a queue ends the calls that wait, and refuses later ones', async () => {
+  const { queue } = await setUp();
+  const id = await queue.submit({ input: small });
+  const closed = { code: 'QUEUE_FAILED', message: 'The connection to the queue was closed' };
+  await Promise.all([expect(queue.result(id)).rejects.toMatchObject(closed), queue.close()]);
+  await expect(queue.status(id)).rejects.toMatchObject(closed);
+});
+
 test('a job of a later version fails by name', async () => {
   const { name, queue, work } = await setUp();
   await new Queue(name, { connection: rawRedis() }).add('deblur', { version: 2 }, { jobId: 'later' });
