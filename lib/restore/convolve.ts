@@ -4,7 +4,7 @@ import { boolean, checkOptions } from '../core/options.js';
 import type { Samples } from '../core/samples.js';
 import { takeField } from '../psf/check.js';
 import type { Psf, PsfField } from '../psf/types.js';
-import { filterColours, plainly } from '../survey/hidden.js';
+import { filterColours, surveyImage } from '../survey/survey.js';
 
 export interface ConvolveOptions extends JobOptions {
   /** What lies past the frame. Default `'reflect'`, which also stands in for `'unknown'`. */
@@ -27,10 +27,11 @@ export async function convolve<T extends Samples>(
   options?: ConvolveOptions,
 ): Promise<Image<T>> {
   const { boundary = 'reflect', normalize, ...jobOptions } = checkOptions(options, rules);
-  return runJob(jobOptions, (job) => {
+  return runJob(jobOptions, async (job) => {
     const field = takeField(psf, normalize);
-    return filterColours(job, takeImage(image), (source, result) =>
-      job.run('convolve', { picture: plainly(source), field, boundary, result }),
+    const survey = await surveyImage(job, takeImage(image));
+    return filterColours(job, survey, (result) =>
+      job.run('convolve', { picture: survey.picture, field, boundary, result }),
     );
   });
 }

@@ -4,8 +4,7 @@ import { type Job, jobRules, runJob } from '../core/job.js';
 import type { Samples } from '../core/samples.js';
 import { takeField } from '../psf/check.js';
 import type { KernelField, Psf, PsfField } from '../psf/types.js';
-import { filterColours } from '../survey/hidden.js';
-import { type Survey, surveyImage } from '../survey/survey.js';
+import { filterColours, type Survey, surveyImage } from '../survey/survey.js';
 import { solveDirect } from './direct.js';
 import { restoreByLucy, restoreByPatches, restoreByTv } from './iterative.js';
 import { checkRestoreOptions, type DeconvolveOptions, fitMask, type RestoreSettings } from './options.js';
@@ -47,12 +46,9 @@ export async function restore<T extends Samples>(
   settings: RestoreSettings,
 ): Promise<CheckedImage<T>> {
   const { method = 'auto' } = settings;
-  const [image, filled] = [survey.original, survey.picture.image];
-  if (isIdentity(blur) && !asksForMore(settings)) return image;
+  if (isIdentity(blur) && !asksForMore(settings)) return survey.original;
   if (method === 'direct') {
-    return filterColours(job, image, (_, result) => solveDirect(job, survey.picture, blur, result, settings.boundary), {
-      filled,
-    });
+    return filterColours(job, survey, (result) => solveDirect(job, survey.picture, blur, result, settings.boundary));
   }
   if (methods[method] === restoreLinearly && blur.columns * blur.rows > 1) {
     const message = `method '${method}' takes one PSF, but got a field; use 'auto', 'tv' or 'richardson-lucy'`;
@@ -63,10 +59,12 @@ export async function restore<T extends Samples>(
   }
   const { field, gain } = settings.normalize === false ? withUnitGain(blur) : { field: blur, gain: 1 };
   const task = poseTask(job, survey, field, gain, settings);
-  return filterColours(job, image, (_, result) => methods[method](job, task, result), {
-    filled,
-    inPlace: filtersWhole(image, settings),
-  });
+  return filterColours(
+    job,
+    survey,
+    (result) => methods[method](job, task, result),
+    filtersWhole(survey.original, settings),
+  );
 }
 
 /**

@@ -25,21 +25,3 @@ export async function fillHidden<T extends Samples>(
   await job.quiet.run('fillHidden', { picture, filled });
   return filled;
 }
-
-/**
- * Runs a filter of the colour channels so that alpha passes through and the colour under transparent pixels neither
- * bleeds out nor changes. The filter reads `source` and writes the colours of `result`. For a
- * filter that works `inPlace` they are one image, which may be the one given: fresh pages cost more than many filters.
- */
-export async function filterColours<T extends Samples>(
-  job: Job,
-  image: CheckedImage<T>,
-  filter: (source: CheckedImage<T>, result: CheckedImage<T>) => Promise<void>,
-  { filled, inPlace = false }: { filled?: CheckedImage<T>; inPlace?: boolean } = {},
-): Promise<CheckedImage<T>> {
-  const source = filled ?? (await fillHidden(job, image));
-  const result = inPlace ? source : blankLike(image);
-  await filter(source, result);
-  if (colourCount(image) < image.channels) await job.part(1, 1).run('keepAlpha', { image, result });
-  return result;
-}

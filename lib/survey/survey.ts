@@ -1,5 +1,5 @@
 import { once } from '../core/helpers.js';
-import { boundsOf, type CheckedImage } from '../core/image.js';
+import { blankLike, boundsOf, type CheckedImage } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import type { Picture, Statistics } from '../core/operations.js';
 import { type Plane, type Samples, typeMaximum } from '../core/samples.js';
@@ -30,6 +30,22 @@ export async function surveyImage<T extends Samples>(
   const statistics = await job.quiet.run('measureStatistics', { image });
   const picture = { image, mask, unit: statistics.unit, clip: clippedShare * (white ?? Infinity), linearLight: false };
   return { original, picture, statistics, white, noise: once(() => measureNoise(job, picture)) };
+}
+
+/**
+ * Runs a filter of the survey's picture so that alpha passes through, and the colour under transparent pixels neither
+ * bleeds out nor changes. For one that works `inPlace` the result is the picture: fresh pages cost more than many filters.
+ */
+export async function filterColours<T extends Samples>(
+  job: Job,
+  { original, picture }: Pick<Survey<T>, 'original'> & { picture: { image: CheckedImage<T> } },
+  filter: (result: CheckedImage<T>) => Promise<void>,
+  inPlace = false,
+): Promise<CheckedImage<T>> {
+  const result = inPlace ? picture.image : blankLike(original);
+  await filter(result);
+  await job.quiet.run('keepAlpha', { image: original, result });
+  return result;
 }
 
 /** Past this, a larger tile costs more than its finer bins tell. */

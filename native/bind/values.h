@@ -3,12 +3,10 @@
 // Turns a host's values into the arguments of an operation, and its result into a value. It knows no host: `Value`
 // is any type with the members of NapiValue (bind/napi/value.h).
 
-#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
 #include <tuple>
-#include <vector>
 
 #include "image/image.h"
 

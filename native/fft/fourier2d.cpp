@@ -1,6 +1,7 @@
 #include "fft/fourier2d.h"
 
-#include "fft/layout.h"
+#define DEBLUR_KERNELS "fft/layout.inl"
+#include "simd/each_level.h"
 
 namespace deblur {
 namespace {
@@ -70,33 +71,28 @@ void Fourier2d<T>::forEachRowBatch(int rows, bool withPlane, const Context& cont
 template <class T>
 void Fourier2d<T>::forwardBatch(Batch& batch, PlaneView<const T> rows, Spectrum<T>& spectrum,
                                 const Context& context) const {
-  const LaneLayout<T> layout = laneLayout<T>(level_);
-  const auto stripSize = static_cast<ptrdiff_t>(spectrum.stripSize());
   T* values = batch.values.data();
-  layout.rowsToLanes(rows, laneSpacing(domain_, width_), values);
+  DEBLUR_CALL_AT(level_, rowsToLanes(rows, laneSpacing(domain_, width_), values));
   transformLanes(level_, *rowPlan_, Direction::forward, values, batch.scratch.data(), context);
-  if (isPacked(domain_, width_)) layout.unpackReal(*rowPlan_, values);
-  layout.lanesToStrips(
-      values, rowPlan_->position.data(), columns(),
-      {spectrum.data() + ptrdiff_t{2} * lanes_ * batch.top, 2 * lanes_ * batch.count, strips(), stripSize});
+  if (isPacked(domain_, width_)) DEBLUR_CALL_AT(level_, convertReal<false>(*rowPlan_, values));
+  DEBLUR_CALL_AT(level_, lanesToStrips(values, rowPlan_->position.data(), columns(),
+                                       spectrum.blocks(batch.top, batch.count, lanes_)));
 }
 
 template <class T>
 void Fourier2d<T>::inverseBatch(Batch& batch, const Spectrum<T>& spectrum, PlaneView<T> rows,
                                 const Context& context) const {
-  const LaneLayout<T> layout = laneLayout<T>(level_);
-  const auto stripSize = static_cast<ptrdiff_t>(spectrum.stripSize());
   T* values = batch.values.data();
-  layout.stripsToLanes(
-      {spectrum.data() + ptrdiff_t{2} * lanes_ * batch.top, 2 * lanes_ * batch.count, strips(), stripSize},
-      rowPlan_->position.data(), columns(), values);
+  DEBLUR_CALL_AT(level_, stripsToLanes<T>(spectrum.blocks(batch.top, batch.count, lanes_), rowPlan_->position.data(),
+                                          columns(), values));
   if (isPacked(domain_, width_)) {
-    layout.packReal(*rowPlan_, values);
+    DEBLUR_CALL_AT(level_, convertReal<true>(*rowPlan_, values));
   } else if (domain_ == Domain::real) {
     mirrorSpectrum(*rowPlan_, lanes_, values);
   }
   transformLanes(level_, *rowPlan_, Direction::inverse, values, batch.scratch.data(), context);
-  layout.lanesToRows(values, laneSpacing(domain_, width_), static_cast<T>(1.0 / width_ / height_), rows);
+  DEBLUR_CALL_AT(level_,
+                 lanesToRows(values, laneSpacing(domain_, width_), static_cast<T>(1.0 / width_ / height_), rows));
 }
 
 template <class T>
@@ -206,27 +202,25 @@ Spectrum<T> Fourier2d<T>::kernelSpectrum(PlaneView<const T> kernel, const Contex
 
 template <class T>
 void Fourier2d<T>::forwardInterleaved(PlaneView<const T> signal, T* spectrum, const Context& context) const {
-  const LaneLayout<T> layout = laneLayout<T>(level_);
   const PlaneView<T> rows{spectrum, 2 * columns(), height_, ptrdiff_t{2} * columns()};
   Spectrum<T> work = makeSpectrum();
   forwardRows(signal, work, context);
   forEachStrip(context, [&](int strip) {
     const int left = 2 * lanes_ * strip;
     transformStrip(work.strip(strip), Direction::forward, context);
-    layout.stripToRows(work.strip(strip), columnPlan_->position.data(),
-                       rows.crop({left, 0, std::min(2 * lanes_, rows.width - left), height_}));
+    DEBLUR_CALL_AT(level_, stripToRows<T>(work.strip(strip), columnPlan_->position.data(),
+                                          rows.crop({left, 0, std::min(2 * lanes_, rows.width - left), height_})));
   });
 }
 
 template <class T>
 void Fourier2d<T>::inverseInterleaved(const T* spectrum, PlaneView<T> signal, const Context& context) const {
-  const LaneLayout<T> layout = laneLayout<T>(level_);
   const PlaneView<const T> rows{spectrum, 2 * columns(), height_, ptrdiff_t{2} * columns()};
   Spectrum<T> work = makeSpectrum();
   forEachStrip(context, [&](int strip) {
     const int left = 2 * lanes_ * strip;
-    layout.rowsToStrip(rows.crop({left, 0, std::min(2 * lanes_, rows.width - left), height_}),
-                       columnPlan_->position.data(), work.strip(strip));
+    DEBLUR_CALL_AT(level_, rowsToStrip(rows.crop({left, 0, std::min(2 * lanes_, rows.width - left), height_}),
+                                       columnPlan_->position.data(), work.strip(strip)));
     transformStrip(work.strip(strip), Direction::inverse, context);
   });
   inverseRows(work, signal, context);

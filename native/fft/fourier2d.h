@@ -1,7 +1,5 @@
 #pragma once
 
-#include <functional>
-
 #include "fft/passes.h"
 #include "fft/spectrum.h"
 #include "image/plane.h"

@@ -1,7 +1,9 @@
-// The kernels behind layout.h. Each has a fast path for whole squares of values and a plain one for the edges.
+// Moves values between rows in memory, the lanes that transformLanes works on, and the strips of a Spectrum. Each
+// function has a fast path for whole squares of values and a plain one for the edges.
 
 #include "fft/complex.inl"
 
+// Value x of row y goes to lane y of vector x × spacing. Lanes past the last row are zero.
 template <class T>
 void rowsToLanes(PlaneView<const T> rows, int spacing, T* to) {
   constexpr int lanes = Vec<T>::lanes;
@@ -47,8 +49,9 @@ void lanesToRows(const T* from, int spacing, T scale, PlaneView<T> rows) {
   }
 }
 
-// With z the transform of the even samples plus i times the odd ones, and w the plan's real twiddles:
-// X[k] = (z[k] + z*[n − k]) / 2 − i·w[k]·(z[k] − z*[n − k]) / 2.
+// Turns the transform of a real signal, read as a complex one of half the length, into its own spectrum; or with `pack`
+// back, which doubles it. With z the transform of the even samples plus i times the odd ones, and w the plan's real
+// twiddles: X[k] = (z[k] + z*[n − k]) / 2 − i·w[k]·(z[k] − z*[n − k]) / 2.
 template <bool pack, class T>
 void convertReal(const FftPlan<T>& plan, T* values) {
   constexpr ptrdiff_t size = Complex<T>::size;
@@ -91,6 +94,7 @@ DEBLUR_INLINE void prefetchStrip(PlaneView<const T> blocks, int strip) {
   for (int i = 0; i < blocks.width; i += 64 / sizeof(T)) prefetch(blocks.row(strip) + i);
 }
 
+// `blocks` has a row for each strip, holding the blocks of the rows that are in the lanes.
 template <class T>
 void lanesToStrips(const T* from, const int* position, int columns, PlaneView<T> blocks) {
   constexpr int lanes = Vec<T>::lanes;
@@ -145,6 +149,7 @@ DEBLUR_INLINE void prefetchAhead(PlaneView<const T> rows, int y) {
   prefetch(row + rows.width - 1);
 }
 
+// `rows` is the strip's columns of an interleaved spectrum.
 template <class T>
 void stripToRows(const T* strip, const int* position, PlaneView<T> rows) {
   constexpr int lanes = Vec<T>::lanes;
@@ -178,10 +183,4 @@ void rowsToStrip(PlaneView<const T> rows, const int* position, T* strip) {
       for (int x = 0; x < rows.width; ++x) block[x % 2 * lanes + x / 2] = row[x];
     }
   }
-}
-
-template <class T>
-LaneLayout<T> laneLayout() {
-  return {rowsToLanes<T>,   lanesToRows<T>,   convertReal<false, T>, convertReal<true, T>,
-          lanesToStrips<T>, stripsToLanes<T>, stripToRows<T>,        rowsToStrip<T>};
 }

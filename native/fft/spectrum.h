@@ -1,8 +1,6 @@
 #pragma once
 
-#include <cstddef>
-
-#include "runtime/buffer.h"
+#include "image/plane.h"
 
 namespace deblur {
 
@@ -26,6 +24,11 @@ class Spectrum {
   const T* data() const { return values_.data(); }
   T* strip(int index) { return data() + stripSize_ * index; }
   const T* strip(int index) const { return data() + stripSize_ * index; }
+  // A row for each strip, with the blocks of some rows.
+  PlaneView<T> blocks(int top, int rows, int lanes) const {
+    return {const_cast<T*>(data()) + ptrdiff_t{2} * lanes * top, 2 * lanes * rows, strips_,
+            static_cast<ptrdiff_t>(stripSize_)};
+  }
   void clear() { values_.fill(0); }
 
  private:

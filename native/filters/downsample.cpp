@@ -1,5 +1,3 @@
-#include <limits>
-
 #include "filters/filters.h"
 #include "image/resample.h"
 

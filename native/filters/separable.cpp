@@ -1,7 +1,3 @@
-#include <algorithm>
-#include <limits>
-#include <new>
-
 #include "filters/filters.h"
 
 namespace deblur {

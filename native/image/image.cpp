@@ -1,8 +1,5 @@
 #include "image/image.h"
 
-#include <limits>
-#include <type_traits>
-
 #define DEBLUR_KERNELS "image/image.inl"
 #include "simd/each_level.h"
 

@@ -1,6 +1,5 @@
 #include "linalg/jacobi.h"
 
-#include <limits>
 #include <numeric>
 
 #define DEBLUR_KERNELS "linalg/jacobi.inl"

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "linalg/matrix.h"
 
 namespace deblur {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "image/plane.h"
-#include "runtime/context.h"
 
 namespace deblur {
 

@@ -1,7 +1,5 @@
 #include "linalg/normal_equations.h"
 
-#include <algorithm>
-#include <cmath>
 #include <numeric>
 
 #include "image/arithmetic.h"

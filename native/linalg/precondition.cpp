@@ -1,7 +1,5 @@
 #include "linalg/precondition.h"
 
-#include <vector>
-
 #include "linalg/householder.h"
 
 #define DEBLUR_KERNELS "linalg/precondition.inl"

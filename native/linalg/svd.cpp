@@ -1,8 +1,6 @@
 #include "linalg/svd.h"
 
-#include <cmath>
 #include <numeric>
-#include <vector>
 
 #include "linalg/householder.h"
 #include "linalg/jacobi.h"

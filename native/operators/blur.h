@@ -3,7 +3,6 @@
 #include <memory>
 
 #include "operators/field.h"
-#include "runtime/context.h"
 
 namespace deblur {
 
@@ -19,9 +18,6 @@ struct Penalty {
 template <class T>
 class Blur {
  public:
-  Blur() = default;
-  Blur(const Blur&) = delete;
-  Blur& operator=(const Blur&) = delete;
   virtual ~Blur() = default;
 
   // Input and output may be the same plane.
@@ -37,5 +33,7 @@ class Blur {
 // The window must be at least as large as the kernels.
 template <class T>
 std::unique_ptr<Blur<T>> makeBlur(const KernelField& field, const Window& window, const Context& context);
+template <class T>
+std::unique_ptr<Blur<T>> makeVaryingBlur(const KernelField& field, const Window& window, const Context& context);
 
 }  // namespace deblur

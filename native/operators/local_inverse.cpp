@@ -1,6 +1,7 @@
 #include "operators/local_inverse.h"
 
-#include <cmath>
+#define DEBLUR_KERNELS "operators/spectral.inl"
+#include "simd/each_level.h"
 
 namespace deblur {
 namespace {
@@ -56,7 +57,7 @@ LocalInverse<T>::LocalInverse(const KernelField& field, const Window& window, co
           for (size_t i = 0; i < power.size(); ++i) power.data()[i] += transfer.data()[i] / 4;
         }
       }
-      parts_.push_back({std::move(patch), fourier, laplacianTerms(fourier), std::move(power)});
+      parts_.push_back({std::move(patch), fourier, {fourier, secondDifference}, std::move(power)});
     }
   }
 }
@@ -69,7 +70,7 @@ void LocalInverse<T>::apply(PlaneView<const T> from, Penalty penalty, PlaneView<
     const auto read = [&](int top, PlaneView<T> rows) { patch.readWeighted(from, top, rows); };
     const auto write = [&](int top, PlaneView<T> rows) { patch.addWeightedTo(to, top, rows); };
     const auto divide = [&](int strip, T* values) {
-      divideStrip(part.power.strip(strip), part.laplacian, strip, penalty, values);
+      DEBLUR_DISPATCH(divideStrip(part.power.strip(strip), part.laplacian, strip, penalty, values));
     };
     part.fourier.filter(read, write, divide, context);
   }

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "fft/plan.h"
 #include "image/arithmetic.h"
 #include "operators/field.h"

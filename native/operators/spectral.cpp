@@ -33,28 +33,9 @@ void multiplySpectrum(T* values, const T* factors, size_t count, bool conjugate)
   DEBLUR_DISPATCH(multiplySpectrum(values, factors, count, conjugate));
 }
 
-template <class T>
-AxisTerms<T> laplacianTerms(const Fourier2d<T>& fourier) {
-  return {fourier, secondDifference};
-}
-
-template <class T>
-void solveStrip(const T* transfer, const AxisTerms<T>& laplacian, int strip, Penalty penalty, T* target, T* pull) {
-  DEBLUR_DISPATCH(solveStrip(transfer, laplacian, strip, penalty, target, pull));
-}
-
-template <class T>
-void divideStrip(const T* power, const AxisTerms<T>& laplacian, int strip, Penalty penalty, T* values) {
-  DEBLUR_DISPATCH(divideStrip(power, laplacian, strip, penalty, values));
-}
-
-#define DEBLUR_INSTANTIATE(T)                                                                                          \
-  template Plane<T> wrapKernel(const Fourier2d<T>&, PlaneView<const double>);                                          \
-  template void multiplySpectrum(std::add_pointer_t<T>, const T*, size_t, bool);                                       \
-  template AxisTerms<T> laplacianTerms(const Fourier2d<T>&);                                                           \
-  template void solveStrip(const T*, const AxisTerms<T>&, int, Penalty, std::add_pointer_t<T>, std::add_pointer_t<T>); \
-  template void divideStrip(const T*, const AxisTerms<T>&, int, Penalty, std::add_pointer_t<T>);
-DEBLUR_INSTANTIATE(float)
-DEBLUR_INSTANTIATE(double)
+template Plane<float> wrapKernel(const Fourier2d<float>&, PlaneView<const double>);
+template Plane<double> wrapKernel(const Fourier2d<double>&, PlaneView<const double>);
+template void multiplySpectrum(float*, const float*, size_t, bool);
+template void multiplySpectrum(double*, const double*, size_t, bool);
 
 }  // namespace deblur

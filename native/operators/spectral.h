@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "fft/fourier2d.h"
 #include "operators/blur.h"
 
@@ -50,17 +48,5 @@ struct AxisTerms {
       rows[fourier.rowPosition(y)] = static_cast<T>(term(fourier.frequencyY(y)));
   }
 };
-
-// The spectrum of ∇ᵀ∇.
-template <class T>
-AxisTerms<T> laplacianTerms(const Fourier2d<T>& fourier);
-
-// One strip of Blur::solve: `pull` becomes the spectrum of x, and `target` that of H·x.
-template <class T>
-void solveStrip(const T* transfer, const AxisTerms<T>& laplacian, int strip, Penalty penalty, T* target, T* pull);
-
-// Divides one strip by power + R, where `power` has |H|² in its real parts.
-template <class T>
-void divideStrip(const T* power, const AxisTerms<T>& laplacian, int strip, Penalty penalty, T* values);
 
 }  // namespace deblur

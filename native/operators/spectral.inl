@@ -25,6 +25,7 @@ struct StripPenalty {
   DEBLUR_INLINE Vec<T> at(size_t row) const { return mulAdd(Vec<T>::all(rows[row]), gradient, column); }
 };
 
+// One strip of Blur::solve: `pull` becomes the spectrum of x, and `target` that of H·x.
 template <class T>
 void solveStrip(const T* transfer, const AxisTerms<T>& laplacian, int strip, Penalty penalty, T* target, T* pull) {
   const StripPenalty<T> regulariser(laplacian, strip, penalty);
@@ -38,6 +39,7 @@ void solveStrip(const T* transfer, const AxisTerms<T>& laplacian, int strip, Pen
   }
 }
 
+// Divides one strip by power + R, where `powers` has |H|² in its real parts.
 template <class T>
 void divideStrip(const T* powers, const AxisTerms<T>& laplacian, int strip, Penalty penalty, T* values) {
   const StripPenalty<T> regulariser(laplacian, strip, penalty);

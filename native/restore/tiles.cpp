@@ -1,7 +1,6 @@
 #include "restore/tiles.h"
 
 #include <atomic>
-#include <cmath>
 
 #include "fft/plan.h"
 

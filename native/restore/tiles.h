@@ -1,10 +1,6 @@
 #pragma once
 
-#include <functional>
-#include <vector>
-
 #include "image/plane.h"
-#include "runtime/context.h"
 
 namespace deblur {
 

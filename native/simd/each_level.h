@@ -111,4 +111,5 @@ namespace deblur::neon {
 #define DEBLUR_DISPATCH(...) DEBLUR_DISPATCH_AT(::deblur::activeLevel(), __VA_ARGS__)
 
 // The same call as an expression.
-#define DEBLUR_CALL(...) [&] { DEBLUR_DISPATCH(__VA_ARGS__); }()
+#define DEBLUR_CALL_AT(level, ...) [&] { DEBLUR_DISPATCH_AT(level, __VA_ARGS__); }()
+#define DEBLUR_CALL(...) DEBLUR_CALL_AT(::deblur::activeLevel(), __VA_ARGS__)

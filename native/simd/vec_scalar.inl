@@ -7,64 +7,30 @@ struct Vec {
   static DEBLUR_INLINE Vec all(T value) { return {value}; }
   static DEBLUR_INLINE Vec load(const T* from) { return {*from}; }
   DEBLUR_INLINE void store(T* to) const { *to = raw; }
+
+  friend DEBLUR_INLINE Vec operator+(Vec a, Vec b) { return {a.raw + b.raw}; }
+  friend DEBLUR_INLINE Vec operator-(Vec a, Vec b) { return {a.raw - b.raw}; }
+  friend DEBLUR_INLINE Vec operator*(Vec a, Vec b) { return {a.raw * b.raw}; }
+  friend DEBLUR_INLINE Vec operator/(Vec a, Vec b) { return {a.raw / b.raw}; }
+  friend DEBLUR_INLINE Vec min(Vec a, Vec b) { return a.raw < b.raw ? a : b; }
+  friend DEBLUR_INLINE Vec max(Vec a, Vec b) { return a.raw > b.raw ? a : b; }
+  friend DEBLUR_INLINE Vec abs(Vec a) { return {std::abs(a.raw)}; }
+  friend DEBLUR_INLINE Vec sqrt(Vec a) { return {std::sqrt(a.raw)}; }
+  friend DEBLUR_INLINE Vec mulAdd(Vec a, Vec b, Vec c) { return a * b + c; }
+  friend DEBLUR_INLINE Vec negMulAdd(Vec a, Vec b, Vec c) { return c - a * b; }
+  friend DEBLUR_INLINE Vec ifLess(Vec a, Vec b, Vec yes, Vec no) { return a.raw < b.raw ? yes : no; }
+  friend DEBLUR_INLINE void zip(Vec a, Vec b, Vec& low, Vec& high) {
+    low = a;
+    high = b;
+  }
+  friend DEBLUR_INLINE void unzip(Vec low, Vec high, Vec& a, Vec& b) {
+    a = low;
+    b = high;
+  }
 };
 using Floats = Vec<float>;
 using Doubles = Vec<double>;
 
-template <class T>
-DEBLUR_INLINE Vec<T> operator+(Vec<T> a, Vec<T> b) {
-  return {a.raw + b.raw};
-}
-template <class T>
-DEBLUR_INLINE Vec<T> operator-(Vec<T> a, Vec<T> b) {
-  return {a.raw - b.raw};
-}
-template <class T>
-DEBLUR_INLINE Vec<T> operator*(Vec<T> a, Vec<T> b) {
-  return {a.raw * b.raw};
-}
-template <class T>
-DEBLUR_INLINE Vec<T> operator/(Vec<T> a, Vec<T> b) {
-  return {a.raw / b.raw};
-}
-template <class T>
-DEBLUR_INLINE Vec<T> min(Vec<T> a, Vec<T> b) {
-  return a.raw < b.raw ? a : b;
-}
-template <class T>
-DEBLUR_INLINE Vec<T> max(Vec<T> a, Vec<T> b) {
-  return a.raw > b.raw ? a : b;
-}
-template <class T>
-DEBLUR_INLINE Vec<T> abs(Vec<T> a) {
-  return {std::abs(a.raw)};
-}
-template <class T>
-DEBLUR_INLINE Vec<T> sqrt(Vec<T> a) {
-  return {std::sqrt(a.raw)};
-}
-template <class T>
-DEBLUR_INLINE Vec<T> mulAdd(Vec<T> a, Vec<T> b, Vec<T> c) {
-  return a * b + c;
-}
-template <class T>
-DEBLUR_INLINE Vec<T> negMulAdd(Vec<T> a, Vec<T> b, Vec<T> c) {
-  return c - a * b;
-}
-template <class T>
-DEBLUR_INLINE Vec<T> ifLess(Vec<T> a, Vec<T> b, Vec<T> yes, Vec<T> no) {
-  return a.raw < b.raw ? yes : no;
-}
-template <class T>
-DEBLUR_INLINE void zip(Vec<T> a, Vec<T> b, Vec<T>& low, Vec<T>& high) {
-  low = a;
-  high = b;
-}
-template <class T>
-DEBLUR_INLINE void unzip(Vec<T> low, Vec<T> high, Vec<T>& a, Vec<T>& b) {
-  a = low;
-  b = high;
-}
 DEBLUR_INLINE Floats slide(Floats before, Floats /*now*/) { return before; }
 
 DEBLUR_INLINE void prefetch(const void* /*address*/) {}

@@ -1,7 +1,9 @@
 #include "solvers/admm.h"
 
 #include "image/arithmetic.h"
-#include "solvers/frame.h"
+
+#define DEBLUR_KERNELS "solvers/completion.inl"
+#include "simd/each_level.h"
 
 namespace deblur {
 
@@ -20,14 +22,15 @@ Admm::Admm(const Observation& observation, Blur<float>& blur, std::unique_ptr<Pr
       estimate_(copyOf(observation.channels)),
       blurred_(observation.blankChannels()),
       pull_(observation.blankChannels()) {
-  if (isFrameBound(observation)) {
+  if (observation.isBound()) {
     frameMultipliers_ = observation.blankChannels();
     mirrorCounts_ = Plane<float>(observation.width(), observation.height());
     fillPlane(mirrorCounts_, 1.0F);
     foldFrame(observation, mirrorCounts_);
   }
   for (size_t c = 0; c < estimate_.size(); ++c) {
-    completions_.emplace_back(observation, c);
+    const std::vector<ptrdiff_t> runs = DEBLUR_CALL(findRuns(observation, c));
+    completions_.push_back({copyOf(estimate_[c].view()), runs, std::vector<float>(runs.size() * scalar::runLength)});
     extendFrame(observation, estimate_[c]);
     blur_.forward(estimate_[c], blurred_[c], context);
   }
@@ -49,22 +52,23 @@ void Admm::pullToFrame(size_t channel, double weight, const Context& context) {
 
 void Admm::step(const Context& context) {
   // Momentum near 1 keeps the border swinging, and the frame's multipliers bear less still.
-  const float most = isFrameBound(observation_) ? 0.5F : 0.89F;
+  const float most = observation_.isBound() ? 0.5F : 0.89F;
   const float momentum = steps_ < 2 ? 0 : std::min(most, static_cast<float>(steps_ - 1) / static_cast<float>(steps_));
   ++steps_;
   Penalty penalty = prior_->advance(estimate_, pull_, context);
-  const double frameWeight = isFrameBound(observation_) ? penalty.gradient / 2 : 0;
+  const double frameWeight = observation_.isBound() ? penalty.gradient / 2 : 0;
   penalty.identity += frameWeight;
   for (size_t c = 0; c < estimate_.size(); ++c) {
     if (frameWeight > 0) pullToFrame(c, frameWeight, context);
-    completions_[c].update(blurred_[c], momentum);
-    blur_.solve(completions_[c].data(), pull_[c], penalty, estimate_[c], blurred_[c], context);
+    blur_.solve(continuedData(c, momentum), pull_[c], penalty, estimate_[c], blurred_[c], context);
   }
 }
 
-PlaneView<const float> Admm::continuedData(size_t channel) {
-  completions_[channel].update(blurred_[channel], 0);
-  return completions_[channel].data();
+PlaneView<const float> Admm::continuedData(size_t channel, float momentum) {
+  Completion& y = completions_[channel];
+  DEBLUR_CALL(
+      completeRuns(observation_, channel, y.runs, blurred_[channel].data, momentum, y.before.data(), y.data.data));
+  return y.data;
 }
 
 Channels Admm::finish(const Context& context) {

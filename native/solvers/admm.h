@@ -1,17 +1,12 @@
 #pragma once
 
-#include <memory>
-
-#include "solvers/completion.h"
+#include "solvers/solver.h"
 
 namespace deblur {
 
 // What is known about sharp pictures, as one step of ADMM needs it.
 class Prior {
  public:
-  Prior() = default;
-  Prior(const Prior&) = delete;
-  Prior& operator=(const Prior&) = delete;
   virtual ~Prior() = default;
 
   // Looks at the present estimate, and gives the quadratic ½·xᵀRx − pullᵀx that stands for the prior in this step.
@@ -50,9 +45,16 @@ class Admm final : public Solver {
   Channels finish(const Context& context) override;
 
   // One channel of the data, continued by the present estimate where there is none.
-  PlaneView<const float> continuedData(size_t channel);
+  PlaneView<const float> continuedData(size_t channel, float momentum = 0);
 
  private:
+  // One channel of y. Only the short runs that hold unmeasured or clipped samples are ever visited.
+  struct Completion {
+    Plane<float> data;
+    std::vector<ptrdiff_t> runs;
+    std::vector<float> before;  // H·x in each run at the last step
+  };
+
   void pullToFrame(size_t channel, double weight, const Context& context);
 
   const Observation& observation_;

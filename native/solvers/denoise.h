@@ -1,7 +1,5 @@
 #pragma once
 
-#include <functional>
-
 #include "solvers/band_errors.h"
 #include "solvers/solver.h"
 

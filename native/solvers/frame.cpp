@@ -1,4 +1,4 @@
-#include "solvers/frame.h"
+#include "solvers/solver.h"
 
 namespace deblur {
 namespace {
@@ -6,6 +6,7 @@ namespace {
 // Calls visit(outside, inside) for each pixel past the frame. `inside` is its mirror image, or null for black.
 template <class Visit>
 void forEachOutside(const Observation& observation, PlaneView<float> plane, const Visit& visit) {
+  if (!observation.isBound()) return;
   const Window& window = observation.window;
   const Rect area = window.area;
   const int begin = std::clamp(-area.left, 0, area.width);
@@ -28,18 +29,12 @@ void forEachOutside(const Observation& observation, PlaneView<float> plane, cons
 
 }  // namespace
 
-bool isFrameBound(const Observation& observation) {
-  return observation.boundary == Boundary::reflect || observation.boundary == Boundary::zero;
-}
-
 void extendFrame(const Observation& observation, PlaneView<float> plane) {
-  if (!isFrameBound(observation)) return;
   forEachOutside(observation, plane,
                  [](float& outside, const float* inside) { outside = inside != nullptr ? *inside : 0; });
 }
 
 void foldFrame(const Observation& observation, PlaneView<float> plane) {
-  if (!isFrameBound(observation)) return;
   forEachOutside(observation, plane, [](float& outside, float* inside) {
     if (inside != nullptr) *inside += outside;
     outside = 0;

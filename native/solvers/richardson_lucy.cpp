@@ -3,7 +3,6 @@
 #include <numeric>
 
 #include "optim/fista.h"
-#include "solvers/frame.h"
 
 #define DEBLUR_KERNELS "solvers/richardson_lucy.inl"
 #include "simd/each_level.h"

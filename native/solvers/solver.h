@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "operators/blur.h"
 
 namespace deblur {
@@ -32,17 +30,22 @@ struct Observation {
   Plane<float> weight;  // 1 where a pixel was measured, and 0 elsewhere
   float clip = 0;       // a sample at or above this says only that the light was at least as bright
 
+  // Whether the boundary says what the scene is past the frame.
+  bool isBound() const { return boundary == Boundary::reflect || boundary == Boundary::zero; }
   int width() const { return window.area.width; }
   int height() const { return window.area.height; }
   Channels blankChannels() const { return makeChannels(channels.size(), width(), height()); }
 };
 
+// Sets the pixels past the frame to what the boundary says.
+void extendFrame(const Observation& observation, PlaneView<float> plane);
+
+// The adjoint: adds each pixel past the frame to the one that it mirrors, and clears it.
+void foldFrame(const Observation& observation, PlaneView<float> plane);
+
 // Restores one window, a step at a time.
 class Solver {
  public:
-  Solver() = default;
-  Solver(const Solver&) = delete;
-  Solver& operator=(const Solver&) = delete;
   virtual ~Solver() = default;
 
   virtual void step(const Context& context) = 0;

@@ -72,3 +72,11 @@ it('passes alpha through, and lets no colour out from under transparent pixels',
   const result = await convolve({ data, width: 20, height: 20, metadata: { density: 300 } }, lopsidedPsf());
   expect(result).toEqual({ data, width: 20, height: 20, channels: 4, metadata: { density: 300 } });
 });
+
+it.each([1e37, 1e-37])('blurs single-precision floats of scale %d as it does any other', async (scale) => {
+  const image = randomImage(90, 71);
+  const result = await convolve(asType(image, Float32Array, scale), lopsidedPsf());
+  expect(
+    maxDifference(asType(result, Float64Array, 1 / scale).data, directConvolve(image, lopsidedPsf()).data),
+  ).toBeLessThan(1e-5);
+});

@@ -86,19 +86,25 @@ describe.each(['auto', 'wiener', 'inverse', 'richardson-lucy', 'tv', 'direct'])(
   });
 
   it('improves the border as well as the middle, under a lopsided blur that was cropped', async () => {
-    const result = await deconvolve(blurred, kernel, options);
-    const gainIn = (...area) =>
-      psnr(crop(result, ...area), crop(sharp, ...area)) - psnr(crop(blurred, ...area), crop(sharp, ...area));
-    expect(gainIn(10, 10, 81, 63)).toBeGreaterThan(6);
-    // Richardson–Lucy has no prior to choose between a pixel at the edge and one past it, so it promises only no harm.
-    const least = method === 'richardson-lucy' ? 0 : 1.5;
-    for (const strip of [
+    const strips = [
       [0, 0, 101, 6],
       [0, 77, 101, 6],
       [0, 0, 6, 83],
       [95, 0, 6, 83],
-    ])
-      expect(gainIn(...strip)).toBeGreaterThan(least);
+    ];
+    const gainsWith = async (more) => {
+      const result = await deconvolve(blurred, kernel, { ...options, ...more });
+      const gainIn = (area) =>
+        psnr(crop(result, ...area), crop(sharp, ...area)) - psnr(crop(blurred, ...area), crop(sharp, ...area));
+      expect(gainIn([10, 10, 81, 63])).toBeGreaterThan(6);
+      return strips.map(gainIn).sort((a, b) => a - b);
+    };
+    const [worst, next] = await gainsWith();
+    if (method !== 'richardson-lucy') return expect(worst).toBeGreaterThan(1.5);
+    // Only a prior can choose between a pixel at the edge and one past it, and this method has one only with `tv`.
+    expect((await gainsWith({ tv: 0.002 }))[0]).toBeGreaterThan(1.5);
+    expect(worst).toBeGreaterThan(0.5);
+    expect(next).toBeGreaterThan(1.5);
   });
 
   it.each([

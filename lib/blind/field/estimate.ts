@@ -47,7 +47,7 @@ async function sourcesOf(
   if (deviation <= Math.max((leastContrast * (await survey.noise()).level) / unit, 1e-6)) return [];
   const sources: Source[] = [];
   for (const region of await chooseRegions(job, survey.picture, options, budget, 4 * size)) {
-    const luminance = { ...(await readLuminance(job, survey, region)), noise: (await survey.noise()).level / unit };
+    const luminance = await readLuminance(job, survey, region);
     sources.push(async (factor) => {
       const small = await shrink(job, luminance, factor);
       return { ...small, window: windowOf(image, region, small.grey, factor), gain: contrast / deviation };

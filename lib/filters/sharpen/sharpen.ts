@@ -3,7 +3,8 @@ import { type JobOptions, jobRules, runJob } from '../../core/job.js';
 import { limited } from '../../core/limits.js';
 import { checkOptions, number } from '../../core/options.js';
 import type { Samples } from '../../core/samples.js';
-import { filterColours } from '../../survey/hidden.js';
+import { fillHidden } from '../../survey/hidden.js';
+import { filterColours } from '../../survey/survey.js';
 import { sharpeningTaps } from './operator.js';
 
 export interface SharpenOptions extends JobOptions {
@@ -29,14 +30,16 @@ export async function sharpen<T extends Samples>(image: Image<T>, options: Sharp
   const checked = checkOptions(options, optional, { sigma: number({ min: 0 }) });
   const { sigma, passes = 1, boundary = 'reflect', white = Infinity } = checked;
   const taps = sharpeningTaps(sigma, passes);
-  return runJob(checked, (job) => {
-    const taken = takeImage(image);
+  return runJob(checked, async (job) => {
+    const original = takeImage(image);
+    const filled = await fillHidden(job, original);
+    const filter = (result: Image) => job.run('filterSeparable', { image: filled, taps, boundary, white, result });
     // The filter changes alpha too, so it can work in place only without.
     return filterColours(
       job,
-      taken,
-      (source, result) => job.run('filterSeparable', { image: source, taps, boundary, white, result }),
-      { inPlace: colourCount(taken) === taken.channels },
+      { original, picture: { image: filled } },
+      filter,
+      colourCount(filled) === filled.channels,
     );
   });
 }

@@ -1,7 +1,5 @@
 #include "bind/napi/jobs.h"
 
-#include <stdexcept>
-
 namespace deblur::bind {
 
 // The part of a job that the pool sees. It may outlive the environment.

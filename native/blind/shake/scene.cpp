@@ -106,7 +106,7 @@ void Scene::describeFrequencies(Falloff falloff) {
     *values = Buffer<float>(count, 0);
   }
   direction_ = Buffer<uint8_t>(count, 0);
-  const AxisTerms<float> terms = laplacianTerms(fourier_);
+  const AxisTerms<float> terms(fourier_, secondDifference);
   const int lanes = fourier_.lanes();
   const int height = fourier_.height();
   fourier_.forEachStrip(context_, [&](int strip) {

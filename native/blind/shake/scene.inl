@@ -26,8 +26,8 @@ struct Prediction {
 
   // Fisher's information about the transfer, enlarged where the texture decides, so that steps do not overshoot.
   DEBLUR_INLINE Floats curvature(float pixels) const {
-    const Floats caution = Floats::all(3 * pixels) * (textureShare() + Floats::all(0.2F));
-    return mulAdd(caution, texture, power(cartoon)) * precision;
+    const Floats varianceWeight = Floats::all(3 * pixels) * (textureShare() + Floats::all(0.2F));
+    return mulAdd(varianceWeight, texture, power(cartoon)) * precision;
   }
 };
 
