@@ -51,7 +51,7 @@ export interface Operations {
   psfsFromSubspace(args: { model: MatrixModel; basis: Read<Plane<Float64Array>> }): void;
   pseudoInverseRound(args: { model: MatrixModel }): void;
   drownArtefacts(args: { power: Read<Plane<Float32Array>> }): Plane<Float32Array>;
-  fitSpectrum(args: { power: Read<Plane<Float32Array>>; noise: number; starts: BlurGuess[]; settings: FitSettings; ripple?: Written<Plane<Float32Array>> }): BlurFit[];
+  fitSpectrum(args: { power: Read<Plane<Float32Array>>; starts: BlurGuess[]; settings: FitSettings; ripple?: Written<Plane<Float32Array>> }): BlurFit[];
   findStripes(args: { ripple: Read<Plane<Float32Array>>; longest: number; count: number }): BlurGuess[];
   logSpectrum(args: { power: Read<Plane<Float32Array>>; floor?: number }): Plane<Float32Array>;
   directionScores(args: { spectrum: Read<Plane<Float32Array>>; width: number }): Float64Array;

@@ -67,7 +67,7 @@ Work<Value> operationNamed(const std::string& name, const Value& record) {
   if (name == "psfsFromSubspace") return unpack(record, deblur::psfsFromSubspace, {"model", "basis", "context"});
   if (name == "pseudoInverseRound") return unpack(record, deblur::pseudoInverseRound, {"model", "context"});
   if (name == "drownArtefacts") return unpack(record, deblur::drownArtefacts, {"power"});
-  if (name == "fitSpectrum") return unpack(record, deblur::fitSpectrum, {"power", "noise", "starts", "settings", "ripple", "context"});
+  if (name == "fitSpectrum") return unpack(record, deblur::fitSpectrum, {"power", "starts", "settings", "ripple", "context"});
   if (name == "findStripes") return unpack(record, deblur::findStripes, {"ripple", "longest", "count", "context"});
   if (name == "logSpectrum") return unpack(record, deblur::logSpectrum, {"power", "floor"});
   if (name == "directionScores") return unpack(record, deblur::directionScores, {"spectrum", "width"});

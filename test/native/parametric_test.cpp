@@ -62,8 +62,8 @@ TEST(fitRecoversTheMotionOfAnExactSpectrum) {
   });
   const FitSettings settings{prior, 8, 8, HUGE_VAL};
   const Plane<float> ripple(power.width, tile);
-  const BlurFit sharp = fitSpectrum(power, 0, {{}}, settings, ripple, Context()).at(0);
-  const BlurFit fit = fitSpectrum(power, 0, findStripes(ripple, 30, 1, Context()), settings, {}, Context()).at(0);
+  const BlurFit sharp = fitSpectrum(power, {{}}, settings, ripple, Context()).at(0);
+  const BlurFit fit = fitSpectrum(power, findStripes(ripple, 30, 1, Context()), settings, {}, Context()).at(0);
   CHECK_BELOW(std::abs(fit.blur.size - 9), 0.1);
   CHECK_BELOW(std::abs(fit.blur.angle - 2), 0.01);
   CHECK_BELOW(fit.cost, sharp.cost - 50);

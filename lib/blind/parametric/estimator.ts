@@ -69,14 +69,14 @@ async function motionUnderLens(
 /** The likeliest blur of each model that is asked for, best first, from one spectrum. A tiny or flat picture has none. */
 export async function fitModels(
   job: Job,
-  { plain, noise, model, maxSize }: Pick<Subject, 'plain' | 'noise' | 'model' | 'maxSize'>,
+  { plain, model, maxSize }: Pick<Subject, 'plain' | 'model' | 'maxSize'>,
 ): Promise<SpectralCandidate[]> {
   const side = Math.min(plain.width, plain.height);
   if (side < leastSide) return [];
   const power = await job.quiet.run('drownArtefacts', { power: await measureSpectrum(job, plainly(plain), side) });
   if (power.width === 0) return [];
   const across = Math.min(maxSize, side / 2, power.height / 2);
-  const fitting = { power, noise, prior: usualPrior, sectors: 16, steps: 10, rivalCost: Infinity };
+  const fitting = { power, prior: usualPrior, sectors: 16, steps: 10, rivalCost: Infinity };
   const sharp = await fitBaseline(job.part(0, 0.2), fitting);
   const found: SpectralCandidate[] = [];
   for (const [i, family] of families.filter((each) => model === 'auto' || each === model).entries()) {

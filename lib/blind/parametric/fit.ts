@@ -29,28 +29,25 @@ export const usualPrior: SpectrumPrior = {
   fullWeightBelow: 0.1,
 };
 
-/** A power spectrum, a first guess of its noise, and how to fit it. */
+/** A power spectrum, and how to fit it. */
 export interface Fitting extends FitSettings {
   power: Plane;
-  noise: number;
 }
 
 /** Moves each start to the nearest blur that best explains the spectrum. The fits are in the order of the starts. */
 export async function fitSpectrum(
   job: Job,
-  { power, noise, ...settings }: Fitting,
+  { power, ...settings }: Fitting,
   starts: BlurGuess[],
   ripple?: Plane,
 ): Promise<BlurFit[]> {
-  return starts.length === 0 ? [] : job.run('fitSpectrum', { power, noise, starts, settings, ripple });
+  return starts.length === 0 ? [] : job.run('fitSpectrum', { power, starts, settings, ripple });
 }
 
 /** A fit with no blur: its cost, which scores are measured from, and what it leaves unexplained. */
 export async function fitBaseline(job: Job, fitting: Fitting): Promise<{ cost: number; ripple: Plane }> {
   const ripple = blankPlane(Float32Array, fitting.power.width, fitting.power.height);
-  // Were it left unsettled, every blur would seem to gain.
-  const patient = { ...fitting, steps: 2 * fitting.steps };
-  const [{ cost }] = await fitSpectrum(job, patient, [{ model: 'none', size: 1, angle: 0 }], ripple);
+  const [{ cost }] = await fitSpectrum(job, fitting, [{ model: 'none', size: 1, angle: 0 }], ripple);
   return { cost, ripple };
 }
 

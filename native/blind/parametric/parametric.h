@@ -47,11 +47,11 @@ struct FitSettings {
   double rivalCost = 0;  // a fit with no hope of a lower cost stops early
 };
 
-// Moves each start to the nearest blur that best explains the spectrum. `noise` is a first guess, or 0. `ripple` gets
+// Moves each start to the nearest blur that best explains the spectrum. `ripple` gets
 // what the first fit leaves unexplained.
-DEBLUR_OPERATION std::vector<BlurFit> fitSpectrum(PlaneView<const float> power, double noise,
-                                                  const std::vector<BlurGuess>& starts, const FitSettings& settings,
-                                                  std::optional<PlaneView<float>> ripple, const Context& context);
+DEBLUR_OPERATION std::vector<BlurFit> fitSpectrum(PlaneView<const float> power, const std::vector<BlurGuess>& starts,
+                                                  const FitSettings& settings, std::optional<PlaneView<float>> ripple,
+                                                  const Context& context);
 
 // The motions that would draw the strongest sets of parallel stripes in a ripple, strongest first. They are the dips of
 // its cepstrum, each measured against the others at its distance, so that the rings of a lens do not count.

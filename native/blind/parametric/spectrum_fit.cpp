@@ -45,7 +45,7 @@ std::vector<float> expectedScene(const PolarBins& bins, const SpectrumPrior& pri
 // Threads may share it.
 class SpectrumFit {
  public:
-  SpectrumFit(PolarBins bins, const SpectrumPrior& prior, double noiseVariance);
+  SpectrumFit(PolarBins bins, const SpectrumPrior& prior);
 
   BlurFit refine(const BlurGuess& start, int steps, double rivalCost, const Context& context, float* ripple) const;
 
@@ -64,7 +64,7 @@ class SpectrumFit {
 
   void penaliseScene();
   void penaliseNoise();
-  Unknowns firstGuess(double noiseVariance) const;
+  Unknowns firstGuess() const;
   double linearise(BlurFamily model, const Unknowns& unknowns, NormalEquations& equations, float* ripple) const;
 
   PolarBins bins_;
@@ -74,12 +74,12 @@ class SpectrumFit {
   Unknowns guess_;
 };
 
-SpectrumFit::SpectrumFit(PolarBins bins, const SpectrumPrior& prior, double noiseVariance)
+SpectrumFit::SpectrumFit(PolarBins bins, const SpectrumPrior& prior)
     : bins_(std::move(bins)),
       prior_(prior),
       expected_(expectedScene(bins_, prior)),
       penalties_(logFill() + 1),
-      guess_(firstGuess(noiseVariance)) {
+      guess_(firstGuess()) {
   penaliseScene();
   penaliseNoise();
   penalties_.penalise(prior_.fillWeight, {{logFill(), 1}});
@@ -120,7 +120,7 @@ void SpectrumFit::penaliseNoise() {
 }
 
 // A power law through the lowest frequencies, which blur spares, and white noise at the level of the highest.
-SpectrumFit::Unknowns SpectrumFit::firstGuess(double noiseVariance) const {
+SpectrumFit::Unknowns SpectrumFit::firstGuess() const {
   const auto meanOver = [&](int ring, double falloff) {
     double sum = 0;
     double weight = 1e-9;
@@ -133,10 +133,8 @@ SpectrumFit::Unknowns SpectrumFit::firstGuess(double noiseVariance) const {
     return sum / weight;
   };
   Unknowns guess(logFill() + 1);
-  const double outermost = meanOver(rings() - 2, 0);
-  const double level = noiseVariance > 0 ? (outermost + std::log(noiseVariance)) / 2 : outermost;
   std::fill_n(guess.begin(), noise(0), meanOver(1, prior_.falloff));
-  std::fill_n(guess.begin() + noise(0), rings(), level);
+  std::fill_n(guess.begin() + noise(0), rings(), meanOver(rings() - 2, 0));
   return guess;
 }
 
@@ -220,13 +218,12 @@ BlurFit SpectrumFit::refine(const BlurGuess& start, int steps, double rivalCost,
 
 }  // namespace
 
-std::vector<BlurFit> fitSpectrum(PlaneView<const float> power, double noise, const std::vector<BlurGuess>& starts,
+std::vector<BlurFit> fitSpectrum(PlaneView<const float> power, const std::vector<BlurGuess>& starts,
                                  const FitSettings& settings, std::optional<PlaneView<float>> ripple,
                                  const Context& context) {
   require(power.height >= 16 && (!ripple || (sameSize(*ripple, power) && ripple->stride == power.stride)),
           "a spectrum has the wrong size");
-  const SpectrumFit fitter(PolarBins(power, settings.sectors, settings.prior.fullWeightBelow), settings.prior,
-                           noise * noise);
+  const SpectrumFit fitter(PolarBins(power, settings.sectors, settings.prior.fullWeightBelow), settings.prior);
   std::vector<BlurFit> fits(starts.size());
   context.forEach(starts.size(), [&](size_t i) {
     fits[i] = fitter.refine(starts[i], settings.steps, settings.rivalCost, context,

@@ -7,7 +7,7 @@ import { padded } from '../../../lib/psf/kernel.js';
 import { addNoise, asType, blurredScene, crop, directConvolve, randomImage, scene } from '../../support/scenes.js';
 
 async function run(image, { model = 'auto', maxSize = 64, threads = 1 } = {}) {
-  const subject = { plain: asType(image, Float32Array), noise: 0, model, maxSize };
+  const subject = { plain: asType(image, Float32Array), model, maxSize };
   const found = await runJob({ threads }, (job) => fitModels(job, subject));
   return found.map(({ blur, kernel, score, depth }) => ({ ...blur, psf: kernel, score, depth }));
 }
