@@ -19,7 +19,7 @@ constexpr float firstDeviation = 0.03F;
 constexpr double gradientPerNoise = 1.25;
 constexpr double leastGradient = 0.002;
 // Taps under this share of a kernel's largest are dropped. Higher removes more noise, and more faint skirts.
-constexpr double faintestTap = 0.08;
+constexpr double faintestTap = 0.1;
 // How much further than its neighbours a kernel may reach unhindered, in squared distance.
 constexpr double freeReach = 3.5;
 // The share of a round's change that is added once more. It saves rounds; near 1 the kernels swing.
