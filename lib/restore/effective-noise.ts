@@ -16,6 +16,8 @@ export interface Spectra {
 const middleBand = { lowest: 0.1, highest: 0.3 };
 /** Levels whose log-likelihood for each frequency is this near the best cannot be told from it. It is chance's share. */
 const toleranceFor = (pixels: number): number => 60 / Math.min(pixels, 120_000);
+/** The lead over the known noise that another level needs, past that tolerance, as no scene follows the model exactly. */
+const leastLead = 0.001;
 /** Noise that is stronger in the middle band than in the high one is stronger still below. This carries its rise on. */
 const colouring = { exponent: 0.5, most: 1.7 };
 
@@ -55,6 +57,7 @@ export async function effectiveNoise(
   const [, atMost] = fittingRange(levels, high, tolerance);
   const known = Math.hypot(Math.max(Math.min(atMost, fine), floor), compression);
   const [level] = fittingRange(levels, middle, tolerance);
-  if (level <= known) return known;
+  const lead = middle[levels.findIndex((each) => each >= known)] - Math.min(...middle);
+  if (level <= known || !(lead > tolerance + leastLead)) return known;
   return extrapolate ? level * Math.min((level / known) ** colouring.exponent, colouring.most) : level;
 }

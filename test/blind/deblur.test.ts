@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { addon } from '../../lib/core/addon.js';
 import { deblur, deconvolve } from '../../lib/index.js';
 import { addNoise, asType, blurredScene, psnr, scene, seeded } from '../support/scenes.js';
 import { shakePsf } from '../support/shake.js';
@@ -40,6 +41,35 @@ test('the options of deconvolve reach it', async () => {
   const { image, blur } = await deblur(photo, { model: 'shake', maxSize: 21, ...options });
   expect(image.data).toEqual((await deconvolve(photo, blur.psf, options)).data);
   await expect(deblur(photo, { snr: 80 })).rejects.toMatchObject({ code: 'UNKNOWN_OPTION' });
+});
+
+test('the picture is surveyed once', async () => {
+  const start = vi.spyOn(addon(), 'start');
+  await deblur(photo, one);
+  const names = start.mock.calls.map(([name]) => name);
+  start.mockRestore();
+  expect(names.filter((name) => ['measureStatistics', 'readNoise', 'restoreByAdmm'].includes(name))).toEqual([
+    'measureStatistics',
+    'readNoise',
+    'restoreByAdmm',
+  ]);
+});
+
+test('with little confidence only a part of the change is kept, unless the model is named', async () => {
+  const small = blurredScene(140, 131, shakePsf(27, 1), { noise: 0.02 }).blurred;
+  const shareKept = async (options) => {
+    const { image, blur } = await deblur(small, { ...options, ...one });
+    expect(blur.confidence).toBeLessThan(0.35);
+    return 10 ** ((psnr(await deconvolve(small, blur.psf), small) - psnr(image, small)) / 20);
+  };
+  expect(await shareKept({})).toBeLessThan(0.75);
+  expect(await shareKept({ model: 'shake' })).toBeCloseTo(1, 6);
+});
+
+test('a short, nearly straight path in heavy noise is found from its line', async () => {
+  const pair = blurredScene(160, 151, shakePsf(7, 8), { noise: 0.04, seed: 8 });
+  const { image } = await deblur(pair.blurred, one);
+  expect(psnr(image, pair.sharp)).toBeGreaterThan(psnr(pair.blurred, pair.sharp) + 2.5);
 });
 
 test('progress rises to 1, and an abort stops the search', async () => {

@@ -1,6 +1,15 @@
 import { describe, expect, test } from 'vitest';
 import { estimateBlur, psf } from '../../lib/index.js';
-import { addNoise, asType, blurredScene, crop, lopsidedPsf, randomImage, scene } from '../support/scenes.js';
+import {
+  addNoise,
+  asType,
+  blurredScene,
+  crop,
+  directConvolve,
+  lopsidedPsf,
+  randomImage,
+  scene,
+} from '../support/scenes.js';
 import { likeness, shakePsf } from '../support/shake.js';
 
 const one = { threads: 1 };
@@ -44,6 +53,13 @@ describe('camera shake', () => {
     }
     const blur = await estimateBlur(asType({ ...shaken, data }, Uint8Array, 255), one);
     expect(likeness(blur.psf, shake)).toBeGreaterThan(0.9);
+  });
+
+  test('white paper is data, and not a clipped highlight', async () => {
+    const whole = scene(270, 230);
+    const page = { ...whole, data: whole.data.map((value) => (value < 0.24 ? 0 : 1)) };
+    const photo = asType(addNoise(crop(directConvolve(page, shake), 15, 15, 240, 200), 0.003), Uint8Array, 255);
+    expect(likeness((await estimateBlur(photo, one)).psf, shake)).toBeGreaterThan(0.9);
   });
 
   test('maxSize bounds the kernel', async () => {
@@ -104,6 +120,11 @@ describe('the choice of model', () => {
   ])('%s has none', async (_, image) => {
     expect(await estimateBlur(image, one)).toMatchObject({ model: 'none', psf: { data: Float64Array.of(1) } });
   });
+});
+
+test.each(['shake', 'gaussian'])('noise on an even ground has no blur, even of the model %s', async (model) => {
+  const ground = { data: new Float64Array(150 * 130).map((_, i) => 0.3 + (i % 150) / 500), width: 150, height: 130 };
+  expect((await estimateBlur(addNoise(ground, 0.02), { model, ...one })).model).toBe('none');
 });
 
 describe('where it looks', () => {

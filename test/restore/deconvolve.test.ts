@@ -84,6 +84,17 @@ it.each([0, 0.003, 0.02])('does best with no options, at noise %f', async (noise
   if (noise > 0) expect(best).toBeGreaterThan((await score({ noise })) - 0.3);
 });
 
+// Each part of the default schedule is worth more than the margin to one of these.
+it.each([
+  ['a trail in heavy noise', kernel, 0.03, 3, 26.6],
+  ['motion', psf.motion({ length: 15, angle: 30 }), 0.01, 3, 28.9],
+  ['a Gaussian', psf.gaussian({ sigma: 2 }), 0.01, 3, 28.35],
+  ['a disk', psf.disk({ radius: 6 }), 0.003, 1, 29.8],
+])('restores %s to a known quality', async (_, blur, noise, channels, least) => {
+  const { sharp, blurred } = blurredScene(150, 131, blur, { noise, channels });
+  expect(psnr(await deconvolve(blurred, blur), sharp)).toBeGreaterThan(least);
+});
+
 it.each(iterative)('%s gains from a field what no single PSF gives', async (method) => {
   const psfs = [20, 70, 110, 160].map((angle) => psf.motion({ length: 9, angle }));
   const field = { psfs, columns: 2, rows: 2 };

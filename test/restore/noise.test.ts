@@ -3,7 +3,7 @@ import { runJob } from '../../lib/core/job.js';
 import { deconvolve, psf } from '../../lib/index.js';
 import { encodeImage, readImage } from '../../lib/io/index.js';
 import { surveyImage } from '../../lib/survey/survey.js';
-import { asType, blurredScene, crop, psnr } from '../support/scenes.js';
+import { addNoise, asType, blurredScene, crop, directConvolve, psnr, scene } from '../support/scenes.js';
 
 const kernel = psf.disk({ radius: 3.5 });
 const noiseOf = (image) => runJob({}, async (job) => (await (await surveyImage(job, image)).noise()).level);
@@ -31,4 +31,26 @@ it('allows for a PSF that is not quite right', async () => {
   const { sharp, blurred } = blurredScene(260, 240, kernel, { noise: 0.001 });
   const score = async (noise) => psnr(await deconvolve(blurred, psf.disk({ radius: 3.9 }), { noise }), sharp);
   expect(await score()).toBeGreaterThan((await score(0.001)) + 3);
+});
+
+it('does not take fine texture for noise when the valleys of the PSF show less', async () => {
+  const motion = psf.motion({ length: 5, angle: 20 });
+  const whole = addNoise(scene(220, 200), 0.1, 3);
+  const [sharp, blurred] = [whole, addNoise(directConvolve(whole, motion), 0.002)].map((image) =>
+    crop(image, 10, 10, 200, 180),
+  );
+  const score = async (noise) => psnr(await deconvolve(blurred, motion, { noise }), sharp);
+  expect(await score()).toBeGreaterThan((await score(await noiseOf(blurred))) + 2);
+});
+
+it('takes noise that a camera has smoothed as stronger than its middle frequencies show', async () => {
+  const { sharp, blurred } = blurredScene(260, 240, kernel);
+  const grain = directConvolve(
+    addNoise({ ...blurred, data: blurred.data.map(() => 0) }, 0.03),
+    psf.gaussian({ sigma: 0.9 }),
+  );
+  const noisy = { ...blurred, data: blurred.data.map((value, i) => value + grain.data[i]) };
+  const score = async (noise) => psnr(await deconvolve(noisy, kernel, { noise }), sharp);
+  const best = Math.max(...(await Promise.all([0.01, 0.015, 0.02, 0.03].map(score))));
+  expect(await score()).toBeGreaterThan(best - 0.4);
 });

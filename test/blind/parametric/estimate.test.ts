@@ -54,6 +54,22 @@ describe('motion', () => {
     expect(turn(best.angle, 84)).toBeLessThan(1.5);
   });
 
+  it('finds the length through a lens with several aberrations', async () => {
+    const coefficients = { 5: -5.4, 6: 3.1, 7: 3.1, 8: -4.4, 9: 4.4 };
+    const moved = blurredScene(300, 300, psf.motion({ length: 30, angle: 5 })).blurred;
+    const [best] = await run(
+      addNoise(crop(directConvolve(moved, psf.zernike({ coefficients })), 22, 22, 256, 256), 0.001),
+      { model: 'motion' },
+    );
+    expect(Math.abs(best.length - 30)).toBeLessThan(1);
+  });
+
+  it('finds a motion too short to draw a stripe', async () => {
+    const [best] = await run(photo(psf.motion({ length: 2.4, angle: 35 })), { model: 'motion' });
+    expect(Math.abs(best.length - 2.4)).toBeLessThan(0.5);
+    expect(turn(best.angle, 35)).toBeLessThan(8);
+  });
+
   it('sees through an astigmatic lens', async () => {
     const moved = photo(psf.motion({ length: 15, angle: 20 }), 0);
     const [best] = await run(directConvolve(moved, psf.zernike({ coefficients: { 5: 2 * Math.PI } })), {
@@ -82,6 +98,11 @@ describe('round blurs', () => {
     const [best] = await run(finePhoto(psf.gaussian({ sigma })));
     expect(best.model).toBe('gaussian');
     expect(Math.abs(best.sigma / sigma - 1)).toBeLessThan(0.15);
+  });
+
+  it('finds a Gaussian under heavy JPEG', async () => {
+    const [best] = await run(await asJpeg(finePhoto(psf.gaussian({ sigma: 3 })), 40), { model: 'gaussian' });
+    expect(Math.abs(best.sigma / 3 - 1)).toBeLessThan(0.15);
   });
 });
 
