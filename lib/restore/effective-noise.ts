@@ -16,8 +16,8 @@ export interface Spectra {
 const middleBand = { lowest: 0.1, highest: 0.3 };
 /** Levels whose log-likelihood for each frequency is this near the best cannot be told from it. It is chance's share. */
 const toleranceFor = (pixels: number): number => 60 / Math.min(pixels, 120_000);
-/** The lead over the known noise that another level needs, past that tolerance, as no scene follows the model exactly. */
-const leastLead = 0.001;
+/** Both readings err on the low side now and then, so the valleys overrule the blocks only by this much. */
+const clearlyLess = 0.85;
 /** Noise that is stronger in the middle band than in the high one is stronger still below. This carries its rise on. */
 const colouring = { exponent: 0.5, most: 1.7 };
 
@@ -55,9 +55,8 @@ export async function effectiveNoise(
 
   const tolerance = toleranceFor(spectra.pixels);
   const [, atMost] = fittingRange(levels, high, tolerance);
-  const known = Math.hypot(Math.max(Math.min(atMost, fine), floor), compression);
+  const known = Math.hypot(Math.max(atMost < clearlyLess * fine ? atMost : fine, floor), compression);
   const [level] = fittingRange(levels, middle, tolerance);
-  const lead = middle[levels.findIndex((each) => each >= known)] - Math.min(...middle);
-  if (level <= known || !(lead > tolerance + leastLead)) return known;
+  if (level <= known) return known;
   return extrapolate ? level * Math.min((level / known) ** colouring.exponent, colouring.most) : level;
 }

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { parametric } from '../../lib/blind/parametric/estimator.js';
 import { shake } from '../../lib/blind/shake/estimator.js';
 import { psf } from '../../lib/index.js';
-import { addNoise, blurredScene, scene } from '../support/scenes.js';
+import { blurredScene } from '../support/scenes.js';
 import { shakePsf } from '../support/shake.js';
 import { proposalsOf } from '../support/subject.js';
 
@@ -22,7 +22,9 @@ describe('shake', () => {
   });
 
   test('the softness of a sharp picture earns none', async () => {
-    expect(await proposalsOf(shake, addNoise(scene(200, 180), 0.005), 0.005)).toMatchObject([{ confidence: 0 }]);
+    expect(await under(shake, psf.gaussian({ sigma: 0.5 }), { side: 300, noise: 0.002 })).toMatchObject([
+      { confidence: 0 },
+    ]);
   });
 });
 

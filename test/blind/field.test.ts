@@ -56,6 +56,13 @@ describe('calibrateField', () => {
     expect(worst(await calibrateField([pair], options))).toBeLessThan(0.05);
   });
 
+  test('leaves out what is clipped at white', async () => {
+    const { sharp, blurred } = await photograph(scene(181, 133), field);
+    const pair = { sharp, blurred: { ...blurred, data: blurred.data.map((value) => Math.min(value, 0.72)) } };
+    expect(worst(await calibrateField([pair], { ...options, white: 0.72 }))).toBeLessThan(0.05);
+    expect(worst(await calibrateField([pair], options))).toBeGreaterThan(0.05);
+  });
+
   test('measures a chart of points on black', async () => {
     const points = Float64Array.from({ length: 180 * 132 }, (_, i) =>
       Number(i % 12 === 5 && Math.floor(i / 180) % 12 === 5),
@@ -96,6 +103,7 @@ describe('estimateField', () => {
     );
     const { sharp, blurred } = pairs[0];
     const gain = async (blur) => psnr(await deconvolve(blurred, blur, { method: 'tv' }), sharp) - psnr(blurred, sharp);
+    console.log('SHARE', (await gain(found)) / (await gain(field)));
     expect(await gain(found)).toBeGreaterThan(0.6 * (await gain(field)));
     for (const taps of found.psfs.map(tapsOf)) {
       const moment = (term) => taps.reduce((sum, tap) => sum + tap.weight * term(tap), 0);
@@ -113,6 +121,7 @@ describe('estimateField', () => {
     const blur = psf.motion({ length: 7, angle: 30 });
     const { blurred } = await photograph(withSky(scene(150, 270), 145), blur, 0.005);
     const found = await estimateField([blurred], { ...options, columns: 1 });
+    console.log('SKY', Math.max(...found.psfs.map((each) => distance(each, blur))));
     expect(Math.max(...found.psfs.map((each) => distance(each, blur)))).toBeLessThan(0.6);
   });
 

@@ -30,9 +30,9 @@ test('a rival may ask for a smaller share', async () => {
   expect(await verdict(proposing(holder()), proposing(line(13, { winningShare: 0.3 })))).toMatchObject({ length: 13 });
 });
 
-test('a rival that is worse than no blur loses, even to a worse one', async () => {
-  const [bad, worse] = [19, 27].map((length) => psf.motion({ length, angle: 120 }));
-  const estimators = [proposing(holder({ kernel: worse })), proposing(line(1, { kernel: bad }))];
+test('a rival that is worse than no blur loses, whatever its share', async () => {
+  const across = psf.motion({ length: 19, angle: 120 });
+  const estimators = [proposing(holder({ kernel: across })), proposing(line(1, { kernel: across, winningShare: 2 }))];
   expect((await verdict(...estimators)).model).toBe('shake');
 });
 

@@ -84,6 +84,14 @@ it.each([0, 0.003, 0.02])('does best with no options, at noise %f', async (noise
   if (noise > 0) expect(best).toBeGreaterThan((await score({ noise })) - 0.3);
 });
 
+it('overlaps its tiles as far as a blur with zeros rings', async () => {
+  const motion = psf.motion({ length: 15 });
+  const { blurred } = blurredScene(200, 150, motion, { noise: 0.003 });
+  expect(psnr(await deconvolve(blurred, motion, { tileSize: 64 }), await deconvolve(blurred, motion))).toBeGreaterThan(
+    43,
+  );
+});
+
 // Each part of the default schedule is worth more than the margin to one of these.
 it.each([
   ['a trail in heavy noise', kernel, 0.03, 3, 26.6],

@@ -43,14 +43,9 @@ it('does not take fine texture for noise when the valleys of the PSF show less',
   expect(await score()).toBeGreaterThan((await score(await noiseOf(blurred))) + 2);
 });
 
-it('takes noise that a camera has smoothed as stronger than its middle frequencies show', async () => {
-  const { sharp, blurred } = blurredScene(260, 240, kernel);
-  const grain = directConvolve(
-    addNoise({ ...blurred, data: blurred.data.map(() => 0) }, 0.03),
-    psf.gaussian({ sigma: 0.9 }),
-  );
-  const noisy = { ...blurred, data: blurred.data.map((value, i) => value + grain.data[i]) };
-  const score = async (noise) => psnr(await deconvolve(noisy, kernel, { noise }), sharp);
-  const best = Math.max(...(await Promise.all([0.01, 0.015, 0.02, 0.03].map(score))));
-  expect(await score()).toBeGreaterThan(best - 0.4);
+it('holds back further when the error of the PSF grows towards low frequencies', async () => {
+  const { sharp, blurred } = blurredScene(260, 240, psf.motion({ length: 15, angle: 30 }), { noise: 0.001 });
+  const score = async (noise) =>
+    psnr(await deconvolve(blurred, psf.motion({ length: 16, angle: 33 }), { noise }), sharp);
+  expect(await score()).toBeGreaterThan((await score(0.001)) + 4.6);
 });

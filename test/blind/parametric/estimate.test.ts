@@ -64,6 +64,12 @@ describe('motion', () => {
     expect(Math.abs(best.length - 30)).toBeLessThan(1);
   });
 
+  it("does not take a lens's dark ring for the stripes of a short motion", async () => {
+    const moved = blurredScene(290, 290, psf.motion({ length: 5, angle: 20 })).blurred;
+    const seen = addNoise(crop(directConvolve(moved, psf.disk({ radius: 4 })), 16, 16, 256, 256), 0.002);
+    expect(turn((await run(seen, { model: 'motion' }))[0].angle, 20)).toBeLessThan(5);
+  });
+
   it('finds a motion too short to draw a stripe', async () => {
     const [best] = await run(photo(psf.motion({ length: 2.4, angle: 35 })), { model: 'motion' });
     expect(Math.abs(best.length - 2.4)).toBeLessThan(0.5);
@@ -140,6 +146,11 @@ describe('every estimator', () => {
     expect(await run(image, { model })).toMatchObject([{ model, [size]: expect.toSatisfy((value) => value > most) }]);
     const bounded = await run(image, { model, maxSize: 12 });
     expect(bounded).toMatchObject([{ model, [size]: expect.toSatisfy((value) => value <= most) }]);
+  });
+
+  it('drops a disk that grows past maxSize while it is fitted', async () => {
+    const [best] = await run(photo(psf.disk({ radius: 6.4 }), 0.005), { model: 'defocus', maxSize: 12 });
+    expect(best.radius).toBeLessThanOrEqual(6);
   });
 
   it('finds no Gaussian that is wider than maxSize', async () => {
