@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { calibrateField, convolve, deconvolve, estimateField, psf } from '../../lib/index.js';
 import { radialSmear } from '../support/lens.js';
-import { addNoise, asType, lopsidedPsf, psnr, scene } from '../support/scenes.js';
+import { addNoise, asType, directConvolve, lopsidedPsf, psnr, scene } from '../support/scenes.js';
 
 /** The taps of a PSF by their offset from its origin. */
 const tapsOf = ({ data, width, height }) =>
@@ -103,8 +103,7 @@ describe('estimateField', () => {
     );
     const { sharp, blurred } = pairs[0];
     const gain = async (blur) => psnr(await deconvolve(blurred, blur, { method: 'tv' }), sharp) - psnr(blurred, sharp);
-    console.log('SHARE', (await gain(found)) / (await gain(field)));
-    expect(await gain(found)).toBeGreaterThan(0.6 * (await gain(field)));
+    expect(await gain(found)).toBeGreaterThan(0.875 * (await gain(field)));
     for (const taps of found.psfs.map(tapsOf)) {
       const moment = (term) => taps.reduce((sum, tap) => sum + tap.weight * term(tap), 0);
       expect(moment(() => 1)).toBeCloseTo(1, 9);
@@ -117,11 +116,27 @@ describe('estimateField', () => {
     }
   });
 
+  test('does not take fine texture for a lack of blur', async () => {
+    const plain = scene(240, 210);
+    const grain = directConvolve(
+      addNoise({ ...plain, data: plain.data.map(() => 0) }, 0.25, 4),
+      psf.gaussian({ sigma: 0.7 }),
+    );
+    const { sharp, blurred } = await photograph(
+      { ...plain, data: plain.data.map((value, i) => value + grain.data[i]) },
+      field,
+      0.005,
+    );
+    const gain = async (blur) => psnr(await deconvolve(blurred, blur, { method: 'tv' }), sharp) - psnr(blurred, sharp);
+    expect(await gain(await estimateField([blurred], { ...options, maxSize: 21 }))).toBeGreaterThan(
+      0.72 * (await gain(field)),
+    );
+  });
+
   test('gives a node that sees only noisy sky the PSF of its neighbour', async () => {
     const blur = psf.motion({ length: 7, angle: 30 });
     const { blurred } = await photograph(withSky(scene(150, 270), 145), blur, 0.005);
     const found = await estimateField([blurred], { ...options, columns: 1 });
-    console.log('SKY', Math.max(...found.psfs.map((each) => distance(each, blur))));
     expect(Math.max(...found.psfs.map((each) => distance(each, blur)))).toBeLessThan(0.6);
   });
 

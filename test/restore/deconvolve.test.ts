@@ -92,9 +92,15 @@ it('overlaps its tiles as far as a blur with zeros rings', async () => {
   );
 });
 
+it('keeps 12-bit data within its white', async () => {
+  const photo = asType(blurredScene(70, 60, kernel, { noise: 0.003 }).blurred, Uint16Array, 6000);
+  photo.data = photo.data.map((value) => Math.min(value, 4095));
+  expect(Math.max(...(await deconvolve(photo, kernel, { white: 4095 })).data)).toBe(4095);
+});
+
 // Each part of the default schedule is worth more than the margin to one of these.
 it.each([
-  ['a trail in heavy noise', kernel, 0.03, 3, 26.6],
+  ['a trail in heavy noise', kernel, 0.03, 3, 26.9],
   ['motion', psf.motion({ length: 15, angle: 30 }), 0.01, 3, 28.9],
   ['a Gaussian', psf.gaussian({ sigma: 2 }), 0.01, 3, 28.35],
   ['a disk', psf.disk({ radius: 6 }), 0.003, 1, 29.8],
