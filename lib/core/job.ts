@@ -1,7 +1,7 @@
 import { type ArgumentsOf, addon, callAddon, nativeError, type Operation, type ResultOf } from './addon.js';
 import { DeblurError, messageOf } from './errors.js';
 import { checkLimit } from './limits.js';
-import { integer, rule } from './options.js';
+import { callback, integer, rule } from './options.js';
 
 /** What every function that returns a promise takes. */
 export interface JobOptions {
@@ -15,7 +15,7 @@ export interface JobOptions {
 
 export const jobRules = {
   signal: rule<AbortSignal>('an AbortSignal', (value) => value instanceof AbortSignal),
-  onProgress: rule<(fraction: number) => void>('a function', (value) => typeof value === 'function'),
+  onProgress: callback<(fraction: number) => void>(),
   threads: integer({ min: 1 }),
 };
 

@@ -45,6 +45,8 @@ export const integer = (range: Range = {}, code?: ErrorCode): Rule<number> =>
 
 export const boolean: Rule<boolean> = rule('true or false', (value) => typeof value === 'boolean');
 
+export const callback = <T>(): Rule<T> => rule('a function', (value) => typeof value === 'function');
+
 export const oneOf = <const T extends string>(...choices: readonly T[]): Rule<T> =>
   rule(`one of ${choices.map((choice) => `'${choice}'`).join(', ')}`, (value) => choices.includes(value as T));
 

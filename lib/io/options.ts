@@ -1,5 +1,5 @@
 import { type JobOptions, jobRules, runJob, unlessAborted } from '../core/job.js';
-import { rule } from '../core/options.js';
+import { callback } from '../core/options.js';
 
 export type Warn = (message: string) => void;
 
@@ -9,7 +9,7 @@ export interface FileOptions extends JobOptions {
   onWarning?: Warn;
 }
 
-export const fileRules = { ...jobRules, onWarning: rule<Warn>('a function', (value) => typeof value === 'function') };
+export const fileRules = { ...jobRules, onWarning: callback<Warn>() };
 
 /** The warning handler of a call, with the file's name before each message. */
 export function warnerFor({ onWarning }: FileOptions, name: string): Warn {

@@ -3,7 +3,7 @@ import type { Job } from 'bullmq';
 import { cpu } from '../core/addon.js';
 import type { DeblurError } from '../core/errors.js';
 import { jobRules } from '../core/job.js';
-import { integer, number, rule } from '../core/options.js';
+import { callback, integer, number, rule } from '../core/options.js';
 import { checkAddressed, type QueueAddress } from './address.js';
 import { connect, peers, queueError } from './connection.js';
 import { realFolders } from './folders.js';
@@ -46,7 +46,7 @@ const rules = {
   concurrency: integer({ min: 1, max: 1024 }),
   threads: jobRules.threads,
   leaseSeconds: number({ min: 1, max: 86_400 }),
-  onEvent: rule<(event: WorkerEvent) => void>('a function', (value) => typeof value === 'function'),
+  onEvent: callback<(event: WorkerEvent) => void>(),
 };
 
 /** How often a running job tells Redis its progress and asks whether it was cancelled. */

@@ -8,7 +8,7 @@
 #include "blind/matrix/model.h"
 #include "blind/parametric/parametric.h"
 #include "blind/shake/shake.h"
-#include "fft/transform.h"
+#include "fft/fourier2d.h"
 #include "filters/filters.h"
 #include "image/image.h"
 #include "image/resample.h"

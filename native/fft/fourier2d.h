@@ -1,8 +1,8 @@
 #pragma once
 
-#include "fft/passes.h"
+#include "fft/plan.h"
 #include "fft/spectrum.h"
-#include "image/plane.h"
+#include "image/image.h"
 
 namespace deblur {
 
@@ -100,5 +100,9 @@ class Fourier2d {
   std::shared_ptr<const FftPlan<T>> rowPlan_;
   std::shared_ptr<const FftPlan<T>> columnPlan_;
 };
+
+// A transform between contiguous arrays in NumPy's layout. A 1-D transform is a single row.
+DEBLUR_OPERATION void transform(Domain domain, Direction direction, int rows, int columns, const Samples& input,
+                                const OutputSamples& output, const Context& context);
 
 }  // namespace deblur

@@ -1,4 +1,4 @@
-#include "fft/passes.h"
+#include "fft/plan.h"
 
 #define DEBLUR_KERNELS "fft/passes.inl"
 #include "simd/each_level.h"

@@ -7,8 +7,6 @@
 #include <mutex>
 #include <new>
 
-#include "fft/passes.h"
-
 namespace deblur {
 namespace {
 

@@ -3,6 +3,9 @@
 #include <memory>
 #include <vector>
 
+#include "runtime/context.h"
+#include "simd/level.h"
+
 namespace deblur {
 
 // One pass of butterflies. It splits blocks of radix × span values into `radix` blocks of `span`.
@@ -43,5 +46,13 @@ std::shared_ptr<const FftPlan<T>> fftPlan(int length);
 
 // The least multiple of `multiple` that is at least `size` and has no prime factor above 5.
 int fastLength(int size, int multiple = 1);
+
+enum class Direction { forward, inverse };
+
+// Transforms as many signals at once as the level has lanes, in place and unscaled. Each of the plan's values is a
+// vector of real parts followed by a vector of imaginary parts. Frequencies are in the plan's order.
+template <class T>
+void transformLanes(Level level, const FftPlan<T>& plan, Direction direction, T* values, T* scratch,
+                    const Context& context);
 
 }  // namespace deblur

@@ -1,4 +1,4 @@
-#include "fft/transform.h"
+#include "fft/fourier2d.h"
 
 namespace deblur {
 namespace {

@@ -1,7 +1,7 @@
 #include <complex>
 
 #include "check.h"
-#include "fft/transform.h"
+#include "fft/fourier2d.h"
 
 using namespace deblur;
 
