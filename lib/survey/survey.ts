@@ -1,5 +1,5 @@
 import { once } from '../core/helpers.js';
-import { blankLike, boundsOf, type CheckedImage } from '../core/image.js';
+import { blankLike, boundsOf, type CheckedImage, colourCount } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import type { Picture, Statistics } from '../core/operations.js';
 import { type Plane, type Samples, typeMaximum } from '../core/samples.js';
@@ -44,7 +44,7 @@ export async function filterColours<T extends Samples>(
 ): Promise<CheckedImage<T>> {
   const result = inPlace ? picture.image : blankLike(original);
   await filter(result);
-  await job.quiet.run('keepAlpha', { image: original, result });
+  if (colourCount(original) < original.channels) await job.quiet.run('keepAlpha', { image: original, result });
   return result;
 }
 

@@ -26,10 +26,16 @@ double shareBefore(const Sampler& sampler, double offset) {
 
 Axis axisOf(const Sampler& sampler, int inputSize, int outputSize) {
   const double middle = (inputSize - 1) / 2.0;
-  if (outputSize == 1) return {1, middle, 1, middle, [](double /*offset*/) { return 1.0; }};
+  if (outputSize == 1) return {1, middle, 1, middle, [](double, auto& weights) { weights.assign(weights.size(), 1); }};
   const double reach = sampler.reach + static_cast<double>(sampler.equalizer.size() / 2) * sampler.spacing + 0.5;
-  return {outputSize, (sampler.spacing - 1) / 2, sampler.spacing, reach,
-          [&](double offset) { return shareBefore(sampler, offset + 0.5) - shareBefore(sampler, offset - 0.5); }};
+  const auto weigh = [&](double offset, std::vector<double>& weights) {
+    double before = shareBefore(sampler, offset - 0.5);
+    for (double& weight : weights) {
+      const double after = shareBefore(sampler, ++offset - 0.5);
+      weight = after - std::exchange(before, after);
+    }
+  };
+  return {outputSize, (sampler.spacing - 1) / 2, sampler.spacing, reach, weigh};
 }
 
 // Colours are multiplied by alpha, which runs from 0 to 1, while they are summed.

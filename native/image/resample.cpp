@@ -1,5 +1,7 @@
 #include "image/resample.h"
 
+#include <numeric>
+
 #define DEBLUR_KERNELS "image/resample.inl"
 #include "simd/each_level.h"
 
@@ -18,12 +20,13 @@ struct Weights {
     const auto centre = [&](int i) { return axis.origin + (first + i) * axis.spacing; };
     const auto start = [&](int i) { return static_cast<int>(std::ceil(centre(i) - axis.reach)); };
     origin = start(0);
+    std::vector<double> weights(taps.width);
     for (int i = 0; i < count; ++i) {
       context.check();
       starts[i] = start(i) - origin;
-      double sum = 0;
-      for (int x = 0; x < taps.width; ++x) sum += taps.at(x, i) = static_cast<T>(axis.weight(start(i) + x - centre(i)));
-      for (int x = 0; x < taps.width; ++x) taps.at(x, i) /= sum;
+      axis.weigh(start(i) - centre(i), weights);
+      const double scale = 1 / std::accumulate(weights.begin(), weights.end(), 0.0);
+      for (int x = 0; x < taps.width; ++x) taps.at(x, i) = static_cast<T>(weights[x] * scale);
     }
   }
 
@@ -80,7 +83,9 @@ template <class T>
 void resizePlane(PlaneView<const T> from, Boundary boundary, double left, double top, double spacing, PlaneView<T> to,
                  const Context& context) {
   const double stretch = std::max(1.0, spacing);
-  const auto weight = [=](double offset) { return catmullRom(offset / stretch); };
+  const auto weight = [=](double offset, std::vector<double>& weights) {
+    for (double& each : weights) each = catmullRom(offset++ / stretch);
+  };
   const auto read = [&](int x, int y, PlaneView<T> row) {
     const int source = foldIndex(y, from.height, boundary);
     if (source < 0) return fillPlane(row, T{});

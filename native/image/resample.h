@@ -9,8 +9,10 @@ struct Axis {
   int size = 1;  // of the output
   double origin = 0;
   double spacing = 1;
-  double reach = 0;                      // of the weight, in input pixels
-  std::function<double(double)> weight;  // of an input pixel at this offset; those of an output are scaled to sum 1
+  double reach = 0;  // of the weights, in input pixels
+  // Fills the weights of a run of input pixels, the first at this offset from an output's centre. They are scaled to
+  // sum 1.
+  std::function<void(double offset, std::vector<double>& weights)> weigh;
 };
 
 // Fills, or takes, one row of each channel from (left, y) on. A row that is asked for may lie past the frame.
