@@ -52,7 +52,7 @@ void correlate(PlaneView<const float> spectrum, double angle, PlaneView<const do
   const double alongY = 2 * std::sin(angle);
   double squares = 0;
   forEachInCircle(spectrum, [&](double value, int x, int y) {
-    const auto stripe = static_cast<size_t>(std::lround(std::abs(x * alongX + y * alongY)));
+    const int stripe = (static_cast<int>(2 * std::abs(x * alongX + y * alongY)) + 1) / 2;  // rounded
     sums[stripe] += value;
     ++counts[stripe];
     squares += value * value;
