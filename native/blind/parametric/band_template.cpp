@@ -10,12 +10,14 @@ namespace {
 constexpr double patternFloor = 0.02;
 constexpr double lengthStep = 0.25;
 
-// Calls visit(value, x, y) for the frequencies inside the Nyquist circle.
+// Calls visit(value, x, y) as forEachFrequency does, but only inside the Nyquist circle.
 template <class T, class Visit>
 void forEachInCircle(PlaneView<T> spectrum, const Visit& visit) {
-  forEachFrequency(spectrum, [&](T& value, int x, int y) {
-    if (4 * (x * x + y * y) < spectrum.height * spectrum.height) visit(value, x, y);
-  });
+  const int half = spectrum.height / 2;
+  for (int y = 1 - half; y < half; ++y) {
+    T* row = spectrum.row(y > 0 ? spectrum.height - y : -y);
+    for (int x = y > 0 ? 0 : 1; x * x + y * y < half * half; ++x) visit(row[x], x, y);
+  }
 }
 
 // R, equation 5: the sum over a band that lies across motion in the direction `angle`.
