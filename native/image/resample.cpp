@@ -80,11 +80,16 @@ void resample(const Axis& across, const Axis& down, int channels, const ChannelR
 }
 
 template <class T>
-void resizePlane(PlaneView<const T> from, Boundary boundary, double left, double top, double spacing, PlaneView<T> to,
-                 const Context& context) {
+void resizePlane(PlaneView<const T> from, Boundary boundary, double left, double top, double spacing, bool squarePixels,
+                 PlaneView<T> to, const Context& context) {
   const double stretch = std::max(1.0, spacing);
+  // Two points of Gauss's rule integrate a cubic over a pixel.
+  const double spread = squarePixels ? std::sqrt(1.0 / 12) : 0;
   const auto weight = [=](double offset, std::vector<double>& weights) {
-    for (double& each : weights) each = catmullRom(offset++ / stretch);
+    for (double& each : weights) {
+      each = catmullRom((offset - spread) / stretch) + catmullRom((offset + spread) / stretch);
+      ++offset;
+    }
   };
   const auto read = [&](int x, int y, PlaneView<T> row) {
     const int source = foldIndex(y, from.height, boundary);
@@ -92,18 +97,19 @@ void resizePlane(PlaneView<const T> from, Boundary boundary, double left, double
     readChannel({const_cast<T*>(from.row(source)), sampleTypeOf<T>, from.width, 1}, 0, x, 0, boundary, 1, row);
   };
   const auto write = [&](int x, int y, PlaneView<T> row) { copyPlane(row, to.crop({x, y, row.width, 1})); };
-  resample<T>({to.width, left, spacing, 2 * stretch, weight}, {to.height, top, spacing, 2 * stretch, weight}, 1, read,
-              write, context);
+  resample<T>({to.width, left, spacing, 2 * stretch + spread, weight},
+              {to.height, top, spacing, 2 * stretch + spread, weight}, 1, read, write, context);
 }
 
 void shrinkPlane(PlaneView<const float> from, double factor, PlaneView<float> to, const Context& context) {
-  resizePlane(from, Boundary::reflect, (factor - 1) / 2, (factor - 1) / 2, factor, to, context);
+  resizePlane(from, Boundary::reflect, (factor - 1) / 2, (factor - 1) / 2, factor, true, to, context);
 }
 
 template void resample(const Axis&, const Axis&, int, const ChannelRows<float>&, const ChannelRows<float>&,
                        const Context&);
 template void resample(const Axis&, const Axis&, int, const ChannelRows<double>&, const ChannelRows<double>&,
                        const Context&);
-template void resizePlane(PlaneView<const double>, Boundary, double, double, double, PlaneView<double>, const Context&);
+template void resizePlane(PlaneView<const double>, Boundary, double, double, double, bool, PlaneView<double>,
+                          const Context&);
 
 }  // namespace deblur

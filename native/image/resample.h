@@ -25,9 +25,10 @@ void resample(const Axis& across, const Axis& down, int channels, const ChannelR
               const ChannelRows<T>& write, const Context& context);
 
 // Fills `to` by Catmull–Rom's cubic, widened when it shrinks. (left, top) is where its first pixel lies in `from`.
+// A picture's pixels are squares of even colour, and a kernel's taps are points.
 template <class T>
-void resizePlane(PlaneView<const T> from, Boundary boundary, double left, double top, double spacing, PlaneView<T> to,
-                 const Context& context);
+void resizePlane(PlaneView<const T> from, Boundary boundary, double left, double top, double spacing, bool squarePixels,
+                 PlaneView<T> to, const Context& context);
 
 // Fills `to` with a plane made `factor` times smaller. The two share their top left corner.
 DEBLUR_OPERATION void shrinkPlane(PlaneView<const float> from, double factor, PlaneView<float> to,

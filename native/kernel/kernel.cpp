@@ -119,7 +119,7 @@ Kernel resizeKernel(KernelView kernel, double factor) {
   const KernelShape shape = measureKernel(kernel);
   Kernel resized(sideFor(kernel.width), sideFor(kernel.height));
   resizePlane<double>(kernel, Boundary::zero, startFor(kernel.width, shape.x), startFor(kernel.height, shape.y),
-                      1 / factor, resized, Context());
+                      1 / factor, false, resized, Context());
   normalize(resized);
   return resized;
 }
