@@ -1,3 +1,4 @@
+import { clamp } from '../core/helpers.js';
 import { type CheckedImage, colourCount } from '../core/image.js';
 import { allocate, isFloats, typeMaximum } from '../core/samples.js';
 import { unsupported } from './files.js';
@@ -19,7 +20,7 @@ async function quantise(image: CheckedImage, bits: 8 | 16, white: number) {
   await inSlices(data.length, (from, to) => {
     for (let i = from; i < to; i++) {
       const level = Math.round((data[i] / white) * most);
-      out[i] = Math.min(Math.max(level, 0), most);
+      out[i] = clamp(level, 0, most);
       if (level !== out[i]) clipped++;
       if (level > 2 * most || level < -most) farOut++;
     }

@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import sharp, { type Channels, type Sharp } from 'sharp';
 import { DeblurError, messageOf } from '../core/errors.js';
-import { type CheckedImage, type Image, type Metadata, takeImage } from '../core/image.js';
+import { type CheckedImage, type Image, type Metadata, takeImage, whiteRule } from '../core/image.js';
 import { checkOptions, number, type Rule, rule } from '../core/options.js';
 import { fitDepth, type Stored } from './depth.js';
 import { sizedExif } from './exif.js';
@@ -30,7 +30,7 @@ const defaultQuality = 95;
 /** From this quality up, JPEG keeps colour at full resolution: halving it would blur what was just restored. */
 const fullChromaQuality = 90;
 
-const writeRules = { ...fileRules, quality: qualityRule, white: number({ above: 0 }) };
+const writeRules = { ...fileRules, quality: qualityRule, white: whiteRule };
 const bytesRule = rule<Uint8Array>('a Uint8Array', types.isUint8Array, 'INVALID_IMAGE');
 
 /** Checks and copies the metadata. The EXIF block comes back without its prefix, as the writers take it. */

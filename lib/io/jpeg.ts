@@ -1,3 +1,4 @@
+import { clamp } from '../core/helpers.js';
 import type { Metadata } from '../core/image.js';
 import { exifPrefix } from './exif.js';
 import type { Warn } from './options.js';
@@ -17,7 +18,7 @@ function segment(marker: number, ...parts: Uint8Array[]): Buffer {
 function densitySegment(density: number): Buffer {
   // Version 1.2, pixels per inch, the two densities, and no thumbnail.
   const content = Buffer.from('JFIF\0\x01\x02\x01\0\0\0\0\0\0', 'latin1');
-  for (const at of [8, 10]) content.writeUInt16BE(Math.min(Math.max(Math.round(density), 1), 0xffff), at);
+  for (const at of [8, 10]) content.writeUInt16BE(clamp(Math.round(density), 1, 0xffff), at);
   return segment(markers.jfif, content);
 }
 

@@ -1,4 +1,5 @@
 import { invalid } from '../core/errors.js';
+import { clamp } from '../core/helpers.js';
 import { type Image, takeImage } from '../core/image.js';
 import { checkLimit } from '../core/limits.js';
 import { checkOptions, number } from '../core/options.js';
@@ -22,7 +23,7 @@ const lineSteps = 8;
 /** The area of a disk on one side of a line at `distance` from its centre, less half the disk. */
 function areaUpTo(radius: number, distance: number): number {
   if (radius === 0) return 0;
-  const sine = Math.min(1, Math.max(-1, distance / radius));
+  const sine = clamp(distance / radius, -1, 1);
   return radius * radius * (Math.asin(sine) + sine * Math.sqrt(1 - sine * sine));
 }
 

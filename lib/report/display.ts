@@ -1,6 +1,8 @@
 // Pixels as pictures that a page can embed.
+
 import sharp from 'sharp';
 import { runSync } from '../core/addon.js';
+import { clamp } from '../core/helpers.js';
 import type { CheckedImage } from '../core/image.js';
 import { allocate, type Plane, type Samples, typeMaximum } from '../core/samples.js';
 import { encodeImage } from '../io/index.js';
@@ -60,7 +62,7 @@ export async function heatMapUrl({ data, width, height }: Plane<Samples>, low: n
   const pixels = new Uint8ClampedArray(3 * data.length);
   const last = rampStops.length - 1;
   for (let i = 0; i < data.length; i++) {
-    const position = last * Math.min(1, Math.max(0, (data[i] - low) / (high - low) || 0));
+    const position = last * clamp((data[i] - low) / (high - low) || 0, 0, 1);
     const stop = Math.min(last - 1, Math.floor(position));
     const [from, to] = [rampStops[stop], rampStops[stop + 1]];
     for (let c = 0; c < 3; c++) pixels[3 * i + c] = from[c] + (position - stop) * (to[c] - from[c]);

@@ -91,7 +91,7 @@ export async function bestAperture(options: BestApertureOptions): Promise<BestAp
   return runJob(checked, async (job) => {
     let best: BestAperture | undefined;
     for (const [i, each] of searched.entries()) {
-      const part = job.part(i / searched.length, (i + 1) / searched.length);
+      const part = job.step(i, searched.length);
       const found = await searchShape(part, each, sampling, maxNoiseGain);
       if (found && (!best || found.error < best.error)) best = found;
     }

@@ -1,3 +1,4 @@
+import { clamp } from '../../core/helpers.js';
 import type { Image } from '../../core/image.js';
 import { checkLimit } from '../../core/limits.js';
 import { checkOptions, type Rule } from '../../core/options.js';
@@ -19,7 +20,7 @@ function pixelShares(aperture: Aperture): Float64Array {
   const sums = runningIntegral(aperture, reach);
   const cells = sums.length - 1;
   const upTo = (x: number): number => {
-    const position = (Math.min(1, Math.max(-1, x / reach)) + 1) * (cells / 2);
+    const position = (clamp(x / reach, -1, 1) + 1) * (cells / 2);
     const cell = Math.min(Math.floor(position), cells - 1);
     return sums[cell] + (position - cell) * (sums[cell + 1] - sums[cell]);
   };
