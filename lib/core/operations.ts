@@ -56,7 +56,7 @@ export interface Operations {
   logSpectrum(args: { power: Read<Plane<Float32Array>>; floor?: number }): Plane<Float32Array>;
   directionScores(args: { spectrum: Read<Plane<Float32Array>>; width: number }): Float64Array;
   matchStripes(args: { spectrum: Read<Plane<Float32Array>>; angles: Float64Array; shortest: number; longest: number }): BlurGuess;
-  templateMerits(args: { size: number; shortest: number; falloff: number; deviation: number; length: number; count: number }): Float64Array;
+  templateMerits(args: { size: number; shortest: number; falloff: number; deviation: number; lengths: Float64Array; count: number }): Float64Array[];
   refineKernel(args: { grey: Read<Plane<Float32Array>>; valid: Read<Plane<Float32Array>>; noise: number; window: Rect; settings: RefineSettings; start: Read<Plane<Float64Array>>; gains: Float32Array }): RefinedKernel;
   transform(args: { domain: Domain; direction: Direction; rows: number; columns: number; input: Read<Samples>; output: Written<Samples> }): void;
   downsample(args: { from: Read<Pixels>; sampler: Sampler; fullAlpha: number; white: number; to: Written<Pixels> }): void;

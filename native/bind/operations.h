@@ -72,7 +72,7 @@ Work<Value> operationNamed(const std::string& name, const Value& record) {
   if (name == "logSpectrum") return unpack(record, deblur::logSpectrum, {"power", "floor"});
   if (name == "directionScores") return unpack(record, deblur::directionScores, {"spectrum", "width"});
   if (name == "matchStripes") return unpack(record, deblur::matchStripes, {"spectrum", "angles", "shortest", "longest", "context"});
-  if (name == "templateMerits") return unpack(record, deblur::templateMerits, {"size", "shortest", "falloff", "deviation", "length", "count"});
+  if (name == "templateMerits") return unpack(record, deblur::templateMerits, {"size", "shortest", "falloff", "deviation", "lengths", "count", "context"});
   if (name == "refineKernel") return unpack(record, deblur::refineKernel, {"grey", "valid", "noise", "window", "settings", "start", "gains", "context"});
   if (name == "transform") return unpack(record, deblur::transform, {"domain", "direction", "rows", "columns", "input", "output", "context"});
   if (name == "downsample") return unpack(record, deblur::downsample, {"from", "sampler", "fullAlpha", "white", "to", "context"});

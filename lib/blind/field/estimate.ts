@@ -81,9 +81,11 @@ export async function estimateField(frames: Image[], options: EstimateFieldOptio
     for (let level = Math.max(0, Math.ceil(Math.log2(radius / startingRadius))); level >= 0; level--) {
       const factor = 2 ** level;
       const room = Math.min(Math.ceil(radius / factor), 2 * reach + growth);
+      const reduced: FieldSource[] = [];
+      for (const source of sources) reduced.push(await source(factor));
       // An impulse says that no blur was seen, and not that it is a pixel of the coarser level wide.
       kernels = await job.part(0.25 / factor ** 2, 1 / factor ** 2).run('refineField', {
-        sources: await Promise.all(sources.map((source) => source(factor))),
+        sources: reduced,
         kernels: kernels.map((kernel) => framed(reach > 0 ? resized(padded(kernel, 1), 2) : kernel, room)),
         columns,
         rounds: level > 0 ? rounds.coarse : rounds.finest,

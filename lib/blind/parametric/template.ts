@@ -49,9 +49,7 @@ async function design(job: Job, model: typeof paperModel): Promise<MotionTemplat
   const surprises = lengths.map((length) => ((length - meanLength) / lengthDeviation) ** 2 / 2);
   const chances = surprises.map((surprise) => Math.exp(Math.min(...surprises) - surprise));
   const shape = { size: size & ~1, shortest, falloff, deviation, count: size >> 3 };
-  const table = await Promise.all(
-    Array.from(lengths, (length) => job.quiet.run('templateMerits', { ...shape, length })),
-  );
+  const table = await job.run('templateMerits', { ...shape, lengths });
   const merits = Array.from(table[0], (_, i) => ({
     width: 2 * i + 1,
     merit: sum(chances.map((chance, row) => chance * table[row][i])) / sum(chances),
@@ -112,10 +110,12 @@ export async function estimateMotionByTemplate(
     const { directions = 1 } = checked;
     let angles = Float64Array.from({ length: 180 }, (_, degrees) => (degrees * Math.PI) / 180);
     if (directions !== 'all') {
-      const width = checked.templateWidth ?? (await design(job, { ...paperModel, size })).width;
-      angles = Float64Array.from(await bestDirections(job.part(0.1, 0.8), spectrum, width, directions));
+      const width = checked.templateWidth ?? (await design(job.part(0.1, 0.7), { ...paperModel, size })).width;
+      angles = Float64Array.from(await bestDirections(job.part(0.7, 0.8), spectrum, width, directions));
     }
-    const best = await job.run('matchStripes', { spectrum, angles, shortest: paperModel.shortest, longest: size >> 2 });
+    const best = await job
+      .part(0.8, 1)
+      .run('matchStripes', { spectrum, angles, shortest: paperModel.shortest, longest: size >> 2 });
     const found = { length: best.size, angle: Math.round(toDegrees(best.angle)) };
     return { ...found, psf: motion(found) };
   });

@@ -71,6 +71,30 @@ void correlate(PlaneView<const float> spectrum, double angle, PlaneView<const do
   }
 }
 
+std::vector<double> meritsAt(int size, double shortest, double falloff, double deviation, double length, int count) {
+  // Equations 11 and 12: the disk's first dark ring lies on the first stripe of the shortest motion.
+  const double diskRadius = 0.61 * shortest;
+  Plane<float> spectrum(size / 2 + 1, size);
+  double scenePower = 0;
+  forEachInCircle(spectrum, [&](float, int x, int y) { scenePower += 2 * std::pow(x * x + y * y, -falloff); });
+  const double scale = deviation * size * size / std::sqrt(scenePower);
+  const double rounding = size / std::sqrt(12.0);
+  forEachInCircle(spectrum, [&](float& value, int x, int y) {
+    const double radius = std::sqrt(x * x + y * y);
+    const double blur = sinc(length * x / size) * jinc(2 * pi * diskRadius * radius / size);
+    value = static_cast<float>(std::log(std::hypot(scale * std::pow(radius, -falloff) * blur, rounding)));
+  });
+  // The error in direction past which the length can no longer be found.
+  const double tolerance = std::atan(1 / shortest);
+  std::vector<double> merits(count);
+  for (int i = 0; i < count; ++i) {
+    const double width = 2 * i + 1;
+    const double margin = directionScore(spectrum, 0, width) - directionScore(spectrum, tolerance, width);
+    merits[i] = margin * bandSum(spectrum, pi / 2, width);
+  }
+  return merits;
+}
+
 }  // namespace
 
 Plane<float> logSpectrum(PlaneView<const float> power, std::optional<double> floor) {
@@ -102,28 +126,11 @@ BlurGuess matchStripes(PlaneView<const float> spectrum, const std::vector<double
   return {BlurFamily::motion, shortest + best % patterns.height * lengthStep, angles.at(best / patterns.height)};
 }
 
-std::vector<double> templateMerits(int size, double shortest, double falloff, double deviation, double length,
-                                   int count) {
-  // Equations 11 and 12: the disk's first dark ring lies on the first stripe of the shortest motion.
-  const double diskRadius = 0.61 * shortest;
-  Plane<float> spectrum(size / 2 + 1, size);
-  double scenePower = 0;
-  forEachInCircle(spectrum, [&](float, int x, int y) { scenePower += 2 * std::pow(x * x + y * y, -falloff); });
-  const double scale = deviation * size * size / std::sqrt(scenePower);
-  const double rounding = size / std::sqrt(12.0);
-  forEachInCircle(spectrum, [&](float& value, int x, int y) {
-    const double radius = std::sqrt(x * x + y * y);
-    const double blur = sinc(length * x / size) * jinc(2 * pi * diskRadius * radius / size);
-    value = static_cast<float>(std::log(std::hypot(scale * std::pow(radius, -falloff) * blur, rounding)));
-  });
-  // The error in direction past which the length can no longer be found.
-  const double tolerance = std::atan(1 / shortest);
-  std::vector<double> merits(count);
-  for (int i = 0; i < count; ++i) {
-    const double width = 2 * i + 1;
-    const double margin = directionScore(spectrum, 0, width) - directionScore(spectrum, tolerance, width);
-    merits[i] = margin * bandSum(spectrum, pi / 2, width);
-  }
+std::vector<std::vector<double>> templateMerits(int size, double shortest, double falloff, double deviation,
+                                                const std::vector<double>& lengths, int count, const Context& context) {
+  std::vector<std::vector<double>> merits(lengths.size());
+  context.forEach(lengths.size(),
+                  [&](size_t i) { merits[i] = meritsAt(size, shortest, falloff, deviation, lengths[i], count); });
   return merits;
 }
 

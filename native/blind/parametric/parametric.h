@@ -70,8 +70,9 @@ DEBLUR_OPERATION std::vector<double> directionScores(PlaneView<const float> spec
 DEBLUR_OPERATION BlurGuess matchStripes(PlaneView<const float> spectrum, const std::vector<double>& angles,
                                         double shortest, double longest, const Context& context);
 
-// J_T, equation 9, for motion of one length and the widths 1, 3, 5, …. `falloff` is that of the scene's amplitude.
-DEBLUR_OPERATION std::vector<double> templateMerits(int size, double shortest, double falloff, double deviation,
-                                                    double length, int count);
+// J_T, equation 9, for each length of motion and the widths 1, 3, 5, …. `falloff` is that of the scene's amplitude.
+DEBLUR_OPERATION std::vector<std::vector<double>> templateMerits(int size, double shortest, double falloff,
+                                                                 double deviation, const std::vector<double>& lengths,
+                                                                 int count, const Context& context);
 
 }  // namespace deblur
