@@ -1,0 +1,108 @@
+// The score of a picture against a sharp one of the same scene that may be shifted, turned and of another brightness.
+import type { Image } from '../../lib/index.js';
+
+type Grey = { data: Float32Array; width: number; height: number };
+
+/** Of 8-bit samples, in [0, 1]. */
+export function lumaOf({ data, width, height }: Image): Grey {
+  const channels = data.length / (width * height);
+  const luma = new Float32Array(width * height);
+  for (let i = 0, at = 0; i < luma.length; i++, at += channels) {
+    luma[i] = (channels < 3 ? data[at] : 0.299 * data[at] + 0.587 * data[at + 1] + 0.114 * data[at + 2]) / 255;
+  }
+  return { data: luma, width, height };
+}
+
+function halved({ data, width, height }: Grey): Grey {
+  const half = { data: new Float32Array((width >> 1) * (height >> 1)), width: width >> 1, height: height >> 1 };
+  for (let i = 0; i < half.data.length; i++) {
+    const at = 2 * Math.floor(i / half.width) * width + 2 * (i % half.width);
+    half.data[i] = (data[at] + data[at + 1] + data[at + width] + data[at + width + 1]) / 4;
+  }
+  return half;
+}
+
+/** A warp takes (x, y), from the middle, to (x + w₀ + w₁x + w₂y, y + w₃ + w₄x + w₅y). */
+type Visit = (value: number, truth: number, slopeX: number, slopeY: number, x: number, y: number) => void;
+
+function forEachPair({ data, width, height }: Grey, truth: Grey, border: number, warp: number[], visit: Visit, step = 1) {
+  for (let y = border; y < height - border; y += step) {
+    for (let x = border; x < width - border; x += step) {
+      const fromMidX = x - width / 2;
+      const fromMidY = y - height / 2;
+      const u = Math.min(Math.max(x + warp[0] + warp[1] * fromMidX + warp[2] * fromMidY, 0), width - 1.001);
+      const v = Math.min(Math.max(y + warp[3] + warp[4] * fromMidX + warp[5] * fromMidY, 0), height - 1.001);
+      const right = u - (u | 0);
+      const down = v - (v | 0);
+      const at = (v | 0) * width + (u | 0);
+      const upperSlope = data[at + 1] - data[at];
+      const lowerSlope = data[at + width + 1] - data[at + width];
+      const upper = data[at] + right * upperSlope;
+      const lower = data[at + width] + right * lowerSlope;
+      const slopeX = upperSlope + down * (lowerSlope - upperSlope);
+      visit(upper + down * (lower - upper), truth.data[y * width + x], slopeX, lower - upper, fromMidX, fromMidY);
+    }
+  }
+}
+
+/** The best gain under a warp, and the mean squared error with it. */
+function fit(moved: Grey, truth: Grey, border: number, warp: number[], step = 1) {
+  const sums = new Float64Array(4);
+  const add: Visit = (value, wanted) => {
+    sums[0] += value * value;
+    sums[1] += value * wanted;
+    sums[2] += wanted * wanted;
+    sums[3]++;
+  };
+  forEachPair(moved, truth, border, warp, add, step);
+  return { gain: sums[1] / sums[0], error: Math.max(sums[2] - sums[1] ** 2 / sums[0], 0) / sums[3] };
+}
+
+function bestShift(moved: Grey, truth: Grey, border: number): number[] {
+  const isCoarsest = border <= 8;
+  const rough = isCoarsest ? [0, 0, 0, 0] : bestShift(halved(moved), halved(truth), border >> 1);
+  const reach = isCoarsest ? border : 1;
+  let best = { warp: rough, error: Infinity };
+  for (let y = -reach; y <= reach; y++) {
+    for (let x = -reach; x <= reach; x++) {
+      const warp = [2 * rough[0] + x, 0, 0, 2 * rough[3] + y, 0, 0];
+      const { error } = fit(moved, truth, border, warp, 2);
+      if (error < best.error) best = { warp, error };
+    }
+  }
+  return best.warp;
+}
+
+/** A Gauss–Newton step. */
+function improve(moved: Grey, truth: Grey, border: number, warp: number[]): number[] {
+  const { gain } = fit(moved, truth, border, warp, 3);
+  const rows = warp.map(() => new Float64Array(7));
+  const terms = new Float64Array(7);
+  const add: Visit = (value, wanted, slopeX, slopeY, x, y) => {
+    terms[0] = slopeX;
+    terms[1] = slopeX * x;
+    terms[2] = slopeX * y;
+    terms[3] = slopeY;
+    terms[4] = slopeY * x;
+    terms[5] = slopeY * y;
+    terms[6] = wanted / gain - value;
+    for (let i = 0; i < 6; i++) for (let j = 0; j < 7; j++) rows[i][j] += terms[i] * terms[j];
+  };
+  forEachPair(moved, truth, border, warp, add, 3);
+  for (const [i, pivot] of rows.entries()) {
+    for (const row of rows.filter((other) => other !== pivot)) {
+      const share = row[i] / (pivot[i] + 1e-12);
+      for (let j = 0; j < 7; j++) row[j] -= share * pivot[j];
+    }
+  }
+  return warp.map((value, i) => value + rows[i][6] / (rows[i][i] + 1e-12));
+}
+
+/** The PSNR of 8-bit luma inside a border, after the best whole shift or the best affine warp, and one gain. */
+export function pairScore(image: Image, sharp: Image, border = 50): number {
+  const [moved, truth] = [lumaOf(image), lumaOf(sharp)];
+  const shift = bestShift(moved, truth, border);
+  let warp = shift;
+  for (let step = 0; step < 16; step++) warp = improve(moved, truth, border, warp);
+  return -10 * Math.log10(Math.min(...[shift, warp].map((each) => fit(moved, truth, border, each).error)));
+}
