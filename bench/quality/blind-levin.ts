@@ -26,7 +26,7 @@ export async function run(data: string): Promise<void> {
   printTable(
     ['Levin, blind', 'result', 'target'],
     [
-      ['mean dB', mean(results.map(({ blind }) => decibels(blind))), 'at least 32.5; goal 33.8'],
+      ['mean dB', mean(results.map(({ blind }) => decibels(blind))), 'at least 34.0'],
       ['mean dB with the true kernel', mean(results.map(({ known }) => decibels(known)))],
       ['mean error ratio', mean(ratios)],
       ['worst error ratio', Math.max(...ratios)],

@@ -5,7 +5,7 @@ import { psnr, sharpPictures } from '../support/synthetic.js';
 import { printTable } from '../support/table.js';
 
 export async function run(data: string): Promise<void> {
-  const pictures = await sharpPictures(data);
+  const pictures = [...(await sharpPictures(data)), ...(await sharpPictures(data, 'untouched'))];
   const rows: string[][] = [];
   for (const quality of [undefined, 75]) {
     const changed: string[] = [];
@@ -19,5 +19,5 @@ export async function run(data: string): Promise<void> {
     rows.push([quality ? `as JPEG, quality ${quality}` : 'as they are', unchanged, changed.join(', ')]);
   }
   printTable(['sharp pictures', 'unchanged', 'the others, and how far from themselves'], rows);
-  console.log('Targets: at least 80% unchanged, and none further than 30 dB.\n');
+  console.log('Targets: at least 95% unchanged, and none further than 35 dB.\n');
 }

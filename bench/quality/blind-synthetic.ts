@@ -44,7 +44,7 @@ function printGains(outcomes: Outcome[]): void {
       ];
     }),
   );
-  console.log('Targets: a share of at least 70%, and no gain under -0.3 dB.\n');
+  console.log('Targets: for shake an aligned share of at least 85%, and no gain under -0.1 dB.\n');
 }
 
 function printConfidence(outcomes: Outcome[]): void {

@@ -7,8 +7,8 @@ import { addNoise, asType, crop } from '../../test/support/scenes.js';
 
 export { crop, psnr, seeded } from '../../test/support/scenes.js';
 
-export async function sharpPictures(data: string): Promise<{ name: string; image: Image }[]> {
-  const folder = join(data, 'sharp');
+export async function sharpPictures(data: string, set = 'sharp'): Promise<{ name: string; image: Image }[]> {
+  const folder = join(data, set);
   const files = readdirSync(folder).sort();
   return Promise.all(
     files.map(async (file) => ({ name: file.replace('.png', ''), image: await readImage(join(folder, file)) })),

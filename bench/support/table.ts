@@ -15,6 +15,6 @@ export function printTable(header: string[], rows: (string | number)[][], digits
   console.log();
 }
 
-export const mean = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
+export { mean } from '../../lib/core/helpers.js';
 
 export const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];

@@ -22,16 +22,18 @@ export interface DeblurResult<T extends Samples = Samples> {
 /** Estimation takes about as long as restoring this many samples. It only paces the progress. */
 const estimationSamples = 1e6;
 
-/** Under this confidence only a part of the change is kept, down to `leastShare` of it. */
-const fullConfidence = 0.5;
-const leastShare = 0.15;
+/** Under this confidence only a part of the change is kept. */
+const fullConfidence = 0.75;
 
 /** Half of the change gives three quarters of the gain when the PSF is right, and under half the harm when it is not. */
-const shareFor = (confidence: number): number => leastShare + ((1 - leastShare) * confidence) / fullConfidence;
+const shareFor = (confidence: number): number => (confidence / fullConfidence) ** 2;
+
+/** A field, or a kernel among bright streaks, errs by more than the picture's spectrum shows. */
+const waryStrength = 0.65;
 
 /**
  * Finds a picture's blur and takes it out: `estimateBlur`, then `deconvolve`. When the model is `'none'` the pixels
- * come back unchanged. When the confidence is under 0.5 only a part of the change is kept, unless `model` names one.
+ * come back unchanged. When the confidence is under 0.75 only a part of the change is kept, unless `model` names one.
  */
 export async function deblur<T extends Samples>(image: Image<T>, options?: DeblurOptions): Promise<DeblurResult<T>> {
   const settings = checkRestoreOptions(options, { ...estimateRules, ...jobRules });
@@ -39,13 +41,26 @@ export async function deblur<T extends Samples>(image: Image<T>, options?: Deblu
     const source = takeImage(image);
     const survey = await surveyImage(job, source, { white: settings.white, mask: fitMask(settings.mask, source) });
     const split = estimationSamples / (estimationSamples + source.data.length);
-    const blur = await findBlur(job.part(0, split), survey, settings);
+    const { method = 'auto', strength = 1 } = settings;
+    // The direct method knows no tone curve, and only the iterative ones take a field in their stride.
+    const asked = method === 'direct' ? { ...settings, linearLight: false } : settings;
+    const { blur, hasStreaks } = await findBlur(
+      job.part(0, split),
+      survey,
+      asked,
+      ['auto', 'tv', 'richardson-lucy'].includes(method),
+    );
     const noise = settings.noise ?? (await survey.noise()).level;
     if (blur.model === 'none') return { image: source, blur, noise };
     const share = (settings.model ?? 'auto') === 'auto' ? shareFor(blur.confidence) : 1;
     // Restoring may overwrite its input, which the blend still needs.
     const original = share < 1 && takeImage(source);
-    const result = await restore(job.part(split, 1), survey, takeField(blur.psf), settings);
+    const isWary = (blur.field || hasStreaks) && settings.noise === undefined;
+    const advice = { linearLight: blur.linearLight, hasStreaks, ...(isWary && { strength: waryStrength * strength }) };
+    const result = await restore(job.part(split, 1), survey, takeField(blur.field ?? blur.psf), {
+      ...settings,
+      ...advice,
+    });
     if (original) await job.quiet.run('blend', { original, share, result });
     return { image: result, blur, noise };
   });

@@ -1,49 +1,112 @@
-import { type Image, takeImage } from '../core/image.js';
+import { type Image, type Region, takeImage } from '../core/image.js';
 import { type Job, jobRules, runJob } from '../core/job.js';
-import { checkOptions } from '../core/options.js';
-import { fillHidden } from '../survey/hidden.js';
-import { findRegion, isFeatureless, readLuminance } from '../survey/luminance.js';
+import { boolean, checkOptions } from '../core/options.js';
+import { regionOf } from '../core/region.js';
+import { isFloats } from '../core/samples.js';
+import { identity } from '../psf/canvas.js';
+import { asField, toPsfField } from '../psf/field.js';
+import { spreadOf, toPsf } from '../psf/kernel.js';
+import { isFeatureless } from '../survey/luminance.js';
 import { type Survey, surveyImage } from '../survey/survey.js';
-import { judge, noBlur } from './judge.js';
-import { estimateRules, regionOf } from './options.js';
-import { parametric } from './parametric/estimator.js';
+import { confidenceOf } from './confidence.js';
+import { judge } from './judge.js';
+import { estimateRules } from './options.js';
+import { leastSpread, parametric } from './parametric/estimator.js';
 import { bentLine, shake } from './shake/estimator.js';
+import { chooseToneOfShape } from './shake/tone.js';
+import { findTurning } from './shake/turning.js';
+import { asOrdinary, type Request, readSubject, type Subject } from './subject.js';
 import type { Blur, EstimateOptions } from './types.js';
 
 /** In the order in which the judge hears them. */
 const estimators = [shake, parametric, bentLine];
 
-/** A picture with a shorter side has too few edges to show a blur. */
-const leastSide = 32;
-/** The default `maxSize` is this share of the shorter side, up to `largestDefault`. Time grows with it. */
-const defaultShare = 1 / 4;
-const largestDefault = 151;
-/** The part of a large picture that is read: this many pixels each way, or this many times `maxSize` if that is more. */
-const leastArea = 1024;
-const areaInKernels = 8;
+/** A picture with a shorter side has too few edges to show a blur, and too few windows to show how that changes. */
+const leastSide = { forPsf: 32, forField: 300 };
+/** The default `maxSize` is this share of the shorter side or of the longer, up to a limit. Time grows with it. */
+const defaultSize = { ofShorter: 1 / 4, ofLonger: 1 / 5, most: 201 };
+/** Under this confidence, `'auto'` finds no blur. */
+const leastConfidence = 0.5;
+/** Under this, a kernel from streaks of light gets a rival that was found without them. */
+const doubtedStreaks = 0.7;
 
-/** `estimateBlur` on an image that has been surveyed. */
-export async function findBlur(job: Job, survey: Survey, options: EstimateOptions): Promise<Blur> {
-  const region = regionOf(survey.original, options.region);
+/** A blur, and whether it was read from streaks of light. */
+export interface Finding {
+  blur: Blur;
+  hasStreaks?: boolean;
+}
+
+/** Where the blur is: where the user says, or inside any bars. */
+async function placeOf(job: Job, { original, picture }: Survey, { region, only }: EstimateOptions): Promise<Region> {
+  const box = only && regionOf(original, only, 'only');
+  return region ? regionOf(original, region) : (box ?? job.quiet.run('findContent', { picture }));
+}
+
+function requestOf(
+  { original }: Survey,
+  region: Region,
+  { model = 'auto', linearLight, maxSize }: EstimateOptions,
+): Request {
+  const [shorter, longer] = [Math.min(region.width, region.height), Math.max(region.width, region.height)];
+  const usualSize = Math.min(
+    Math.max(defaultSize.ofShorter * shorter, defaultSize.ofLonger * longer),
+    defaultSize.most,
+  );
+  const tones = linearLight === undefined && !isFloats(original.data) ? [false, true] : [linearLight ?? false];
+  return { region, tones, model, maxSize: Math.floor(Math.min(maxSize ?? usualSize, shorter / 2)) };
+}
+
+/** The best blur of a subject, however doubtful. Under `'auto'` the softness of a lens is none. */
+async function explain(job: Job, given: Subject, mayTurn: boolean): Promise<Finding | undefined> {
+  const found = await judge(job.part(0, 0.75), given, estimators);
+  if (!found || (given.model === 'auto' && spreadOf(found.kernel) < leastSpread)) return undefined;
+  const subject = found.isGathered || given.kind === 'page' ? given : asOrdinary(given);
+  const uniform = {
+    ...found,
+    view: found.view ?? (await chooseToneOfShape(job.quiet, asOrdinary(given), found.kernel)),
+  };
+  const varying =
+    mayTurn && found.blur.model === 'shake' ? await findTurning(job.part(0.75, 1), subject, uniform) : undefined;
+  const { linearLight } = (varying ?? uniform).view;
+  const confidence = await confidenceOf(job, subject, uniform, varying?.field ?? asField(found.kernel), linearLight);
+  const field = varying && toPsfField(varying.field);
+  const psfs = field ? { psf: field.psfs[field.psfs.length >> 1], field } : { psf: toPsf(found.kernel) };
+  return { blur: { ...found.blur, ...psfs, linearLight, confidence }, hasStreaks: subject.kind === 'lights' };
+}
+
+/** `estimateBlur` on an image that has been surveyed. Unless it `mayVary`, the blur is one PSF. */
+export async function findBlur(job: Job, survey: Survey, options: EstimateOptions, mayVary = true): Promise<Finding> {
+  const none: Finding = {
+    blur: { model: 'none', psf: identity(), linearLight: options.linearLight ?? false, confidence: 1 },
+  };
+  const region = await placeOf(job, survey, options);
   const side = Math.min(region.width, region.height);
-  if (side < leastSide) return noBlur();
-  const maxSize = Math.floor(Math.min(options.maxSize ?? Math.min(defaultShare * side, largestDefault), side / 2));
-  const area = await findRegion(job, survey.picture, Math.max(leastArea, areaInKernels * maxSize), region);
-  const { grey: plain, valid, noise } = await readLuminance(job, survey, area);
-  const grey = await fillHidden(job, { ...plain, channels: 1 }, valid);
-  const subject = { grey, valid, noise, plain, model: options.model ?? 'auto', maxSize };
-  return (await isFeatureless(job, subject)) ? noBlur() : judge(job, subject, estimators);
+  if (side < leastSide.forPsf) return none;
+  const subject = await readSubject(job, survey, requestOf(survey, region, options));
+  if (await isFeatureless(job, subject.views[0])) return none;
+
+  const mayTurn = mayVary && !options.only && !options.region && side >= leastSide.forField;
+  let best = await explain(job.part(0, 0.9), subject, mayTurn);
+  // Bright lines of the scene can pass for streaks.
+  if (best?.hasStreaks && best.blur.confidence < doubtedStreaks) {
+    const other = await explain(job.part(0.9, 1), asOrdinary(subject), mayTurn);
+    if (other && other.blur.confidence > best.blur.confidence) best = other;
+  }
+  return best && (subject.model !== 'auto' || best.blur.confidence >= leastConfidence) ? best : none;
 }
 
 /**
- * Finds the blur of a picture, under the model image = psf ∗ scene + noise with one PSF for the whole frame.
+ * Finds the blur of a picture, under the model image = tone curve(clip(blur ∗ scene + noise)).
  *
  * Straight motion, defocus and Gaussian softness are read from the spectrum. Camera shake is a kernel of any shape,
  * found from coarse to fine by marginal likelihood (Levin, Weiss, Durand and Freeman, "Efficient marginal likelihood
- * optimization in blind deconvolution"). Clipped highlights and transparent pixels are left out. A sharp, flat, tiny or
- * pure-noise picture gives the model `'none'`.
+ * optimization in blind deconvolution") or from streaks of light. If the camera turned, it is a `field`. A picture that is
+ * sharp, in whole or in large part, or is flat, tiny or pure noise gives the model `'none'`.
  */
 export async function estimateBlur(image: Image, options?: EstimateOptions): Promise<Blur> {
-  const checked = checkOptions(options, { ...estimateRules, ...jobRules });
-  return runJob(checked, async (job) => findBlur(job, await surveyImage(job, takeImage(image), checked), checked));
+  const checked = checkOptions(options, { ...estimateRules, linearLight: boolean, ...jobRules });
+  return runJob(checked, async (job) => {
+    const survey = await surveyImage(job, takeImage(image), checked);
+    return (await findBlur(job, survey, checked)).blur;
+  });
 }

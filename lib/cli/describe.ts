@@ -13,23 +13,26 @@ function kindOf(blur: Blur): string {
     case 'gaussian':
       return `Gaussian blur of sigma ${short(blur.sigma)} px`;
     case 'shake':
-      return `camera shake within ${blur.psf.width} × ${blur.psf.height} px`;
+      return `camera shake within ${blur.psf.width} × ${blur.psf.height} px${blur.field ? ' that changes across the frame' : ''}`;
     case 'none':
       return 'no blur found';
   }
 }
 
 export function describeBlur(blur: Blur): string {
-  return blur.model === 'none' ? kindOf(blur) : `${kindOf(blur)}, confidence ${blur.confidence.toFixed(2)}`;
+  if (blur.model === 'none') return kindOf(blur);
+  return `${kindOf(blur)}${blur.linearLight ? ', in linear light' : ''}, confidence ${blur.confidence.toFixed(2)}`;
 }
 
 /** The blur's fields under their names, for the report. */
 export function blurFacts(blur: Blur): [string, string][] {
-  const { psf: _, confidence, model, ...parameters } = blur;
+  const { psf: _, field, linearLight, confidence, model, ...parameters } = blur;
   const measures = Object.entries<number>(parameters).map(([name, value]): [string, string] => [
     name[0].toUpperCase() + name.slice(1),
     `${short(value)}${name === 'angle' ? '°' : ' px'}`,
   ]);
+  if (field) measures.push(['Field', `${field.columns} × ${field.rows} PSFs`]);
+  if (model !== 'none') measures.push(['Tone', linearLight ? 'linear light' : 'as stored']);
   return [['Model', model], ...measures, ['Confidence', confidence.toFixed(2)]];
 }
 

@@ -41,6 +41,16 @@ export function addOutputFlags(command: Command): Command {
     .addOption(overwriteOption());
 }
 
+export const onlyOption = (): Option =>
+  new Option('--only <l,t,w,h>', 'the box that is blurred, such as a moving car; the rest stays as it is').argParser(
+    values.region,
+  );
+
+export const addToneFlags = (command: Command): Command =>
+  command
+    .option('--linear-light', 'the picture is sRGB and was blurred in linear light (default: found with the blur)')
+    .option('--no-linear-light', 'it was blurred as it is stored');
+
 export const savePsfOption = (): Option =>
   new Option('--save-psf <file>', 'write the PSF as .txt, .csv, .tif or .png, or a field as .json');
 

@@ -3,6 +3,7 @@ import { type Command, Option } from 'commander';
 import { allocate } from '../core/samples.js';
 import type { DeconvolveOptions, Image } from '../index.js';
 import { checkRestoreOptions } from '../restore/options.js';
+import { addToneFlags, onlyOption } from './flags.js';
 import { openPicture } from './pictures.js';
 import type { Session } from './terminal.js';
 import { notNegative, positive, positiveInteger } from './values.js';
@@ -12,13 +13,14 @@ const boundaries = ['unknown', 'reflect', 'periodic', 'zero'];
 const heading = 'Restoring:';
 
 export function addMethodFlags(command: Command): Command {
-  return command
+  command
     .optionsGroup(heading)
+    .addOption(onlyOption())
     .addOption(new Option('--method <name>', 'how to restore; auto when left out').choices(methods))
     .option('--strength <factor>', 'above 1 is crisper and noisier, below 1 smoother', positive)
     .option('--noise <sigma>', "the noise, in the samples' units (default: estimated)", notNegative)
-    .addOption(new Option('--boundary <kind>', 'what lies past the frame').choices(boundaries))
-    .option('--linear-light', 'restore an sRGB picture in linear light')
+    .addOption(new Option('--boundary <kind>', 'what lies past the frame').choices(boundaries));
+  return addToneFlags(command)
     .option('--mask <file>', 'a picture that is black where pixels are dead or missing')
     .option('--no-normalize', 'do not scale the PSF to sum 1')
     .option('--tile-size <pixels>', 'the largest side of a tile; smaller needs less memory', positiveInteger)

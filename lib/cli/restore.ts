@@ -1,6 +1,14 @@
 import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
-import { type DeconvolveOptions, deblur, deconvolve, estimateField, type Psf, type PsfField } from '../index.js';
+import {
+  type Blur,
+  type DeconvolveOptions,
+  deblur,
+  deconvolve,
+  estimateField,
+  type Psf,
+  type PsfField,
+} from '../index.js';
 import { writeAtomically } from '../io/files.js';
 import { writePsf } from '../io/index.js';
 import { isField } from '../psf/check.js';
@@ -19,6 +27,7 @@ import { type KnownBlur, loadKnownBlur, parseKnownBlur, psfForms } from './known
 import { addMethodFlags, loadMask, typedOptions } from './method.js';
 import { planTasks } from './outputs.js';
 import { convertEach, type FileFlags, type Picture } from './pictures.js';
+import { saveBlur } from './save-blur.js';
 import { inSession, type Session, standardStream } from './terminal.js';
 import { type Grid, grid } from './values.js';
 
@@ -30,7 +39,7 @@ interface Flags extends FileFlags, EstimateFlags {
 }
 
 /** A result, and what the report says of it. */
-type Restoration = Pick<Report, 'after' | 'psf' | 'summary' | 'facts'>;
+type Restoration = Pick<Report, 'after' | 'psf' | 'summary' | 'facts'> & { found?: Blur };
 
 async function restoreBlind(
   { name, image }: Picture,
@@ -43,7 +52,13 @@ async function restoreBlind(
   const facts: Report['facts'] = [...blurFacts(blur), ['Noise', short(noise)]];
   if (blur.model !== 'none') {
     session.note(`${name}: ${describeBlur(blur)}`);
-    return { after: result.image, psf: blur.psf, summary: `Restored from ${describeBlur(blur)}.`, facts };
+    return {
+      after: result.image,
+      psf: blur.field ?? blur.psf,
+      found: blur,
+      summary: `Restored from ${describeBlur(blur)}.`,
+      facts,
+    };
   }
   const advice = adviceWhenSharp(model);
   session.note(`${name}: no blur found, so it is taken as sharp and its pixels are unchanged. ${advice}`);
@@ -100,7 +115,9 @@ async function restoreAll(inputs: string[], command: Command, args: string[], se
   await convertEach(tasks, session, async (picture) => {
     const restoration = await restore(picture, known, options, session);
     const finish = async (): Promise<void> => {
-      if (flags.savePsf) await writePsf(flags.savePsf, restoration.psf, session.files);
+      const { found, psf } = restoration;
+      if (flags.savePsf)
+        await (found ? saveBlur(flags.savePsf, found, session) : writePsf(flags.savePsf, psf, session.files));
       if (!flags.report) return;
       const page = await reportOf(picture, restoration, typed.method ?? 'auto', args);
       await writeAtomically(flags.report, page, session.files.signal);
@@ -118,7 +135,7 @@ export function addRestoreAction(program: Command, args: string[]): void {
     .addOption(
       new Option('--grid <CxR>', 'find a blur that changes across the frame, on a grid such as 3x3')
         .argParser(grid)
-        .conflicts(['model', 'region']),
+        .conflicts(['model', 'region', 'only']),
     )
     .addOption(
       new Option('--psf <blur>', `the blur is known: ${psfForms}, or a PSF or field file`)

@@ -11,3 +11,5 @@ export function once<T>(make: () => Promise<T>): () => Promise<T> {
   let value: Promise<T> | undefined;
   return () => (value ??= make());
 }
+
+export const mean = (values: number[]): number => sum(values) / values.length;

@@ -15,24 +15,34 @@ export interface BlurGuess { model: BlurFamily; size: number; angle: number }
 export interface SpectrumPrior { falloff: number; softness: number; lensRadius: number; slope: number; bend: number; anisotropy: number; twist: number; noiseSlope: number; blocks: number; tail: number; fill: number; fillWeight: number; fullWeightBelow: number }
 export interface FitSettings { prior: SpectrumPrior; sectors: number; steps: number; rivalCost: number }
 export interface BlurFit { blur: BlurGuess; fill: number; cost: number }
+export interface Lens { frame: Rect; perspective: number }
+export interface Pose { x: number; y: number; roll: number; weight: number }
+export interface Path { poses: Pose[]; lens: Lens; spacing: number; rollSpacing: number }
+export interface Luminance { grey: Read<Plane<Float32Array>>; valid: Read<Plane<Float32Array>>; visible: Read<Plane<Float32Array>>; noise: number }
+export interface KernelPrior { sparsity: number; modelSparsity: number; floor: number; neighbours: number; smoothness: number; leastSmoothness: number }
 export interface Ramp { first: number; last: number }
 export interface Falloff { tilt: number; softness: number }
-export interface KernelPrior { sparsity: number; floor: number; neighbours: number; smoothness: number; leastSmoothness: number }
-export interface RefineSettings { settlingRounds: number; rounds: number; annealing: Ramp; edgeShare: Ramp; textureDiscount: Ramp; falloff: Falloff; prior: KernelPrior }
-export interface RefinedKernel { kernel: Plane<Float64Array>; gains: Float32Array; cost: number }
+export interface SceneSettings { annealing: Ramp; edgeShare: Ramp; textureDiscount: Ramp; falloff: Falloff }
+export interface PointSettings { steps: number; sparsity: Ramp; exponent: Ramp }
+export interface RefineSettings { settlingRounds: number; rounds: number; descentSteps: number; prior: KernelPrior; scene?: SceneSettings; points?: PointSettings }
+export interface WindowFit { gains: Float32Array; cost: number }
+export interface RefinedKernel { kernel: Plane<Float64Array>; fits: WindowFit[] }
+export interface RefinedPath { path: Path; fits: WindowFit[] }
 export type Domain = 'real' | 'complex';
 export type Direction = 'forward' | 'inverse';
 export interface Sampler { spacing: number; reach: number; runningIntegral: Float64Array; equalizer: Float64Array }
 export type Boundary = 'unknown' | 'reflect' | 'periodic' | 'zero';
 export interface KernelShape { x: number; y: number; spread: number; reach: number }
-export interface Picture { image: Read<Pixels>; mask?: Read<Pixels>; unit: number; clip: number; linearLight: boolean }
 export interface KernelField { data: Read<Float64Array>; width: number; height: number; columns: number; rows: number }
-export interface Problem { picture: Picture; field: KernelField; gain: number; boundary: Boundary; ceiling: number; tileSize: number; overlap: number }
+export interface Picture { image: Read<Pixels>; mask?: Read<Pixels>; unit: number; clip: number; linearLight: boolean }
+export interface Problem { picture: Picture; field: KernelField; gain: number; boundary: Boundary; ceiling: number; typicalLight: number; tileSize: number; overlap: number }
+export interface Trial { misfit: number; variation: number }
 export interface PriorStep { tvWeight: number; tvThreshold: number; patchPenalty: number; momentum: number; noiseFactor: number; totalFactor: number }
 export interface LucySettings { accelerate: boolean; smoothing: number }
 export interface WienerFilter { noiseToSignal: Float64Array; cutoff: number }
 export interface Statistics { unit: number; mean: number; deviation: number }
 export interface NoiseReadings { fine: number; coarse: number; jpegStep: number }
+export interface Detail { skewness: number; share: number }
 export interface Roughness { laplacian: number; variance: number }
 
 export interface Operations {
@@ -57,13 +67,20 @@ export interface Operations {
   directionScores(args: { spectrum: Read<Plane<Float32Array>>; width: number }): Float64Array;
   matchStripes(args: { spectrum: Read<Plane<Float32Array>>; angles: Float64Array; shortest: number; longest: number }): BlurGuess;
   templateMerits(args: { size: number; shortest: number; falloff: number; deviation: number; lengths: Float64Array; count: number }): Float64Array[];
-  refineKernel(args: { grey: Read<Plane<Float32Array>>; valid: Read<Plane<Float32Array>>; noise: number; window: Rect; settings: RefineSettings; start: Read<Plane<Float64Array>>; gains: Float32Array }): RefinedKernel;
+  pathOfKernel(args: { kernel: Read<Plane<Float64Array>>; lens: Lens }): Path;
+  tracePath(args: { path: Path; columns: number; rows: number }): Plane<Float64Array>[];
+  liftFromGround(args: { grey: Read<Plane<Float32Array>>; reach: number; dark: boolean; lifted: Written<Plane<Float32Array>> }): void;
+  refineKernel(args: { picture: Luminance; windows: Rect[]; settings: RefineSettings; start: Read<Plane<Float64Array>>; fits: WindowFit[] }): RefinedKernel;
+  refinePath(args: { picture: Luminance; windows: Rect[]; settings: RefineSettings; start: Path; factor: number; fits: WindowFit[] }): RefinedPath;
   transform(args: { domain: Domain; direction: Direction; rows: number; columns: number; input: Read<Samples>; output: Written<Samples> }): void;
   downsample(args: { from: Read<Pixels>; sampler: Sampler; fullAlpha: number; white: number; to: Written<Pixels> }): void;
   filterSeparable(args: { image: Read<Pixels>; taps: Float64Array; boundary: Boundary; white: number; result: Written<Pixels> }): void;
   copySamples(args: { from: Read<Samples>; to: Written<Samples> }): number;
   convertImage(args: { from: Read<Pixels>; colourFactor: number; alphaFactor: number; to: Written<Pixels> }): void;
   blend(args: { original: Read<Pixels>; share: number; result: Written<Pixels> }): void;
+  keepPixels(args: { original: Read<Pixels>; kept: Read<Plane<Uint8Array>>; result: Written<Pixels> }): void;
+  cropImage(args: { from: Read<Pixels>; left: number; top: number; to: Written<Pixels> }): void;
+  pasteImage(args: { part: Read<Pixels>; left: number; top: number; feather: number; to: Written<Pixels> }): void;
   keepAlpha(args: { image: Read<Pixels>; result: Written<Pixels> }): void;
   shrinkPlane(args: { from: Read<Plane<Float32Array>>; factor: number; to: Written<Plane<Float32Array>> }): void;
   measureKernel(args: { kernel: Read<Plane<Float64Array>> }): KernelShape;
@@ -74,24 +91,31 @@ export interface Operations {
   compareKernels(args: { first: Read<Plane<Float64Array>>; second: Read<Plane<Float64Array>> }): number;
   svd(args: { matrix: Read<Plane<Float64Array>>; u: Written<Plane<Float64Array>>; vt: Written<Plane<Float64Array>> }): Float64Array;
   pseudoInverse(args: { matrix: Read<Plane<Float64Array>>; tolerance: number; inverse: Written<Plane<Float64Array>> }): void;
+  kernelAt(args: { field: KernelField; x: number; y: number; frameWidth: number; frameHeight: number }): Plane<Float64Array>;
   transferPower(args: { kernel: Read<Plane<Float64Array>>; size: number }): Plane<Float64Array>;
+  tryByLucy(args: { problem: Problem; region: Rect; trusted: Read<Plane<Float32Array>> }): Trial;
   convolve(args: { picture: Picture; field: KernelField; boundary: Boundary; result: Written<Pixels> }): void;
-  restoreByAdmm(args: { problem: Problem; schedule: PriorStep[]; result: Written<Pixels> }): void;
+  restoreByAdmm(args: { problem: Problem; schedule: PriorStep[]; lampNoise?: number; result: Written<Pixels> }): void;
+  readWithoutGlare(args: { problem: Problem; region: Rect; lampNoise: number }): Plane<Float32Array>;
+  findMarks(args: { problem: Problem; least: number; kept: Written<Plane<Uint8Array>>; trusted: Written<Plane<Uint8Array>> }): boolean;
   restoreByLucy(args: { problem: Problem; settings: LucySettings; steps: number; result: Written<Pixels> }): void;
   countLucySteps(args: { problem: Problem; settings: LucySettings; probe: Rect; noise: number; mostSteps: number }): number;
   periodicWiener(args: { problem: Problem; filter: WienerFilter; result: Written<Pixels> }): void;
   wiener(args: { problem: Problem; filter: WienerFilter; result: Written<Pixels> }): void;
   solveDirect(args: { picture: Picture; field: KernelField; boundary: Boundary; result: Written<Pixels> }): boolean;
   directAmplification(args: { field: KernelField; width: number; height: number; boundary: Boundary }): number;
-  windowedTransfer(args: { kernel: Read<Plane<Float64Array>>; size: number }): Plane<Float32Array>;
+  windowedTransfer(args: { kernels: Read<Plane<Float64Array>>[]; size: number }): Plane<Float32Array>;
   fitNoise(args: { power: Read<Plane<Float32Array>>; transfer: Read<Plane<Float32Array>>; lowest: number; highest: number; variances: Float64Array }): Float64Array;
   measureStatistics(args: { image: Read<Pixels> }): Statistics;
   anyHidden(args: { picture: Picture }): boolean;
   fillHidden(args: { picture: Picture; filled: Written<Pixels> }): void;
   readNoise(args: { picture: Picture }): NoiseReadings;
   readLuminance(args: { picture: Picture; left: number; top: number; step: number; grey: Written<Plane<Float32Array>>; valid: Written<Plane<Float32Array>> }): number;
-  findWindow(args: { grey: Read<Plane<Float32Array>>; valid: Read<Plane<Float32Array>>; width: number; height: number }): Rect;
-  gradientEvenness(args: { grey: Read<Plane<Float32Array>>; step: number }): number;
+  readVisible(args: { picture: Picture; left: number; top: number; visible: Written<Plane<Float32Array>> }): void;
+  findWindow(args: { grey: Read<Plane<Float32Array>>; valid: Read<Plane<Float32Array>>; within: Rect; width: number; height: number }): Rect;
+  findContent(args: { picture: Picture }): Rect;
+  measureDetail(args: { grey: Read<Plane<Float32Array>>; reach: number }): Detail;
+  hideSharpest(args: { grey: Read<Plane<Float32Array>>; least: number; valid: Written<Plane<Float32Array>>; visible: Written<Plane<Float32Array>> }): number;
   measureRoughness(args: { grey: Read<Plane<Float32Array>> }): Roughness;
   powerSpectrum(args: { picture: Picture; region: Rect; size: number; mostTiles: number }): Plane<Float32Array>;
   ringMeans(args: { power: Read<Plane<Float32Array>>; count: number }): Float64Array;

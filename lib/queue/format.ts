@@ -5,7 +5,7 @@ import { estimateRules } from '../blind/options.js';
 import { DeblurError, describe, type ErrorCode } from '../core/errors.js';
 import { jobRules as controlRules, type JobOptions } from '../core/job.js';
 import { type Checked, checkOptions, integer, isRecord, type Rule, rule } from '../core/options.js';
-import type { BlurModel, DeblurOptions } from '../index.js';
+import type { BlurModel, DeblurOptions, Blur as FoundBlur } from '../index.js';
 import { isPath } from '../io/files.js';
 import { formatFor, formatRule, type ImageFormat, qualityRule } from '../io/formats.js';
 import { isField, takeField, takePsf } from '../psf/check.js';
@@ -37,8 +37,8 @@ export interface QueueResult {
   /** The bytes of the file, when the job named no `output`. */
   data?: Uint8Array;
   format: ImageFormat;
-  /** The blur that was found, when the job gave no `psf`. */
-  blur?: BlurModel & { confidence: number };
+  /** The blur that was found, less its `psf`, when the job gave none. */
+  blur?: BlurModel & { confidence: number; linearLight?: boolean; field?: PsfField };
   /** The noise that was measured, when the job gave no `psf`. */
   noise?: number;
   /** What could not be kept, such as 16 bits in a JPEG. */
@@ -62,7 +62,10 @@ export interface StoredJob extends Pick<QueueJob, 'output' | 'format' | 'quality
   keepSeconds: number;
 }
 
-export type StoredResult = Omit<QueueResult, 'data'> & { version: 1 };
+export interface StoredResult extends Omit<QueueResult, 'data' | 'blur'> {
+  version: 1;
+  blur?: BlurModel & { confidence: number; linearLight?: boolean; field?: Blur<StoredPsf> };
+}
 
 /** A stored job, checked and ready to run. */
 export type Task = Omit<StoredJob, 'psf'> & Pick<QueueJob, 'psf'>;
@@ -146,7 +149,16 @@ export function loadJob(stored: unknown): Task {
   return convertJob(job, loadPsf);
 }
 
-export const loadResult = (stored: StoredResult): QueueResult => withoutVersion(stored, 'result');
+export function storeBlur({ psf: _, field, ...blur }: FoundBlur): StoredResult['blur'] {
+  return { ...blur, ...(field && { field: mapPsfs(field, storePsf) }) };
+}
+
+export function loadResult(stored: StoredResult): QueueResult {
+  const { blur, ...result } = withoutVersion(stored, 'result');
+  if (!blur) return result;
+  const { field, ...rest } = blur;
+  return { ...result, blur: { ...rest, ...(field && { field: mapPsfs(field, loadPsf) as PsfField }) } };
+}
 
 /** BullMQ keeps only the message of a failure, so the code goes in front of it. */
 export const storeFailure = ({ code, message }: DeblurError): string => `${code}: ${message}`;

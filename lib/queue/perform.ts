@@ -9,7 +9,7 @@ import { statOf, writeAtomically } from '../io/files.js';
 import { formatFor } from '../io/formats.js';
 import { encodeImage, readImage } from '../io/index.js';
 import { confine } from './folders.js';
-import type { StoredResult, Task } from './format.js';
+import { type StoredResult, storeBlur, type Task } from './format.js';
 import { cancelledError, type Store } from './store.js';
 
 /** What a worker brings to each job. The folders are real paths. */
@@ -43,8 +43,7 @@ async function restoreImage(
 ): Promise<{ image: Image } & Pick<StoredResult, 'blur' | 'noise'>> {
   if (psf) return { image: await deconvolve(image, psf, { ...options, ...control }) };
   const result = await deblur(image, { ...options, ...control });
-  const { psf: _, ...blur } = result.blur;
-  return { image: result.image, blur, noise: result.noise };
+  return { image: result.image, blur: storeBlur(result.blur), noise: result.noise };
 }
 
 /** Does one job. It may be done twice, even at the same time, and still leaves one whole result. */

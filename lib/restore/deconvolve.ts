@@ -1,12 +1,15 @@
 import { DeblurError } from '../core/errors.js';
 import { type CheckedImage, type Image, takeImage } from '../core/image.js';
 import { type Job, jobRules, runJob } from '../core/job.js';
+import { isWhole, regionOf } from '../core/region.js';
 import type { Samples } from '../core/samples.js';
 import { takeField } from '../psf/check.js';
+import { cropField } from '../psf/field.js';
 import type { KernelField, Psf, PsfField } from '../psf/types.js';
-import { filterColours, type Survey, surveyImage } from '../survey/survey.js';
+import { filterColours, type Survey, surveyImage, surveyPart } from '../survey/survey.js';
 import { solveDirect } from './direct.js';
 import { restoreByLucy, restoreByPatches, restoreByTv } from './iterative.js';
+import { aroundMarks } from './marks.js';
 import { checkRestoreOptions, type DeconvolveOptions, fitMask, type RestoreSettings } from './options.js';
 import { poseTask } from './task.js';
 import { filtersWhole, restoreLinearly } from './wiener.js';
@@ -38,15 +41,14 @@ function withUnitGain(field: KernelField): { field: KernelField; gain: number } 
   return { field: { ...field, data: field.data.map((tap) => tap / sum) }, gain: sum };
 }
 
-/** `deconvolve` on a private image that has been surveyed. It may overwrite the image, and return it. */
-export async function restore<T extends Samples>(
+/** Restores the whole frame by the method that is asked for. */
+async function restoreFrame<T extends Samples>(
   job: Job,
   survey: Survey<T>,
   blur: KernelField,
   settings: RestoreSettings,
 ): Promise<CheckedImage<T>> {
   const { method = 'auto' } = settings;
-  if (isIdentity(blur) && !asksForMore(settings)) return survey.original;
   if (method === 'direct') {
     return filterColours(job, survey, (result) => solveDirect(job, survey.picture, blur, result, settings.boundary));
   }
@@ -58,13 +60,40 @@ export async function restore<T extends Samples>(
     throw new DeblurError('INVALID_PSF', "method 'richardson-lucy' needs a PSF without negative taps");
   }
   const { field, gain } = settings.normalize === false ? withUnitGain(blur) : { field: blur, gain: 1 };
-  const task = poseTask(job, survey, field, gain, settings);
-  return filterColours(
+  const solve = (trusted: Survey<T>): Promise<CheckedImage<T>> => {
+    const task = poseTask(job, trusted, field, gain, settings);
+    const inPlace = filtersWhole(survey.original, settings);
+    return filterColours(job, trusted, (result) => methods[method](job, task, result), inPlace);
+  };
+  if (method !== 'auto' || gain !== 1) return solve(survey);
+  return aroundMarks(
     job,
     survey,
-    (result) => methods[method](job, task, result),
-    filtersWhole(survey.original, settings),
+    poseTask(job, survey, field, gain, settings).problem,
+    Boolean(settings.hasStreaks),
+    solve,
   );
+}
+
+/** The pixels over which the box of `only` fades into the rest. */
+const feather = 6;
+
+/** `deconvolve` on a private image that has been surveyed. It may overwrite the image, and return it. */
+export async function restore<T extends Samples>(
+  job: Job,
+  survey: Survey<T>,
+  blur: KernelField,
+  settings: RestoreSettings,
+): Promise<CheckedImage<T>> {
+  const { original, picture } = survey;
+  const { method = 'auto', boundary = 'unknown', normalize = true, only } = settings;
+  const mayHaveBars = method === 'auto' && boundary === 'unknown' && normalize && !only;
+  const box = mayHaveBars ? await job.quiet.run('findContent', { picture }) : regionOf(original, only, 'only');
+  if (isIdentity(blur) && !asksForMore(settings)) return original;
+  if (isWhole(box, original)) return restoreFrame(job, survey, blur, settings);
+  const part = await restoreFrame(job, await surveyPart(job, survey, box), cropField(blur, original, box), settings);
+  await job.quiet.run('pasteImage', { part, left: box.left, top: box.top, feather: only ? feather : 0, to: original });
+  return original;
 }
 
 /**

@@ -41,12 +41,10 @@ function fittingRange(levels: number[], misfits: Float64Array, tolerance: number
 export async function effectiveNoise(
   job: Job,
   { fine, coarse, compression, rounding }: Noise,
-  spectra: Spectra | undefined,
+  spectra: Spectra,
   { scale, least, extrapolate }: { scale: number; least: number; extrapolate: boolean },
 ): Promise<number> {
   const floor = Math.max(least, rounding);
-  if (!spectra) return Math.max(Math.hypot(fine, compression), floor);
-
   const top = 4 * Math.max(fine, coarse, compression, floor);
   const levels = Array.from({ length: 24 }, (_, i) => top * 2 ** ((i - 23) / 3));
   const variances = Float64Array.from(levels, (level) => (scale * level) ** 2 / spectra.colours);

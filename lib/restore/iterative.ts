@@ -9,13 +9,19 @@ import type { Task } from './task.js';
 const patienceFor = ({ problem }: Task): number =>
   problem.boundary === 'reflect' || problem.boundary === 'zero' ? 2 : 1;
 
+/** A field's steps are dear, and its border gains nothing from more of them than this share asks for. */
+const fieldBorderShare = 0.125;
+
 export async function restoreByPatches(job: Job, task: Task, result: Pixels): Promise<void> {
   const { problem } = task;
   const inside =
     Math.max(0, 1 - (2 * problem.field.width) / result.width) *
     Math.max(0, 1 - (2 * problem.field.height) / result.height);
-  const schedule = autoSchedule({ ...task, noise: await task.noise() }, 1 - inside, patienceFor(task));
-  await job.run('restoreByAdmm', { problem, schedule, result });
+  const noise = await task.noise();
+  const isUniform = problem.field.columns * problem.field.rows === 1;
+  const borderShare = Math.min(1 - inside, isUniform ? 1 : fieldBorderShare);
+  const schedule = autoSchedule({ ...task, noise }, borderShare, patienceFor(task));
+  await job.run('restoreByAdmm', { problem, schedule, lampNoise: noise, result });
 }
 
 export async function restoreByTv(job: Job, task: Task, result: Pixels): Promise<void> {

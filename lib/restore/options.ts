@@ -1,5 +1,13 @@
 import { DeblurError, invalid } from '../core/errors.js';
-import { type Boundary, boundaryRule, type CheckedImage, type Image, takeImage, whiteRule } from '../core/image.js';
+import {
+  type Boundary,
+  boundaryRule,
+  type CheckedImage,
+  type Image,
+  type Region,
+  takeImage,
+  whiteRule,
+} from '../core/image.js';
 import type { JobOptions } from '../core/job.js';
 import { limited } from '../core/limits.js';
 import {
@@ -14,6 +22,7 @@ import {
   type Rules,
   rule,
 } from '../core/options.js';
+import { regionRule } from '../core/region.js';
 import { isSamples, type Samples } from '../core/samples.js';
 
 /** What every method of `deconvolve` takes. */
@@ -34,6 +43,8 @@ export interface CommonRestoreOptions extends JobOptions {
   normalize?: boolean;
   /** The largest side of a tile, before its overlap. Chosen by itself when left out. */
   tileSize?: number;
+  /** The box to restore, such as a moving car. Its rim is blended, and no pixel outside it changes. */
+  only?: Region;
 }
 
 /** The signal's power over the noise's: a constant, or a function of radial frequency in cycles per pixel. */
@@ -75,7 +86,7 @@ export interface TvOptions extends CommonRestoreOptions {
 
 /** Kobayashi's matrix method: the exact solution, with no regularisation. For slight blur only. */
 export interface DirectOptions
-  extends Pick<CommonRestoreOptions, 'boundary' | 'normalize' | 'white' | keyof JobOptions> {
+  extends Pick<CommonRestoreOptions, 'boundary' | 'normalize' | 'white' | 'only' | keyof JobOptions> {
   method: 'direct';
 }
 
@@ -91,7 +102,7 @@ const maskRule: Rule<CheckedImage> = (value, name) => {
 };
 
 const methodRule = oneOf('auto', 'wiener', 'inverse', 'richardson-lucy', 'tv', 'direct');
-const direct = { method: methodRule, boundary: boundaryRule, normalize: boolean, white: whiteRule };
+const direct = { method: methodRule, boundary: boundaryRule, normalize: boolean, white: whiteRule, only: regionRule };
 const auto = {
   ...direct,
   noise: number({ min: 0 }),
@@ -113,7 +124,10 @@ const tv = { ...auto, iterations, weight: number({ above: 0 }) };
 const rulesByMethod = { auto, wiener, inverse: wiener, 'richardson-lucy': lucy, tv, direct };
 
 /** The options of any method, checked, with a private copy of the mask. */
-export type RestoreSettings = Partial<Checked<typeof wiener & typeof lucy & typeof tv>>;
+export type RestoreSettings = Partial<Checked<typeof wiener & typeof lucy & typeof tv>> & {
+  /** Set by `deblur`: the kernel was read from streaks of light, and may not quite explain the sharpest of them. */
+  hasStreaks?: boolean;
+};
 
 /** Checks the options of `deconvolve` for the method that they name, and others by `extraRules`. */
 export function checkRestoreOptions<Extra extends Rules>(

@@ -1,8 +1,12 @@
 import { clamp, once } from '../core/helpers.js';
-import { colourCount } from '../core/image.js';
+import { boundsOf, colourCount } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import type { KernelField, Problem } from '../core/operations.js';
-import { isFloats, type Pixels } from '../core/samples.js';
+import { middleOf } from '../core/region.js';
+import { isFloats, type Pixels, type Plane } from '../core/samples.js';
+import { srgbLight, srgbSlope } from '../core/tone.js';
+import { sampleField } from '../psf/field.js';
+import { plainly } from '../survey/hidden.js';
 import { measureSpectrum, type Survey } from '../survey/survey.js';
 import { effectiveNoise, type Spectra } from './effective-noise.js';
 import type { RestoreSettings } from './options.js';
@@ -29,12 +33,13 @@ const tilesFor = ({ width, height }: Pixels): number => Math.min(3, Math.ceil(Ma
 /** How many PSF widths a tile's edge disturbs each method for. What a PSF with zeros cannot see rings furthest. */
 const overlapOf = { auto: 5, tv: 5, 'richardson-lucy': 1.5, wiener: 8, inverse: 8, direct: 0 };
 
-/** The slope of linear light against its sRGB value. */
-const srgbSlope = (value: number): number => (2.4 / 1.055) * ((Math.max(value, 0.1) + 0.055) / 1.055) ** 1.4;
+/** Lamps and fields are costly to measure through, so their spectrum is that of the middle, of this side. */
+const middleSide = 512;
 
 /** `field` sums to 1, and `gain` is the sum that it had. */
 export function poseTask(job: Job, survey: Survey, field: KernelField, gain: number, settings: RestoreSettings): Task {
-  const { boundary = 'unknown', linearLight = false, strength = 1, white } = settings;
+  const { method = 'auto', boundary = 'unknown', linearLight = false, strength = 1, white } = settings;
+  const isUniform = field.columns * field.rows === 1;
   const { statistics, original: image } = survey;
   const unit = linearLight ? Math.max(survey.white ?? 1, statistics.unit) : statistics.unit;
   const shrink = statistics.unit / unit;
@@ -44,19 +49,31 @@ export function poseTask(job: Job, survey: Survey, field: KernelField, gain: num
   // So that 12-bit data in 16-bit samples stays 12-bit.
   const ceiling = isFloats(image.data) || !white || gain < 0 ? Infinity : (white * gain) / unit;
   const tileSize = Math.min(settings.tileSize ?? 0, Math.max(image.width, image.height));
-  const problem = { picture, field, gain, boundary, ceiling, tileSize, overlap: overlapOf[settings.method ?? 'auto'] };
+  const typicalLight = linearLight ? srgbLight((statistics.mean + statistics.deviation / 2) * shrink) : 0;
+  const problem = { picture, field, gain, boundary, ceiling, typicalLight, tileSize, overlap: overlapOf[method] };
 
   const colours = colourCount(image);
+  const [scale, least] = [slope / unit, leastNoise * contrast];
+  const measurePower = async (): Promise<Plane> => {
+    const region = middleOf(boundsOf(image), middleSide);
+    const lampNoise = Math.max(scale * (await survey.noise()).level, least);
+    const dimmed = method === 'auto' && (await job.quiet.run('readWithoutGlare', { problem, region, lampNoise }));
+    if (dimmed && dimmed.width > 0) return measureSpectrum(job, plainly(dimmed), tilesFor(image));
+    return measureSpectrum(job, picture, tilesFor(image), isUniform ? boundsOf(image) : region);
+  };
   const spectra = once(async () => {
-    const power = await measureSpectrum(job, picture, tilesFor(image));
-    const transfer = await job.quiet.run('windowedTransfer', { kernel: field, size: power.height });
+    const power = await measurePower();
+    const across = isUniform ? 1 : 3;
+    const kernels = sampleField(field, image, middleOf(boundsOf(image), middleSide), across, across);
+    const transfer = await job.quiet.run('windowedTransfer', { kernels, size: power.height });
     return { power, transfer, colours, pixels: image.width * image.height };
   });
-  const [scale, least] = [slope / unit, leastNoise * contrast];
-  const measure = async (extrapolate: boolean): Promise<number> => {
-    const ofOnePsf = field.columns * field.rows === 1 ? await spectra() : undefined;
-    return effectiveNoise(job.quiet, await survey.noise(), ofOnePsf, { scale, least: least / scale, extrapolate });
-  };
+  const measure = async (extrapolate: boolean): Promise<number> =>
+    effectiveNoise(job.quiet, await survey.noise(), await spectra(), {
+      scale,
+      least: least / scale,
+      extrapolate: extrapolate && isUniform,
+    });
   const noise = async (extrapolate = true): Promise<number> =>
     clamp((scale * (settings.noise ?? (await measure(extrapolate)))) / strength, least, mostNoise * contrast);
   return { problem, settings, colours, contrast, spectra, noise };

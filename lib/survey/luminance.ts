@@ -12,6 +12,8 @@ export interface Grey {
 }
 
 export interface Luminance extends Grey {
+  /** 0 where the pixel was hidden. Where it is visible but not valid, `grey` is a lower bound. */
+  visible: Plane;
   /** The standard deviation of the noise in `grey`. */
   noise: number;
 }
@@ -35,16 +37,28 @@ export async function readGrey(
   return isPage ? readGrey(job, { ...picture, clip: Infinity }, region, { step }) : planes;
 }
 
-export async function readLuminance(job: Job, { picture, noise }: Survey, region: Region): Promise<Luminance> {
+export async function readLuminance(
+  job: Job,
+  { picture, noise }: Pick<Survey, 'picture' | 'noise'>,
+  region: Region,
+  mayBePage = true,
+): Promise<Luminance> {
   const level = (await noise()).level / picture.unit / Math.sqrt(colourCount(picture.image));
-  return { ...(await readGrey(job, picture, region)), noise: level };
+  const visible = blankPlane(Float32Array, region.width, region.height);
+  await job.quiet.run('readVisible', { picture, left: region.left, top: region.top, visible });
+  return { ...(await readGrey(job, picture, region, { mayBePage })), visible, noise: level };
 }
 
 /** The window with most detail, of at most `side` pixels each way. */
-export async function findWindow(job: Job, { grey, valid }: Grey, side: number): Promise<Region> {
-  if (side >= Math.max(grey.width, grey.height)) return boundsOf(grey);
-  const [width, height] = [Math.min(side, grey.width), Math.min(side, grey.height)];
-  return job.quiet.run('findWindow', { grey, valid, width, height });
+export async function findWindow(
+  job: Job,
+  { grey, valid }: Grey,
+  side: number,
+  within = boundsOf(grey),
+): Promise<Region> {
+  if (side >= Math.max(within.width, within.height)) return within;
+  const [width, height] = [Math.min(side, within.width), Math.min(side, within.height)];
+  return job.quiet.run('findWindow', { grey, valid, within, width, height });
 }
 
 /** The same for a picture that has not been read, and may be huge. */
@@ -73,6 +87,7 @@ export async function shrink(job: Job, luminance: Luminance, factor: number): Pr
   return {
     grey: await smaller(luminance.grey),
     valid: await smaller(luminance.valid),
+    visible: await smaller(luminance.visible),
     noise: luminance.noise / factor,
   };
 }

@@ -1,7 +1,8 @@
 import { once } from '../core/helpers.js';
-import { blankLike, boundsOf, type CheckedImage, colourCount } from '../core/image.js';
+import { blankLike, boundsOf, type CheckedImage, colourCount, type Region } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import type { Picture, Statistics } from '../core/operations.js';
+import { cropImage } from '../core/region.js';
 import { type Plane, type Samples, typeMaximum } from '../core/samples.js';
 import { fillHidden } from './hidden.js';
 import { measureNoise, type Noise } from './noise.js';
@@ -10,7 +11,7 @@ import { measureNoise, type Noise } from './noise.js';
 export interface Survey<T extends Samples = Samples> {
   original: CheckedImage<T>;
   /** The image with its hidden pixels filled, and which of its samples are unknown. It is read in the statistics' unit. */
-  picture: Picture & { image: CheckedImage<T> };
+  picture: Picture & { image: CheckedImage<T>; mask?: CheckedImage };
   statistics: Statistics;
   /** The level at which samples clip, if they do. */
   white: number | undefined;
@@ -30,6 +31,16 @@ export async function surveyImage<T extends Samples>(
   const statistics = await job.quiet.run('measureStatistics', { image });
   const picture = { image, mask, unit: statistics.unit, clip: clippedShare * (white ?? Infinity), linearLight: false };
   return { original, picture, statistics, white, noise: once(() => measureNoise(job, picture)) };
+}
+
+/** The survey of a box of the image, as if that were all of it. */
+export async function surveyPart<T extends Samples>(
+  job: Job,
+  { original, picture, white }: Survey<T>,
+  box: Region,
+): Promise<Survey<T>> {
+  const mask = picture.mask && (await cropImage(job, picture.mask, box));
+  return surveyImage(job, await cropImage(job, original, box), { white, mask });
 }
 
 /**

@@ -19,6 +19,20 @@ void forEachPixel(const ImageView& from, const OutputImage& to, const Context& c
   });
 }
 
+// Moves the colours of a pixel by `share` of the way to those of another.
+template <class Sample>
+void mixPixel(const Sample* from, double share, int colours, Sample* to) {
+  constexpr double rounding = std::is_integral_v<Sample> ? 0.5 : 0;
+  for (int c = 0; c < colours; ++c) {
+    if (to[c] != from[c]) to[c] = static_cast<Sample>(share * from[c] + (1 - share) * to[c] + rounding);
+  }
+}
+
+void requirePart(const ImageView& part, int left, int top, const ImageView& whole) {
+  const bool isInside = contains(whole.bounds(), {left, top, part.width, part.height});
+  require(isInside && part.type == whole.type && part.channels == whole.channels, "a part must fit its image");
+}
+
 }  // namespace
 
 template <class T>
@@ -87,11 +101,52 @@ void convertImage(const ImageView& from, double colourFactor, double alphaFactor
 }
 
 void blend(const ImageView& original, double share, const OutputImage& result, const Context& context) {
-  const double rounding = result.isInteger() ? 0.5 : 0;
-  forEachPixel(original, result, context, [&](auto* from, auto* to) {
-    for (int c = 0; c < result.colours(); ++c) {
-      if (to[c] != from[c]) to[c] = (1 - share) * from[c] + share * to[c] + rounding;
+  forEachPixel(original, result, context,
+               [&](auto* from, auto* to) { mixPixel(from, 1 - share, result.colours(), to); });
+}
+
+void keepPixels(const ImageView& original, PlaneView<const uint8_t> kept, const OutputImage& result,
+                const Context& context) {
+  result.requireLike(original);
+  require(sameSize(kept, result), "shares must fit their image");
+  withSamples(original, [&](auto* from) {
+    forEachPlace(kept, [&](uint8_t share, int x, int y) {
+      if (x == 0) context.check();
+      const size_t at = (static_cast<size_t>(y) * result.width + x) * result.channels;
+      if (share > 0)
+        mixPixel(from + at, share / 255.0, result.colours(), static_cast<decltype(from)>(result.data) + at);
+    });
+  });
+}
+
+void cropImage(const ImageView& from, int left, int top, const OutputImage& to) {
+  requirePart(to, left, top, from);
+  withSamples(from, [&](auto* samples) {
+    const size_t length = static_cast<size_t>(to.width) * to.channels;
+    for (size_t y = 0; y < static_cast<size_t>(to.height); ++y) {
+      std::copy_n(samples + ((top + y) * from.width + left) * to.channels, length,
+                  static_cast<decltype(samples)>(to.data) + y * length);
     }
+  });
+}
+
+void pasteImage(const ImageView& part, int left, int top, int feather, const OutputImage& to, const Context& context) {
+  requirePart(part, left, top, to);
+  const auto fade = [=](int at, int start, int length, int frame) {
+    const int inside = std::min(start > 0 ? at : feather, start + length < frame ? length - 1 - at : feather);
+    return std::min(1.0, (inside + 1.0) / (feather + 1));
+  };
+  withSamples(part, [&](auto* from) {
+    context.forRows(part.width, part.height, [&](int begin, int end) {
+      for (int y = begin; y < end; ++y) {
+        const auto* in = from + static_cast<size_t>(y) * part.width * to.channels;
+        auto* out =
+            static_cast<decltype(from)>(to.data) + (static_cast<size_t>(top + y) * to.width + left) * to.channels;
+        for (int x = 0; x < part.width; ++x, in += to.channels, out += to.channels) {
+          mixPixel(in, fade(x, left, part.width, to.width) * fade(y, top, part.height, to.height), to.colours(), out);
+        }
+      }
+    });
   });
 }
 

@@ -89,6 +89,17 @@ DEBLUR_OPERATION void convertImage(const ImageView& from, double colourFactor, d
 // Keeps `share`, from 0 to 1, of the way from `original` to `result`, in `result`.
 DEBLUR_OPERATION void blend(const ImageView& original, double share, const OutputImage& result, const Context& context);
 
+// Takes each pixel of `result` back towards the original: all the way where `kept` is 255.
+DEBLUR_OPERATION void keepPixels(const ImageView& original, PlaneView<const uint8_t> kept, const OutputImage& result,
+                                 const Context& context);
+
+// Fills `to` with the pixels from (left, top) on.
+DEBLUR_OPERATION void cropImage(const ImageView& from, int left, int top, const OutputImage& to);
+
+// Puts `part` back at (left, top). It fades in over `feather` pixels from each side that is not on the frame.
+DEBLUR_OPERATION void pasteImage(const ImageView& part, int left, int top, int feather, const OutputImage& to,
+                                 const Context& context);
+
 // Copies alpha, and the colour under fully transparent pixels, into a result.
 DEBLUR_OPERATION void keepAlpha(const ImageView& image, const OutputImage& result, const Context& context);
 

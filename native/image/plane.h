@@ -98,6 +98,13 @@ std::vector<T> valuesOf(PlaneView<const T> from) {
   return values;
 }
 
+// The value that this share of the values lie under.
+inline float quantile(std::vector<float> values, double share) {
+  const auto at = values.begin() + static_cast<ptrdiff_t>(share * static_cast<double>(values.size() - 1));
+  std::nth_element(values.begin(), at, values.end());
+  return *at;
+}
+
 // Calls visit(value, x, y) for each place of a plane, in order.
 template <class T, class Visit>
 void forEachPlace(PlaneView<T> plane, const Visit& visit) {
@@ -115,6 +122,12 @@ void mapPlanes(const Context& context, PlaneView<T> to, const Make& make, const 
     };
     for (int y = begin; y < end; ++y) mapRow(to.row(y), from.row(y)...);
   });
+}
+
+inline bool anyAbove(PlaneView<const float> plane, float level) {
+  int found = 0;
+  forEachPlace(plane, [&found, level](float value, int, int) { found |= int{value > level}; });
+  return found != 0;
 }
 
 template <class T>

@@ -11,17 +11,17 @@ constexpr double shoreLevel = 0.035;
 // An island with less than this share of the light is noise. More would lose pieces of a faint trail.
 constexpr double leastIsland = 0.014;
 
-using Place = std::pair<int, int>;
+using Tap = std::pair<int, int>;
 
-Rect around(Place place, KernelView kernel) {
+Rect around(Tap place, KernelView kernel) {
   return intersect(kernel.bounds(), {place.first - 1, place.second - 1, 3, 3});
 }
 
 // The taps of each connected island that holds enough light.
-std::vector<Place> islandTaps(KernelView kernel) {
+std::vector<Tap> islandTaps(KernelView kernel) {
   const double shore = shoreLevel * peakOf(kernel);
   const Kernel unseen = copyOf(kernel);
-  std::vector<Place> taps;
+  std::vector<Tap> taps;
   forEachPlace(kernel, [&](double, int x, int y) {
     const size_t first = taps.size();
     double light = 0;
@@ -125,11 +125,11 @@ Kernel resizeKernel(KernelView kernel, double factor) {
 }
 
 Kernel trimKernel(KernelView kernel, int margin, int mostReach) {
-  const std::vector<Place> taps = islandTaps(kernel);
+  const std::vector<Tap> taps = islandTaps(kernel);
   if (taps.empty()) return copyOf(kernel);
   const Kernel kept(kernel.width, kernel.height);
-  Place least = taps[0];
-  Place most = taps[0];
+  Tap least = taps[0];
+  Tap most = taps[0];
   for (const auto& [x, y] : taps) {
     copyPlane(kernel.crop(around({x, y}, kernel)), kept.crop(around({x, y}, kernel)));
     least = {std::min(least.first, x), std::min(least.second, y)};

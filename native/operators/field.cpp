@@ -2,12 +2,25 @@
 
 #include <map>
 
+#include "image/arithmetic.h"
+
 namespace deblur {
 
 NodePair nodesAround(double position, int frameSize, int nodes) {
   const double place = std::clamp((position + 0.5) * nodes / frameSize - 0.5, 0.0, nodes - 1.0);
   const int first = static_cast<int>(place);
   return {first, std::min(first + 1, nodes - 1), place - first};
+}
+
+Plane<double> kernelAt(const KernelField& field, double x, double y, int frameWidth, int frameHeight) {
+  const NodePair across = nodesAround(x, frameWidth, field.columns);
+  const NodePair down = nodesAround(y, frameHeight, field.rows);
+  Plane<double> kernel(field.width, field.height);
+  for (const auto& [row, share] : {std::pair{down.first, 1 - down.share}, std::pair{down.second, down.share}}) {
+    combine(1, kernel, share * (1 - across.share), field.kernel(across.first, row), Context());
+    combine(1, kernel, share * across.share, field.kernel(across.second, row), Context());
+  }
+  return kernel;
 }
 
 std::vector<NodeRun> nodeRuns(int start, int count, int frameSize, int nodes, bool wraps) {

@@ -36,6 +36,9 @@ struct NodePair {
 };
 NodePair nodesAround(double position, int frameSize, int nodes);
 
+// The kernel at a position in a frame of the given size.
+DEBLUR_OPERATION Plane<double> kernelAt(const KernelField& field, double x, double y, int frameWidth, int frameHeight);
+
 // A run of pixels on one axis of a window over which a node has weight.
 struct NodeRun {
   int node = 0;

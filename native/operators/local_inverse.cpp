@@ -20,17 +20,6 @@ std::vector<NodeRun> rootRuns(int start, int count, int frameSize, int patches, 
   return runs;
 }
 
-Plane<double> kernelAt(const KernelField& field, const Window& window, double x, double y, const Context& context) {
-  const NodePair across = nodesAround(x, window.frameWidth, field.columns);
-  const NodePair down = nodesAround(y, window.frameHeight, field.rows);
-  Plane<double> kernel(field.width, field.height);
-  for (const auto& [row, share] : {std::pair{down.first, 1 - down.share}, std::pair{down.second, down.share}}) {
-    combine(1, kernel, share * (1 - across.share), field.kernel(across.first, row), context);
-    combine(1, kernel, share * across.share, field.kernel(across.second, row), context);
-  }
-  return kernel;
-}
-
 }  // namespace
 
 template <class T>
@@ -52,7 +41,8 @@ LocalInverse<T>::LocalInverse(const KernelField& field, const Window& window, co
         for (const double dx : {-spreadInCells, spreadInCells}) {
           const double x = (across.node + 0.5 + dx) * window.frameWidth / columns - 0.5;
           const double y = (down.node + 0.5 + dy) * window.frameHeight / rows - 0.5;
-          Spectrum<T> transfer = transferFunction(fourier, kernelAt(field, window, x, y, context).view(), context);
+          Spectrum<T> transfer =
+              transferFunction(fourier, kernelAt(field, x, y, window.frameWidth, window.frameHeight).view(), context);
           multiplySpectrum(transfer.data(), transfer.data(), transfer.size(), true);
           for (size_t i = 0; i < power.size(); ++i) power.data()[i] += transfer.data()[i] / 4;
         }

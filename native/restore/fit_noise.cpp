@@ -5,6 +5,7 @@
 // with a level for each small cell of frequencies f. The valleys of the PSF decide it: the picture falls into them
 // only as far as its noise there, and the error of the PSF, allow.
 
+#include "image/arithmetic.h"
 #include "operators/spectral.h"
 #include "restore/restore.h"
 #include "survey/survey.h"
@@ -14,8 +15,11 @@
 
 namespace deblur {
 
-Plane<float> windowedTransfer(PlaneView<const double> kernel, int size, const Context& context) {
-  const Plane<double> exact = transferPower(kernel, size, context);
+Plane<float> windowedTransfer(const std::vector<PlaneView<const double>>& kernels, int size, const Context& context) {
+  const Plane<double> exact(size / 2 + 1, size);
+  for (const auto& kernel : kernels) {
+    combine<double>(1, exact, 1.0 / static_cast<double>(kernels.size()), transferPower(kernel, size, context), context);
+  }
   const auto at = [&](int x, int y) {
     const bool mirrored = x < 0 || x >= exact.width;
     return exact.at(x < 0 ? -x : std::min(x, size - x), ((mirrored ? -y : y) + size) % size);

@@ -1,17 +1,34 @@
 #include <random>
 
-#include "fft/plan.h"
+#include "image/arithmetic.h"
 #include "restore/restore.h"
+#include "solvers/lamps.h"
 
 namespace deblur {
 
-void restoreByAdmm(const Problem& problem, const std::vector<PriorStep>& schedule, const OutputImage& result,
-                   const Context& context) {
-  const auto makeSolver = [&](const Observation& observation, Blur<float>& blur, const Context& own) {
+void restoreByAdmm(const Problem& problem, const std::vector<PriorStep>& schedule, std::optional<float> lampNoise,
+                   const OutputImage& result, const Context& context) {
+  const auto makeSolver = [&](const Observation& observation, Blur<float>& blur,
+                              const Context& own) -> std::unique_ptr<Solver> {
     auto prior = std::make_unique<PatchPrior>(observation, problem.field, schedule, own);
+    auto split = lampNoise ? splitLamps(observation, blur, *lampNoise, own) : std::nullopt;
+    if (split) return std::make_unique<LampsApart>(std::move(*split), blur, std::move(prior), own);
     return std::make_unique<Admm>(observation, blur, std::move(prior), own);
   };
   solveTiles(problem, makeSolver, static_cast<int>(schedule.size()) - 1, result, context);
+}
+
+Plane<float> readWithoutGlare(const Problem& problem, Rect region, float lampNoise, const Context& context) {
+  const Tile tile = tileAround(problem, region);
+  const Observation observation = observe(problem, tile.area);
+  const auto blur = makeBlur<float>(problem.field, observation.window, context);
+  const auto split = splitLamps(observation, *blur, lampNoise, context);
+  if (!split) return {};
+  Plane<float> mean(region.width, region.height);
+  for (const Plane<float>& channel : split->start) {
+    combine<float>(1, mean, 1.0 / static_cast<double>(split->start.size()), channel.crop(tile.keepInArea()), context);
+  }
+  return mean;
 }
 
 void restoreByLucy(const Problem& problem, LucySettings settings, int steps, const OutputImage& result,
@@ -29,9 +46,7 @@ void restoreByLucy(const Problem& problem, LucySettings settings, int steps, con
 // The share is measured by a twin run on data with more noise added (Ramani, Blu and Unser, "Monte-Carlo SURE").
 int countLucySteps(const Problem& problem, LucySettings settings, Rect probe, double noise, int mostSteps,
                    const Context& context) {
-  const int width = fastLength(probe.width + 2 * unmeasuredMargin(problem.field.width, problem.image().width), 16);
-  const int height = fastLength(probe.height + 2 * unmeasuredMargin(problem.field.height, problem.image().height), 16);
-  const Rect area{probe.left - (width - probe.width) / 2, probe.top - (height - probe.height) / 2, width, height};
+  const Rect area = tileAround(problem, probe).area;
   const Observation observation = observe(problem, area);
   const Observation noisier = observe(problem, area);
   std::mt19937 generator(1);

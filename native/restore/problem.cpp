@@ -1,5 +1,6 @@
 #include "restore/problem.h"
 
+#include "fft/plan.h"
 #include "image/tone.h"
 
 namespace deblur {
@@ -38,6 +39,13 @@ int unmeasuredMargin(int kernelSize, int frameSize) {
   return kernelSize / 2 + 4 + (frameSize > largeFrame ? std::min(3 * kernelSize / 2, 48) : 0);
 }
 
+Tile tileAround(const Problem& problem, Rect part) {
+  require(contains(problem.image().bounds(), part), "a part must lie in its picture");
+  const int width = fastLength(part.width + 2 * unmeasuredMargin(problem.field.width, problem.image().width), 16);
+  const int height = fastLength(part.height + 2 * unmeasuredMargin(problem.field.height, problem.image().height), 16);
+  return {part, {part.left - (width - part.width) / 2, part.top - (height - part.height) / 2, width, height}};
+}
+
 Observation observe(const Problem& problem, Rect area) {
   const ImageView& image = problem.image();
   const bool wraps = problem.boundary == Boundary::periodic;
@@ -51,13 +59,27 @@ Observation observe(const Problem& problem, Rect area) {
                           problem.boundary,
                           makeChannels(image.colours(), area.width, area.height),
                           {area.width, area.height},
-                          problem.picture.clipAsRead()};
+                          problem.picture.clipAsRead(),
+                          {},
+                          static_cast<float>(problem.typicalLight)};
   problem.picture.readVisible(known.left, known.top, observation.weight.crop(inWindow));
   for (int c = 0; c < image.colours(); ++c) {
     Plane<float>& plane = observation.channels[c];
     problem.picture.read(c, known.left, known.top, plane.crop(inWindow));
     extendEdges(plane, inWindow);
   }
+  return observation;
+}
+
+Observation observeLuma(const Problem& problem, Rect area) {
+  Observation observation = observe(problem, area);
+  Channels& channels = observation.channels;
+  if (channels.size() == 1) return observation;
+  const auto luma = [](float red, float green, float blue) {
+    return lumaMix[0] * red + lumaMix[1] * green + lumaMix[2] * blue;
+  };
+  mapPlanes(Context(), channels[0], luma, channels[0], channels[1], channels[2]);
+  channels.resize(1);
   return observation;
 }
 
@@ -81,7 +103,7 @@ void solveTiles(const Problem& problem, const MakeSolver& makeSolver, int steps,
       writeSamples(problem, kept, result, c, tile.keep.left, tile.keep.top);
     }
   };
-  const int planes = 8 * result.colours() + (problem.field.isUniform() ? 6 : 20);
+  const int planes = 11 * result.colours() + (problem.field.isUniform() ? 6 : 20);
   forEachTile(planTiles(result.width, result.height, tiling), planes, context, solveTile);
 }
 

@@ -13,6 +13,7 @@ struct Problem {
   double gain = 1;  // what the result is divided by
   Boundary boundary = Boundary::unknown;
   double ceiling = INFINITY;  // the most that a result may be, in multiples of the picture's unit
+  double typicalLight = 0;    // see Observation
   int tileSize = 0;
   double overlap = 1.5;  // how many kernel widths of measured pixels a tile takes from its neighbours
 
@@ -22,7 +23,12 @@ struct Problem {
 // The margin that a window needs around its measured pixels, along one axis.
 int unmeasuredMargin(int kernelSize, int frameSize);
 
+// A tile for a part of the picture that is looked at alone.
+Tile tileAround(const Problem& problem, Rect part);
+
 Observation observe(const Problem& problem, Rect area);
+// The same with luma as the one channel.
+Observation observeLuma(const Problem& problem, Rect area);
 
 // Writes restored values into one channel of the result at (left, top). They are changed on the way.
 template <class T>

@@ -13,8 +13,19 @@ DEBLUR_OPERATION void convolve(const Picture& picture, const KernelField& field,
                                const OutputImage& result, const Context& context);
 
 // ADMM with total variation and a patch denoiser, with a step for each entry of the schedule but the last.
+// With `lampNoise`, a tile that has clipped samples has its lamps set apart; see LampSplit.
 DEBLUR_OPERATION void restoreByAdmm(const Problem& problem, const std::vector<PriorStep>& schedule,
-                                    const OutputImage& result, const Context& context);
+                                    std::optional<float> lampNoise, const OutputImage& result, const Context& context);
+
+// The mean colour of a region as that ADMM is given it, without the glare of lamps. Nothing if it has none.
+DEBLUR_OPERATION Plane<float> readWithoutGlare(const Problem& problem, Rect region, float lampNoise,
+                                               const Context& context);
+
+// Finds what no blurred scene could have made, such as a time stamp, in the picture's luma. Its sharpness is at least
+// `least`. `kept` becomes 255 on such marks and falls to 0 around them. `trusted` becomes 1 where a pixel is visible
+// and clear of them. Neither is written unless there are any, which it returns.
+DEBLUR_OPERATION bool findMarks(const Problem& problem, float least, PlaneView<uint8_t> kept,
+                                PlaneView<uint8_t> trusted, const Context& context);
 
 DEBLUR_OPERATION void restoreByLucy(const Problem& problem, LucySettings settings, int steps, const OutputImage& result,
                                     const Context& context);
@@ -44,8 +55,9 @@ DEBLUR_OPERATION bool solveDirect(const Picture& picture, const KernelField& fie
 DEBLUR_OPERATION double directAmplification(const KernelField& field, int width, int height, Boundary boundary,
                                             const Context& context);
 
-// |H|² as a power spectrum of this size shows it: spread by the window of its tiles.
-DEBLUR_OPERATION Plane<float> windowedTransfer(PlaneView<const double> kernel, int size, const Context& context);
+// The mean |H|² of the kernels as a power spectrum of this size shows it: spread by the window of its tiles.
+DEBLUR_OPERATION Plane<float> windowedTransfer(const std::vector<PlaneView<const double>>& kernels, int size,
+                                               const Context& context);
 
 // How badly noise of each variance explains a spectrum from frequency `lowest` to `highest`, given that `transfer`.
 // All zeros if the picture is too small to tell.

@@ -15,11 +15,12 @@ Penalty SmoothPrior::advance(const Channels& /*estimate*/, Channels& pull, const
   return {0, first * std::pow(weight_ / first, done)};
 }
 
-Admm::Admm(const Observation& observation, Blur<float>& blur, std::unique_ptr<Prior> prior, const Context& context)
+Admm::Admm(const Observation& observation, Blur<float>& blur, std::unique_ptr<Prior> prior, const Context& context,
+           Channels start)
     : observation_(observation),
       blur_(blur),
       prior_(std::move(prior)),
-      estimate_(copyOf(observation.channels)),
+      estimate_(start.empty() ? copyOf(observation.channels) : std::move(start)),
       blurred_(observation.blankChannels()),
       pull_(observation.blankChannels()) {
   if (observation.isBound()) {

@@ -39,7 +39,10 @@ class SmoothPrior final : public Prior {
 // their multipliers do, and leaves the measured samples exact from the first.
 class Admm final : public Solver {
  public:
-  Admm(const Observation& observation, Blur<float>& blur, std::unique_ptr<Prior> prior, const Context& context);
+  // `start` is the data less its glare, with a guess where that is in doubt. Left out, it is the observation's
+  // channels.
+  Admm(const Observation& observation, Blur<float>& blur, std::unique_ptr<Prior> prior, const Context& context,
+       Channels start = {});
 
   void step(const Context& context) override;
   Channels finish(const Context& context) override;

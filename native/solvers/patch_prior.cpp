@@ -5,6 +5,9 @@
 
 namespace deblur {
 
+// The noise of black, as the share of the typical light that would have as much.
+constexpr float pedestalShare = 0.2F;
+
 PatchPrior::PatchPrior(const Observation& observation, const KernelField& field, std::vector<PriorStep> schedule,
                        const Context& context)
     : observation_(observation),
@@ -21,7 +24,20 @@ void PatchPrior::denoiseAs(const PriorStep& step, const Channels& estimate, cons
   }
   const Rect area = observation_.window.area;
   const auto turn = static_cast<int>(step_ % 4);
-  denoise(estimate, thresholds, area.left, area.top + turn, sink, context);
+  if (observation_.typicalLight == 0) return denoise(estimate, thresholds, area.left, area.top + turn, sink, context);
+  // The root of the light has even noise, as in Anscombe's transform. Its slope is 1 at the typical light.
+  const float pedestal = pedestalShare * observation_.typicalLight;
+  const float scale = 4 * (observation_.typicalLight + pedestal);
+  const Channels even = observation_.blankChannels();
+  const auto toRoot = [=](float light) { return std::sqrt(scale * (std::max(light, 0.0F) + pedestal)); };
+  const auto fromRoot = [=](float root) { return std::max(root * std::abs(root) / scale - pedestal, 0.0F); };
+  for (size_t c = 0; c < even.size(); ++c) mapPlanes(context, even[c], toRoot, estimate[c]);
+  const auto uneven = [&](size_t c, int y, const float* row) {
+    Buffer<float> lights(area.width);
+    std::transform(row, row + area.width, lights.data(), fromRoot);
+    sink(c, y, lights.data());
+  };
+  denoise(even, thresholds, area.left, area.top + turn, uneven, context);
 }
 
 Penalty PatchPrior::advance(const Channels& estimate, Channels& pull, const Context& context) {

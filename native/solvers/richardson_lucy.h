@@ -9,6 +9,13 @@ struct LucySettings {
   float smoothing = 0;  // the weight of the total-variation term
 };
 
+// One over Hᵀ(weight), the share of each pixel's light that was measured.
+Plane<float> lucyGain(const Observation& observation, Blur<float>& blur, const Context& context);
+
+// Multiplies `ahead` by 1 + gain·correction into `estimate`, and carries that on by the momentum into `ahead`.
+void lucyUpdate(PlaneView<const float> correction, PlaneView<const float> gain, float momentum, PlaneView<float> ahead,
+                PlaneView<float> estimate, const Context& context);
+
 // The Richardson–Lucy iteration (Richardson, "Bayesian-based iterative method of image restoration"), which climbs the
 // likelihood of data ~ Poisson(H·x):
 //

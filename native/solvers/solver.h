@@ -26,14 +26,19 @@ inline Channels copyOf(const Channels& channels) {
 struct Observation {
   Window window;
   Boundary boundary = Boundary::unknown;
-  Channels channels;    // a smooth guess where nothing was measured
-  Plane<float> weight;  // 1 where a pixel was measured, and 0 elsewhere
-  float clip = 0;       // a sample at or above this says only that the light was at least as bright
+  Channels channels;       // a smooth guess where nothing was measured
+  Plane<float> weight;     // 1 where a pixel was measured, 0 where it was not, and between where it is in doubt
+  float clip = 0;          // a sample at or above this says only that the light was at least as bright
+  Channels glare;          // light from sources that are not sought, to be taken off the samples; mostly there is none
+  float typicalLight = 0;  // if above 0, noise grows with the light, and has its stated level at this one
 
   // Whether the boundary says what the scene is past the frame.
   bool isBound() const { return boundary == Boundary::reflect || boundary == Boundary::zero; }
   int width() const { return window.area.width; }
   int height() const { return window.area.height; }
+  Observation copy() const {
+    return {window, boundary, copyOf(channels), copyOf(weight.view()), clip, copyOf(glare), typicalLight};
+  }
   Channels blankChannels() const { return makeChannels(channels.size(), width(), height()); }
 };
 

@@ -1,5 +1,7 @@
 // Where a picture has detail, and of what kind.
 
+#include "image/arithmetic.h"
+#include "image/morphology.h"
 #include "survey/survey.h"
 
 namespace deblur {
@@ -42,9 +44,11 @@ Tensor measureCell(PlaneView<const float> grey, PlaneView<const float> valid) {
 
 }  // namespace
 
-Rect findWindow(PlaneView<const float> grey, PlaneView<const float> valid, int width, int height,
+Rect findWindow(PlaneView<const float> grey, PlaneView<const float> valid, Rect within, int width, int height,
                 const Context& context) {
-  require(sameSize(grey, valid), "two planes must have one size");
+  require(sameSize(grey, valid) && contains(grey.bounds(), within), "two planes must have one size");
+  grey = grey.crop(within);
+  valid = valid.crop(within);
   const int columns = grey.width / cellSide;
   const int rows = grey.height / cellSide;
   // Running sums over the cells above and to the left.
@@ -59,7 +63,7 @@ Rect findWindow(PlaneView<const float> grey, PlaneView<const float> valid, int w
       sums.at(column + 1, row + 1) = along.plus(sums.at(column + 1, row), 1);
     }
   }
-  Rect best{0, 0, width, height};
+  Rect best{within.left, within.top, width, height};
   double bestScore = 0;
   for (int top = 0; top * cellSide + height <= grey.height; ++top) {
     for (int left = 0; left * cellSide + width <= grey.width; ++left) {
@@ -72,29 +76,57 @@ Rect findWindow(PlaneView<const float> grey, PlaneView<const float> valid, int w
       const double score = sum.xx * sum.yy - sum.xy * sum.xy;
       if (score <= bestScore) continue;
       bestScore = score;
-      best = {left * cellSide, top * cellSide, width, height};
+      best = {within.left + left * cellSide, within.top + top * cellSide, width, height};
     }
   }
   return best;
 }
 
-double gradientEvenness(PlaneView<const float> grey, int step, const Context& context) {
-  const int margin = std::min(grey.width, grey.height) / 16;
-  double sum = 0;
-  double squares = 0;
-  double count = 0;
-  for (int y = margin; y + step < grey.height - margin; ++y) {
-    context.check();
-    for (int x = margin; x + step < grey.width - margin; ++x) {
-      const double across = grey.at(x + step, y) - grey.at(x, y);
-      const double down = grey.at(x, y + step) - grey.at(x, y);
-      const double power = across * across + down * down;
-      sum += std::sqrt(power);
-      squares += power;
-      ++count;
-    }
-  }
-  return squares > 0 ? sum / std::sqrt(squares * count) : 1;
+Plane<float> sharpnessOf(PlaneView<const float> grey, PlaneView<const float> valid, const Context& context) {
+  Plane<float> sharpness(grey.width, grey.height);
+  if (grey.width < 3 || grey.height < 3) return sharpness;
+  const auto at = [&](int x, int y) { return Rect{1 + x, 1 + y, grey.width - 2, grey.height - 2}; };
+  const auto fromCross = [&](PlaneView<const float> plane, const auto& make, const auto&... more) {
+    mapPlanes(context, sharpness.crop(at(0, 0)), make, plane.crop(at(0, 0)), plane.crop(at(-1, 0)),
+              plane.crop(at(1, 0)), plane.crop(at(0, -1)), plane.crop(at(0, 1)), more...);
+  };
+  fromCross(grey, [](float here, auto... around) { return std::abs(here - (around + ...) / 4); });
+  fromCross(
+      valid, [](auto... factors) { return (factors * ...); }, sharpness.crop(at(0, 0)));
+  return sharpness;
+}
+
+Detail measureDetail(PlaneView<const float> grey, int reach, const Context& context) {
+  const Plane<float> detail = copyOf(grey);
+  const Plane<float> ground = copyOf(grey);
+  boxMean(detail, 1, context);
+  boxMean(ground, reach, context);
+  combine<float>(1, detail, -1, ground, context);
+  mapPlanes(context, ground, std::multiplies<>(), detail, detail);
+  const double count = static_cast<double>(grey.width) * grey.height;
+  const double variance = dot<float>(detail, detail, context) / count;
+  if (!(variance > 1e-14)) return {};
+  return {dot<float>(ground, detail, context) / count / std::pow(variance, 1.5),
+          variance / std::max(measureRoughness(grey).variance, variance)};
+}
+
+double hideSharpest(PlaneView<const float> grey, float least, PlaneView<float> valid, PlaneView<float> visible,
+                    const Context& context) {
+  // A mark is this many times sharper than all but a tenth of the picture.
+  constexpr float overUsual = 8;
+  constexpr int rim = 4;
+  require(sameSize(grey, valid) && sameSize(grey, visible), "three planes must have one size");
+  const Plane<float> marks = sharpnessOf(grey, visible, context);
+  least = std::max(least, overUsual * quantile(valuesOf(marks.view()), 0.9));
+  if (!anyAbove(marks, least)) return 0;
+  mapPlanes(
+      context, marks, [=](float sharpness) { return sharpness > least ? 1.0F : 0.0F; }, marks);
+  dilate(marks, 2 * rim, context);
+  erode(marks, rim, context);
+  for (const auto& plane : {valid, visible})
+    mapPlanes(
+        context, plane, [](float share, float mark) { return share * (1 - mark); }, plane, marks);
+  return dot<float>(marks, marks, context) / grey.width / grey.height;
 }
 
 Roughness measureRoughness(PlaneView<const float> grey) {

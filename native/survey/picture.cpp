@@ -43,6 +43,10 @@ void Picture::readGrey(Mix mix, int left, int top, int step, PlaneView<float> gr
   }
 }
 
+void readVisible(const Picture& picture, int left, int top, PlaneView<float> visible) {
+  picture.readVisible(left, top, visible);
+}
+
 double readLuminance(const Picture& picture, int left, int top, int step, PlaneView<float> grey, PlaneView<float> valid,
                      const Context& context) {
   // Sensors bloom and JPEG rings, so the pixels this near to a clipped one are wrong too.

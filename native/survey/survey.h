@@ -34,13 +34,31 @@ DEBLUR_OPERATION NoiseReadings readNoise(const Picture& picture, const Context& 
 DEBLUR_OPERATION double readLuminance(const Picture& picture, int left, int top, int step, PlaneView<float> grey,
                                       PlaneView<float> valid, const Context& context);
 
-// The window of this size that says most about the blur: the one with most valid edges, in all directions.
-DEBLUR_OPERATION Rect findWindow(PlaneView<const float> grey, PlaneView<const float> valid, int width, int height,
-                                 const Context& context);
+// 1 where a pixel from (left, top) on is visible, and 0 where it is hidden.
+DEBLUR_OPERATION void readVisible(const Picture& picture, int left, int top, PlaneView<float> visible);
 
-// The mean size of the differences over `step` pixels, over their root mean square, away from the frame. It is near 1
-// when change is spread evenly, as blur and ringing spread it, and falls as it gathers into edges. 1 if there is none.
-DEBLUR_OPERATION double gradientEvenness(PlaneView<const float> grey, int step, const Context& context);
+// The window of this size that says most about the blur: the one with most valid edges, in all directions.
+DEBLUR_OPERATION Rect findWindow(PlaneView<const float> grey, PlaneView<const float> valid, Rect within, int width,
+                                 int height, const Context& context);
+
+// How far each pixel stands from the mean of its four neighbours: a quarter of a sharp step, and all of a lone dot. It
+// is 0 where one of the five is not valid.
+Plane<float> sharpnessOf(PlaneView<const float> grey, PlaneView<const float> valid, const Context& context);
+
+// The part of a picture inside any flat bars along its sides that end abruptly, as those of a letterbox or a border do.
+DEBLUR_OPERATION Rect findContent(const Picture& picture);
+
+// A picture's departure from its mean within `reach` pixels.
+struct Detail {
+  double skewness = 0;  // well above 0 for lights in the dark, and under 0 for ink on a page
+  double share = 0;     // of the picture's variance
+};
+DEBLUR_OPERATION Detail measureDetail(PlaneView<const float> grey, int reach, const Context& context);
+
+// Takes pixels that are far sharper than the rest of a blurred picture, and those near them, out of `visible` and
+// `valid`. Their sharpness is at least `least`. Returns their share of the picture.
+DEBLUR_OPERATION double hideSharpest(PlaneView<const float> grey, float least, PlaneView<float> valid,
+                                     PlaneView<float> visible, const Context& context);
 
 // The mean squares of a picture's Laplacian and of its departure from its mean, away from the frame.
 struct Roughness {

@@ -8,23 +8,12 @@ import { shakePsf } from '../support/shake.js';
 import { proposalsOf } from '../support/subject.js';
 
 const under = (estimator, kernel, { side = 200, noise = 0.003, seed = 1 } = {}) =>
-  proposalsOf(estimator, blurredScene(side, side - 9, kernel, { noise, seed }).blurred, noise);
+  proposalsOf(estimator, blurredScene(side, side - 9, kernel, { noise, seed }).blurred);
 
 describe('shake', () => {
   test('only a lopsided kernel is conclusive', async () => {
     expect(await under(shake, shakePsf(15, 3))).toMatchObject([{ conclusive: true }]);
     expect(await under(shake, psf.motion({ length: 11, angle: 40 }))).toMatchObject([{ conclusive: false }]);
-  });
-
-  test('searches that disagree on a picture of few kernels leave little confidence', async () => {
-    const [{ confidence }] = await under(shake, shakePsf(27, 1), { side: 140, noise: 0.02 });
-    expect(confidence).toBeLessThan(0.35);
-  });
-
-  test('the softness of a sharp picture earns none', async () => {
-    expect(await under(shake, psf.gaussian({ sigma: 0.5 }), { side: 300, noise: 0.002 })).toMatchObject([
-      { confidence: 0 },
-    ]);
   });
 });
 

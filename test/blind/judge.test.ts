@@ -1,29 +1,26 @@
 import { expect, test, vi } from 'vitest';
 import { judge } from '../../lib/blind/judge.js';
-import { runJob } from '../../lib/core/job.js';
 import { psf } from '../../lib/index.js';
 import { blurredScene } from '../support/scenes.js';
-import { shakePsf } from '../support/shake.js';
-import { subjectOf } from '../support/subject.js';
+import { onSubject } from '../support/subject.js';
 
 const truth = psf.motion({ length: 15, angle: 30 });
-const subject = subjectOf(blurredScene(201, 183, truth, { noise: 0.005 }).blurred, 0.005);
+const { blurred } = blurredScene(201, 183, truth, { noise: 0.005 });
 const proposing = (...candidates) => ({ models: [], effort: 1, propose: vi.fn(async () => candidates) });
-const holder = (more) => ({ blur: { model: 'shake' }, kernel: truth, confidence: 0.95, ...more });
+const holder = (more) => ({ blur: { model: 'shake' }, kernel: truth, ...more });
 const line = (length, more) => ({
   blur: { model: 'motion', length },
   kernel: psf.motion({ length, angle: 30 }),
-  confidence: 0.7,
   ...more,
 });
-const verdict = (...estimators) => runJob({ threads: 1 }, (job) => judge(job, subject, estimators));
+const verdict = (...estimators) =>
+  onSubject(blurred, async (job, subject) => (await judge(job, subject, estimators))?.blur);
 
 test('a rival wins with nearly the evidence of the first candidate, and not with much less', async () => {
   expect(await verdict(proposing(holder()), proposing(line(10), line(15.5)))).toMatchObject({
     length: 15.5,
-    confidence: 0.7,
   });
-  expect(await verdict(proposing(holder()), proposing(line(13)))).toMatchObject({ model: 'shake', confidence: 0.95 });
+  expect(await verdict(proposing(holder()), proposing(line(13)))).toMatchObject({ model: 'shake' });
 });
 
 test('a rival may ask for a smaller share', async () => {
@@ -43,17 +40,12 @@ test('a conclusive candidate ends the hearing, and later estimators learn who lo
   expect(last.propose).not.toHaveBeenCalled();
 });
 
-test('no confidence, or no candidate, is no blur', async () => {
-  expect((await verdict(proposing(holder({ confidence: 0 })))).model).toBe('none');
-  expect((await verdict(proposing())).model).toBe('none');
+test('a rival much smaller than a gathered kernel is not heard', async () => {
+  const small = proposing(line(7, { winningShare: -9, kernel: psf.gaussian({ sigma: 0.8 }) }));
+  expect((await verdict(proposing(holder()), small)).model).toBe('motion');
+  expect((await verdict(proposing(holder({ isGathered: true })), small)).model).toBe('shake');
 });
 
-test('a doubtful kernel gains confidence if it sharpens, and loses it if it rings', async () => {
-  const [kernel, wrong] = [shakePsf(31, 2), shakePsf(21, 5)];
-  const shaken = subjectOf(blurredScene(200, 191, kernel, { noise: 0.01, seed: 2 }).blurred, 0.01);
-  const confidenceOf = (more) =>
-    runJob({}, async (job) => (await judge(job, shaken, [proposing(holder(more))])).confidence);
-  expect(await confidenceOf({ confidence: 0.2, kernel })).toBeGreaterThan(0.5);
-  expect(await confidenceOf({ confidence: 0.8, kernel: wrong })).toBeLessThan(0.2);
-  expect(await confidenceOf({ confidence: 0.95, kernel: wrong })).toBe(0.95);
+test('no candidate is no verdict', async () => {
+  expect(await verdict(proposing())).toBeUndefined();
 });

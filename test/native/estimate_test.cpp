@@ -1,5 +1,9 @@
+#include <array>
+#include <numeric>
+
 #include "blind/shake/shake.h"
 #include "check.h"
+#include "image/morphology.h"
 #include "survey/survey.h"
 
 namespace deblur::test {
@@ -49,25 +53,94 @@ Plane<float> blurredByHook(int width, int height) {
   return blurred;
 }
 
+RefineSettings onEdges(int rounds) {
+  return {
+      6, rounds, 15, {7, 8e-4F, 2, 0.4F, 0.001F, 1}, SceneSettings{{0.05F, 0.01F}, {0.25F, 0.4F}, {1.15F, 1.2F}, {}},
+      {}};
+}
+
 RefinedKernel refine(KernelView start, int rounds) {
-  const RefineSettings settings{6, rounds, {0.05F, 0.01F}, {0.25F, 0.4F}, {1.15F, 1.2F}, {}, {7, 2, 0.4F, 0.001F, 1}};
-  return refineKernel(blurredByHook(67, 59), ones(67, 59), 0, {0, 0, 67, 59}, settings, start, {}, Context());
+  const Plane<float> all = ones(67, 59);
+  return refineKernel({blurredByHook(67, 59), all, all}, {all.bounds()}, onEdges(rounds), start, {}, Context());
+}
+
+double distanceFromHook(KernelView kernel) {
+  const Kernel found = cropKernel(kernel, 0, 0, 2, 2);
+  const Kernel truth = hook();
+  double error = 0;
+  for (int tap = 0; tap < 25; ++tap) error += std::abs(found.at(tap % 5, tap / 5) - truth.at(tap % 5, tap / 5));
+  return error;
 }
 
 TEST(refiningFindsALopsidedKernel) {
   const Kernel impulse(5, 5);
   impulse.at(2, 2) = 1;
-  const Kernel kernel = refine(impulse, 25).kernel;
-  const Kernel truth = hook();
-  double error = 0;
-  for (int tap = 0; tap < 25; ++tap) error += std::abs(kernel.at(tap % 5, tap / 5) - truth.at(tap % 5, tap / 5));
-  CHECK_BELOW(error, 0.25);
+  CHECK_BELOW(distanceFromHook(refine(impulse, 25).kernel), 0.25);
+}
+
+TEST(gatheringFindsTheStreakOfPoints) {
+  const Plane<float> grey(67, 59);
+  const Kernel streak = hook();
+  for (int point = 0; point < 9; ++point)
+    copyPlane(streak.view(), grey.crop({4 + point * 23 % 55, 3 + 6 * point, 5, 5}));
+  const Plane<float> lifted(67, 59);
+  liftFromGround(grey, 4, false, lifted, Context());
+  Kernel start(7, 7);
+  fillPlane(start.crop({2, 2, 3, 3}), 1.0 / 9);
+  const Plane<float> all = ones(67, 59);
+  const RefineSettings settings{
+      1, 20, 50, {0, 1e-3F, 0, 0.4F, 0, 0}, {}, PointSettings{12, {0.1F, 0.01F}, {1.2F, 1.05F}}};
+  const Kernel found = refineKernel({lifted, all, all}, {all.bounds()}, settings, start, {}, Context()).kernel;
+  CHECK_BELOW(0.95, compareKernels(found, streak, Context()));
+}
+
+TEST(rollMovesAPlaceAtRightAnglesToItsRadius) {
+  const Path path{{{0, 0, -0.02F, 0.5F}, {0, 0, 0.02F, 0.5F}}, {{0, 0, 300, 100}, 0}};
+  const std::vector<Kernel> kernels = tracePath(path, 3, 1);
+  const auto tap = [&](size_t node, int y) {
+    return kernels[node].at(kernels[node].width / 2, kernels[node].height / 2 + y);
+  };
+  CHECK_BELOW(std::abs(tap(1, 0) - 1), 1e-6);
+  CHECK_BELOW(std::abs(tap(0, -2) - 0.5) + std::abs(tap(2, 2) - 0.5), 0.01);
+}
+
+TEST(aPathKeepsAKernelThatIsTheSameEverywhere) {
+  const Plane<float> all = ones(101, 87);
+  const std::vector<Rect> windows = {{0, 0, 56, 50}, {45, 0, 56, 50}, {0, 37, 56, 50}, {45, 37, 56, 50}};
+  const Path start = pathOfKernel(hook(), {all.bounds(), 0});
+  const RefinedPath found =
+      refinePath({blurredByHook(101, 87), all, all}, windows, onEdges(6), start, 1, {}, Context(2));
+  for (const Kernel& kernel : tracePath(found.path, 2, 2)) CHECK_BELOW(0.9, compareKernels(kernel, hook(), Context()));
+}
+
+TEST(morphologyAgreesWithTheDirectSearch) {
+  const Plane<float> plane = randomPlane<float>(23, 17, 5);
+  for (const int reach : {0, 1, 3, 20}) {
+    const auto [most, least, mean] = std::array{copyOf(plane.view()), copyOf(plane.view()), copyOf(plane.view())};
+    dilate(most, reach, Context(2));
+    erode(least, reach, Context(2));
+    boxMean(mean, reach, Context(2));
+    for (int at = 0; at < 23 * 17; ++at) {
+      const int x = at % 23;
+      const int y = at / 23;
+      std::vector<float> near;
+      for (int v = y - reach; v <= y + reach; ++v) {
+        for (int u = x - reach; u <= x + reach; ++u)
+          near.push_back(plane.at(std::clamp(u, 0, 22), std::clamp(v, 0, 16)));
+      }
+      CHECK(most.at(x, y) == *std::max_element(near.begin(), near.end()));
+      CHECK(least.at(x, y) == *std::min_element(near.begin(), near.end()));
+      CHECK_BELOW(
+          std::abs(mean.at(x, y) - std::accumulate(near.begin(), near.end(), 0.0) / static_cast<double>(near.size())),
+          1e-5);
+    }
+  }
 }
 
 TEST(theTrueKernelCostsLessThanItsMirrorImage) {
   Kernel mirrored = hook();
   std::swap(mirrored.at(3, 1), mirrored.at(1, 3));
-  CHECK_BELOW(refine(hook(), 0).cost, refine(mirrored, 0).cost - 0.05);
+  CHECK_BELOW(refine(hook(), 0).fits[0].cost, refine(mirrored, 0).fits[0].cost - 0.05);
 }
 
 TEST(theWindowCoversTheEdgesThatAreValid) {
@@ -75,7 +148,7 @@ TEST(theWindowCoversTheEdgesThatAreValid) {
   Plane<float> valid = ones(160, 80);
   for (const int left : {8, 112}) copyPlane(rectangles(40, 40).view(), grey.crop({left, 32, 40, 40}));
   fillPlane<float>(valid.crop({0, 0, 80, 80}), 0);
-  const Rect window = findWindow(grey, valid, 40, 40, Context());
+  const Rect window = findWindow(grey, valid, grey.bounds(), 40, 40, Context());
   CHECK(window.left == 112 && window.top == 32);
 }
 

@@ -1,5 +1,6 @@
 #include "restore/restore.h"
 #include "check.h"
+#include "restore/explain.h"
 #include "survey/survey.h"
 
 using namespace deblur;
@@ -79,9 +80,47 @@ TEST(thePatchPriorRestoresInTilesUnderEachBoundary) {
     Photograph photo(channels);
     photo.problem.boundary = boundary;
     photo.problem.tileSize = 70;
-    restoreByAdmm(photo.problem, schedule, photo.viewOf(photo.restored), Context(2));
+    restoreByAdmm(photo.problem, schedule, {}, photo.viewOf(photo.restored), Context(2));
     CHECK_BELOW(photo.errorLeft(), 0.02);
   }
+}
+
+TEST(aClippedLampIsSetApart) {
+  Photograph photo(1);
+  photo.problem.picture.clip = 1;
+  for (int tap = 0; tap < 9; ++tap) {
+    float& sample = photo.blurred[(29 + tap / 3) * width + 39 + tap % 3];
+    sample = std::min(sample + 40 * static_cast<float>(taps[tap]), 1.0F);
+  }
+  restoreByAdmm(photo.problem, std::vector<PriorStep>(16, {6e-4, 0.05}), noise, photo.viewOf(photo.restored),
+                Context(2));
+  CHECK(photo.restored[30 * width + 40] > 3);
+  for (int y = 28; y <= 32; ++y) std::copy_n(&photo.sharp[y * width + 38], 5, &photo.restored[y * width + 38]);
+  CHECK_BELOW(photo.errorLeft(), 0.1);
+}
+
+TEST(aDotThatTheBlurCannotMakeIsAMark) {
+  Photograph photo(3);
+  const Plane<uint8_t> kept(width, height);
+  const Plane<uint8_t> trusted(width, height);
+  const std::vector<double> wide(49, 1.0 / 49);
+  photo.problem.field = {{wide.data(), 49}, 7, 7};
+  convolve({photo.viewOf(photo.sharp), {}}, photo.problem.field, Boundary::reflect, photo.viewOf(photo.blurred),
+           Context());
+  CHECK(!findMarks(photo.problem, 0.08F, kept, trusted, Context(2)));
+  std::fill_n(&photo.blurred[3 * (30 * width + 40)], 3, 2.0F);
+  CHECK(findMarks(photo.problem, 0.08F, kept, trusted, Context(2)));
+  CHECK(kept.at(40, 30) == 255 && trusted.at(40, 30) == 0 && kept.at(10, 10) == 0 && trusted.at(10, 10) == 1);
+}
+
+TEST(aTrialPrefersTheKernelToItsMirrorImage) {
+  Photograph photo(3);
+  const Plane<float> all(width, height);
+  fillPlane<float>(all, 1);
+  const Trial own = tryByLucy(photo.problem, all.bounds(), all, Context(2));
+  const std::vector<double> turned(std::rbegin(taps), std::rend(taps));
+  photo.problem.field = {{turned.data(), 9}, 3, 3};
+  CHECK_BELOW(own.variation, tryByLucy(photo.problem, all.bounds(), all, Context(2)).variation);
 }
 
 TEST(richardsonLucyStopsWithMostOfTheErrorGone) {
@@ -105,7 +144,7 @@ TEST(bothReadingsFindWhiteNoise) {
   const double actual = 0.03 / std::sqrt(3.0);
   CHECK_BELOW(std::abs(readNoise(photo.problem.picture, Context(2)).fine / actual - 1), 0.1);
   const Plane<float> power = powerSpectrum(photo.problem.picture, {0, 0, width, height}, 64, 3, Context(2));
-  const Plane<float> transfer = windowedTransfer(photo.problem.field.kernel(0, 0), 64, Context(2));
+  const Plane<float> transfer = windowedTransfer({photo.problem.field.kernel(0, 0)}, 64, Context(2));
   const std::vector<double> variances = {actual * actual / 4, actual * actual, actual * actual * 4};
   const std::vector<double> misfits = fitNoise(power, transfer, 0.1, 1, variances, Context(2));
   CHECK(misfits[1] < misfits[0] && misfits[1] < misfits[2]);

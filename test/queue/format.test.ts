@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { DeblurError } from '../../lib/index.js';
-import { loadFailure, loadJob, loadResult, storeFailure, storeJob } from '../../lib/queue/format.js';
+import { loadFailure, loadJob, loadResult, storeBlur, storeFailure, storeJob } from '../../lib/queue/format.js';
 import stored from '../released/fixtures/job-v1.json';
 
 const psf = { width: 3, height: 2, data: Float64Array.of(0, 1, 2, 0.5, 4, 0) };
@@ -28,6 +28,12 @@ test('results and failures of version 1 are read', () => {
   expect(error).toMatchObject({ code: 'INVALID_FILE', message: 'in/photo.png: the file is empty' });
   expect(storeFailure(error)).toBe(stored.failure);
   expect(loadFailure('job stalled more than allowable limit').code).toBe('QUEUE_FAILED');
+});
+
+test('a field that was found comes back from a result whole', () => {
+  const blur = { model: 'shake', linearLight: true, confidence: 0.9, field: { columns: 2, rows: 1, psfs } };
+  const sent = JSON.stringify({ ...stored.result, blur: storeBlur({ ...blur, psf }) });
+  expect(loadResult(JSON.parse(sent)).blur).toEqual(blur);
 });
 
 test('a later version is refused by name', () => {

@@ -112,8 +112,9 @@ function lightLamps({ data, width, height, channels }: Light, count: number, ran
   const row = width * channels;
   const around = [-5 * channels, 5 * channels, -5 * row, 5 * row];
   const night = data.map((light, i) => {
-    const isSmall = around.filter((offset) => data[i + offset] < 0.6).length >= 3;
-    return 0.35 * light + (isSmall ? 5.65 * Math.max(0, (light - 0.8) / 0.2) ** 2 : 0);
+    const green = i - (i % channels) + (channels >> 1);
+    const isSmall = around.every((offset) => data[green + offset] < 0.6);
+    return light * (0.35 + (isSmall ? 5.65 * Math.max(0, (data[green] - 0.8) / 0.2) ** 2 : 0));
   });
   for (let n = 0; n < count; n++) {
     const [x, y] = [width, height].map((side) => Math.floor(side * (0.1 + 0.8 * random())));
@@ -145,7 +146,7 @@ export async function throughJpeg({ data, width, height, channels = 1 }: Image<U
  */
 export async function shoot(scene: Image, shot: Shot) {
   const { width, height, channels = 1 } = scene;
-  const { travel, roll = 0, focalLength = 8, lamps = 0, seed = 1 } = shot;
+  const { roll = 0, focalLength = 8, lamps = 0, seed = 1 } = shot;
   const day = { data: Float64Array.from(scene.data).map(decode), width, height, channels };
   const light = lamps > 0 ? lightLamps(day, lamps, seeded(seed + 1)) : day;
   const focal = focalLength * width;

@@ -25,7 +25,14 @@ function halved({ data, width, height }: Grey): Grey {
 /** A warp takes (x, y), from the middle, to (x + w₀ + w₁x + w₂y, y + w₃ + w₄x + w₅y). */
 type Visit = (value: number, truth: number, slopeX: number, slopeY: number, x: number, y: number) => void;
 
-function forEachPair({ data, width, height }: Grey, truth: Grey, border: number, warp: number[], visit: Visit, step = 1) {
+function forEachPair(
+  { data, width, height }: Grey,
+  truth: Grey,
+  border: number,
+  warp: number[],
+  visit: Visit,
+  step = 1,
+) {
   for (let y = border; y < height - border; y += step) {
     for (let x = border; x < width - border; x += step) {
       const fromMidX = x - width / 2;

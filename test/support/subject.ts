@@ -1,14 +1,19 @@
-import type { Estimator, Subject } from '../../lib/blind/estimator.js';
-import { runJob } from '../../lib/core/job.js';
+import type { Estimator } from '../../lib/blind/estimator.js';
+import { readSubject, type Subject } from '../../lib/blind/subject.js';
+import { boundsOf, takeImage } from '../../lib/core/image.js';
+import { type Job, runJob } from '../../lib/core/job.js';
 import type { Image } from '../../lib/index.js';
-import { asType } from './scenes.js';
+import { surveyImage } from '../../lib/survey/survey.js';
 
-/** A grey picture with nothing clipped, as estimators and the judge get it. */
-export function subjectOf(image: Image, noise: number): Subject {
-  const grey = asType(image, Float32Array);
-  const valid = { ...grey, data: grey.data.map(() => 1) };
-  return { grey, plain: grey, valid, noise, model: 'auto', maxSize: 41 };
-}
+/** Runs `body` on a picture as estimators and the judge get it, in the tone that it is stored in. */
+export const onSubject = <T>(image: Image, body: (job: Job, subject: Subject) => Promise<T>) =>
+  runJob({ threads: 1 }, async (job) => {
+    const survey = await surveyImage(job, takeImage(image));
+    return body(
+      job,
+      await readSubject(job, survey, { region: boundsOf(image), tones: [false], model: 'auto', maxSize: 41 }),
+    );
+  });
 
-export const proposalsOf = (estimator: Estimator, image: Image, noise: number) =>
-  runJob({ threads: 1 }, (job) => estimator.propose(job, subjectOf(image, noise), []));
+export const proposalsOf = (estimator: Estimator, image: Image) =>
+  onSubject(image, (job, subject) => estimator.propose(job, subject, []));

@@ -1,11 +1,13 @@
 // Straight motion, defocus and Gaussian softness, by the fit of the power spectrum in native/blind/parametric.
 import type { Job } from '../../core/job.js';
 import type { BlurFit } from '../../core/operations.js';
+import type { Plane } from '../../core/samples.js';
 import { disk, gaussian, motion } from '../../psf/builders.js';
 import { spreadOf } from '../../psf/kernel.js';
 import { plainly } from '../../survey/hidden.js';
 import { measureSpectrum } from '../../survey/survey.js';
-import { type Candidate, type Estimator, type Subject, saturate } from '../estimator.js';
+import type { Candidate, Estimator } from '../estimator.js';
+import type { Request } from '../subject.js';
 import { toDegrees } from './directions.js';
 import { type Fitting, fitBaseline, usualPrior } from './fit.js';
 import { fitMotion } from './motion.js';
@@ -27,14 +29,14 @@ const leastScore = 25;
 /** A model that trails another by more than this is left unfinished, and dropped. */
 const decisiveLead = 40;
 /** A blur with less spread, in pixels, is the softness that every lens has. 3 px of motion has 0.87. */
-const leastSpread = 0.8;
+export const leastSpread = 0.8;
 /** A lens is suspected when a disk earns this share of the best motion's score, with rings no fuller than this. */
 const lensShare = 0.8;
 const fullestLens = 0.3;
 
 function toCandidate({ blur: { model, size, angle }, fill, cost }: BlurFit, baseline: number): SpectralCandidate {
   const [score, depth] = [baseline - cost, 1 / (1 + fill)];
-  const shared = { score, depth, confidence: saturate(score, 50) };
+  const shared = { score, depth };
   if (model === 'gaussian') return { ...shared, blur: { model, sigma: size }, kernel: gaussian({ sigma: size }) };
   if (model === 'defocus') {
     // Rings of deep zeros come from nothing but defocus, though text saved as JPEG can mimic a small one.
@@ -69,7 +71,7 @@ async function motionUnderLens(
 /** The likeliest blur of each model that is asked for, best first, from one spectrum. A tiny or flat picture has none. */
 export async function fitModels(
   job: Job,
-  { plain, model, maxSize }: Pick<Subject, 'plain' | 'model' | 'maxSize'>,
+  { plain, model, maxSize }: { plain: Plane } & Pick<Request, 'model' | 'maxSize'>,
 ): Promise<SpectralCandidate[]> {
   const side = Math.min(plain.width, plain.height);
   if (side < leastSide) return [];
@@ -100,7 +102,7 @@ export const parametric: Estimator = {
   models: [...families],
   effort: 1.5,
   async propose(job, subject) {
-    const found = await fitModels(job, subject);
+    const found = await fitModels(job, { ...subject, plain: subject.plain.grey });
     if (subject.model !== 'auto') return found.filter(({ score }) => score >= 0);
     const isRunning = ({ score }: SpectralCandidate): boolean =>
       score >= Math.max(leastScore, found[0].score - decisiveLead);

@@ -1,34 +1,91 @@
 // Camera shake: a kernel of any shape, by the marginal likelihood of native/blind/shake/scene.h.
-import { spreadOf } from '../../psf/kernel.js';
-import { beyondDoubt, type Estimator, ramp, saturate } from '../estimator.js';
-import { weighKernels } from './evidence.js';
-import { searchKernel } from './search.js';
+import type { Job } from '../../core/job.js';
+import { asField } from '../../psf/field.js';
+import { padded, spreadOf } from '../../psf/kernel.js';
+import type { Kernel } from '../../psf/types.js';
+import { type Candidate, type Estimator, lesserShare } from '../estimator.js';
+import { asOrdinary, type Subject, type View } from '../subject.js';
+import { weighKernels, weighLike } from './evidence.js';
+import { type Gathered, gatherKernel } from './gather.js';
+import { crispMeasuring, crispPolish, polish, type Recipe } from './recipes.js';
+import { polishKernel, type Rough, searchKernel } from './search.js';
+import { chooseTone, compareTones, leaningOf, secondOpinion } from './tone.js';
 
-/** A kernel is plainly lopsided when, turned half round, it keeps less than this share of its evidence. */
-const lopsidedShare = 0.85;
-
-/** The evidence that a sharp picture's own softness can give a kernel of this spread, in nats a pixel. */
-const sharpEvidence = (spread: number): number => Math.max(0.02, 0.1 / Math.max(spread, 1.3));
-
+/** A kernel is plainly lopsided when it has this evidence, and turned half round keeps less than this share of it. */
+const lopsided = { evidence: 0.15, share: 0.85 };
+/** A kernel from lights that is this handed is believed over a much smaller one, and over any. See `handednessOf`. */
+const handed = { fairly: 1.25, plainly: 2 };
 /**
- * The confidence is 0 when the evidence is no more than a sharp picture's. Evidence says that there is blur, but a wrong
- * kernel has nearly as much of it as the right one. What marks wrong kernels is that the two searches disagreed, above
- * all on a picture that is only a few kernels wide.
+ * To a scene of crisp edges, streaks and smeared letters are sharp lines, and the least blur has much evidence. So a
+ * kernel with under `lesserShare` of the other's spread must have so many times its evidence.
  */
+const odds = { lights: 2.5, page: 1.1, ordinary: 1 };
+
+type Found = Omit<Candidate, 'blur'> & { view: View };
+
+/** Finishes a search of the first view. It is made again in linear light, unless the picture is plainly not in that. */
+async function finishOnEdges(job: Job, whole: Subject, rough: Rough): Promise<Found> {
+  const subject = asOrdinary(whole);
+  const { views, maxSize } = subject;
+  let best = { view: views[0], ...rough };
+  const leaning = views.length > 1 ? await leaningOf(job, subject, asField(rough.kernel)) : -Infinity;
+  if (leaning + secondOpinion > 0) {
+    const second = { view: views[1], ...(await searchKernel(job.part(0, 0.7), views[1], maxSize)) };
+    if (leaning > secondOpinion || leaning + (await compareTones(job.quiet, subject, rough.kernel, second.kernel)) > 0)
+      best = second;
+  }
+  const { view, agreement } = best;
+  return { view, agreement, kernel: await polishKernel(job.part(0.7, 1), view, polishFor(whole), best, maxSize) };
+}
+
+async function beatsEdges(
+  job: Job,
+  { views, kind }: Subject,
+  { kernel, handedness }: Gathered,
+  ofEdges: Kernel,
+): Promise<boolean> {
+  const isLesser = (one: Kernel, other: Kernel): boolean => spreadOf(one) < lesserShare * spreadOf(other);
+  if (kind === 'lights' && handedness > (isLesser(ofEdges, kernel) ? handed.fairly : handed.plainly)) return true;
+  const [own, theirs] = await weighKernels(job, views[0], [kernel, ofEdges], 1, crispMeasuring);
+  return (
+    own * (isLesser(ofEdges, kernel) ? odds[kind] : 1) >
+    Math.max(theirs, 0) * (isLesser(kernel, ofEdges) ? odds[kind] : 1)
+  );
+}
+
+const polishFor = ({ kind }: Subject): Recipe => (kind === 'page' ? crispPolish : polish);
+
+/** A kernel from edges or, among lights and on a page, a gathered one if that is better. */
+async function findKernel(job: Job, subject: Subject): Promise<Found> {
+  const { views, kind, maxSize } = subject;
+  const split = kind === 'ordinary' ? 0.4 : 0.15;
+  const rough = await searchKernel(job.part(0, split), views[0], maxSize);
+  if (kind === 'ordinary') return finishOnEdges(job.part(split, 1), subject, rough);
+
+  const ofEdges = await polishKernel(job.part(split, 0.2), views[0], polishFor(subject), rough, maxSize);
+  const gathered = await gatherKernel(job.part(0.2, 0.8), subject, ofEdges);
+  const rest = job.part(0.8, 1);
+  if (!(await beatsEdges(job.quiet, subject, gathered, ofEdges)))
+    return finishOnEdges(rest, subject, { ...rough, kernel: padded(ofEdges, 2) });
+  const view = await chooseTone(job, subject, asField(gathered.kernel));
+  const kernel = gathered.takesPolish
+    ? await polishKernel(rest, view, crispPolish, { kernel: padded(gathered.kernel, 2) }, maxSize)
+    : gathered.kernel;
+  return { view, kernel, isGathered: true, conclusive: kind === 'lights' && gathered.handedness > handed.plainly };
+}
+
 export const shake: Estimator = {
   models: ['shake'],
   effort: 7,
   async propose(job, subject) {
-    const { kernel, agreement } = await searchKernel(job.part(0, 0.9), subject, subject.maxSize);
-    const turned = { ...kernel, data: kernel.data.toReversed() };
-    const [evidence, turnedEvidence] = await weighKernels(job.part(0.9, 1), subject, [kernel, turned]);
-    const spread = spreadOf(kernel);
-    const scarcity = ramp(Math.sqrt(subject.grey.width * subject.grey.height) / spread, 55, 30);
-    const doubt = ramp(agreement, 0.99, 0.93) * (0.25 + 0.5 * scarcity);
-    const confidence = saturate(evidence - sharpEvidence(spread), 0.04) * (1 - doubt);
+    const found: Found & Candidate = { blur: { model: 'shake' }, ...(await findKernel(job.part(0, 0.9), subject)) };
+    if (found.conclusive) return [found];
+    const turned = { ...found.kernel, data: found.kernel.data.toReversed() };
+    const [evidence, turnedEvidence] = await weighLike(job.part(0.9, 1), subject, found, [found.kernel, turned]);
     // The other models look the same when turned half round, so a kernel that must be one way round is none of them.
-    const conclusive = confidence > beyondDoubt && turnedEvidence < lopsidedShare * evidence;
-    return [{ blur: { model: 'shake' }, kernel, confidence, conclusive }];
+    return [
+      { ...found, evidence, conclusive: evidence > lopsided.evidence && turnedEvidence < lopsided.share * evidence },
+    ];
   },
 };
 
@@ -36,10 +93,12 @@ export const shake: Estimator = {
 export const bentLine: Estimator = {
   models: [],
   effort: 1.5,
-  async propose(job, subject, losers) {
+  async propose(job, { maxSize, views }, [{ view = views[0] }, ...losers]) {
     const seed = losers.find(({ isSeed }) => isSeed);
     if (!seed) return [];
-    const { kernel } = await searchKernel(job, subject, subject.maxSize, seed.kernel);
-    return [{ blur: { model: 'shake' }, kernel, confidence: seed.confidence }];
+    const rough = await searchKernel(job.part(0, 0.6), view, maxSize, seed.kernel);
+    return [
+      { blur: { model: 'shake' }, kernel: await polishKernel(job.part(0.6, 1), view, polish, rough, maxSize), view },
+    ];
   },
 };

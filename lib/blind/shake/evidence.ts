@@ -1,44 +1,78 @@
+import type { Region } from '../../core/image.js';
 import type { Job } from '../../core/job.js';
 import { framed, impulse, padded, resized, spreadOf } from '../../psf/kernel.js';
 import type { Kernel } from '../../psf/types.js';
 import { findWindow, type Luminance, shrink } from '../../survey/luminance.js';
-import { polish, type Recipe, refine, windowSideFor } from './refine.js';
+import type { Candidate } from '../estimator.js';
+import type { Subject } from '../subject.js';
+import { crispMeasuring, measuring, type Recipe, windowSideFor } from './recipes.js';
+import { refine } from './refine.js';
 
-const measuring: Recipe = {
-  ...polish,
-  windowSide: 256,
-  settlingRounds: 10,
-  rounds: 0,
-  annealing: { first: 0.01, last: 0.01 },
-  edgeShare: { first: 0.3, last: 0.3 },
-  textureDiscount: { first: 1.15, last: 1.15 },
-};
-
-/** Kernels are weighed on a picture reduced until the first has this spread. */
+/** Kernels are weighed on a picture reduced until the first has this spread, or that for a crisp scene. */
 const judgedSpread = 2.5;
+const crispSpread = 8;
+
+export const reduced = (kernel: Kernel, factor: number): Kernel =>
+  factor > 1 ? resized(padded(kernel, Math.ceil(2 * factor)), 1 / factor) : kernel;
+
+/** For each kernel and each window, how much better than no blur it explains that, in nats a pixel. */
+export async function weighOn(
+  job: Job,
+  picture: Luminance,
+  windows: Region[],
+  kernels: Kernel[],
+  recipe: Recipe = measuring,
+): Promise<number[][]> {
+  // The frame of a kernel sets the size of the transform, on which the cost depends a little.
+  const reachX = Math.max(...kernels.map(({ width }) => width >> 1));
+  const reachY = Math.max(...kernels.map(({ height }) => height >> 1));
+  const costs: number[][] = [];
+  for (const [index, kernel] of [impulse(), ...kernels].entries()) {
+    const { fits } = await refine(
+      job.step(index, kernels.length + 1),
+      picture,
+      windows,
+      recipe,
+      framed(kernel, reachX, reachY),
+    );
+    costs.push(fits.map(({ cost }) => cost));
+  }
+  return costs.slice(1).map((own) => own.map((cost, window) => costs[0][window] - cost));
+}
 
 /**
- * How much better than no blur each kernel explains the picture made `factor` times smaller, in nats for each of its
- * pixels. All are weighed on one window. Reducing whitens the noise, whose colour would otherwise decide.
+ * The same on the most detailed window of the picture made `factor` times smaller. Reducing whitens the noise, whose
+ * colour would otherwise decide.
  */
 export async function weighKernels(
   job: Job,
   full: Luminance,
   kernels: Kernel[],
   factor = spreadOf(kernels[0]) / judgedSpread,
+  recipe: Recipe = measuring,
 ): Promise<number[]> {
   const picture = await shrink(job, full, factor);
-  const scaled =
-    factor > 1 ? kernels.map((kernel) => resized(padded(kernel, Math.ceil(2 * factor)), 1 / factor)) : kernels;
-  const side = Math.max(...scaled.map((kernel) => windowSideFor(measuring, kernel)));
-  const window = await findWindow(job, picture, side);
-  // The frame of a kernel sets the size of the transform, on which the cost depends a little.
-  const reachX = Math.max(...scaled.map(({ width }) => width >> 1));
-  const reachY = Math.max(...scaled.map(({ height }) => height >> 1));
-  const costs: number[] = [];
-  for (const [index, kernel] of [impulse(), ...scaled].entries()) {
-    const part = job.step(index, scaled.length + 1);
-    costs.push((await refine(part, picture, window, measuring, framed(kernel, reachX, reachY))).cost);
-  }
-  return costs.slice(1).map((cost) => costs[0] - cost);
+  const scaled = kernels.map((kernel) => reduced(kernel, factor));
+  const window = await findWindow(job, picture, Math.max(...scaled.map((kernel) => windowSideFor(recipe, kernel))));
+  return (await weighOn(job, picture, [window], scaled, recipe)).flat();
+}
+
+/**
+ * The same, as suits the way that a candidate was found. Pages and gathered lights have crisp edges, which reducing turns
+ * into texture. Lights are weighed as stored, where they drown less of the rest.
+ */
+export function weighLike(
+  job: Job,
+  { kind, views }: Subject,
+  { view = views[0], isGathered }: Candidate,
+  kernels: Kernel[],
+): Promise<number[]> {
+  if (kind !== 'page' && !isGathered) return weighKernels(job, view, kernels);
+  return weighKernels(
+    job,
+    kind === 'lights' ? views[0] : view,
+    kernels,
+    spreadOf(kernels[0]) / crispSpread,
+    crispMeasuring,
+  );
 }

@@ -1,91 +1,163 @@
 import { runSync } from '../../core/addon.js';
 import { clamp } from '../../core/helpers.js';
 import type { Job } from '../../core/job.js';
+import type { WindowFit } from '../../core/operations.js';
 import { impulse, padded, resized, spreadOf, trimmed } from '../../psf/kernel.js';
 import type { Kernel } from '../../psf/types.js';
-import { findWindow, type Luminance, shrink } from '../../survey/luminance.js';
+import { findWindow, type Luminance } from '../../survey/luminance.js';
+import type { View } from '../subject.js';
 import { weighKernels } from './evidence.js';
-import { plainSearch, polish, type Recipe, refine, sparseSearch, windowSideFor } from './refine.js';
+import { plainSearch, type Recipe, sparseSearch, windowSideFor } from './recipes.js';
+import { refine } from './refine.js';
+
+/** A kernel at full size that has not been polished. `agreement`, up to 1, is how alike two searches for it ended. */
+export interface Rough {
+  kernel: Kernel;
+  fits?: WindowFit[];
+  agreement?: number;
+}
 
 /** One line of search, between two scales. */
 interface Search {
   recipe: Recipe;
   kernel: Kernel;
-  gains?: Float32Array;
+  fits?: WindowFit[];
 }
 
-const layout = {
+interface Layout {
   /** The search begins at the scale where the largest kernel is this many pixels across. */
-  coarsestSize: 9,
+  coarsestSize: number;
   /** The pixels that a kernel may grow by on each side at each scale. More finds more trails, and more noise. */
-  growth: 3,
+  growth: number;
   /** A small window is cheap and is where the shape is decided, so it gets up to this many times the rounds. */
-  mostPatience: 4,
-  /** Once a kernel has this spread its shape is settled. The searches take one more scale alike, and the better goes on. */
-  settledSpread: 2.5,
+  mostPatience: number;
+}
+
+const usualLayout: Layout = { coarsestSize: 9, growth: 3, mostPatience: 4 };
+/**
+ * A long shake is decided on a picture of a few dozen pixels, where chance has a say. So if it has this spread when it
+ * reaches this level, it is sought again in other ways, and the likeliest goes on.
+ */
+const long = {
+  spread: 8,
+  level: 2,
+  layouts: [
+    { ...usualLayout, coarsestSize: 15 },
+    { ...usualLayout, growth: 5, mostPatience: 8 },
+  ],
+  judgedSpread: 6,
 };
+/** Once a kernel has this spread its shape is settled. The searches take one more scale alike, and the better goes on. */
+const settledSpread = 2.5;
+
+/** Searches on their way down. Their kernels are in the pixels of `level`, which is the next to be refined. */
+interface Descent {
+  layout: Layout;
+  maxSize: number;
+  level: number;
+  searches: Search[];
+  isSettled: boolean;
+  agreement: number;
+}
+
+const reachAt = (maxSize: number, level: number): number => Math.ceil(maxSize / 2 / Math.SQRT2 ** level);
+
+function begin(layout: Layout, maxSize: number, start?: Kernel): Descent {
+  const levelsNeeded = Math.max(1, Math.ceil(2 * Math.log2(maxSize / layout.coarsestSize)));
+  const level = start ? Math.min(levelsNeeded, 2) : levelsNeeded;
+  const reach = reachAt(maxSize, level);
+  const kernel = start
+    ? trimmed(resized(padded(start, 2), Math.SQRT1_2 ** level), layout.growth, reach)
+    : impulse(reach);
+  const searches = (start ? [plainSearch] : [plainSearch, sparseSearch]).map((recipe) => ({ recipe, kernel }));
+  return { layout, maxSize, level, searches, isSettled: false, agreement: 1 };
+}
 
 /** Refines a search's kernel at one reduced scale, and fits its frame to it. */
-async function advance(job: Job, picture: Luminance, search: Search, mostReach: number): Promise<void> {
-  const { recipe, kernel, gains } = search;
+async function advance(
+  job: Job,
+  picture: Luminance,
+  { layout, maxSize, level }: Descent,
+  search: Search,
+): Promise<void> {
+  const { recipe, kernel, fits } = search;
   const window = await findWindow(job, picture, windowSideFor(recipe, kernel));
   const patience = clamp(recipe.windowSide / Math.sqrt(window.width * window.height), 1, layout.mostPatience);
   const found = await refine(
     job,
     picture,
-    window,
+    [window],
     { ...recipe, rounds: Math.round(recipe.rounds * patience) },
     kernel,
-    gains,
+    fits,
   );
-  search.kernel = trimmed(found.kernel, layout.growth, mostReach);
-  search.gains = found.gains;
+  search.kernel = trimmed(found.kernel, layout.growth, reachAt(maxSize, level));
+  search.fits = found.fits;
+}
+
+async function descend(job: Job, view: View, descent: Descent, until: number): Promise<void> {
+  const from = descent.level;
+  for (; descent.level > until; descent.level--) {
+    const { level, searches } = descent;
+    const part = job.step(from - level, from - until);
+    const picture = await view.at(level);
+    const isDeciding = descent.isSettled || level === 1;
+    for (const [i, search] of searches.entries()) {
+      if (isDeciding) search.recipe = plainSearch;
+      await advance(part.step(i, searches.length), picture, descent, search);
+    }
+    const kernels = searches.map(({ kernel }) => kernel);
+    if (searches.length > 1 && isDeciding) {
+      const [plain, sparse] = await weighKernels(part.quiet, picture, kernels, 1);
+      descent.agreement = await job.quiet.run('compareKernels', { first: kernels[0], second: kernels[1] });
+      descent.searches = [searches[plain >= sparse ? 0 : 1]];
+    }
+    descent.isSettled = kernels.some((kernel) => spreadOf(kernel) >= settledSpread);
+    for (const search of descent.searches) search.kernel = resized(search.kernel, Math.SQRT2);
+  }
+}
+
+/** The likeliest of a descent and its repetitions. Their agreement is its likeness to the nearest of the others. */
+async function bestOfRepeats(job: Job, view: View, first: Descent): Promise<Descent> {
+  const descents = [first, ...long.layouts.map((layout) => begin(layout, first.maxSize))];
+  for (const [i, descent] of descents.entries()) await descend(job.step(i, descents.length), view, descent, long.level);
+  const kernels = descents.map(({ searches }) => searches[0].kernel);
+  const evidence = await weighKernels(
+    job.quiet,
+    await view.at(long.level),
+    kernels,
+    spreadOf(kernels[0]) / long.judgedSpread,
+  );
+  const best = evidence.indexOf(Math.max(...evidence));
+  const likenesses: number[] = [];
+  for (const second of kernels.filter((_, i) => i !== best))
+    likenesses.push(await job.quiet.run('compareKernels', { first: kernels[best], second }));
+  return { ...descents[best], agreement: Math.max(...likenesses) };
 }
 
 /**
  * A kernel of any shape, found from coarse to fine. After each scale its frame is fitted to its light with a margin, so
- * the support follows the blur and not `maxSize`. Its origin is at its centre of light. With a `start` that is roughly
- * right, the coarse scales are skipped. `agreement`, up to 1, is how alike the kernels of two different searches were.
+ * the support follows the blur and not `maxSize`. With a `start` that is roughly right, the coarse scales are skipped.
  */
-export async function searchKernel(
+export async function searchKernel(job: Job, view: View, maxSize: number, start?: Kernel): Promise<Rough> {
+  let descent = begin(usualLayout, maxSize, start);
+  await descend(job.part(0, 0.5), view, descent, long.level);
+  if (!start && spreadOf(descent.searches[0].kernel) >= long.spread)
+    descent = await bestOfRepeats(job.part(0.5, 0.6), view, descent);
+  await descend(job.part(0.6, 1), view, descent, 0);
+  const [{ kernel, fits }] = descent.searches;
+  return { kernel, fits, agreement: descent.agreement };
+}
+
+/** The last step, at full size. The kernel's origin is then at its centre of light. */
+export async function polishKernel(
   job: Job,
   picture: Luminance,
+  recipe: Recipe,
+  { kernel, fits }: Rough,
   maxSize: number,
-  start?: Kernel,
-): Promise<{ kernel: Kernel; agreement: number }> {
-  const levelsNeeded = Math.max(1, Math.ceil(2 * Math.log2(maxSize / layout.coarsestSize)));
-  const coarsest = start ? Math.min(levelsNeeded, 2) : levelsNeeded;
-  const reachAt = (level: number): number => Math.ceil(maxSize / 2 / Math.SQRT2 ** level);
-  const doneBefore = (level: number): number => ((coarsest - level) / (coarsest + 1)) ** 2;
-  // Each scale is √2 times smaller than the last.
-  const pyramid = [picture, await shrink(job, picture, Math.SQRT2)];
-  for (let level = 2; level <= coarsest; level++) pyramid.push(await shrink(job, pyramid[level - 2], 2));
-  const first = start
-    ? trimmed(resized(padded(start, 2), Math.SQRT1_2 ** coarsest), layout.growth, reachAt(coarsest))
-    : impulse(reachAt(coarsest));
-
-  const recipes = start ? [plainSearch] : [plainSearch, sparseSearch];
-  let searches = recipes.map((recipe): Search => ({ recipe, kernel: first }));
-  let agreement = 1;
-  let settled = false;
-  for (let level = coarsest; level > 0; level--) {
-    const part = job.part(doneBefore(level), doneBefore(level - 1));
-    for (const [i, search] of searches.entries()) {
-      if (settled || level === 1) search.recipe = plainSearch;
-      await advance(part.step(i, searches.length), pyramid[level], search, reachAt(level));
-    }
-    const kernels = searches.map(({ kernel }) => kernel);
-    if (searches.length > 1 && (settled || level === 1)) {
-      const [plain, sparse] = await weighKernels(part.quiet, pyramid[level], kernels, 1);
-      agreement = await job.quiet.run('compareKernels', { first: kernels[0], second: kernels[1] });
-      searches = [searches[plain >= sparse ? 0 : 1]];
-    }
-    settled = kernels.some((kernel) => spreadOf(kernel) >= layout.settledSpread);
-    for (const search of searches) search.kernel = resized(search.kernel, Math.SQRT2);
-  }
-
-  const [{ kernel, gains }] = searches;
-  const window = await findWindow(job, picture, windowSideFor(polish, kernel));
-  const polished = await refine(job.part(doneBefore(0), 1), picture, window, polish, kernel, gains);
-  return { kernel: runSync('centreKernel', { kernel: trimmed(polished.kernel, 1, (maxSize - 1) >> 1) }), agreement };
+): Promise<Kernel> {
+  const window = await findWindow(job, picture, windowSideFor(recipe, kernel));
+  const polished = await refine(job, picture, [window], recipe, kernel, fits);
+  return runSync('centreKernel', { kernel: trimmed(polished.kernel, 1, (maxSize - 1) >> 1) });
 }

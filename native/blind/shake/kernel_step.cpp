@@ -1,4 +1,4 @@
-#include "blind/shake/shake.h"
+#include "blind/shake/kernel_step.h"
 
 #include "operators/spectral.h"
 #include "optim/fista.h"
@@ -7,26 +7,25 @@
 namespace deblur {
 namespace {
 
-// The cost is only a local model and is renewed each round, so it does not pay to solve it exactly.
-constexpr int descentSteps = 15;
-
-// With many pixels the standard error is tiny, and the model's own faults count instead. These are the sparsity and
-// the floor that cover them, in terms of the data's weight and of a typical tap.
-constexpr float modelSparsity = 8e-4F;
+// With many pixels the standard error is tiny, and the model's own faults count instead. This is the floor that
+// covers them, in typical taps.
 constexpr float modelFloor = 0.25F;
 
 // The mean tap, weighted by the taps: one over the number of pixels that the light is spread over.
 float typicalTap(PlaneView<const float> kernel) { return static_cast<float>(dot(kernel, kernel, Context())); }
 
+}  // namespace
+
 // The sparsity enters by its tangent at the present kernel.
-void addPrior(const KernelPrior& prior, PlaneView<const float> kernel, KernelCost& cost) {
+void addPrior(const KernelPrior& prior, PlaneView<const float> kernel, float totalWeight, KernelCost& cost) {
   const int centreX = kernel.width - 1;
   const int centreY = kernel.height - 1;
-  const float weight = std::max(cost.curvature.at(centreX, centreY), 1e-6F);
+  const float weight = cost.weight();
+  const float share = weight / totalWeight;
   const float typical = typicalTap(kernel);
-  const float sparsity = prior.sparsity + modelSparsity * weight * typical * typical;
-  const float floor = prior.floor / std::sqrt(weight) + modelFloor * typical;
-  const float smoothness = prior.smoothness * weight + prior.leastSmoothness / (typical * typical);
+  const float sparsity = share * prior.sparsity + prior.modelSparsity * weight * typical * typical;
+  const float floor = prior.floor / std::sqrt(totalWeight) + modelFloor * typical;
+  const float smoothness = prior.smoothness * weight + share * prior.leastSmoothness / (typical * typical);
 
   Plane<float> padded(kernel.width + 2, kernel.height + 2);
   copyPlane(kernel, padded.crop({1, 1, kernel.width, kernel.height}));
@@ -49,26 +48,36 @@ void addPrior(const KernelPrior& prior, PlaneView<const float> kernel, KernelCos
   }
 }
 
-}  // namespace
+Hessian::Hessian(const KernelCost& cost, const Context& context)
+    : fourier_(fastLength(cost.curvature.width, 2), fastLength(cost.curvature.height)),
+      spectrum_(fourier_.kernelSpectrum(cost.curvature, context)),
+      padded_(fourier_.width(), fourier_.height()),
+      product_(fourier_.width(), fourier_.height()) {}
 
-void stepKernel(KernelCost cost, const KernelPrior& prior, PlaneView<float> kernel, const Context& context) {
-  addPrior(prior, kernel, cost);
-  const Fourier2d<float> fourier(fastLength(cost.curvature.width, 2), fastLength(cost.curvature.height));
-  const Spectrum<float> hessian = fourier.kernelSpectrum(cost.curvature, context);
-  const float stepSize = 1 / *std::max_element(hessian.data(), hessian.data() + hessian.size());
+PlaneView<const float> Hessian::times(PlaneView<const float> change, const Context& context) {
+  copyPlane(change, padded_.crop(change.bounds()));
+  applyTransfer<float>(fourier_, spectrum_, false, padded_, product_, context);
+  return product_.crop(change.bounds());
+}
 
-  Plane<float> change(fourier.width(), fourier.height());
-  Plane<float> bend(fourier.width(), fourier.height());
+void stepKernel(std::vector<KernelCost> costs, const KernelPrior& prior, int steps, PlaneView<float> kernel,
+                const Context& context) {
+  KernelCost& cost = costs[0];
+  for (size_t i = 1; i < costs.size(); ++i) {
+    combine<float>(1, cost.slope, 1, costs[i].slope, context);
+    combine<float>(1, cost.curvature, 1, costs[i].curvature, context);
+  }
+  addPrior(prior, kernel, cost.weight(), cost);
+  Hessian hessian(cost, context);
+  const float stepSize = 1 / hessian.largestEigenvalue();
   SimplexProjection<float> project;
-  bool hasMoved = false;
   const auto downhill = [=](float tap, float rise, float slope) { return tap - stepSize * (rise + slope); };
   const auto descend = [&](PlaneView<const float> ahead, PlaneView<float> next) {
-    mapPlanes(context, change.crop(kernel.bounds()), std::minus<>(), ahead, kernel);
-    if (std::exchange(hasMoved, true)) applyTransfer<float>(fourier, hessian, false, change, bend, context);
-    mapPlanes(context, next, downhill, ahead, bend, cost.slope);
+    mapPlanes(context, next, std::minus<>(), ahead, kernel);
+    mapPlanes(context, next, downhill, ahead, hessian.times(next, context), cost.slope);
     project(next);
   };
-  const Plane<float> found = fista(copyOf<float>(kernel), descentSteps, context, descend);
+  const Plane<float> found = fista(copyOf<float>(kernel), steps, context, descend);
   // Rounding can ruin a step on a picture with nothing in it.
   const float typical = typicalTap(found);
   if (typical > 0 && typical < 2) copyPlane(found, kernel);

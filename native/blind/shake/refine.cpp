@@ -1,17 +1,25 @@
+#include "blind/shake/path_step.h"
 #include "blind/shake/shake.h"
 
 namespace deblur {
 namespace {
 
 constexpr double standardContrast = 0.2;
+// A window is not lifted further than one with this share of the windows' mean contrast, or its artefacts would count.
+constexpr double leastContrastShare = 0.5;
 
 // Ramps end after this share of the rounds, and the rest converge.
 constexpr float rampShare = 0.7F;
 
-float along(Ramp ramp, float fraction) { return ramp.first * std::pow(ramp.last / ramp.first, fraction); }
+// The pixels that a path's kernels may grow by on each side.
+constexpr int pathGrowth = 3;
 
-// Gives the picture zero mean and the standard contrast. Returns the factor, or 0 for a flat picture.
-float standardise(PlaneView<const float> grey, PlaneView<float> to) {
+struct Moments {
+  double mean = 0;
+  double deviation = 0;
+};
+
+Moments momentsOf(PlaneView<const float> grey) {
   double sum = 0;
   double squares = 0;
   forEachPlace(grey, [&](double value, int, int) {
@@ -19,42 +27,85 @@ float standardise(PlaneView<const float> grey, PlaneView<float> to) {
     squares += value * value;
   });
   const double count = static_cast<double>(grey.width) * grey.height;
-  const auto mean = static_cast<float>(sum / count);
-  const double variance = (squares - sum * sum / count) / count;
-  if (!(variance > 1e-13)) return 0;
-  const auto factor = static_cast<float>(standardContrast / std::sqrt(variance));
-  mapPlanes(
-      Context(), to, [=](float value) { return (value - mean) * factor; }, grey);
-  return factor;
+  return {sum / count, std::sqrt(std::max(0.0, squares - sum * sum / count) / count)};
+}
+
+// Improves the scenes of some windows and their blur in turn. kernelOf(window) is the present kernel of one, and
+// step(costs) moves them all. A flat picture is left as it is.
+template <class KernelOf, class Step>
+void alternate(const Luminance& picture, const std::vector<Rect>& windows, const RefineSettings& settings,
+               const KernelOf& kernelOf, const Step& step, std::vector<WindowFit>& fits, const Context& context) {
+  const size_t count = windows.size();
+  fits.resize(count);
+  std::vector<Moments> moments;
+  double contrast = 0;
+  for (const Rect& window : windows) {
+    require(contains(picture.grey.bounds(), window) && window.width > 0 && window.height > 0,
+            "a window must lie in its picture");
+    contrast += moments.emplace_back(momentsOf(picture.grey.crop(window))).deviation / static_cast<double>(count);
+  }
+  if (!(contrast > 3e-7)) return;
+
+  const Context own = count > 1 ? context.serial() : context;
+  std::vector<std::unique_ptr<SceneModel>> scenes(count);
+  context.forEach(count, [&](size_t i) {
+    const auto [grey, valid, visible] =
+        std::array{picture.grey.crop(windows[i]), picture.valid.crop(windows[i]), picture.visible.crop(windows[i])};
+    if (settings.points) {
+      scenes[i] = std::make_unique<Points>(grey, valid, visible, kernelOf(i), *settings.points, own);
+      return;
+    }
+    const auto factor =
+        static_cast<float>(standardContrast / std::max(moments[i].deviation, leastContrastShare * contrast));
+    const auto mean = static_cast<float>(moments[i].mean);
+    const Plane<float> standard(grey.width, grey.height);
+    mapPlanes(
+        own, standard, [=](float value) { return (value - mean) * factor; }, grey);
+    const float noise = std::min(picture.noise * factor, 1.0F);
+    scenes[i] =
+        std::make_unique<Scene>(standard, valid, visible, noise, kernelOf(i), *settings.scene, fits[i].gains, own);
+  });
+  for (int round = -settings.settlingRounds; round < settings.rounds; ++round) {
+    const float fraction =
+        round > 0 ? std::min(static_cast<float>(round) / (rampShare * static_cast<float>(settings.rounds)), 1.0F) : 0;
+    if (round >= 0) {
+      std::vector<KernelCost> costs(count);
+      context.forEach(count, [&](size_t i) { costs[i] = scenes[i]->kernelCost(); });
+      step(std::move(costs));
+    }
+    context.forEach(count, [&](size_t i) {
+      if (round >= 0) scenes[i]->setKernel(kernelOf(i));
+      scenes[i]->update(fraction);
+    });
+    context.progress(static_cast<double>(round + settings.settlingRounds + 1) /
+                     (settings.settlingRounds + settings.rounds));
+  }
+  context.forEach(count, [&](size_t i) { fits[i].cost = scenes[i]->cost(); });
 }
 
 }  // namespace
 
-RefinedKernel refineKernel(PlaneView<const float> grey, PlaneView<const float> valid, float noise, Rect window,
-                           const RefineSettings& settings, KernelView start, DirectionGains gains,
-                           const Context& context) {
-  require(sameSize(grey, valid) && contains(grey.bounds(), window), "a window must lie in its picture");
-  gains.resize(directionCount);
-  Plane<float> picture(window.width, window.height);
-  const float factor = standardise(grey.crop(window), picture);
-  if (factor == 0) return {copyOf(start), gains};
-  noise = std::min(noise * factor, 1.0F);
+RefinedKernel refineKernel(const Luminance& picture, const std::vector<Rect>& windows, const RefineSettings& settings,
+                           KernelView start, std::vector<WindowFit> fits, const Context& context) {
   const Plane<float> kernel = copyOf<double, float>(start);
-  Scene scene(picture, valid.crop(window), kernel, settings.falloff, gains, context);
-  const int total = settings.settlingRounds + settings.rounds;
-  for (int round = -settings.settlingRounds; round < settings.rounds; ++round) {
-    const float fraction =
-        round > 0 ? std::min(static_cast<float>(round) / (rampShare * static_cast<float>(settings.rounds)), 1.0F) : 0;
-    scene.setNoise(std::hypot(noise, along(settings.annealing, fraction)));
-    if (round >= 0) {
-      stepKernel(scene.kernelCost(), settings.prior, kernel, context);
-      scene.setKernel(kernel);
-    }
-    scene.updateCartoon(along(settings.edgeShare, fraction));
-    scene.updateTexture(along(settings.textureDiscount, fraction), round > -settings.settlingRounds + 2);
-    context.progress(static_cast<double>(round + settings.settlingRounds + 1) / total);
-  }
-  return {copyOf<float, double>(kernel), scene.gains(), scene.cost()};
+  const auto step = [&](std::vector<KernelCost> costs) {
+    stepKernel(std::move(costs), settings.prior, settings.descentSteps, kernel, context);
+  };
+  alternate(
+      picture, windows, settings, [&](size_t) { return kernel.view(); }, step, fits, context);
+  return {copyOf<float, double>(kernel), std::move(fits)};
+}
+
+RefinedPath refinePath(const Luminance& picture, const std::vector<Rect>& windows, const RefineSettings& settings,
+                       const Path& start, double factor, std::vector<WindowFit> fits, const Context& context) {
+  require(!windows.empty() && !start.poses.empty(), "a path needs poses and windows");
+  PathFit fit(start, windows, factor, pathGrowth);
+  const auto step = [&](std::vector<KernelCost> costs) {
+    fit.step(std::move(costs), settings.prior, settings.descentSteps, context);
+  };
+  alternate(
+      picture, windows, settings, [&](size_t window) { return fit.kernel(window); }, step, fits, context);
+  return {fit.path(), std::move(fits)};
 }
 
 }  // namespace deblur

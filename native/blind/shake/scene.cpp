@@ -64,19 +64,24 @@ double total(const std::vector<double>& values) { return std::accumulate(values.
 
 }  // namespace
 
-Scene::Scene(PlaneView<const float> grey, PlaneView<const float> valid, PlaneView<const float> kernel, Falloff falloff,
-             DirectionGains gains, const Context& context)
+Scene::Scene(PlaneView<const float> grey, PlaneView<const float> valid, PlaneView<const float> visible, float noise,
+             PlaneView<const float> kernel, const SceneSettings& settings, DirectionGains& gains,
+             const Context& context)
     : context_(context),
+      settings_(settings),
+      noise_(noise),
       frame_{0, 0, grey.width, grey.height},
       kernelWidth_(kernel.width),
       kernelHeight_(kernel.height),
       fourier_(fastLength(std::max(grey.width, kernel.width) + kernel.width + 4, widestVector),
                fastLength(std::max(grey.height, kernel.height) + kernel.height + 4, 2)),
       texturePower_(firstTexturePower),
-      gains_(std::move(gains)) {
+      gains_(gains) {
+  gains_.resize(directionCount);
   const int width = fourier_.width();
   const int height = fourier_.height();
-  for (Plane<float>* plane : {&picture_, &unknown_, &fillSpeed_, &work_, &evidenceX_, &evidenceY_, &cartoonY_}) {
+  for (Plane<float>* plane :
+       {&picture_, &unknown_, &floor_, &fillSpeed_, &work_, &evidenceX_, &evidenceY_, &cartoonY_}) {
     *plane = Plane<float>(width, height);
   }
   for (Plane<float>* plane : {&scene_, &cartoonX_}) *plane = Plane<float>(width + 1, height);
@@ -87,7 +92,11 @@ Scene::Scene(PlaneView<const float> grey, PlaneView<const float> valid, PlaneVie
 
   fillPlane<float>(unknown_, 1);
   mapPlanes(
-      context, unknown_.crop(frame_), [](float share) { return share < 0.5F ? 1.F : 0.F; }, valid);
+      context, unknown_.crop(frame_), [](float share) { return share < leastValid ? 1.F : 0.F; }, valid);
+  fillPlane<float>(floor_, -INFINITY);
+  mapPlanes(
+      context, floor_.crop(frame_), [](float value, float share) { return share < 0.5F ? -INFINITY : value; }, grey,
+      visible);
   const double known = 1.0 * width * height - dot<float>(unknown_, unknown_, context);
   knownPixels_ = static_cast<float>(std::max(known, 1.0));
 
@@ -95,7 +104,7 @@ Scene::Scene(PlaneView<const float> grey, PlaneView<const float> valid, PlaneVie
   bridge(grey.width, width, grey.height, [&](int x, int y) -> float& { return picture_.at(x, y); });
   bridge(grey.height, height, width, [&](int y, int x) -> float& { return picture_.at(x, y); });
   fourier_.forward(picture_, pictureSpectrum_, context_);
-  describeFrequencies(falloff);
+  describeFrequencies(settings.falloff);
   setKernel(kernel);
 }
 
@@ -168,7 +177,8 @@ float Scene::solveForScene() {
   fourier_.inverseRows(second_, work_, context_);
   forEachRow([&](int y) {
     scene_.at(width, y) = scene_.at(0, y);
-    DEBLUR_DISPATCH(fillRow(work_.row(y), unknown_.row(y), fillMomentum, width, fillSpeed_.row(y), picture_.row(y)));
+    DEBLUR_DISPATCH(
+        fillRow(work_.row(y), unknown_.row(y), floor_.row(y), fillMomentum, width, fillSpeed_.row(y), picture_.row(y)));
   });
   fourier_.forward(picture_, pictureSpectrum_, context_);
   return static_cast<float>(decided / fourier_.columns() / fourier_.height());
@@ -194,6 +204,13 @@ float Scene::fitThreshold(float edgeShare) {
     threshold_ = std::max(threshold_ * static_cast<float>(std::exp(change)), leastTexturePower);
   }
   return threshold_ > leastTexturePower ? edgeShare : std::min(edgeShare, static_cast<float>(derivative));
+}
+
+void Scene::update(float fraction) {
+  noisePower_ = static_cast<float>(square(noise_) + square(settings_.annealing.at(fraction)));
+  updateCartoon(settings_.edgeShare.at(fraction));
+  // The directions are read from what the cartoon leaves, so it has a start of a few rounds.
+  updateTexture(settings_.textureDiscount.at(fraction), ++rounds_ > 3);
 }
 
 void Scene::updateCartoon(float edgeShare) {

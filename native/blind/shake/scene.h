@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 
+#include "blind/shake/model.h"
 #include "fft/fourier2d.h"
 
 namespace deblur {
@@ -19,11 +20,13 @@ struct Falloff {
   float softness = 0;
 };
 
-// A quadratic model of the cost about the present kernel. `slope` has the kernel's size, and `curvature`, the Hessian
-// as a convolution, twice that less one.
-struct KernelCost {
-  Plane<float> slope;
-  Plane<float> curvature;
+struct SceneSettings {
+  Ramp annealing;  // noise added to the model, at a contrast of 0.2: it hides all but the strong edges
+  Ramp edgeShare;  // about this share of the pixels count as edges
+  // The texture is set so many times too weak, which draws the kernel's light together: at 1 the kernel grows a halo,
+  // and well above 1 it loses its faint parts.
+  Ramp textureDiscount;
+  Falloff falloff;
 };
 
 // What the loops over frequencies in scene.inl read. Spectra have two values for each frequency, and the rest one.
@@ -66,30 +69,23 @@ struct ShrinkageSums {
 // simply repeat the picture. With α the share of the Wiener filter's scene that the picture decides:
 //
 //   r = ∇cartoon + 2·(∇scene − ∇cartoon) / (1 + α)       ∇cartoon′ = (η(r) − η̄′·r) / (1 − η̄′), damped
-class Scene {
+class Scene final : public SceneModel {
  public:
-  // Pixels where `valid` is 0, and those past the frame, are unknowns. `grey` has zero mean, and a first guess there.
-  Scene(PlaneView<const float> grey, PlaneView<const float> valid, PlaneView<const float> kernel, Falloff falloff,
-        DirectionGains gains, const Context& context);
+  // Pixels where `valid` is 0, and those past the frame, are unknowns, no darker than `grey` where they are `visible`.
+  // `grey` has zero mean and a contrast of about 0.2. The scene keeps `gains` up to date.
+  Scene(PlaneView<const float> grey, PlaneView<const float> valid, PlaneView<const float> visible, float noise,
+        PlaneView<const float> kernel, const SceneSettings& settings, DirectionGains& gains, const Context& context);
 
-  void setKernel(PlaneView<const float> kernel);
-  void setNoise(float deviation) { noisePower_ = deviation * deviation; }
-
-  // One round of messages. About `edgeShare` of the pixels count as edges.
-  void updateCartoon(float edgeShare);
-
-  // Fits the texture to what the cartoon leaves unexplained. It is set `discount` times too weak, which draws the
-  // kernel's light together: at 1 the kernel grows a halo, and well above 1 it loses its faint parts.
-  void updateTexture(float discount, bool fitDirections);
-
-  KernelCost kernelCost();
-
-  // The cost of the present kernel, in nats a pixel.
-  double cost() const;
-
-  const DirectionGains& gains() const { return gains_; }
+  void setKernel(PlaneView<const float> kernel) override;
+  void update(float fraction) override;
+  KernelCost kernelCost() override;
+  double cost() const override;
 
  private:
+  // One round of messages.
+  void updateCartoon(float edgeShare);
+  // Fits the texture to what the cartoon leaves unexplained.
+  void updateTexture(float discount, bool fitDirections);
   void describeFrequencies(Falloff falloff);
   void applyGains();
   float solveForScene();
@@ -105,6 +101,9 @@ class Scene {
   }
 
   Context context_;
+  SceneSettings settings_;
+  float noise_;
+  int rounds_ = 0;
   Rect frame_;
   int kernelWidth_;
   int kernelHeight_;
@@ -113,9 +112,9 @@ class Scene {
   float noisePower_ = 1;
   float texturePower_;   // of each gradient
   float threshold_ = 0;  // the squared gradient at which half is kept; 0 before the first round
-  DirectionGains gains_;
+  DirectionGains& gains_;
 
-  Plane<float> picture_, unknown_, fillSpeed_, scene_, work_;
+  Plane<float> picture_, unknown_, floor_, fillSpeed_, scene_, work_;
   Plane<float> evidenceX_, evidenceY_;  // what the picture says of the scene's gradients
   Plane<float> cartoonX_, cartoonY_;    // the cartoon's gradients; column x of cartoonX_ is stored at x + 1
   Spectrum<float> pictureSpectrum_, transfer_, cartoonSpectrum_, first_, second_;

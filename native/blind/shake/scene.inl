@@ -93,14 +93,15 @@ inline double sumCost(const SceneSpectra& spectra, size_t begin, size_t end) {
 }
 
 // Moves the unknown pixels towards their prediction, with momentum.
-inline void fillRow(const float* predicted, const float* unknown, float momentum, int width, float* speed,
-                    float* picture) {
+inline void fillRow(const float* predicted, const float* unknown, const float* floor, float momentum, int width,
+                    float* speed, float* picture) {
   for (int x = 0; x < width; x += Floats::lanes) {
     const Floats value = Floats::load(picture + x);
     const Floats step = mulAdd(Floats::load(unknown + x), Floats::load(predicted + x) - value,
                                Floats::all(momentum) * Floats::load(speed + x));
-    step.store(speed + x);
-    (value + step).store(picture + x);
+    const Floats next = max(value + step, Floats::load(floor + x));
+    (next - value).store(speed + x);
+    next.store(picture + x);
   }
 }
 

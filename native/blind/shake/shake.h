@@ -1,52 +1,60 @@
 #pragma once
 
+#include <optional>
+
+#include "blind/shake/kernel_step.h"
+#include "blind/shake/path.h"
+#include "blind/shake/points.h"
 #include "blind/shake/scene.h"
-#include "kernel/kernel.h"
 
 namespace deblur {
 
-// What is expected of a kernel, besides that it is non-negative and sums to 1.
-struct KernelPrior {
-  // The weight of Σ log(tap + floor), in nats. It clears the background; too much breaks a faint trail into dots.
-  float sparsity = 0;
-  // The floor, in standard errors of a tap.
-  float floor = 1;
-  // How far a tap is judged by the mean of its 3×3 neighbours and not by itself, which shelters connected trails.
-  float neighbours = 0;
-  // The weight of the squared differences between taps: as a share of the data's weight, and in nats for a difference
-  // of one typical tap. The first covers faults of the model, and the second noise.
-  float smoothness = 0;
-  float leastSmoothness = 0;
-};
+// The luminance of a picture at one scale. Where it is not `valid` but is `visible` it was clipped, and is a lower
+// bound.
+struct Luminance {
+  PlaneView<const float> grey;
+  PlaneView<const float> valid;
+  PlaneView<const float> visible;
+  float noise = 0;
 
-// Moves the kernel towards the least of the cost and the prior, by FISTA.
-void stepKernel(KernelCost cost, const KernelPrior& prior, PlaneView<float> kernel, const Context& context);
-
-// A setting that moves geometrically from `first` to `last` over the rounds.
-struct Ramp {
-  float first = 1;
-  float last = 1;
+  void check() const { require(sameSize(grey, valid) && sameSize(grey, visible), "three planes must have one size"); }
 };
 
 struct RefineSettings {
-  int settlingRounds = 0;  // of the scene alone, before the kernel may move
-  int rounds = 0;
-  Ramp annealing;  // noise added to the model, at a contrast of 0.2: it hides all but the strong edges
-  Ramp edgeShare;
-  Ramp textureDiscount;
-  Falloff falloff;
+  int settlingRounds = 0;  // of the scene alone, before the blur may move
+  int rounds = 0;          // with none, the blur is only measured
+  int descentSteps = 0;    // in each round; its cost is only a local model, so it does not pay to solve it exactly
   KernelPrior prior;
+  std::optional<SceneSettings> scene;  // one of the two models
+  std::optional<PointSettings> points;
+
+  void check() const { require(scene.has_value() != points.has_value(), "there must be one model of the scene"); }
+};
+
+// What the scene's model made of one window. One scale hands it to the next.
+struct WindowFit {
+  DirectionGains gains;
+  double cost = 0;  // in nats a pixel. It compares with that of another blur on the same window.
 };
 
 struct RefinedKernel {
   Kernel kernel;
-  DirectionGains gains;
-  double cost = 0;  // in nats a pixel. It compares with that of another kernel on the same window.
+  std::vector<WindowFit> fits;
 };
 
-// Improves a kernel of odd size, and the gains, on one window of a picture. With no `rounds` it only measures.
-DEBLUR_OPERATION RefinedKernel refineKernel(PlaneView<const float> grey, PlaneView<const float> valid, float noise,
-                                            Rect window, const RefineSettings& settings, KernelView start,
-                                            DirectionGains gains, const Context& context);
+// Improves one kernel of odd size on some windows of a picture. `fits` may be empty.
+DEBLUR_OPERATION RefinedKernel refineKernel(const Luminance& picture, const std::vector<Rect>& windows,
+                                            const RefineSettings& settings, KernelView start,
+                                            std::vector<WindowFit> fits, const Context& context);
+
+struct RefinedPath {
+  Path path;
+  std::vector<WindowFit> fits;
+};
+
+// The same for a camera's path. The picture is `factor` times smaller than the one in whose pixels the path is given.
+DEBLUR_OPERATION RefinedPath refinePath(const Luminance& picture, const std::vector<Rect>& windows,
+                                        const RefineSettings& settings, const Path& start, double factor,
+                                        std::vector<WindowFit> fits, const Context& context);
 
 }  // namespace deblur

@@ -1,0 +1,48 @@
+// The simulated camera, on scenes and paths that no default was fitted to.
+import { deblur, deconvolve } from '../../lib/index.js';
+import { pairScore } from '../../test/support/pairs.js';
+import { cameras, scenes, shots } from '../support/cameras.js';
+import { mean, printTable } from '../support/table.js';
+
+const targets: Record<string, string> = {
+  'wide lens': '70%',
+  'wide lens, roll': '70%',
+  'long lens, lamps': '4.5 dB; 6 dB with the truth',
+  'wide lens, roll, lamps': '3 dB',
+};
+
+export async function run(data: string): Promise<void> {
+  const rows: (string | number)[][] = [];
+  for (const [index, [name, camera]] of Object.entries(cameras).entries()) {
+    const outcomes: { blind: number; known: number; isLinear: boolean; isField: boolean }[] = [];
+    for await (const { sharp, blurred, field, psf } of shots(data, scenes.heldOut, camera, 900 + index)) {
+      const before = pairScore(blurred, sharp);
+      const { image, blur } = await deblur(blurred);
+      const known = await deconvolve(blurred, camera.focalLength > 2 ? psf : field, { linearLight: true });
+      outcomes.push({
+        blind: pairScore(image, sharp) - before,
+        known: pairScore(known, sharp) - before,
+        isLinear: blur.linearLight,
+        isField: Boolean(blur.field),
+      });
+    }
+    const [blind, known] = [outcomes.map((each) => each.blind), outcomes.map((each) => each.known)];
+    const count = (key: 'isLinear' | 'isField'): string =>
+      `${outcomes.filter((each) => each[key]).length} of ${outcomes.length}`;
+    const share = `${((100 * mean(blind)) / mean(known)).toFixed(0)}%`;
+    rows.push([
+      name,
+      mean(blind),
+      mean(known),
+      share,
+      Math.min(...blind),
+      count('isLinear'),
+      count('isField'),
+      targets[name] ?? '',
+    ]);
+  }
+  printTable(
+    ['camera', 'gain, dB', 'with the truth', 'share', 'least gain', 'linear light', 'a field', 'target'],
+    rows,
+  );
+}

@@ -1,0 +1,74 @@
+// Pictures with something in them that is not blurred, and others that users report. They are in cases/, beside the data.
+import { join } from 'node:path';
+import { deblur, type Image } from '../../lib/index.js';
+import { readImage } from '../../lib/io/index.js';
+import { pairScore } from '../../test/support/pairs.js';
+import { crop, maxDifference, psnr } from '../../test/support/scenes.js';
+import { printTable } from '../support/table.js';
+
+const gainOf = (after: Image, before: Image, sharp: Image, border = 20): number =>
+  pairScore(after, sharp, border) - pairScore(before, sharp, border);
+
+/** The PSNR of the chosen samples against what they were. */
+function keptWithin(after: Image, before: Image, isChosen: (index: number) => boolean): string {
+  const [a, b] = [after, before].map(({ data }) => ({
+    data: Float64Array.from(data).filter((_, i) => isChosen(i)),
+    width: 1,
+    height: 1,
+  }));
+  return a.data.some((value, i) => value !== b.data[i]) ? `within ${psnr(a, b, 255).toFixed(1)} dB` : 'unchanged';
+}
+
+export async function run(data: string): Promise<void> {
+  const read = (name: string): Promise<Image> => readImage(join(data, '..', 'cases', `${name}.png`));
+  const restored = async (name: string, options = {}): Promise<[Image, Image]> => {
+    const before = await read(name);
+    return [(await deblur(before, { threads: 1, ...options })).image, before];
+  };
+  const sharp = await read('shaken_sharp');
+  const [clean, shaken] = await restored('shaken');
+  const rows: (string | number)[][] = [['shaken', gainOf(clean, shaken, sharp), '', 'the clean gain']];
+
+  for (const name of ['stamp', 'hot_pixels']) {
+    const [after, before] = await restored(name);
+    const isMark = (i: number): boolean => Math.abs(before.data[i] - shaken.data[i]) > 20;
+    const without = (image: Image): Image => ({
+      ...image,
+      data: image.data.map((value, i) => (isMark(i) ? sharp.data[i] : value)),
+    });
+    rows.push([
+      name,
+      gainOf(without(after), without(before), sharp),
+      `marks ${keptWithin(after, before, isMark)}`,
+      'clean less 1 dB; 30 dB',
+    ]);
+  }
+  for (const name of ['letterbox', 'border']) {
+    const [after, before] = await restored(name);
+    const [left, top] = [(before.width - sharp.width) / 2, (before.height - sharp.height) / 2];
+    const inside = (image: Image): Image => crop(image, left, top, sharp.width, sharp.height);
+    const bar = (image: Image): Image => crop(image, 0, 0, image.width, top);
+    const levels = maxDifference(bar(after).data, bar(before).data);
+    rows.push([
+      name,
+      gainOf(inside(after), inside(before), sharp),
+      `bars move ${levels} levels`,
+      'clean less 1 dB; 3 levels',
+    ]);
+  }
+  for (const name of ['portrait', 'barcode'])
+    rows.push([name, '', keptWithin(...(await restored(name)), () => true), 'unchanged']);
+  rows.push(['plate', gainOf(...(await restored('plate')), await read('plate_sharp'), 6), '', '5 dB']);
+  rows.push(['enlarged', gainOf(...(await restored('enlarged')), await read('enlarged_sharp')), '', '5 dB']);
+
+  const only = { left: 240, top: 150, width: 300, height: 200 };
+  const pictures = [...(await restored('subject', { only })), await read('subject_sharp')];
+  const [after, before, truth] = pictures.map((image) => crop(image, only.left, only.top, only.width, only.height));
+  rows.push([
+    'subject',
+    gainOf(after, before, truth, 8),
+    `${(psnr(after, truth) - psnr(before, truth)).toFixed(1)} dB as it stands`,
+    '3 dB',
+  ]);
+  printTable(['case', 'gain, dB', 'also', 'target'], rows);
+}

@@ -1,0 +1,29 @@
+import { type CheckedImage, colourCount } from '../core/image.js';
+import type { Job } from '../core/job.js';
+import type { Problem } from '../core/operations.js';
+import { blankPlane, type Samples } from '../core/samples.js';
+import { type Survey, surveyImage } from '../survey/survey.js';
+
+/** The least sharpness of a mark, as a share of the picture's range, and in deviations of the noise. */
+const leastSharpness = { usual: 0.08, amongStreaks: 0.25, overNoise: 7 };
+
+/** Leaves what the blur cannot have made, such as a time stamp, out of what `solve` sees, and then puts it back. */
+export async function aroundMarks<T extends Samples>(
+  job: Job,
+  survey: Survey<T>,
+  problem: Problem,
+  hasStreaks: boolean,
+  solve: (trusted: Survey<T>) => Promise<CheckedImage<T>>,
+): Promise<CheckedImage<T>> {
+  const { original, white } = survey;
+  const [kept, trusted] = [0, 1].map(() => blankPlane(Uint8Array, original.width, original.height));
+  const noise = (await survey.noise()).level / problem.picture.unit / Math.sqrt(colourCount(original));
+  const least = Math.max(
+    hasStreaks ? leastSharpness.amongStreaks : leastSharpness.usual,
+    leastSharpness.overNoise * noise,
+  );
+  if (!(await job.quiet.run('findMarks', { problem, least, kept, trusted }))) return solve(survey);
+  const result = await solve(await surveyImage(job, original, { white, mask: { ...trusted, channels: 1 } }));
+  await job.quiet.run('keepPixels', { original, kept, result });
+  return result;
+}

@@ -1,0 +1,83 @@
+// A known blur on what a camera takes: a tone curve, clipped lamps, and things that were never blurred.
+import { describe, expect, test } from 'vitest';
+import { deconvolve } from '../../lib/index.js';
+import { shoot } from '../support/camera.js';
+import { isIn, lettering, painted, pasted, psnrIn } from '../support/overlays.js';
+import { asType, blurredScene, crop, maxDifference, psnr, scene } from '../support/scenes.js';
+import { shakePsf } from '../support/shake.js';
+
+const one = { threads: 1 };
+const bytes = (image) => asType(image, Uint8Array, 255);
+
+test('linear light gains more on a photograph, and less on a picture that was blurred as stored', async () => {
+  const advantage = async ({ sharp, blurred, psf }) => {
+    const score = async (linearLight) => psnr(await deconvolve(blurred, psf, { linearLight, ...one }), sharp, 255);
+    return (await score(true)) - (await score(false));
+  };
+  expect(await advantage(await shoot(scene(251, 223), { travel: 17, seed: 2 }))).toBeGreaterThan(1);
+  const psf = shakePsf(17, 2);
+  const { sharp, blurred } = blurredScene(221, 193, psf, { noise: 0.004 });
+  expect(await advantage({ sharp: bytes(sharp), blurred: bytes(blurred), psf })).toBeLessThan(-1);
+});
+
+test('lamps far above white throw no stripes', async () => {
+  const { sharp, blurred, psf } = await shoot(scene(301, 263, 3), { travel: 19, lamps: 8, seed: 3 });
+  const restored = await deconvolve(blurred, psf, { linearLight: true, ...one });
+  expect(psnr(restored, sharp, 255)).toBeGreaterThan(psnr(blurred, sharp, 255) + 6);
+  // A stripe is a dip far under the truth.
+  const dips = restored.data.filter((value, i) => sharp.data[i] < 200 && value < sharp.data[i] - 50);
+  expect(dips.length / restored.data.length).toBeLessThan(0.002);
+});
+
+describe('what is sharp', async () => {
+  const psf = shakePsf(15, 3);
+  const pair = blurredScene(231, 193, psf, { channels: 3, noise: 0.004 });
+  const [sharp, blurred] = [pair.sharp, pair.blurred].map(bytes);
+  const clean = await deconvolve(blurred, psf, one);
+
+  test('a time stamp stays, and does not ring', async () => {
+    const isInk = lettering();
+    const isStamp = (x, y) => isIn({ left: 24, top: 168, width: 120, height: 21 }, x, y) && isInk(x, y);
+    const stamped = painted(blurred, (x, y) => (isStamp(x, y) ? 240 : undefined));
+    const restored = await deconvolve(stamped, psf, one);
+    const above = { left: 0, top: 0, width: 231, height: 160 };
+    expect(psnrIn(above, restored, sharp)).toBeGreaterThan(psnrIn(above, clean, sharp) - 1);
+    expect(
+      maxDifference(painted(restored, (x, y) => (isStamp(x, y) ? 240 : undefined)).data, restored.data),
+    ).toBeLessThan(8);
+  });
+
+  test('hot pixels leave no ripples', async () => {
+    const isHot = (x, y) => x % 37 === 20 && y % 41 === 9;
+    const restored = await deconvolve(
+      painted(blurred, (x, y) => (isHot(x, y) ? 245 : undefined)),
+      psf,
+      one,
+    );
+    const without = (image) => painted(image, (x, y) => (isHot(x, y) ? 0 : undefined));
+    expect(psnr(without(restored), without(sharp), 255)).toBeGreaterThan(psnr(clean, sharp, 255) - 1);
+  });
+
+  test.each([
+    ['letterbox bars', 0, 27, 0],
+    ['a white border', 13, 13, 255],
+  ])('%s stay flat, and the picture is restored as if alone', async (_, left, top, level) => {
+    const [width, height] = [231 + 2 * left, 193 + 2 * top];
+    const ground = { data: new Uint8Array(3 * width * height).fill(level), width, height, channels: 3 };
+    const restored = await deconvolve(pasted(ground, blurred, left, top), psf, one);
+    expect(restored.data).toEqual(pasted(ground, clean, left, top).data);
+  });
+
+  test.each(['auto', 'wiener', 'richardson-lucy'])('only the box of `only` changes, with %s', async (method) => {
+    const only = { left: 51, top: 40, width: 131, height: 111 };
+    const moved = pasted(sharp, crop(blurred, 51, 40, 131, 111), 51, 40);
+    const restored = await deconvolve(moved, psf, { only, method, ...one });
+    expect(psnrIn(only, restored, sharp)).toBeGreaterThan(psnrIn(only, moved, sharp) + 2);
+    expect(pasted(restored, crop(moved, 51, 40, 131, 111), 51, 40).data).toEqual(moved.data);
+  });
+
+  test('a box that leaves the picture is refused', async () => {
+    const only = { left: 200, top: 0, width: 50, height: 50 };
+    await expect(deconvolve(blurred, psf, { only })).rejects.toThrow(/only must lie inside the 231 × 193 image/);
+  });
+});
