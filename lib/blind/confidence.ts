@@ -55,8 +55,9 @@ export async function confidenceOf(
     scarcity:
       found.blur.model === 'shake' ? Math.max(0, Math.log((50 * spread) / Math.sqrt(region.width * region.height))) : 0,
     // More than a time stamp is sharp.
-    sharpParts: subject.kind === 'lights' ? 0 : clamp(20 * views[0].sharpShare - 0.5, 0, 3),
-    shape: Number(found.blur.model !== 'shake'),
+    sharpParts: clamp(20 * views[0].sharpShare - 0.5, 0, 3),
+    // The spectrum has shown the blur too.
+    shape: Number(found.blur.model !== 'shake' || found.isSeeded === true),
     streaks: Number(subject.kind === 'lights'),
   };
   const logOdds = sum(Object.entries(weights).map(([name, weight]) => weight * signs[name as keyof typeof weights]));

@@ -1,13 +1,13 @@
 import { type Image, type Region, takeImage } from '../core/image.js';
 import { type Job, jobRules, runJob } from '../core/job.js';
 import { boolean, checkOptions } from '../core/options.js';
-import { regionOf } from '../core/region.js';
+import { isWhole, regionOf } from '../core/region.js';
 import { isFloats } from '../core/samples.js';
 import { identity } from '../psf/canvas.js';
 import { asField, toPsfField } from '../psf/field.js';
 import { spreadOf, toPsf } from '../psf/kernel.js';
 import { isFeatureless } from '../survey/luminance.js';
-import { type Survey, surveyImage } from '../survey/survey.js';
+import { type Survey, surveyImage, surveyPart } from '../survey/survey.js';
 import { confidenceOf } from './confidence.js';
 import { judge } from './judge.js';
 import { estimateRules } from './options.js';
@@ -82,7 +82,9 @@ export async function findBlur(job: Job, survey: Survey, options: EstimateOption
   const region = await placeOf(job, survey, options);
   const side = Math.min(region.width, region.height);
   if (side < leastSide.forPsf) return none;
-  const subject = await readSubject(job, survey, requestOf(survey, region, options));
+  // Flat bars, or a sharp scene around a box, would mislead the measure of noise.
+  const { noise } = options.region || isWhole(region, survey.original) ? survey : await surveyPart(job, survey, region);
+  const subject = await readSubject(job, { ...survey, noise }, requestOf(survey, region, options));
   if (await isFeatureless(job, subject.views[0])) return none;
 
   const mayTurn = mayVary && !options.only && !options.region && side >= leastSide.forField;

@@ -20,6 +20,8 @@ export interface Candidate {
   isGathered?: boolean;
   /** Whether a free-form search should start from it if it loses. */
   isSeed?: boolean;
+  /** Whether it was found from such a start. */
+  isSeeded?: boolean;
 }
 
 /** One kind of blur. estimate-blur.ts lists them. */

@@ -1,5 +1,5 @@
 // What the estimators are given: the luminance of a part of the picture, in each tone that the blur may have been made in.
-import { once } from '../core/helpers.js';
+import { mean, once } from '../core/helpers.js';
 import type { Region } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import type { Plane } from '../core/samples.js';
@@ -12,7 +12,7 @@ import type { EstimateOptions } from './types.js';
 /** Luminance in one tone. `grey` has a smooth guess where it is not visible. */
 export interface View extends Luminance {
   linearLight: boolean;
-  /** The share of it that was hidden for being far sharper than the rest. */
+  /** The share of it that was hidden for being far sharper than the rest. Among lights that is not counted. */
   sharpShare: number;
   /** Made √2 times smaller, `level` times over. Each level is made once. */
   at(level: number): Promise<Luminance>;
@@ -67,10 +67,10 @@ function viewOf(job: Job, luminance: Luminance, linearLight: boolean, sharpShare
 }
 
 /** By the skewness of the detail, which is high for lights and low for ink, by how much is clipped, and by whether the ground is flat. */
-async function kindOf(job: Job, { grey, valid, visible }: Luminance, light: Plane): Promise<SceneKind> {
-  const meanOf = (image: Plane): Promise<number> =>
-    job.quiet.run('measureStatistics', { image }).then(({ mean, unit }) => mean * unit);
-  const clipped = (await meanOf(visible)) - (await meanOf(valid));
+async function kindOf(job: Job, luminance: Luminance, light: Plane): Promise<SceneKind> {
+  const { grey } = luminance;
+  const { valid, visible } = await shrink(job, luminance, detailReach);
+  const clipped = mean(Array.from(visible.data, (share, i) => share - valid.data[i]));
   const { skewness } = await job.quiet.run('measureDetail', { grey: light, reach: detailReach });
   if (clipped > 0.25 && skewness < 0.6) return 'page';
   if (skewness > 2.5 || (clipped > 0.03 && skewness > 0.9)) return 'lights';
@@ -105,7 +105,7 @@ async function toView(
     visible,
   });
   const grey = await fillHidden(job, { ...luminance.grey, channels: 1 }, visible);
-  return viewOf(job, { grey, valid, visible, noise: luminance.noise }, linearLight, sharpShare);
+  return viewOf(job, { grey, valid, visible, noise: luminance.noise }, linearLight, kind === 'lights' ? 0 : sharpShare);
 }
 
 export async function readSubject(job: Job, survey: Survey, request: Request): Promise<Subject> {

@@ -97,7 +97,7 @@ export interface Operations {
   convolve(args: { picture: Picture; field: KernelField; boundary: Boundary; result: Written<Pixels> }): void;
   restoreByAdmm(args: { problem: Problem; schedule: PriorStep[]; lampNoise?: number; result: Written<Pixels> }): void;
   readWithoutGlare(args: { problem: Problem; region: Rect; lampNoise: number }): Plane<Float32Array>;
-  findMarks(args: { problem: Problem; least: number; kept: Written<Plane<Uint8Array>>; trusted: Written<Plane<Uint8Array>> }): boolean;
+  findMarks(args: { problem: Problem; least: number; faintest: number; kept: Written<Plane<Uint8Array>>; trusted: Written<Plane<Uint8Array>> }): boolean;
   restoreByLucy(args: { problem: Problem; settings: LucySettings; steps: number; result: Written<Pixels> }): void;
   countLucySteps(args: { problem: Problem; settings: LucySettings; probe: Rect; noise: number; mostSteps: number }): number;
   periodicWiener(args: { problem: Problem; filter: WienerFilter; result: Written<Pixels> }): void;

@@ -5,7 +5,7 @@ import { blankPlane, type Samples } from '../core/samples.js';
 import { type Survey, surveyImage } from '../survey/survey.js';
 
 /** The least sharpness of a mark, as a share of the picture's range, and in deviations of the noise. */
-const leastSharpness = { usual: 0.08, amongStreaks: 0.25, overNoise: 7 };
+const leastSharpness = { usual: 0.08, amongStreaks: 0.25, overNoise: 7, faintOverNoise: 5.5 };
 
 /** Leaves what the blur cannot have made, such as a time stamp, out of what `solve` sees, and then puts it back. */
 export async function aroundMarks<T extends Samples>(
@@ -22,7 +22,8 @@ export async function aroundMarks<T extends Samples>(
     hasStreaks ? leastSharpness.amongStreaks : leastSharpness.usual,
     leastSharpness.overNoise * noise,
   );
-  if (!(await job.quiet.run('findMarks', { problem, least, kept, trusted }))) return solve(survey);
+  const faintest = leastSharpness.faintOverNoise * noise;
+  if (!(await job.quiet.run('findMarks', { problem, least, faintest, kept, trusted }))) return solve(survey);
   const result = await solve(await surveyImage(job, original, { white, mask: { ...trusted, channels: 1 } }));
   await job.quiet.run('keepPixels', { original, kept, result });
   return result;

@@ -117,7 +117,7 @@ Work<Value> operationNamed(const std::string& name, const Value& record) {
   if (name == "convolve") return unpack(record, deblur::convolve, {"picture", "field", "boundary", "result", "context"});
   if (name == "restoreByAdmm") return unpack(record, deblur::restoreByAdmm, {"problem", "schedule", "lampNoise", "result", "context"});
   if (name == "readWithoutGlare") return unpack(record, deblur::readWithoutGlare, {"problem", "region", "lampNoise", "context"});
-  if (name == "findMarks") return unpack(record, deblur::findMarks, {"problem", "least", "kept", "trusted", "context"});
+  if (name == "findMarks") return unpack(record, deblur::findMarks, {"problem", "least", "faintest", "kept", "trusted", "context"});
   if (name == "restoreByLucy") return unpack(record, deblur::restoreByLucy, {"problem", "settings", "steps", "result", "context"});
   if (name == "countLucySteps") return unpack(record, deblur::countLucySteps, {"problem", "settings", "probe", "noise", "mostSteps", "context"});
   if (name == "periodicWiener") return unpack(record, deblur::periodicWiener, {"problem", "filter", "result", "context"});

@@ -42,7 +42,7 @@ Explanation explainByLucy(const Problem& problem, const Observation& grey, int s
 
 Trial tryByLucy(const Problem& problem, Rect region, PlaneView<const float> trusted, const Context& context) {
   const Tile tile = tileAround(problem, region);
-  Observation grey = observe(problem, tile.area);
+  Observation grey = observe(problem, tile.area, region);
   // Green, since a mix of the channels would not clip where they do.
   std::swap(grey.channels[0], grey.channels[grey.channels.size() / 2]);
   grey.channels.resize(1);

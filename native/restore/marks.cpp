@@ -18,9 +18,12 @@ constexpr int tileSide = 384;
 constexpr float overBlur = 0.7F;
 // The share of its sharpness that the scene must leave unexplained. Less would take dense streaks for marks.
 constexpr float unexplainedShare = 0.75F;
-// Within `nearby` pixels of a plain mark, this share of that sharpness is enough.
-constexpr float faintShare = 0.35F;
-constexpr int nearby = 5;
+// In a window that has a plain mark, this share of that sharpness is enough: a stamp runs over light ground too.
+constexpr float faintShare = 0.3F;
+// Marks that cover this share of their surroundings are strokes. They spread so many times, by so many pixels.
+constexpr float strokeDensity = 0.2F;
+constexpr int spreadSteps = 3;
+constexpr int spreadReach = 6;
 // Gaps of twice this width between marks belong to them. The data is not trusted for `rim` pixels around.
 constexpr int halfGap = 4;
 constexpr int rim = 2;
@@ -40,26 +43,36 @@ float sharpnessLeft(const KernelField& field) {
 }
 
 // 1 on the marks of a window, and 0 elsewhere; or nothing if it has none.
-Plane<float> marksIn(const Problem& problem, const Tile& tile, float least, const Context& context) {
+Plane<float> marksIn(const Problem& problem, const Tile& tile, float least, float faintest, const Context& context) {
   Problem stored = problem;
   stored.picture.linearLight = false;
   Observation observation = observeLuma(stored, tile.area);
-  Plane<float> marks = sharpnessOf(observation.channels[0], observation.weight, context);
-  if (!anyAbove(marks, least)) return {};
+  const Plane<float> sharpness = sharpnessOf(observation.channels[0], observation.weight, context);
+  if (!anyAbove(sharpness, least)) return {};
 
   if (problem.picture.linearLight) observation = observeLuma(problem, tile.area);
   const Plane<float> misfit = explainByLucy(problem, observation, lucySteps, context).misfit;
-  const Plane<float> unexplained = sharpnessOf(misfit, observation.weight, context);
-  mapPlanes(
-      context, marks, [](float all, float left) { return left > unexplainedShare * all ? std::min(all, left) : 0; },
-      marks, unexplained);
+  Plane<float> marks = sharpnessOf(misfit, observation.weight, context);
+  const auto unexplained = [](float all, float left) {
+    return left > unexplainedShare * all ? std::min(all, left) : 0;
+  };
+  mapPlanes(context, marks, unexplained, sharpness, marks);
   if (!anyAbove(marks, least)) return {};
 
-  const Plane<float> strongest = copyOf(marks.view());
-  dilate(strongest, nearby, context);
+  const float faint = std::max(faintShare * least, faintest);
   mapPlanes(
-      context, marks, [=](float own, float most) { return most > least && own > faintShare * least ? 1.0F : 0.0F; },
-      marks, strongest);
+      context, marks, [=](float own) { return own > faint ? 1.0F : 0.0F; }, marks);
+  // The scene can mimic a stroke that lies along the kernel, or near the frame. So what is sharp beside strokes joins
+  // them.
+  for (int step = 0; step < spreadSteps; ++step) {
+    const Plane<float> density = copyOf(marks.view());
+    boxMean(density, halfGap, context);
+    dilate(density, spreadReach, context);
+    const auto joined = [=](float mark, float near, float own) {
+      return near > strokeDensity && own > faint ? 1 : mark;
+    };
+    mapPlanes(context, marks, joined, marks, density, sharpness);
+  }
   dilate(marks, halfGap, context);
   erode(marks, halfGap, context);
   return marks;
@@ -67,13 +80,13 @@ Plane<float> marksIn(const Problem& problem, const Tile& tile, float least, cons
 
 }  // namespace
 
-bool findMarks(const Problem& problem, float least, PlaneView<uint8_t> kept, PlaneView<uint8_t> trusted,
+bool findMarks(const Problem& problem, float least, float faintest, PlaneView<uint8_t> kept, PlaneView<uint8_t> trusted,
                const Context& context) {
   require(sameSize(kept, problem.image()) && sameSize(kept, trusted), "marks must fit their picture");
   least = std::max(least, overBlur * sharpnessLeft(problem.field));
   const auto reachFor = [](int kernelSize, int frameSize) {
     const int margin = unmeasuredMargin(kernelSize, frameSize);
-    return Reach{margin, margin + kernelSize / 2 + 2 * nearby + halfGap};
+    return Reach{margin, margin + kernelSize / 2 + spreadSteps * spreadReach};
   };
   const int keepSize = std::max({tileSide, 4 * problem.field.width, 4 * problem.field.height});
   const std::vector<Tile> tiles =
@@ -87,7 +100,7 @@ bool findMarks(const Problem& problem, float least, PlaneView<uint8_t> kept, Pla
     copyPlane(visible.view(), trusted.crop(tile.keep));
   };
   forEachTile(tiles, 12, context, [&](const Tile& tile, const Context& own) {
-    const Plane<float> marks = marksIn(problem, tile, least, own);
+    const Plane<float> marks = marksIn(problem, tile, least, faintest, own);
     if (marks.data == nullptr) return;
     found[&tile - tiles.data()] = 1;
     const Plane<float> soft = copyOf(marks.view());

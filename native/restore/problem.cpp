@@ -46,13 +46,14 @@ Tile tileAround(const Problem& problem, Rect part) {
   return {part, {part.left - (width - part.width) / 2, part.top - (height - part.height) / 2, width, height}};
 }
 
-Observation observe(const Problem& problem, Rect area) {
+Observation observe(const Problem& problem, Rect area, std::optional<Rect> part) {
   const ImageView& image = problem.image();
   const bool wraps = problem.boundary == Boundary::periodic;
   const int marginX = unmeasuredMargin(problem.field.width, image.width);
   const int marginY = unmeasuredMargin(problem.field.height, image.height);
   Rect known{area.left + marginX, area.top + marginY, area.width - 2 * marginX, area.height - 2 * marginY};
   if (!wraps) known = intersect(known, image.bounds());
+  if (part) known = intersect(known, *part);
   const Rect inWindow{known.left - area.left, known.top - area.top, known.width, known.height};
 
   Observation observation{{area, image.width, image.height, wraps},

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "restore/tiles.h"
 #include "solvers/solver.h"
 #include "survey/picture.h"
@@ -26,7 +28,8 @@ int unmeasuredMargin(int kernelSize, int frameSize);
 // A tile for a part of the picture that is looked at alone.
 Tile tileAround(const Problem& problem, Rect part);
 
-Observation observe(const Problem& problem, Rect area);
+// With `part`, nothing outside that is measured.
+Observation observe(const Problem& problem, Rect area, std::optional<Rect> part = {});
 // The same with luma as the one channel.
 Observation observeLuma(const Problem& problem, Rect area);
 

@@ -21,10 +21,10 @@ DEBLUR_OPERATION void restoreByAdmm(const Problem& problem, const std::vector<Pr
 DEBLUR_OPERATION Plane<float> readWithoutGlare(const Problem& problem, Rect region, float lampNoise,
                                                const Context& context);
 
-// Finds what no blurred scene could have made, such as a time stamp, in the picture's luma. Its sharpness is at least
-// `least`. `kept` becomes 255 on such marks and falls to 0 around them. `trusted` becomes 1 where a pixel is visible
-// and clear of them. Neither is written unless there are any, which it returns.
-DEBLUR_OPERATION bool findMarks(const Problem& problem, float least, PlaneView<uint8_t> kept,
+// Finds what no blurred scene could have made, such as a time stamp, in the picture's luma. Some of it has the
+// sharpness `least`, and all of it `faintest`. `kept` becomes 255 on such marks and falls to 0 around them. `trusted`
+// becomes 1 where a pixel is visible and clear of them. Neither is written unless there are any, which it returns.
+DEBLUR_OPERATION bool findMarks(const Problem& problem, float least, float faintest, PlaneView<uint8_t> kept,
                                 PlaneView<uint8_t> trusted, const Context& context);
 
 DEBLUR_OPERATION void restoreByLucy(const Problem& problem, LucySettings settings, int steps, const OutputImage& result,

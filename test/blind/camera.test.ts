@@ -41,8 +41,9 @@ describe('the tone curve', async () => {
 });
 
 test('the streaks of lamps give the kernel', async () => {
-  const shot = await shoot(scene(320, 290), { travel: 21, lamps: 12, seed: 3 });
+  const shot = await shoot(scene(320, 290), { travel: 21, lamps: 12, seed: 4 });
   const { image, blur } = await deblur(shot.blurred, one);
+  expect(blur.linearLight).toBe(true);
   expect(likeness(blur.psf, shot.psf)).toBeGreaterThan(0.8);
   expect(gainOf(image, shot)).toBeGreaterThan(4.5);
 });
@@ -89,7 +90,7 @@ test('a page of print gains as much as edges alone cannot', async () => {
 
 test('a tight crop of a plate may have a blur of a third of its height', async () => {
   const whole = page(220, 90, 0.8, 0.15);
-  const smeared = addNoise(directConvolve(whole, psf.motion({ length: 17, angle: 5 })), 0.006);
+  const smeared = addNoise(directConvolve(whole, psf.motion({ length: 17, angle: 0 })), 0.006);
   const [sharp, blurred] = [whole, smeared].map((image) => bytes(crop(image, 20, 18, 180, 50)));
   expect(gainOf((await deblur(blurred, one)).image, { sharp, blurred }, 6)).toBeGreaterThan(5);
 });

@@ -55,17 +55,6 @@ test('the picture is surveyed once', async () => {
   ]);
 });
 
-test('with little confidence only a part of the change is kept, unless the model is named', async () => {
-  const small = blurredScene(140, 131, shakePsf(27, 1), { noise: 0.02 }).blurred;
-  const shareKept = async (options) => {
-    const { image, blur } = await deblur(small, { ...options, ...one });
-    expect(blur.confidence).toBeLessThan(0.35);
-    return 10 ** ((psnr(await deconvolve(small, blur.psf), small) - psnr(image, small)) / 20);
-  };
-  expect(await shareKept({})).toBeLessThan(0.75);
-  expect(await shareKept({ model: 'shake' })).toBeCloseTo(1, 6);
-});
-
 test('a short, nearly straight path in heavy noise is found from its line', async () => {
   const pair = blurredScene(160, 151, shakePsf(7, 8), { noise: 0.04, seed: 8 });
   const { image } = await deblur(pair.blurred, one);

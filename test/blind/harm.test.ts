@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { deblur, psf } from '../../lib/index.js';
 import { isIn, lettering, page, painted, pasted, psnrIn } from '../support/overlays.js';
 import { pairScore } from '../support/pairs.js';
-import { addNoise, asType, blurredScene, crop, scene, seeded } from '../support/scenes.js';
+import { addNoise, asType, blurredScene, crop, maxDifference, scene, seeded } from '../support/scenes.js';
 import { shakePsf } from '../support/shake.js';
 
 const one = { threads: 1 };
@@ -50,7 +50,7 @@ describe('is restored around what is sharp', async () => {
       isIn({ left: 24, top: 210, width: 144, height: 21 }, x, y) && isInk(x, y) ? 255 : undefined;
     const { image } = await deblur(painted(blurred, stamp), one);
     expect(scoreAbove(image)).toBeGreaterThan(clean - 1);
-    expect(painted(image, stamp).data).toEqual(image.data);
+    expect(maxDifference(painted(image, stamp).data, image.data)).toBe(0);
   });
 
   test('letterbox bars', async () => {

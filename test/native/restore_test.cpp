@@ -107,9 +107,9 @@ TEST(aDotThatTheBlurCannotMakeIsAMark) {
   photo.problem.field = {{wide.data(), 49}, 7, 7};
   convolve({photo.viewOf(photo.sharp), {}}, photo.problem.field, Boundary::reflect, photo.viewOf(photo.blurred),
            Context());
-  CHECK(!findMarks(photo.problem, 0.08F, kept, trusted, Context(2)));
+  CHECK(!findMarks(photo.problem, 0.08F, 0.03F, kept, trusted, Context(2)));
   std::fill_n(&photo.blurred[3 * (30 * width + 40)], 3, 2.0F);
-  CHECK(findMarks(photo.problem, 0.08F, kept, trusted, Context(2)));
+  CHECK(findMarks(photo.problem, 0.08F, 0.03F, kept, trusted, Context(2)));
   CHECK(kept.at(40, 30) == 255 && trusted.at(40, 30) == 0 && kept.at(10, 10) == 0 && trusted.at(10, 10) == 1);
 }
 

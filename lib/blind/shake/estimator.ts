@@ -20,6 +20,8 @@ const handed = { fairly: 1.25, plainly: 2 };
  * kernel with under `lesserShare` of the other's spread must have so many times its evidence.
  */
 const odds = { lights: 2.5, page: 1.1, ordinary: 1 };
+/** Edges keep the kernel's centre on a pixel, so they win a tie. */
+const tieBreak = 1.015;
 
 type Found = Omit<Candidate, 'blur'> & { view: View };
 
@@ -49,7 +51,7 @@ async function beatsEdges(
   const [own, theirs] = await weighKernels(job, views[0], [kernel, ofEdges], 1, crispMeasuring);
   return (
     own * (isLesser(ofEdges, kernel) ? odds[kind] : 1) >
-    Math.max(theirs, 0) * (isLesser(kernel, ofEdges) ? odds[kind] : 1)
+    Math.max(tieBreak * theirs, 0) * (isLesser(kernel, ofEdges) ? odds[kind] : 1)
   );
 }
 
@@ -97,8 +99,7 @@ export const bentLine: Estimator = {
     const seed = losers.find(({ isSeed }) => isSeed);
     if (!seed) return [];
     const rough = await searchKernel(job.part(0, 0.6), view, maxSize, seed.kernel);
-    return [
-      { blur: { model: 'shake' }, kernel: await polishKernel(job.part(0.6, 1), view, polish, rough, maxSize), view },
-    ];
+    const kernel = await polishKernel(job.part(0.6, 1), view, polish, rough, maxSize);
+    return [{ blur: { model: 'shake' }, kernel, view, isSeeded: true }];
   },
 };

@@ -85,7 +85,8 @@ async function fromEdges(job: Job, subject: Subject, uniform: Uniform): Promise<
   for (const tone of subject.views) evidence.push(await weigh(tone, [asField(uniform.kernel), field]));
   const [ofOne, ofField] = [0, 1].map((i) => Math.max(...evidence.map((inTone) => inTone[i])));
   const isLast = uniform.view === last || evidence[evidence.length - 1][1] > linearShare * ofField;
-  if (!(ofField > (isLast ? leastAdvantage.asFitted : leastAdvantage.inOtherTone) * Math.max(ofOne, 0)))
+  // If one PSF explains nothing across the frame, the detail is in too few places to say how the blur changes.
+  if (!(ofOne > 0 && ofField > (isLast ? leastAdvantage.asFitted : leastAdvantage.inOtherTone) * ofOne))
     return undefined;
   return { field, view: isLast ? last : subject.views[0] };
 }
