@@ -21,7 +21,10 @@ constexpr float unexplainedShare = 0.75F;
 // In a window that has a plain mark, this share of that sharpness is enough: a stamp runs over light ground too.
 constexpr float faintShare = 0.3F;
 // Marks that cover this share of their surroundings are strokes. They spread so many times, by so many pixels.
-constexpr float strokeDensity = 0.2F;
+constexpr float strokeDensity = 0.09F;
+// Beside a lone dot it takes this share of the least sharpness.
+constexpr float dotDensity = 0.01F;
+constexpr float besideDotShare = 0.7F;
 constexpr int spreadSteps = 3;
 constexpr int spreadReach = 6;
 // Gaps of twice this width between marks belong to them. The data is not trusted for `rim` pixels around.
@@ -69,7 +72,7 @@ Plane<float> marksIn(const Problem& problem, const Tile& tile, float least, floa
     boxMean(density, halfGap, context);
     dilate(density, spreadReach, context);
     const auto joined = [=](float mark, float near, float own) {
-      return near > strokeDensity && own > faint ? 1 : mark;
+      return near > dotDensity && own > (near > strokeDensity ? faint : besideDotShare * least) ? 1 : mark;
     };
     mapPlanes(context, marks, joined, marks, density, sharpness);
   }

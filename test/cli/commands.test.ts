@@ -161,6 +161,7 @@ describe('with nothing given', () => {
       model: 'motion',
       length: near(13),
       angle: near(30),
+      linearLight: false,
       confidence: expect.any(Number),
     });
   });

@@ -7,12 +7,12 @@ import { scratch } from '../support/files.js';
 
 test('a native call compiles only with the keys, the types and the result of its declaration', () => {
   const calls = [
-    "job.run('gradientEvenness', { grey, step: 4 }) satisfies Promise<number>",
-    "job.run('gradientEvenness', { grey, stepp: 4 })",
+    "job.run('measureDetail', { grey, reach: 4 }) satisfies Promise<{ skewness: number }>",
+    "job.run('measureDetail', { grey, raech: 4 })",
     "job.run('logSpectrum', { power: grey, flor: 1 })",
-    "job.run('gradientEvenness', { grey: { ...grey, data: new Float64Array(1) }, step: 4 })",
-    "job.run('gradientEveness', { grey, step: 4 })",
-    "job.run('gradientEvenness', { grey, step: 4 }) satisfies Promise<void>",
+    "job.run('measureDetail', { grey: { ...grey, data: new Float64Array(1) }, reach: 4 })",
+    "job.run('measureDetial', { grey, reach: 4 })",
+    "job.run('measureDetail', { grey, reach: 4 }) satisfies Promise<void>",
   ];
   const path = scratch();
   const opening = `declare const job: import(${JSON.stringify(resolve('lib/core/job.js'))}).Job, grey: { data: Float32Array; width: 1; height: 1 };`;
@@ -32,12 +32,12 @@ test('a native call compiles only with the keys, the types and the result of its
 const grey = { data: new Float32Array(6), width: 3, height: 2 };
 
 test.each([
-  ['gradientEvenness', { grey }, /step: a value is missing/],
-  ['gradientEvenness', { grey, step: 0.5 }, /step: a number is out of range/],
-  ['gradientEvenness', { grey: { ...grey, width: 4 }, step: 1 }, /grey: an array has the wrong length/],
+  ['measureDetail', { grey }, /reach: a value is missing/],
+  ['measureDetail', { grey, reach: 0.5 }, /reach: a number is out of range/],
+  ['measureDetail', { grey: { ...grey, width: 4 }, reach: 1 }, /grey: an array has the wrong length/],
   [
-    'gradientEvenness',
-    { grey: { ...grey, data: new Float64Array(6) }, step: 1 },
+    'measureDetail',
+    { grey: { ...grey, data: new Float64Array(6) }, reach: 1 },
     /grey: data: an array has the wrong type/,
   ],
   [
