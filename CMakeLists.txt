@@ -37,6 +37,16 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "Clang" AND NOT MSVC)
   target_compile_options(deblur_core PRIVATE -Wexit-time-destructors)
 endif()
 
+# Parsing these takes as long as compiling most files.
+set(common_headers <algorithm> <array> <atomic> <cmath> <functional> <map> <memory> <mutex> <numeric> <optional>
+                   <stdexcept> <string> <vector>)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  list(APPEND common_headers <immintrin.h>)
+endif()
+if(NOT DEBLUR_OBJECTS)
+  target_precompile_headers(deblur_core PRIVATE ${common_headers})
+endif()
+
 # cmake-js defines CMAKE_JS_INC. Plain CMake builds the core and its tests alone.
 if(CMAKE_JS_INC)
   list_sources(addon addon_sources)
@@ -52,6 +62,7 @@ enable_testing()
 file(GLOB test_sources CONFIGURE_DEPENDS test/native/*.cpp)
 add_executable(core_tests ${test_sources})
 target_link_libraries(core_tests PRIVATE deblur_core)
+target_precompile_headers(core_tests PRIVATE ${common_headers} <complex> <random>)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64|ARM64")
   set(levels scalar neon)
 else()
