@@ -18,7 +18,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: git config --global --add safe.directory '*'
-      - run: bash .ci/run
+      - run: bash .ci/run all
       - uses: actions/upload-artifact@v4
         with: { name: binaries-glibc, path: prebuilds, if-no-files-found: error }
 
