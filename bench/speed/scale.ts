@@ -1,18 +1,11 @@
 // Time and memory against size, threads and the number of PSFs. Each size runs in a process of its own, for its peak.
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { deconvolve, psf } from '../../lib/index.js';
 import { printTable } from '../support/table.js';
-import { race, timed } from '../support/timing.js';
+import { peakBytes, race, timed } from '../support/timing.js';
 import { shakenPicture, shakePsf } from '../support/workload.js';
 
 const mebibyte = 2 ** 20;
-
-/** On Linux `maxRSS` starts at that of the parent process, and VmHWM does not. */
-function peakBytes(): number {
-  if (process.platform !== 'linux') return 1024 * process.resourceUsage().maxRSS;
-  return 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))?.[1]);
-}
 
 async function measureSize(width: number, height: number, channels: number): Promise<(string | number)[]> {
   const image = await shakenPicture(width, height, channels);

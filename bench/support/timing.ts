@@ -1,5 +1,5 @@
 import { execFileSync, spawn } from 'node:child_process';
-import { existsSync, mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { median } from './table.js';
@@ -68,4 +68,10 @@ export function compilePeer(source: string, libraries: string[]): string {
   mkdirSync(folder, { recursive: true });
   execFileSync('c++', ['-O2', '-std=c++17', join(peers, source), '-o', program, ...libraries], { stdio: 'inherit' });
   return program;
+}
+
+/** On Linux `maxRSS` starts at that of the parent process, and VmHWM does not. */
+export function peakBytes(): number {
+  if (process.platform !== 'linux') return 1024 * process.resourceUsage().maxRSS;
+  return 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))?.[1]);
 }

@@ -2,8 +2,7 @@
 import { clamp, sum } from '../core/helpers.js';
 import type { Job } from '../core/job.js';
 import { spreadOf } from '../psf/kernel.js';
-import type { KernelField } from '../psf/types.js';
-import type { Candidate } from './estimator.js';
+import { type Explanation, fieldIn } from './estimator.js';
 import { weighLike } from './shake/evidence.js';
 import type { Subject } from './subject.js';
 import { handednessOf, tryOut } from './trial.js';
@@ -26,19 +25,13 @@ const weights = {
 /** No kernel explains a picture better than this share of its range, however clean it is. */
 const leastNoise = 0.0015;
 
-/** `field` is the blur that would be taken out, and `found` the one PSF that it came from. */
-export async function confidenceOf(
-  job: Job,
-  subject: Subject,
-  found: Candidate,
-  field: KernelField,
-  linearLight: boolean,
-): Promise<number> {
+export async function confidenceOf(job: Job, subject: Subject, found: Explanation): Promise<number> {
   const { region, plain, views } = subject;
+  const [field, { linearLight }] = [fieldIn(found), found.view];
   const spread = Math.max(spreadOf(found.kernel), 0.1);
   const evidence = found.evidence ?? (await weighLike(job.quiet, subject, found, [found.kernel]))[0];
   const trial = await tryOut(job, subject, field, linearLight);
-  const handedness = found.blur.model === 'shake' ? await handednessOf(job, subject, field, linearLight, trial) : 1;
+  const handedness = found.blur.model === 'shake' ? await handednessOf(job, subject, field, linearLight) : 1;
   const signs: typeof weights = {
     constant: 1,
     // A page is weighed as a crisp scene, for which any softness is evidence.

@@ -28,7 +28,7 @@ const fullConfidence = 0.75;
 /** Half of the change gives three quarters of the gain when the PSF is right, and under half the harm when it is not. */
 const shareFor = (confidence: number): number => (confidence / fullConfidence) ** 2;
 
-/** A field, or a kernel among bright streaks, errs by more than the picture's spectrum shows. */
+/** A field, or a kernel from bright streaks or crisp ink, errs by more than the picture's spectrum shows. */
 const waryStrength = 0.65;
 
 /**
@@ -44,7 +44,7 @@ export async function deblur<T extends Samples>(image: Image<T>, options?: Deblu
     const { method = 'auto', strength = 1 } = settings;
     // The direct method knows no tone curve, and only the iterative ones take a field in their stride.
     const asked = method === 'direct' ? { ...settings, linearLight: false } : settings;
-    const { blur, hasStreaks } = await findBlur(
+    const { blur, kind } = await findBlur(
       job.part(0, split),
       survey,
       asked,
@@ -55,8 +55,12 @@ export async function deblur<T extends Samples>(image: Image<T>, options?: Deblu
     const share = (settings.model ?? 'auto') === 'auto' ? shareFor(blur.confidence) : 1;
     // Restoring may overwrite its input, which the blend still needs.
     const original = share < 1 && takeImage(source);
-    const isWary = (blur.field || hasStreaks) && settings.noise === undefined;
-    const advice = { linearLight: blur.linearLight, hasStreaks, ...(isWary && { strength: waryStrength * strength }) };
+    const isWary = (blur.field || (blur.model === 'shake' && kind !== 'ordinary')) && settings.noise === undefined;
+    const advice = {
+      linearLight: blur.linearLight,
+      hasStreaks: kind === 'lights',
+      ...(isWary && { strength: waryStrength * strength }),
+    };
     const result = await restore(job.part(split, 1), survey, takeField(blur.field ?? blur.psf), {
       ...settings,
       ...advice,

@@ -4,18 +4,20 @@ import { boolean, checkOptions } from '../core/options.js';
 import { isWhole, regionOf } from '../core/region.js';
 import { isFloats } from '../core/samples.js';
 import { identity } from '../psf/canvas.js';
-import { asField, toPsfField } from '../psf/field.js';
+import { toPsfField } from '../psf/field.js';
 import { spreadOf, toPsf } from '../psf/kernel.js';
 import { isFeatureless } from '../survey/luminance.js';
 import { type Survey, surveyImage, surveyPart } from '../survey/survey.js';
 import { confidenceOf } from './confidence.js';
+import type { Candidate, Explanation } from './estimator.js';
 import { judge } from './judge.js';
 import { estimateRules } from './options.js';
 import { leastSpread, parametric } from './parametric/estimator.js';
 import { bentLine, shake } from './shake/estimator.js';
+import { pathFromEdges } from './shake/path-from-edges.js';
+import { pathFromLights } from './shake/path-from-lights.js';
 import { chooseToneOfShape } from './shake/tone.js';
-import { findTurning } from './shake/turning.js';
-import { asOrdinary, type Request, readSubject, type Subject } from './subject.js';
+import { asOrdinary, type Request, readSubject, type SceneKind, type Subject } from './subject.js';
 import type { Blur, EstimateOptions } from './types.js';
 
 /** In the order in which the judge hears them. */
@@ -27,13 +29,15 @@ const leastSide = { forPsf: 32, forField: 300 };
 const defaultSize = { ofShorter: 1 / 4, ofLonger: 1 / 5, most: 201 };
 /** Under this confidence, `'auto'` finds no blur. */
 const leastConfidence = 0.5;
-/** Under this, a kernel from streaks of light gets a rival that was found without them. */
-const doubtedStreaks = 0.7;
+/** Under these, a kernel from streaks of light gets a rival that was found without them, and one from edges a path. */
+const doubted = { streaks: 0.7, edges: 0.9 };
+/** Under this the picture is sharp, or its blur is not a camera's, and no path is sought from its edges. */
+const hopeless = 0.25;
 
-/** A blur, and whether it was read from streaks of light. */
+/** A blur, and the kind of scene that it was read from. */
 export interface Finding {
   blur: Blur;
-  hasStreaks?: boolean;
+  kind?: SceneKind;
 }
 
 /** Where the blur is: where the user says, or inside any bars. */
@@ -56,22 +60,38 @@ function requestOf(
   return { region, tones, model, maxSize: Math.floor(Math.min(maxSize ?? usualSize, shorter / 2)) };
 }
 
-/** The best blur of a subject, however doubtful. Under `'auto'` the softness of a lens is none. */
-async function explain(job: Job, given: Subject, mayTurn: boolean): Promise<Finding | undefined> {
-  const found = await judge(job.part(0, 0.75), given, estimators);
-  if (!found || (given.model === 'auto' && spreadOf(found.kernel) < leastSpread)) return undefined;
-  const subject = found.isGathered || given.kind === 'page' ? given : asOrdinary(given);
-  const uniform = {
-    ...found,
-    view: found.view ?? (await chooseToneOfShape(job.quiet, asOrdinary(given), found.kernel)),
-  };
-  const varying =
-    mayTurn && found.blur.model === 'shake' ? await findTurning(job.part(0.75, 1), subject, uniform) : undefined;
-  const { linearLight } = (varying ?? uniform).view;
-  const confidence = await confidenceOf(job, subject, uniform, varying?.field ?? asField(found.kernel), linearLight);
-  const field = varying && toPsfField(varying.field);
+async function findingOf(job: Job, given: Subject, found: Explanation): Promise<Finding> {
+  const subject = subjectFor(given, found);
+  const confidence = await confidenceOf(job, subject, found);
+  const field = found.field && toPsfField(found.field);
   const psfs = field ? { psf: field.psfs[field.psfs.length >> 1], field } : { psf: toPsf(found.kernel) };
-  return { blur: { ...found.blur, ...psfs, linearLight, confidence }, hasStreaks: subject.kind === 'lights' };
+  const { linearLight } = found.view;
+  return { blur: { ...found.blur, ...psfs, linearLight, confidence }, kind: subject.kind };
+}
+
+const subjectFor = (given: Subject, { isGathered }: Partial<Candidate>): Subject =>
+  isGathered || given.kind === 'page' ? given : asOrdinary(given);
+
+/** The best blur of a subject, however doubtful. Under `'auto'` the softness of a lens is none. */
+async function explain(job: Job, subject: Subject, mayTurn: boolean): Promise<Finding | undefined> {
+  const found = await judge(job.part(0, 0.6), subject, estimators);
+  if (!found) return undefined;
+  const isBlur = ({ kernel }: Candidate): boolean => subject.model !== 'auto' || spreadOf(kernel) >= leastSpread;
+  const view = found.view ?? (await chooseToneOfShape(job.quiet, asOrdinary(subject), found.kernel));
+  const uniform = { ...found, view };
+  const mayBePath = mayTurn && found.blur.model === 'shake';
+  const ofLights =
+    mayBePath && subject.kind === 'lights' && (await pathFromLights(job.part(0.6, 0.8), subject, uniform));
+  if (ofLights && isBlur(ofLights)) return findingOf(job, subject, ofLights);
+  if (!isBlur(found)) return undefined;
+
+  const first = await findingOf(job, subject, uniform);
+  // Ink repeats too much for small windows to gather it, so such a page keeps its one PSF.
+  const isDoubted = first.blur.confidence < doubted.edges;
+  if (!mayBePath || first.blur.confidence < hopeless || (found.isGathered && !(isDoubted && subject.kind === 'lights')))
+    return first;
+  const ofEdges = await pathFromEdges(job.part(0.8, 1), subjectFor(subject, {}), uniform, isDoubted);
+  return ofEdges && isBlur(ofEdges) ? findingOf(job, subject, ofEdges) : first;
 }
 
 /** `estimateBlur` on an image that has been surveyed. Unless it `mayVary`, the blur is one PSF. */
@@ -90,7 +110,7 @@ export async function findBlur(job: Job, survey: Survey, options: EstimateOption
   const mayTurn = mayVary && !options.only && !options.region && side >= leastSide.forField;
   let best = await explain(job.part(0, 0.9), subject, mayTurn);
   // Bright lines of the scene can pass for streaks.
-  if (best?.hasStreaks && best.blur.confidence < doubtedStreaks) {
+  if (best?.kind === 'lights' && best.blur.confidence < doubted.streaks) {
     const other = await explain(job.part(0.9, 1), asOrdinary(subject), mayTurn);
     if (other && other.blur.confidence > best.blur.confidence) best = other;
   }

@@ -1,11 +1,15 @@
 import type { Job } from '../core/job.js';
-import type { Kernel } from '../psf/types.js';
+import { asField } from '../psf/field.js';
+import { spreadOf } from '../psf/kernel.js';
+import type { Kernel, KernelField } from '../psf/types.js';
 import type { Subject, View } from './subject.js';
 import type { BlurModel } from './types.js';
 
 export interface Candidate {
   blur: BlurModel;
   kernel: Kernel;
+  /** If the blur changes across the frame. `kernel` is then a typical one of its nodes. */
+  field?: KernelField;
   /** The view that it was found in, if its estimator chose a tone. */
   view?: View;
   /** How much better than no blur it explains the picture, if its estimator weighed that. */
@@ -34,5 +38,10 @@ export interface Estimator {
   propose(job: Job, subject: Subject, losers: Candidate[]): Promise<Candidate[]>;
 }
 
-/** A rival with less than this share of a kernel's spread may have taken streaks, or smeared letters, for the scene. */
-export const lesserShare = 0.6;
+/** A kernel with much less spread than another may have taken streaks, or smeared letters, for the scene. */
+export const isLesser = (one: Kernel, other: Kernel): boolean => spreadOf(one) < 0.6 * spreadOf(other);
+
+/** A candidate whose tone has been chosen. */
+export type Explanation = Candidate & { view: View };
+
+export const fieldIn = ({ field, kernel }: Explanation): KernelField => field ?? asField(kernel);

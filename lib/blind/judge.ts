@@ -2,8 +2,7 @@
 // as well.
 import { sum } from '../core/helpers.js';
 import type { Job } from '../core/job.js';
-import { spreadOf } from '../psf/kernel.js';
-import { type Candidate, type Estimator, lesserShare } from './estimator.js';
+import { type Candidate, type Estimator, isLesser } from './estimator.js';
 import { weighLike } from './shake/evidence.js';
 import type { Subject } from './subject.js';
 
@@ -33,9 +32,8 @@ export async function judge(job: Job, subject: Subject, estimators: Estimator[])
     const part = job.part(done / total, (done + effort) / total);
     done += effort;
     const isCrisp = losers[0] && (losers[0].isGathered || subject.kind === 'page');
-    const leastSpread = isCrisp ? lesserShare * spreadOf(losers[0].kernel) : 0;
     const proposed = (await propose(part.part(0, 0.8), subject, losers)).filter(
-      ({ kernel }) => spreadOf(kernel) >= leastSpread,
+      ({ kernel }) => !(isCrisp && isLesser(kernel, losers[0].kernel)),
     );
     if (proposed[0]?.conclusive) return proposed[0];
     const winner = losers[0] && proposed[0] && (await challenge(part.part(0.8, 1), subject, losers[0], proposed));

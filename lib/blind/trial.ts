@@ -3,6 +3,7 @@
 import type { Job } from '../core/job.js';
 import type { Trial } from '../core/operations.js';
 import { cropImage } from '../core/region.js';
+import { turned } from '../psf/field.js';
 import type { KernelField } from '../psf/types.js';
 import { poseTask } from '../restore/task.js';
 import { findWindow } from '../survey/luminance.js';
@@ -12,7 +13,7 @@ import type { Subject } from './subject.js';
 const trialSide = 352;
 
 /** What is far sharper than the rest is left out, but for streaks of light. */
-export async function tryOut(job: Job, subject: Subject, field: KernelField, linearLight: boolean): Promise<Trial> {
+async function runTrial(job: Job, subject: Subject, field: KernelField, linearLight: boolean): Promise<Trial> {
   const { survey, area, kind, plain, views } = subject;
   const { grey, visible } = kind === 'lights' ? plain : views[0];
   const window = await findWindow(job, { grey, valid: visible }, trialSide);
@@ -25,6 +26,26 @@ export async function tryOut(job: Job, subject: Subject, field: KernelField, lin
   });
 }
 
+/** The tone, the rivals and the confidence all ask for the same trials. They are kept with the taps, which one job owns. */
+const trials = new WeakMap<KernelField['data'], Record<string, Promise<Trial>>>();
+
+export function tryOut(
+  job: Job,
+  subject: Subject,
+  field: KernelField,
+  linearLight: boolean,
+  isTurned = false,
+): Promise<Trial> {
+  const known = trials.get(field.data) ?? {};
+  trials.set(field.data, known);
+  const key = [subject.kind === 'lights', linearLight, isTurned].join();
+  known[key] ??= runTrial(job, subject, isTurned ? turned(field) : field, linearLight);
+  return known[key];
+}
+
+/** A wrong blur leaves the picture unexplained, or needs a rough scene to explain it. */
+export const strainOf = ({ misfit, variation }: Trial): number => misfit * variation;
+
 /**
  * How many times worse the kernel does when it is turned half round. That has the same power spectrum, so it is near 1
  * for a wrong kernel and for a symmetric one. Only the right way round gathers a bent streak into a point.
@@ -34,11 +55,10 @@ export async function handednessOf(
   subject: Subject,
   field: KernelField,
   linearLight: boolean,
-  own?: Trial,
 ): Promise<number> {
-  const { misfit, variation } = own ?? (await tryOut(job, subject, field, linearLight));
-  const size = field.width * field.height;
-  const data = field.data.map((_, i) => field.data[i + size - 1 - 2 * (i % size)]);
-  const turned = await tryOut(job, subject, { ...field, data }, linearLight);
-  return (turned.misfit * turned.variation) / (misfit * variation);
+  const own = await tryOut(job, subject, field, linearLight);
+  return strainOf(await tryOut(job, subject, field, linearLight, true)) / strainOf(own);
 }
+
+/** See `handednessOf`. */
+export const handed = { fairly: 1.25, plainly: 2 };

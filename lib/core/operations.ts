@@ -19,7 +19,7 @@ export interface Lens { frame: Rect; perspective: number }
 export interface Pose { x: number; y: number; roll: number; weight: number }
 export interface Path { poses: Pose[]; lens: Lens; spacing: number; rollSpacing: number }
 export interface Luminance { grey: Read<Plane<Float32Array>>; valid: Read<Plane<Float32Array>>; visible: Read<Plane<Float32Array>>; noise: number }
-export interface KernelPrior { sparsity: number; modelSparsity: number; floor: number; neighbours: number; smoothness: number; leastSmoothness: number }
+export interface KernelPrior { sparsity: number; modelSparsity: number; floor: number; neighbours: number; smoothness: number; leastSmoothness: number; poseSparsity: number }
 export interface Ramp { first: number; last: number }
 export interface Falloff { tilt: number; softness: number }
 export interface SceneSettings { annealing: Ramp; edgeShare: Ramp; textureDiscount: Ramp; falloff: Falloff }
@@ -27,7 +27,7 @@ export interface PointSettings { steps: number; sparsity: Ramp; exponent: Ramp }
 export interface RefineSettings { settlingRounds: number; rounds: number; descentSteps: number; prior: KernelPrior; scene?: SceneSettings; points?: PointSettings }
 export interface WindowFit { gains: Float32Array; cost: number }
 export interface RefinedKernel { kernel: Plane<Float64Array>; fits: WindowFit[] }
-export interface RefinedPath { path: Path; fits: WindowFit[] }
+export interface Trajectory { poses: Pose[]; lens: Lens; softness: number }
 export type Domain = 'real' | 'complex';
 export type Direction = 'forward' | 'inverse';
 export interface Sampler { spacing: number; reach: number; runningIntegral: Float64Array; equalizer: Float64Array }
@@ -71,7 +71,10 @@ export interface Operations {
   tracePath(args: { path: Path; columns: number; rows: number }): Plane<Float64Array>[];
   liftFromGround(args: { grey: Read<Plane<Float32Array>>; reach: number; dark: boolean; lifted: Written<Plane<Float32Array>> }): void;
   refineKernel(args: { picture: Luminance; windows: Rect[]; settings: RefineSettings; start: Read<Plane<Float64Array>>; fits: WindowFit[] }): RefinedKernel;
-  refinePath(args: { picture: Luminance; windows: Rect[]; settings: RefineSettings; start: Path; factor: number; fits: WindowFit[] }): RefinedPath;
+  refinePath(args: { picture: Luminance; windows: Rect[]; settings: RefineSettings; start: Path; factor: number }): Path;
+  refineTrajectory(args: { picture: Luminance; windows: Rect[]; settings: RefineSettings; start: Trajectory; factor: number }): Trajectory;
+  threadPath(args: { path: Path }): Trajectory;
+  traceTrajectory(args: { trajectory: Trajectory; columns: number; rows: number; zoom: number }): Plane<Float64Array>[];
   transform(args: { domain: Domain; direction: Direction; rows: number; columns: number; input: Read<Samples>; output: Written<Samples> }): void;
   downsample(args: { from: Read<Pixels>; sampler: Sampler; fullAlpha: number; white: number; to: Written<Pixels> }): void;
   filterSeparable(args: { image: Read<Pixels>; taps: Float64Array; boundary: Boundary; white: number; result: Written<Pixels> }): void;
@@ -95,7 +98,7 @@ export interface Operations {
   transferPower(args: { kernel: Read<Plane<Float64Array>>; size: number }): Plane<Float64Array>;
   tryByLucy(args: { problem: Problem; region: Rect; trusted: Read<Plane<Float32Array>> }): Trial;
   convolve(args: { picture: Picture; field: KernelField; boundary: Boundary; result: Written<Pixels> }): void;
-  restoreByAdmm(args: { problem: Problem; schedule: PriorStep[]; lampNoise?: number; result: Written<Pixels> }): void;
+  restoreByAdmm(args: { problem: Problem; schedule: PriorStep[]; lampNoise?: number; haloShare?: number; result: Written<Pixels> }): void;
   readWithoutGlare(args: { problem: Problem; region: Rect; lampNoise: number }): Plane<Float32Array>;
   findMarks(args: { problem: Problem; least: number; faintest: number; kept: Written<Plane<Uint8Array>>; trusted: Written<Plane<Uint8Array>> }): boolean;
   restoreByLucy(args: { problem: Problem; settings: LucySettings; steps: number; result: Written<Pixels> }): void;

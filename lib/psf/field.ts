@@ -7,6 +7,18 @@ type Frame = Pick<Region, 'width' | 'height'>;
 
 export const asField = (kernel: Kernel): KernelField => ({ ...kernel, columns: 1, rows: 1 });
 
+/** A kernel, or each of a field's, turned half round. */
+export function turned<T extends Kernel>(blur: T): T {
+  const size = blur.width * blur.height;
+  return { ...blur, data: blur.data.map((_, i) => blur.data[i + size - 1 - 2 * (i % size)]) };
+}
+
+export const nodeOf = ({ data, width, height }: KernelField, node: number): Kernel => ({
+  data: data.slice(node * width * height, (node + 1) * width * height),
+  width,
+  height,
+});
+
 /** The field of these kernels, row-major. If their sizes differ they must be odd. */
 export function joinNodes(nodes: Kernel[], columns: number): KernelField {
   const [width, height] = [Math.max(...nodes.map((node) => node.width)), Math.max(...nodes.map((node) => node.height))];
@@ -18,13 +30,9 @@ export function joinNodes(nodes: Kernel[], columns: number): KernelField {
   return { data, width, height, columns, rows: kernels.length / columns };
 }
 
-export function toPsfField({ data, width, height, columns, rows }: KernelField): PsfField {
-  const nodeAt = (node: number): Kernel => ({
-    data: data.slice(node * width * height, (node + 1) * width * height),
-    width,
-    height,
-  });
-  return { psfs: Array.from({ length: columns * rows }, (_, node) => toPsf(nodeAt(node))), columns, rows };
+export function toPsfField(field: KernelField): PsfField {
+  const { columns, rows } = field;
+  return { psfs: Array.from({ length: columns * rows }, (_, node) => toPsf(nodeOf(field, node))), columns, rows };
 }
 
 /** The centres of the cells of a grid over a region, row-major. */

@@ -12,6 +12,9 @@ const patienceFor = ({ problem }: Task): number =>
 /** A field's steps are dear, and its border gains nothing from more of them than this share asks for. */
 const fieldBorderShare = 0.125;
 
+/** Of a light, what a kernel that was read from streaks throws around it. More also lifts true shadows. */
+const haloShare = 0.1;
+
 export async function restoreByPatches(job: Job, task: Task, result: Pixels): Promise<void> {
   const { problem } = task;
   const inside =
@@ -21,7 +24,13 @@ export async function restoreByPatches(job: Job, task: Task, result: Pixels): Pr
   const isUniform = problem.field.columns * problem.field.rows === 1;
   const borderShare = Math.min(1 - inside, isUniform ? 1 : fieldBorderShare);
   const schedule = autoSchedule({ ...task, noise }, borderShare, patienceFor(task));
-  await job.run('restoreByAdmm', { problem, schedule, lampNoise: noise, result });
+  await job.run('restoreByAdmm', {
+    problem,
+    schedule,
+    lampNoise: noise,
+    haloShare: task.settings.hasStreaks ? haloShare : undefined,
+    result,
+  });
 }
 
 export async function restoreByTv(job: Job, task: Task, result: Pixels): Promise<void> {

@@ -10,6 +10,7 @@
 #include "blind/shake/path.h"
 #include "blind/shake/points.h"
 #include "blind/shake/shake.h"
+#include "blind/shake/trajectory.h"
 #include "fft/fourier2d.h"
 #include "filters/filters.h"
 #include "image/image.h"
@@ -38,7 +39,7 @@ template <> struct Declared<Lens> { template <class R, class V> static void fiel
 template <> struct Declared<Pose> { template <class R, class V> static void fields(R& record, const V& visit) { visit("x", record.x); visit("y", record.y); visit("roll", record.roll); visit("weight", record.weight); } };
 template <> struct Declared<Path> { template <class R, class V> static void fields(R& record, const V& visit) { visit("poses", record.poses); visit("lens", record.lens); visit("spacing", record.spacing); visit("rollSpacing", record.rollSpacing); } };
 template <> struct Declared<Luminance> { template <class R, class V> static void fields(R& record, const V& visit) { visit("grey", record.grey); visit("valid", record.valid); visit("visible", record.visible); visit("noise", record.noise); } };
-template <> struct Declared<KernelPrior> { template <class R, class V> static void fields(R& record, const V& visit) { visit("sparsity", record.sparsity); visit("modelSparsity", record.modelSparsity); visit("floor", record.floor); visit("neighbours", record.neighbours); visit("smoothness", record.smoothness); visit("leastSmoothness", record.leastSmoothness); } };
+template <> struct Declared<KernelPrior> { template <class R, class V> static void fields(R& record, const V& visit) { visit("sparsity", record.sparsity); visit("modelSparsity", record.modelSparsity); visit("floor", record.floor); visit("neighbours", record.neighbours); visit("smoothness", record.smoothness); visit("leastSmoothness", record.leastSmoothness); visit("poseSparsity", record.poseSparsity); } };
 template <> struct Declared<Ramp> { template <class R, class V> static void fields(R& record, const V& visit) { visit("first", record.first); visit("last", record.last); } };
 template <> struct Declared<Falloff> { template <class R, class V> static void fields(R& record, const V& visit) { visit("tilt", record.tilt); visit("softness", record.softness); } };
 template <> struct Declared<SceneSettings> { template <class R, class V> static void fields(R& record, const V& visit) { visit("annealing", record.annealing); visit("edgeShare", record.edgeShare); visit("textureDiscount", record.textureDiscount); visit("falloff", record.falloff); } };
@@ -46,7 +47,7 @@ template <> struct Declared<PointSettings> { template <class R, class V> static 
 template <> struct Declared<RefineSettings> { template <class R, class V> static void fields(R& record, const V& visit) { visit("settlingRounds", record.settlingRounds); visit("rounds", record.rounds); visit("descentSteps", record.descentSteps); visit("prior", record.prior); visit("scene", record.scene); visit("points", record.points); } };
 template <> struct Declared<WindowFit> { template <class R, class V> static void fields(R& record, const V& visit) { visit("gains", record.gains); visit("cost", record.cost); } };
 template <> struct Declared<RefinedKernel> { template <class R, class V> static void fields(R& record, const V& visit) { visit("kernel", record.kernel); visit("fits", record.fits); } };
-template <> struct Declared<RefinedPath> { template <class R, class V> static void fields(R& record, const V& visit) { visit("path", record.path); visit("fits", record.fits); } };
+template <> struct Declared<Trajectory> { template <class R, class V> static void fields(R& record, const V& visit) { visit("poses", record.poses); visit("lens", record.lens); visit("softness", record.softness); } };
 template <> struct Declared<Domain> { static constexpr const char* names[] = {"real", "complex"}; };
 template <> struct Declared<Direction> { static constexpr const char* names[] = {"forward", "inverse"}; };
 template <> struct Declared<Sampler> { template <class R, class V> static void fields(R& record, const V& visit) { visit("spacing", record.spacing); visit("reach", record.reach); visit("runningIntegral", record.runningIntegral); visit("equalizer", record.equalizer); } };
@@ -91,7 +92,10 @@ Work<Value> operationNamed(const std::string& name, const Value& record) {
   if (name == "tracePath") return unpack(record, deblur::tracePath, {"path", "columns", "rows"});
   if (name == "liftFromGround") return unpack(record, deblur::liftFromGround, {"grey", "reach", "dark", "lifted", "context"});
   if (name == "refineKernel") return unpack(record, deblur::refineKernel, {"picture", "windows", "settings", "start", "fits", "context"});
-  if (name == "refinePath") return unpack(record, deblur::refinePath, {"picture", "windows", "settings", "start", "factor", "fits", "context"});
+  if (name == "refinePath") return unpack(record, deblur::refinePath, {"picture", "windows", "settings", "start", "factor", "context"});
+  if (name == "refineTrajectory") return unpack(record, deblur::refineTrajectory, {"picture", "windows", "settings", "start", "factor", "context"});
+  if (name == "threadPath") return unpack(record, deblur::threadPath, {"path", "context"});
+  if (name == "traceTrajectory") return unpack(record, deblur::traceTrajectory, {"trajectory", "columns", "rows", "zoom"});
   if (name == "transform") return unpack(record, deblur::transform, {"domain", "direction", "rows", "columns", "input", "output", "context"});
   if (name == "downsample") return unpack(record, deblur::downsample, {"from", "sampler", "fullAlpha", "white", "to", "context"});
   if (name == "filterSeparable") return unpack(record, deblur::filterSeparable, {"image", "taps", "boundary", "white", "result", "context"});
@@ -115,7 +119,7 @@ Work<Value> operationNamed(const std::string& name, const Value& record) {
   if (name == "transferPower") return unpack(record, deblur::transferPower, {"kernel", "size", "context"});
   if (name == "tryByLucy") return unpack(record, deblur::tryByLucy, {"problem", "region", "trusted", "context"});
   if (name == "convolve") return unpack(record, deblur::convolve, {"picture", "field", "boundary", "result", "context"});
-  if (name == "restoreByAdmm") return unpack(record, deblur::restoreByAdmm, {"problem", "schedule", "lampNoise", "result", "context"});
+  if (name == "restoreByAdmm") return unpack(record, deblur::restoreByAdmm, {"problem", "schedule", "lampNoise", "haloShare", "result", "context"});
   if (name == "readWithoutGlare") return unpack(record, deblur::readWithoutGlare, {"problem", "region", "lampNoise", "context"});
   if (name == "findMarks") return unpack(record, deblur::findMarks, {"problem", "least", "faintest", "kept", "trusted", "context"});
   if (name == "restoreByLucy") return unpack(record, deblur::restoreByLucy, {"problem", "settings", "steps", "result", "context"});

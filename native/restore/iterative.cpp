@@ -2,18 +2,26 @@
 
 #include "image/arithmetic.h"
 #include "restore/restore.h"
+#include "solvers/ground.h"
 #include "solvers/lamps.h"
 
 namespace deblur {
 
 void restoreByAdmm(const Problem& problem, const std::vector<PriorStep>& schedule, std::optional<float> lampNoise,
-                   const OutputImage& result, const Context& context) {
-  const auto makeSolver = [&](const Observation& observation, Blur<float>& blur,
-                              const Context& own) -> std::unique_ptr<Solver> {
+                   std::optional<float> haloShare, const OutputImage& result, const Context& context) {
+  const auto makeAdmm = [&](const Observation& observation, Blur<float>& blur,
+                            const Context& own) -> std::unique_ptr<Solver> {
     auto prior = std::make_unique<PatchPrior>(observation, problem.field, schedule, own);
     auto split = lampNoise ? splitLamps(observation, blur, *lampNoise, own) : std::nullopt;
     if (split) return std::make_unique<LampsApart>(std::move(*split), blur, std::move(prior), own);
     return std::make_unique<Admm>(observation, blur, std::move(prior), own);
+  };
+  const auto makeSolver = [&](const Observation& observation, Blur<float>& blur,
+                              const Context& own) -> std::unique_ptr<Solver> {
+    auto solver = makeAdmm(observation, blur, own);
+    if (!haloShare) return solver;
+    const int size = std::max(problem.field.width, problem.field.height);
+    return std::make_unique<AboveGround>(std::move(solver), observation, size, *haloShare);
   };
   solveTiles(problem, makeSolver, static_cast<int>(schedule.size()) - 1, result, context);
 }

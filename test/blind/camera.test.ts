@@ -73,6 +73,14 @@ describe('a turning camera', () => {
     expect((await estimateBlur(shot.blurred, { region, linearLight: true })).field).toBeUndefined();
   });
 
+  test('streaks that change across the frame give a field', async () => {
+    const shot = await shoot(scene(420, 360), { travel: 20, roll: 12, focalLength: 1, lamps: 16, seed: 3 });
+    const { image, blur } = await deblur(shot.blurred);
+    for (const node of [0, blur.field.psfs.length - 1])
+      expect(likeness(blur.field.psfs[node], shot.field.psfs[node])).toBeGreaterThan(0.8);
+    expect(gainOf(image, shot)).toBeGreaterThan(3);
+  });
+
   test('a long lens keeps one PSF', async () => {
     const { blurred } = await shoot(scene(400, 350), { travel: 14, seed: 5 });
     expect(await estimateBlur(blurred, one)).not.toHaveProperty('field');

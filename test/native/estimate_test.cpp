@@ -95,22 +95,55 @@ TEST(gatheringFindsTheStreakOfPoints) {
 }
 
 TEST(rollMovesAPlaceAtRightAnglesToItsRadius) {
-  const Path path{{{0, 0, -0.02F, 0.5F}, {0, 0, 0.02F, 0.5F}}, {{0, 0, 300, 100}, 0}};
-  const std::vector<Kernel> kernels = tracePath(path, 3, 1);
-  const auto tap = [&](size_t node, int y) {
-    return kernels[node].at(kernels[node].width / 2, kernels[node].height / 2 + y);
-  };
-  CHECK_BELOW(std::abs(tap(1, 0) - 1), 1e-6);
-  CHECK_BELOW(std::abs(tap(0, -2) - 0.5) + std::abs(tap(2, 2) - 0.5), 0.01);
+  const Trajectory trajectory{{{0, 0, -0.06F, 0.5F}, {0, 0, 0.06F, 0.5F}}, {{0, 0, 300, 100}, 0}};
+  const std::vector<Kernel> kernels = traceTrajectory(trajectory, 3, 1, 1);
+  // A line of 12 px has a variance of 12, and the spline adds a quarter.
+  CHECK_BELOW(std::abs(measureKernel(kernels[0]).spread - std::sqrt(12.25)), 0.02);
+  CHECK_BELOW(std::abs(measureKernel(kernels[1]).spread - 0.5), 1e-3);
+  CHECK_BELOW(0.05, kernels[2].at(kernels[2].width / 2, kernels[2].height / 2 + 4));
+}
+
+TEST(aStrokesGradientIsThatOfItsDifferences) {
+  const Lens lens{{0, 0, 300, 200}, 1.2};
+  const Place place(lens, 40, 170);
+  const std::vector<Knot> knots = {{-3.2F, 1.1F, 0.4F}, {-0.9F, -2.3F, 1.2F}, {2.6F, -1.4F, -0.7F}};
+  const Plane<float> slope = randomPlane<float>(21, 19, 3);
+  const std::vector<Knot> found = Stroke(knots, lens, place, 21, 19).differentiate(slope, 0.3);
+  for (size_t part = 0; part < 9; ++part) {
+    const auto cost = [&](float move) {
+      std::vector<Knot> moved = knots;
+      moved[part / 3][part % 3] += move;
+      return dot<float>(Stroke(moved, lens, place, 21, 19).draw(0.3), slope, Context());
+    };
+    CHECK_BELOW(std::abs((cost(0.01F) - cost(-0.01F)) / 0.02 - found[part / 3][part % 3]), 2e-4);
+  }
+}
+
+TEST(aThreadRunsAlongALoopAndLeavesItsHazeOut) {
+  Path path{{}, {{0, 0, 300, 200}, 0}};
+  constexpr int count = 200;
+  // Five radians of a circle of radius 10, in a shuffled order, and a tenth of the light far from it.
+  for (int i = 0; i < count; ++i) {
+    const float angle = 5.0F * static_cast<float>(i * 77 % count) / count;
+    path.poses.push_back({10 * std::cos(angle), 10 * std::sin(angle), 0, 0.9F / count});
+    path.poses.push_back({static_cast<float>(20 + 3 * (i % 15)), static_cast<float>(i - i % 15) / 5, 0, 0.1F / count});
+  }
+  const std::vector<Knot> knots = knotsOf(threadPath(path, Context()).poses, path.lens);
+  float length = 0;
+  for (size_t i = 1; i < knots.size(); ++i) length += distance(knots[i - 1], knots[i]);
+  CHECK_BELOW(std::abs(length - 50), 2.5);
 }
 
 TEST(aPathKeepsAKernelThatIsTheSameEverywhere) {
   const Plane<float> all = ones(101, 87);
+  const Plane<float> grey = blurredByHook(101, 87);
   const std::vector<Rect> windows = {{0, 0, 56, 50}, {45, 0, 56, 50}, {0, 37, 56, 50}, {45, 37, 56, 50}};
-  const Path start = pathOfKernel(hook(), {all.bounds(), 0});
-  const RefinedPath found =
-      refinePath({blurredByHook(101, 87), all, all}, windows, onEdges(6), start, 1, {}, Context(2));
-  for (const Kernel& kernel : tracePath(found.path, 2, 2)) CHECK_BELOW(0.9, compareKernels(kernel, hook(), Context()));
+  const Path path =
+      refinePath({grey, all, all}, windows, onEdges(6), pathOfKernel(hook(), {all.bounds(), 0}), 1, Context(2));
+  const Trajectory found =
+      refineTrajectory({grey, all, all}, windows, onEdges(6), threadPath(path, Context()), 1, Context(2));
+  for (const Kernel& kernel : traceTrajectory(found, 2, 2, 1))
+    CHECK_BELOW(0.9, compareKernels(kernel, hook(), Context()));
 }
 
 TEST(morphologyAgreesWithTheDirectSearch) {

@@ -1,25 +1,25 @@
 // Camera shake: a kernel of any shape, by the marginal likelihood of native/blind/shake/scene.h.
+import { once } from '../../core/helpers.js';
 import type { Job } from '../../core/job.js';
-import { asField } from '../../psf/field.js';
-import { padded, spreadOf } from '../../psf/kernel.js';
+import { asField, turned } from '../../psf/field.js';
+import { padded } from '../../psf/kernel.js';
 import type { Kernel } from '../../psf/types.js';
-import { type Candidate, type Estimator, lesserShare } from '../estimator.js';
+import { type Candidate, type Estimator, isLesser } from '../estimator.js';
 import { asOrdinary, type Subject, type View } from '../subject.js';
+import { handed } from '../trial.js';
 import { weighKernels, weighLike } from './evidence.js';
 import { type Gathered, gatherKernel } from './gather.js';
-import { crispMeasuring, crispPolish, polish, type Recipe } from './recipes.js';
+import { crispMeasuring, crispPolish, finePolish, polish, type Recipe } from './recipes.js';
 import { polishKernel, type Rough, searchKernel } from './search.js';
-import { chooseTone, compareTones, leaningOf, secondOpinion } from './tone.js';
+import { chooseTone, chooseToneWithCare } from './tone.js';
 
 /** A kernel is plainly lopsided when it has this evidence, and turned half round keeps less than this share of it. */
 const lopsided = { evidence: 0.15, share: 0.85 };
-/** A kernel from lights that is this handed is believed over a much smaller one, and over any. See `handednessOf`. */
-const handed = { fairly: 1.25, plainly: 2 };
 /**
  * To a scene of crisp edges, streaks and smeared letters are sharp lines, and the least blur has much evidence. So a
- * kernel with under `lesserShare` of the other's spread must have so many times its evidence.
+ * kernel that `isLesser` must have so many times its evidence.
  */
-const odds = { lights: 2.5, page: 1.1, ordinary: 1 };
+const odds = { lights: 2.5, page: 1.1 };
 /** Edges keep the kernel's centre on a pixel, so they win a tie. */
 const tieBreak = 1.015;
 
@@ -29,14 +29,10 @@ type Found = Omit<Candidate, 'blur'> & { view: View };
 async function finishOnEdges(job: Job, whole: Subject, rough: Rough): Promise<Found> {
   const subject = asOrdinary(whole);
   const { views, maxSize } = subject;
-  let best = { view: views[0], ...rough };
-  const leaning = views.length > 1 ? await leaningOf(job, subject, asField(rough.kernel)) : -Infinity;
-  if (leaning + secondOpinion > 0) {
-    const second = { view: views[1], ...(await searchKernel(job.part(0, 0.7), views[1], maxSize)) };
-    if (leaning > secondOpinion || leaning + (await compareTones(job.quiet, subject, rough.kernel, second.kernel)) > 0)
-      best = second;
-  }
-  const { view, agreement } = best;
+  const inLight = once(() => searchKernel(job.part(0, 0.7), views[1], maxSize));
+  const view = await chooseToneWithCare(job.quiet, subject, rough.kernel, async () => (await inLight()).kernel);
+  const best = view === views[0] ? rough : await inLight();
+  const { agreement } = best;
   return { view, agreement, kernel: await polishKernel(job.part(0.7, 1), view, polishFor(whole), best, maxSize) };
 }
 
@@ -46,12 +42,12 @@ async function beatsEdges(
   { kernel, handedness }: Gathered,
   ofEdges: Kernel,
 ): Promise<boolean> {
-  const isLesser = (one: Kernel, other: Kernel): boolean => spreadOf(one) < lesserShare * spreadOf(other);
   if (kind === 'lights' && handedness > (isLesser(ofEdges, kernel) ? handed.fairly : handed.plainly)) return true;
   const [own, theirs] = await weighKernels(job, views[0], [kernel, ofEdges], 1, crispMeasuring);
+  const against = kind === 'page' ? odds.page : odds.lights;
   return (
-    own * (isLesser(ofEdges, kernel) ? odds[kind] : 1) >
-    Math.max(tieBreak * theirs, 0) * (isLesser(kernel, ofEdges) ? odds[kind] : 1)
+    own * (isLesser(ofEdges, kernel) ? against : 1) >
+    Math.max(tieBreak * theirs, 0) * (isLesser(kernel, ofEdges) ? against : 1)
   );
 }
 
@@ -80,10 +76,20 @@ export const shake: Estimator = {
   models: ['shake'],
   effort: 7,
   async propose(job, subject) {
-    const found: Found & Candidate = { blur: { model: 'shake' }, ...(await findKernel(job.part(0, 0.9), subject)) };
+    const found: Found & Candidate = { blur: { model: 'shake' }, ...(await findKernel(job.part(0, 0.8), subject)) };
     if (found.conclusive) return [found];
-    const turned = { ...found.kernel, data: found.kernel.data.toReversed() };
-    const [evidence, turnedEvidence] = await weighLike(job.part(0.9, 1), subject, found, [found.kernel, turned]);
+    if (subject.kind === 'page')
+      found.kernel = await polishKernel(
+        job.part(0.8, 0.9),
+        found.view,
+        finePolish,
+        { kernel: padded(found.kernel, 2) },
+        subject.maxSize,
+      );
+    const [evidence, turnedEvidence] = await weighLike(job.part(0.9, 1), subject, found, [
+      found.kernel,
+      turned(found.kernel),
+    ]);
     // The other models look the same when turned half round, so a kernel that must be one way round is none of them.
     return [
       { ...found, evidence, conclusive: evidence > lopsided.evidence && turnedEvidence < lopsided.share * evidence },

@@ -26,7 +26,6 @@ const gatheringOf = ({ kind }: Subject) => gatherings[kind === 'page' ? 'ink' : 
 const scouting = { size: 121, finest: 3 };
 /** A frame has this many times the size of the streak that is expected. */
 const room = 1.15;
-const localSide = 128;
 /** After a kernel that is this handed, no other is sought. */
 const enough = 2.5;
 
@@ -35,11 +34,9 @@ interface Attempt {
   size: number;
   /** The level of the result. */
   finest?: number;
-  /** Whether the window is as small as can be. Streaks that change across a larger one have nothing in common. */
-  isLocal?: boolean;
 }
 
-async function gather(job: Job, subject: Subject, { size, finest = 0, isLocal = false }: Attempt): Promise<Kernel> {
+async function gather(job: Job, subject: Subject, { size, finest = 0 }: Attempt): Promise<Kernel> {
   const { recipe, dark, coarsestSize } = gatheringOf(subject);
   const coarsest = Math.max(finest, Math.ceil(2 * Math.log2(size / coarsestSize)));
   let kernel: Kernel = gaussian({ sigma: 0.65 });
@@ -47,11 +44,7 @@ async function gather(job: Job, subject: Subject, { size, finest = 0, isLocal = 
     const reach = Math.ceil(size / 2 / Math.SQRT2 ** level);
     const start = framed(level < coarsest ? resized(kernel, Math.SQRT2) : kernel, reach);
     const lifted = await lift(job, await (dark ? subject.views[0] : subject.plain).at(level), reach, dark);
-    const window = await findWindow(
-      job,
-      { ...lifted, valid: lifted.visible },
-      windowSideFor(isLocal ? { ...recipe, windowSide: localSide } : recipe, start),
-    );
+    const window = await findWindow(job, { ...lifted, valid: lifted.visible }, windowSideFor(recipe, start));
     const found = await refine(job.step(coarsest - level, coarsest - finest + 1), lifted, [window], recipe, start);
     kernel = trimmed(found.kernel, 2, reach);
   }
@@ -75,7 +68,7 @@ export interface Gathered {
 }
 
 /** The polish is given up if the kernel was this many times more handed without it. */
-const spoiling = 1.15;
+export const spoiling = 1.15;
 
 /** The kernel in the first of the subject's tones. `known` is the one that edges gave. */
 export async function gatherKernel(job: Job, subject: Subject, known: Kernel): Promise<Gathered> {
@@ -87,7 +80,6 @@ export async function gatherKernel(job: Job, subject: Subject, known: Kernel): P
   const expected = usual < maxSize ? await expectedSize(job.part(0, 0.1), subject, known) : 0;
   const attempts: Attempt[] = [{ size: usual }];
   if (expected > room * usual) attempts.push({ size: Math.min(room * expected, maxSize) });
-  if (subject.kind === 'lights') attempts.push({ size: usual, isLocal: true });
   const tried = async (kernel: Kernel, takesPolish: boolean): Promise<Gathered> => ({
     kernel,
     takesPolish,

@@ -9,7 +9,7 @@ export interface Recipe extends RefineSettings {
   noiseMargin: number;
 }
 
-type SceneRecipe = Recipe & { scene: SceneSettings };
+export type SceneRecipe = Recipe & { scene: SceneSettings };
 
 const prior = {
   sparsity: 7,
@@ -18,6 +18,7 @@ const prior = {
   neighbours: 0.38,
   smoothness: 0.003,
   leastSmoothness: 0.8,
+  poseSparsity: 0.1,
 };
 
 /** At the reduced scales: starts from the strongest edges alone, to find the kernel's shape from a poor guess. */
@@ -77,6 +78,17 @@ export const crispPolish: SceneRecipe = {
   prior: { ...polish.prior, smoothness: 0.0005, leastSmoothness: 0.1 },
 };
 
+/** The last for a page. Ink is so regular that the kernel can be fitted down to the noise, and gains much from that. */
+export const finePolish: SceneRecipe = {
+  ...crispPolish,
+  noiseMargin: 1,
+  scene: {
+    ...crispPolish.scene,
+    annealing: { first: 0.01, last: 0.002 },
+    textureDiscount: { first: 1.35, last: 1.35 },
+  },
+};
+
 /** For a path. A window's blur is only nearly one kernel, so the data is trusted less. */
 export const pathSearch: SceneRecipe = {
   ...plainSearch,
@@ -97,10 +109,25 @@ export const pathScout: SceneRecipe = {
   scene: { ...pathSearch.scene, annealing: { first: 0.12, last: 0.03 }, edgeShare: { first: 0.25, last: 0.5 } },
 };
 
+/** For a scene of few and strong edges, around which the other grows a halo. */
+export const sparsePathScout: SceneRecipe = {
+  ...pathScout,
+  rounds: 30,
+  scene: { ...pathScout.scene, edgeShare: { first: 0.05, last: 0.2 }, falloff: { tilt: 0.1, softness: 0.02 } },
+};
+
 export const pathPolish: SceneRecipe = {
   ...pathSearch,
   prior: polish.prior,
   scene: { ...pathSearch.scene, annealing: { first: 0.04, last: 0.015 }, falloff: { tilt: 0.1, softness: 0.2 } },
+};
+
+/** A trajectory cannot follow the noise, so the data is trusted nearly down to it. */
+export const trajectoryPolish: SceneRecipe = {
+  ...pathSearch,
+  noiseMargin: 1,
+  prior: { ...prior, smoothness: 0.02 },
+  scene: { ...pathScout.scene, annealing: { first: 0.06, last: 0.012 }, falloff: { tilt: 0.04, softness: 0.02 } },
 };
 
 /** Gathers the light of lamps. */
@@ -111,14 +138,28 @@ export const gatherLights: Recipe = {
   descentSteps: 50,
   noiseMargin: 1,
   points: { steps: 12, sparsity: { first: 0.1, last: 0.01 }, exponent: { first: 1.2, last: 1.05 } },
-  prior: { sparsity: 0, modelSparsity: 0.001, floor: 0, neighbours: 0.38, smoothness: 0, leastSmoothness: 0 },
+  prior: {
+    sparsity: 0,
+    modelSparsity: 0.001,
+    floor: 0,
+    neighbours: 0.38,
+    smoothness: 0,
+    leastSmoothness: 0,
+    poseSparsity: 0,
+  },
 };
 
-/** The same on the many windows of a path, and the polish that follows it. */
-export const gatherPath: Recipe = { ...gatherLights, descentSteps: 25 };
-export const crispPathPolish: SceneRecipe = {
+/** The same on the many windows of a path. A prior on its poses would shrink it to a point. */
+export const gatherPath: Recipe = {
+  ...gatherLights,
+  descentSteps: 15,
+  points: { steps: 8, sparsity: { first: 0.2, last: 0.05 }, exponent: { first: 1.2, last: 1.05 } },
+  prior: { ...gatherLights.prior, modelSparsity: 0 },
+};
+export const crispTrajectoryPolish: SceneRecipe = {
   ...crispPolish,
-  rounds: 16,
+  rounds: 14,
+  descentSteps: 15,
   noiseMargin: 2,
   scene: { ...crispPolish.scene, annealing: { first: 0.1, last: 0.02 } },
 };

@@ -9,8 +9,8 @@ import type { Subject, View } from '../subject.js';
 import { tryOut } from '../trial.js';
 import { weighKernels } from './evidence.js';
 
-/** The strain under which a picture is in linear light. Even then there is some, most of all for dark ink on white. */
-const mostStrain = { ordinary: 0.08, lights: 0.12, page: 0.16 };
+/** A picture is in linear light if it is less than this much rougher there. It always is a little, most of all for dark ink on white. */
+const usualExcess = { ordinary: 0.08, lights: 0.12, page: 0.16 };
 /** What the logarithm of the misfit, and the share of the evidence, count for beside the logarithm of the variation. */
 const minorWeight = 0.15;
 const mostEvidenceShare = 0.4;
@@ -18,18 +18,18 @@ const mostEvidenceShare = 0.4;
 const toneSpread = 6;
 
 /** How far the evidence of a second search can move a leaning. */
-export const secondOpinion = minorWeight * mostEvidenceShare;
+const secondOpinion = minorWeight * mostEvidenceShare;
 
 /** Above 0 if the blur restores the picture better in linear light than as it is stored. */
-export async function leaningOf(job: Job, subject: Subject, field: KernelField): Promise<number> {
+async function leaningOf(job: Job, subject: Subject, field: KernelField): Promise<number> {
   const stored = await tryOut(job, subject, field, false);
   const linear = await tryOut(job, subject, field, true);
-  const strain = Math.log(linear.variation / stored.variation) + minorWeight * Math.log(linear.misfit / stored.misfit);
-  return mostStrain[subject.kind] - strain;
+  const excess = Math.log(linear.variation / stored.variation) + minorWeight * Math.log(linear.misfit / stored.misfit);
+  return usualExcess[subject.kind] - excess;
 }
 
 /** What to add to a leaning, once a kernel has been found in each tone. */
-export async function compareTones(job: Job, { views }: Subject, asStored: Kernel, inLight: Kernel): Promise<number> {
+async function compareTones(job: Job, { views }: Subject, asStored: Kernel, inLight: Kernel): Promise<number> {
   const factor = Math.max(spreadOf(asStored), spreadOf(inLight)) / toneSpread;
   const [stored] = await weighKernels(job, views[0], [asStored], factor);
   const [linear] = await weighKernels(job, views[1], [inLight], factor);
@@ -42,13 +42,22 @@ export async function chooseTone(job: Job, subject: Subject, field: KernelField)
   return subject.views[subject.views.length > 1 && (await leaningOf(job, subject, field)) > 0 ? 1 : 0];
 }
 
+/** The same, but a close call goes to the evidence of this kernel as stored against that of another `inLight`. */
+export async function chooseToneWithCare(
+  job: Job,
+  subject: Subject,
+  kernel: Kernel,
+  inLight: () => Promise<Kernel>,
+  margin = 0,
+): Promise<View> {
+  if (subject.views.length === 1) return subject.views[0];
+  const leaning = (await leaningOf(job, subject, asField(kernel))) - margin;
+  const isClose = Math.abs(leaning) <= secondOpinion;
+  return subject.views[Number(leaning + (isClose ? await compareTones(job, subject, kernel, await inLight()) : 0) > 0)];
+}
+
 /** A line, a disk or a Gaussian shows the curve less, and gains so little that the wrong guess of linear light can harm. */
 const shapeMargin = 0.04;
 
-export async function chooseToneOfShape(job: Job, subject: Subject, kernel: Kernel): Promise<View> {
-  if (subject.views.length === 1) return subject.views[0];
-  const leaning = (await leaningOf(job, subject, asField(kernel))) - shapeMargin;
-  const isLinear =
-    Math.abs(leaning) > secondOpinion ? leaning > 0 : leaning + (await compareTones(job, subject, kernel, kernel)) > 0;
-  return subject.views[Number(isLinear)];
-}
+export const chooseToneOfShape = (job: Job, subject: Subject, kernel: Kernel): Promise<View> =>
+  chooseToneWithCare(job, subject, kernel, async () => kernel, shapeMargin);

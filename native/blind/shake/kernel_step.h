@@ -19,6 +19,8 @@ struct KernelPrior {
   // of one typical tap.
   float smoothness = 0;
   float leastSmoothness = 0;
+  // For a path: the weight of a concave penalty on the poses, which clears a haze that no window's kernel shows.
+  float poseSparsity = 0;
 };
 
 // Adds the prior to a window's cost. Windows share the prior by their weights, which sum to `totalWeight`.

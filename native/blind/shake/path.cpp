@@ -34,6 +34,35 @@ std::pair<int, int> reachOf(const std::vector<Pose>& poses, const std::vector<Pl
   return {static_cast<int>(std::ceil(x)), static_cast<int>(std::ceil(y))};
 }
 
+double weightedMedian(std::vector<std::pair<double, double>> values) {
+  std::sort(values.begin(), values.end());
+  double left = 0;
+  for (const auto& [value, weight] : values) left += weight / 2;
+  for (const auto& [value, weight] : values) {
+    left -= weight;
+    if (left <= 0) return value;
+  }
+  return 0;
+}
+
+std::vector<Place> placesOf(const Lens& lens, const std::vector<Rect>& windows, double factor) {
+  std::vector<Place> places;
+  places.reserve(windows.size());
+  for (const Rect& window : windows) places.emplace_back(lens, window, factor);
+  return places;
+}
+
+std::vector<Place> nodesOf(const Lens& lens, int columns, int rows) {
+  std::vector<Place> places;
+  for (int row = 0; row < rows; ++row) {
+    for (int column = 0; column < columns; ++column) {
+      places.emplace_back(lens, lens.frame.left + (column + 0.5) * lens.frame.width / columns,
+                          lens.frame.top + (row + 0.5) * lens.frame.height / rows);
+    }
+  }
+  return places;
+}
+
 Path pathOfKernel(KernelView kernel, Lens lens) {
   Path path{{}, lens};
   forEachPlace(kernel, [&](double tap, int column, int row) {
@@ -53,14 +82,7 @@ std::vector<Kernel> tracePath(const Path& path, int columns, int rows) {
   // Whole pixels, so that a pose on the lattice stays as sharp as it was.
   for (Pose& pose : poses)
     pose = {pose.x - std::round(mean.x), pose.y - std::round(mean.y), pose.roll - mean.roll, pose.weight};
-  const Rect frame = path.lens.frame;
-  std::vector<Place> places;
-  for (int row = 0; row < rows; ++row) {
-    for (int column = 0; column < columns; ++column) {
-      places.emplace_back(path.lens, frame.left + (column + 0.5) * frame.width / columns,
-                          frame.top + (row + 0.5) * frame.height / rows);
-    }
-  }
+  const std::vector<Place> places = nodesOf(path.lens, columns, rows);
   const auto [reachX, reachY] = reachOf(poses, places);
   std::vector<Kernel> kernels;
   for (const Place& place : places) {

@@ -36,6 +36,9 @@ struct Path {
 class Place {
  public:
   Place(const Lens& lens, double x, double y);
+  // The middle of a window of a picture that is `factor` times smaller than the lens's frame.
+  Place(const Lens& lens, Rect window, double factor)
+      : Place(lens, factor * (window.left + window.width / 2.0), factor * (window.top + window.height / 2.0)) {}
 
   float moveX(const Pose& pose) const { return xx_ * pose.x + xy_ * pose.y - y_ * pose.roll; }
   float moveY(const Pose& pose) const { return xy_ * pose.x + yy_ * pose.y + x_ * pose.roll; }
@@ -71,11 +74,17 @@ struct Splat {
 // How far the poses move any of the places along each axis, rounded up.
 std::pair<int, int> reachOf(const std::vector<Pose>& poses, const std::vector<Place>& places);
 
+// Of pairs of a value and its weight.
+double weightedMedian(std::vector<std::pair<double, double>> values);
+
+// The middles of some windows, and the centres of the cells of a grid over the frame, row-major.
+std::vector<Place> placesOf(const Lens& lens, const std::vector<Rect>& windows, double factor);
+std::vector<Place> nodesOf(const Lens& lens, int columns, int rows);
+
 // The path of a camera that makes this kernel everywhere, but for the lens's perspective.
 DEBLUR_OPERATION Path pathOfKernel(KernelView kernel, Lens lens);
 
-// The kernels at the centres of the cells of a grid over the frame, row-major and of one size. The mean pose is left
-// out, so that nothing shifts.
+// The kernels at the nodes of a grid, all of one size. The mean pose is left out, so that nothing shifts.
 DEBLUR_OPERATION std::vector<Kernel> tracePath(const Path& path, int columns, int rows);
 
 }  // namespace deblur

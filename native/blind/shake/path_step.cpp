@@ -9,12 +9,9 @@ namespace deblur {
 namespace {
 
 constexpr int powerSteps = 4;
-// That of a focal length of 0.6 times the frame's longer side. Wider lenses are not rectilinear.
-constexpr double mostPerspective = 2.8;
 // The pixels that one step of roll moves the corners by.
 constexpr double cornerSpacing = 1.5;
 // The penalty on a pose falls to half where its neighbourhood has `faintShare` of the light of a typical one.
-constexpr double poseSparsity = 0.1;
 constexpr double faintShare = 0.4;
 constexpr float neighbourShare = 0.5F;
 
@@ -29,12 +26,6 @@ std::vector<std::pair<int, float>> tent(double position, double width) {
   }
   for (auto& share : shares) share.second /= static_cast<float>(sum);
   return shares;
-}
-
-float totalWeight(const std::vector<KernelCost>& costs) {
-  float sum = 0;
-  for (const KernelCost& cost : costs) sum += cost.weight();
-  return sum;
 }
 
 }  // namespace
@@ -54,7 +45,7 @@ PathFit::PathFit(const Path& start, const std::vector<Rect>& windows, double fac
       }
     }
   }
-  const std::vector<Place> places = placesThrough(lens_);
+  const std::vector<Place> places = placesOf(lens_, windows_, factor_);
   const std::vector<Pose> all = poses();
   const auto [reachX, reachY] = reachOf(all, places);
   kernels_.emplace_back(2 * (reachX + growth) + 1, 2 * (reachY + growth) + 1);
@@ -80,16 +71,6 @@ Path PathFit::path() const {
   const auto factor = static_cast<float>(factor_);
   for (Pose& pose : path.poses) pose = {factor * pose.x, factor * pose.y, factor * pose.roll, pose.weight};
   return path;
-}
-
-std::vector<Place> PathFit::placesThrough(const Lens& lens) const {
-  std::vector<Place> places;
-  places.reserve(windows_.size());
-  for (const Rect& window : windows_) {
-    places.emplace_back(lens, factor_ * (window.left + window.width / 2.0),
-                        factor_ * (window.top + window.height / 2.0));
-  }
-  return places;
 }
 
 std::vector<Splat> PathFit::splatsOf(const std::vector<Pose>& poses, const Place& place) const {
@@ -125,24 +106,13 @@ std::vector<float> PathFit::neighbourhoods() const {
   return sums;
 }
 
-// The tangent of a concave penalty on the weights. The windows' own priors cannot see a haze of faint poses.
-Plane<float> PathFit::penaltySlopes(PlaneView<const float> weights, const std::vector<KernelCost>& costs,
-                                    const Context& context) const {
+// The tangent of a concave penalty on the weights, whose slope is at `most`.
+Plane<float> PathFit::penaltySlopes(PlaneView<const float> weights, double most) const {
+  if (most == 0) return {weights.width, 1};
   const std::vector<float> around = neighbourhoods();
-  std::vector<int> order(around.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::sort(order.begin(), order.end(), [&](int a, int b) {
-    return std::pair{around[a], a} < std::pair{around[b], b};
-  });
-  // The median, by light.
-  double typical = 0;
-  double light = 0;
-  for (size_t i = 0; i < order.size() && light < 0.5; ++i) {
-    light += weights.data[order[i]];
-    typical = around[order[i]];
-  }
-  const Plane<float>& kernel = kernels_[kernels_.size() / 2];
-  const double most = poseSparsity * totalWeight(costs) * dot<float>(kernel, kernel, context);
+  std::vector<std::pair<double, double>> lit(around.size());
+  for (size_t i = 0; i < lit.size(); ++i) lit[i] = {around[i], weights.data[i]};
+  const double typical = weightedMedian(std::move(lit));
   Plane<float> slopes(weights.width, 1);
   for (int i = 0; i < weights.width; ++i)
     slopes.data[i] = static_cast<float>(most / (square(around[i] / typical / faintShare) + 1));
@@ -151,7 +121,7 @@ Plane<float> PathFit::penaltySlopes(PlaneView<const float> weights, const std::v
 
 // Lets in the neighbours of each pose, if they stay inside every window's kernel.
 void PathFit::grow() {
-  const std::vector<Place> places = placesThrough(lens_);
+  const std::vector<Place> places = placesOf(lens_, windows_, factor_);
   std::vector<Node> neighbours;
   for (const auto& [node, weight] : weights_) {
     for (int i = 0; i < 6; ++i) neighbours.emplace_back(node)[i / 2] += i % 2 == 0 ? 1 : -1;
@@ -163,12 +133,11 @@ void PathFit::grow() {
   }
 }
 
-void PathFit::stepWeights(const std::vector<KernelCost>& costs, std::vector<Hessian>& hessians, int steps,
-                          const Context& context) {
+void PathFit::stepWeights(WindowCosts& costs, float sparsity, int steps, const Context& context) {
   const std::vector<Pose> all = poses();
   const auto count = static_cast<int>(all.size());
   std::vector<std::vector<Splat>> splats;
-  for (const Place& place : placesThrough(lens_)) splats.push_back(splatsOf(all, place));
+  for (const Place& place : placesOf(lens_, windows_, factor_)) splats.push_back(splatsOf(all, place));
   const Plane<float> parts(count, static_cast<int>(splats.size()));
   // The Hessian times a change of the weights; with `sloped`, the gradient after that change.
   const auto multiply = [&](PlaneView<float> change, bool sloped) {
@@ -177,8 +146,7 @@ void PathFit::stepWeights(const std::vector<KernelCost>& costs, std::vector<Hess
       for (int i = 0; i < count; ++i) {
         if (change.data[i] != 0) splats[window][i].add<float>(change.data[i], kernel);
       }
-      copyPlane(hessians[window].times(kernel, context.serial()), kernel);
-      if (sloped) combine<float>(1, kernel, 1, costs[window].slope, context.serial());
+      costs.differentiate(window, kernel, sloped);
       for (int i = 0; i < count; ++i) parts.at(i, static_cast<int>(window)) = splats[window][i].read(kernel);
     });
     for (int window = 0; window < parts.height; ++window)
@@ -199,7 +167,7 @@ void PathFit::stepWeights(const std::vector<KernelCost>& costs, std::vector<Hess
     if (!(largest > 0 && largest < INFINITY)) return;
     combine<float>(1 / largest, direction, 0, direction, context);
   }
-  const Plane<float> tangent = penaltySlopes(start, costs, context);
+  const Plane<float> tangent = penaltySlopes(start, sparsity * costs.scale());
   SimplexProjection<float> project;
   const auto descend = [&](PlaneView<const float> ahead, PlaneView<float> next) {
     mapPlanes(context, next, std::minus<>(), ahead, start);
@@ -218,43 +186,14 @@ void PathFit::stepWeights(const std::vector<KernelCost>& costs, std::vector<Hess
   }
 }
 
-void PathFit::stepLens(const std::vector<KernelCost>& costs, std::vector<Hessian>& hessians, const Context& context) {
-  constexpr double probe = 0.1;
-  // The scenes have adapted to the present lens, so Newton's step falls short.
-  constexpr double overshoot = 2;
-  const std::vector<Pose> all = poses();
-  const auto [narrower, wider] = std::pair{placesThrough({lens_.frame, lens_.perspective - probe}),
-                                           placesThrough({lens_.frame, lens_.perspective + probe})};
-  const std::vector<Place> places = placesThrough(lens_);
-  double slope = 0;
-  double curvature = 0;
-  for (size_t i = 0; i < places.size(); ++i) {
-    const Plane<float> change = draw(all, wider[i]);
-    combine<float>(0.5 / probe, change, -0.5 / probe, draw(all, narrower[i]), context);
-    const Plane<float> moved = draw(all, places[i]);
-    combine<float>(1, moved, -1, kernels_[i], context);
-    const PlaneView<const float> bend = hessians[i].times(change, context);
-    slope += dot<float>(costs[i].slope, change, context) + dot<float>(moved, bend, context);
-    curvature += dot<float>(change, bend, context);
-  }
-  if (!(curvature > 0)) return;
-  const double step = std::clamp(-overshoot * slope / curvature, -0.2, 0.2);
-  lens_.perspective = std::clamp(lens_.perspective + step, 0.0, mostPerspective);
-}
-
 void PathFit::step(std::vector<KernelCost> costs, const KernelPrior& prior, int steps, const Context& context) {
-  const float weight = totalWeight(costs);
-  std::vector<Hessian> hessians;
-  for (size_t i = 0; i < costs.size(); ++i) {
-    addPrior(prior, kernels_[i], weight, costs[i]);
-    hessians.emplace_back(costs[i], context);
-  }
+  WindowCosts model(std::move(costs), prior, kernels_, context);
   grow();
-  stepWeights(costs, hessians, steps, context);
-  stepLens(costs, hessians, context);
+  stepWeights(model, prior.poseSparsity, steps, context);
   const std::vector<Pose> all = poses();
-  const std::vector<Place> places = placesThrough(lens_);
-  for (size_t i = 0; i < places.size(); ++i) kernels_[i] = draw(all, places[i]);
+  const auto through = [&](size_t window, const Lens& lens) { return draw(all, {lens, windows_[window], factor_}); };
+  model.stepLens(lens_, through);
+  for (size_t i = 0; i < kernels_.size(); ++i) kernels_[i] = through(i, lens_);
 }
 
 }  // namespace deblur

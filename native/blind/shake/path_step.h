@@ -3,8 +3,7 @@
 #include <array>
 #include <map>
 
-#include "blind/shake/kernel_step.h"
-#include "blind/shake/path.h"
+#include "blind/shake/window_costs.h"
 
 namespace deblur {
 
@@ -27,17 +26,13 @@ class PathFit {
   using Node = std::array<int, 3>;
 
   Pose poseAt(Node node, float weight) const;
-  std::vector<Place> placesThrough(const Lens& lens) const;
   std::vector<Splat> splatsOf(const std::vector<Pose>& poses, const Place& place) const;
   Plane<float> draw(const std::vector<Pose>& poses, const Place& place) const;
   std::vector<Pose> poses() const;
   std::vector<float> neighbourhoods() const;
-  Plane<float> penaltySlopes(PlaneView<const float> weights, const std::vector<KernelCost>& costs,
-                             const Context& context) const;
+  Plane<float> penaltySlopes(PlaneView<const float> weights, double most) const;
   void grow();
-  void stepWeights(const std::vector<KernelCost>& costs, std::vector<Hessian>& hessians, int steps,
-                   const Context& context);
-  void stepLens(const std::vector<KernelCost>& costs, std::vector<Hessian>& hessians, const Context& context);
+  void stepWeights(WindowCosts& costs, float sparsity, int steps, const Context& context);
 
   std::vector<Rect> windows_;
   double factor_;

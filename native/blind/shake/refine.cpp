@@ -1,5 +1,6 @@
 #include "blind/shake/path_step.h"
 #include "blind/shake/shake.h"
+#include "blind/shake/trajectory_step.h"
 
 namespace deblur {
 namespace {
@@ -83,6 +84,21 @@ void alternate(const Luminance& picture, const std::vector<Rect>& windows, const
   context.forEach(count, [&](size_t i) { fits[i].cost = scenes[i]->cost(); });
 }
 
+// The same for a blur that gives each window a kernel of its own.
+template <class Fit, class Start>
+Fit fitAcross(const Luminance& picture, const std::vector<Rect>& windows, const RefineSettings& settings,
+              const Start& start, double factor, const Context& context) {
+  require(!windows.empty() && !start.poses.empty(), "a path needs poses and windows");
+  Fit fit(start, windows, factor, pathGrowth);
+  const auto step = [&](std::vector<KernelCost> costs) {
+    fit.step(std::move(costs), settings.prior, settings.descentSteps, context);
+  };
+  std::vector<WindowFit> fits;
+  alternate(
+      picture, windows, settings, [&](size_t window) { return fit.kernel(window); }, step, fits, context);
+  return fit;
+}
+
 }  // namespace
 
 RefinedKernel refineKernel(const Luminance& picture, const std::vector<Rect>& windows, const RefineSettings& settings,
@@ -96,16 +112,14 @@ RefinedKernel refineKernel(const Luminance& picture, const std::vector<Rect>& wi
   return {copyOf<float, double>(kernel), std::move(fits)};
 }
 
-RefinedPath refinePath(const Luminance& picture, const std::vector<Rect>& windows, const RefineSettings& settings,
-                       const Path& start, double factor, std::vector<WindowFit> fits, const Context& context) {
-  require(!windows.empty() && !start.poses.empty(), "a path needs poses and windows");
-  PathFit fit(start, windows, factor, pathGrowth);
-  const auto step = [&](std::vector<KernelCost> costs) {
-    fit.step(std::move(costs), settings.prior, settings.descentSteps, context);
-  };
-  alternate(
-      picture, windows, settings, [&](size_t window) { return fit.kernel(window); }, step, fits, context);
-  return {fit.path(), std::move(fits)};
+Path refinePath(const Luminance& picture, const std::vector<Rect>& windows, const RefineSettings& settings,
+                const Path& start, double factor, const Context& context) {
+  return fitAcross<PathFit>(picture, windows, settings, start, factor, context).path();
+}
+
+Trajectory refineTrajectory(const Luminance& picture, const std::vector<Rect>& windows, const RefineSettings& settings,
+                            const Trajectory& start, double factor, const Context& context) {
+  return fitAcross<TrajectoryFit>(picture, windows, settings, start, factor, context).trajectory();
 }
 
 }  // namespace deblur

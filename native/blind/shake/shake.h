@@ -3,9 +3,9 @@
 #include <optional>
 
 #include "blind/shake/kernel_step.h"
-#include "blind/shake/path.h"
 #include "blind/shake/points.h"
 #include "blind/shake/scene.h"
+#include "blind/shake/trajectory.h"
 
 namespace deblur {
 
@@ -47,14 +47,13 @@ DEBLUR_OPERATION RefinedKernel refineKernel(const Luminance& picture, const std:
                                             const RefineSettings& settings, KernelView start,
                                             std::vector<WindowFit> fits, const Context& context);
 
-struct RefinedPath {
-  Path path;
-  std::vector<WindowFit> fits;
-};
-
 // The same for a camera's path. The picture is `factor` times smaller than the one in whose pixels the path is given.
-DEBLUR_OPERATION RefinedPath refinePath(const Luminance& picture, const std::vector<Rect>& windows,
-                                        const RefineSettings& settings, const Path& start, double factor,
-                                        std::vector<WindowFit> fits, const Context& context);
+DEBLUR_OPERATION Path refinePath(const Luminance& picture, const std::vector<Rect>& windows,
+                                 const RefineSettings& settings, const Path& start, double factor,
+                                 const Context& context);
+
+DEBLUR_OPERATION Trajectory refineTrajectory(const Luminance& picture, const std::vector<Rect>& windows,
+                                             const RefineSettings& settings, const Trajectory& start, double factor,
+                                             const Context& context);
 
 }  // namespace deblur
