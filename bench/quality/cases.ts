@@ -40,7 +40,7 @@ export async function run(data: string): Promise<void> {
       name,
       gainOf(without(after), without(before), sharp),
       `marks ${keptWithin(after, before, isMark)}`,
-      'clean less 1 dB; 30 dB',
+      name === 'stamp' ? 'clean less 1 dB; 30 dB' : 'clean less 1 dB',
     ]);
   }
   for (const name of ['letterbox', 'border']) {

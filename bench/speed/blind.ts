@@ -10,7 +10,7 @@ import type { Image } from '../../lib/index.js';
 import { type Shot, shoot } from '../../test/support/camera.js';
 import { scene } from '../../test/support/scenes.js';
 import { printTable } from '../support/table.js';
-import { peakBytes, timed } from '../support/timing.js';
+import { peakBytes } from '../support/timing.js';
 
 const shots: Record<string, Shot> = {
   'one PSF': { travel: 24, seed: 2 },
@@ -28,10 +28,12 @@ async function enlarged({ data, width, height }: Image): Promise<Image> {
   return { data: new Uint8Array(larger), width: 4000, height: 3000, channels: 3 };
 }
 
-async function measure(folder: string, file: string): Promise<number[]> {
+async function measure(folder: string, file: string): Promise<(string | number)[]> {
   const { deblur } = require(join(folder, 'lib', 'index.ts')) as typeof import('../../lib/index.js');
   const image: Image = deserialize(readFileSync(file));
-  return [(await timed(() => deblur(image, { threads: 1 }))()) / 1000, peakBytes() / 2 ** 20];
+  const start = performance.now();
+  const { blur } = await deblur(image, { threads: 1 });
+  return [blur.field ? 'field' : blur.model, (performance.now() - start) / 1000, peakBytes() / 2 ** 20];
 }
 
 export async function run(): Promise<void> {
@@ -42,7 +44,7 @@ export async function run(): Promise<void> {
   const rows: (string | number)[][] = [];
   const add = (name: string, image: Image): void => {
     writeFileSync(file, serialize(image));
-    const alone = (build: string): number[] =>
+    const alone = (build: string): (string | number)[] =>
       JSON.parse(execFileSync(process.execPath, [...process.execArgv, __filename, build, file], { encoding: 'utf8' }));
     rows.push([name, ...builds.flatMap(alone)]);
   };
@@ -55,7 +57,11 @@ export async function run(): Promise<void> {
   } finally {
     rmSync(folder, { recursive: true });
   }
-  printTable(['RGB, one thread', 's', 'peak, MiB', ...(beside ? ['beside: s', 'peak, MiB'] : [])], rows, 1);
+  printTable(
+    ['RGB, one thread', 'found', 's', 'peak, MiB', ...(beside ? ['beside: found', 's', 'peak, MiB'] : [])],
+    rows,
+    1,
+  );
 }
 
 if (require.main === module) measure(process.argv[2], process.argv[3]).then((row) => console.log(JSON.stringify(row)));

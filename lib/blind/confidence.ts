@@ -19,7 +19,7 @@ const weights = {
   scarcity: -0.9,
   sharpParts: -5.4,
   shape: 3,
-  streaks: -2,
+  streaks: -2.6,
 };
 
 /** No kernel explains a picture better than this share of its range, however clean it is. */

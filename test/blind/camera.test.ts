@@ -74,7 +74,7 @@ describe('a turning camera', () => {
   });
 
   test('streaks that change across the frame give a field', async () => {
-    const shot = await shoot(scene(420, 360), { travel: 20, roll: 12, focalLength: 1, lamps: 16, seed: 3 });
+    const shot = await shoot(scene(440, 390), { travel: 20, roll: 12, focalLength: 1, lamps: 16, seed: 3 });
     const { image, blur } = await deblur(shot.blurred);
     for (const node of [0, blur.field.psfs.length - 1])
       expect(likeness(blur.field.psfs[node], shot.field.psfs[node])).toBeGreaterThan(0.8);

@@ -7,7 +7,7 @@ import type { Kernel } from '../../psf/types.js';
 import { type Candidate, type Estimator, isLesser } from '../estimator.js';
 import { asOrdinary, type Subject, type View } from '../subject.js';
 import { handed } from '../trial.js';
-import { weighKernels, weighLike } from './evidence.js';
+import { isCrispScene, weighKernels, weighLike } from './evidence.js';
 import { type Gathered, gatherKernel } from './gather.js';
 import { crispMeasuring, crispPolish, finePolish, polish, type Recipe } from './recipes.js';
 import { polishKernel, type Rough, searchKernel } from './search.js';
@@ -78,7 +78,7 @@ export const shake: Estimator = {
   async propose(job, subject) {
     const found: Found & Candidate = { blur: { model: 'shake' }, ...(await findKernel(job.part(0, 0.8), subject)) };
     if (found.conclusive) return [found];
-    if (subject.kind === 'page')
+    if (subject.kind === 'page' || (!found.isGathered && (await isCrispScene(job.quiet, found.view, found.kernel))))
       found.kernel = await polishKernel(
         job.part(0.8, 0.9),
         found.view,

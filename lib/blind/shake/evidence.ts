@@ -5,7 +5,7 @@ import type { Kernel } from '../../psf/types.js';
 import { findWindow, type Luminance, shrink } from '../../survey/luminance.js';
 import type { Candidate } from '../estimator.js';
 import type { Subject } from '../subject.js';
-import { crispMeasuring, measuring, type Recipe, windowSideFor } from './recipes.js';
+import { crispMeasuring, measuring, type Recipe, type SceneRecipe, windowSideFor } from './recipes.js';
 import { refine } from './refine.js';
 
 /** Kernels are weighed on a picture reduced until the first has this spread, or that for a crisp scene. */
@@ -75,4 +75,16 @@ export function weighLike(
     spreadOf(kernels[0]) / crispSpread,
     crispMeasuring,
   );
+}
+
+/** A photograph's spectrum can seem crisp by up to this many nats a pixel. */
+const crispMargin = 0.015;
+
+/** Whether the scene behind a kernel is likelier with crisp edges, as in a drawing, than with a photograph's softness. */
+export async function isCrispScene(job: Job, picture: Luminance, kernel: Kernel): Promise<boolean> {
+  const window = await findWindow(job, picture, windowSideFor(measuring, kernel));
+  const costUnder = async ({ scene: { falloff } }: SceneRecipe): Promise<number> =>
+    (await refine(job, picture, [window], { ...measuring, scene: { ...measuring.scene, falloff } }, kernel)).fits[0]
+      .cost;
+  return (await costUnder(crispMeasuring)) + crispMargin < (await costUnder(measuring));
 }

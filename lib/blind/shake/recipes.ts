@@ -78,7 +78,7 @@ export const crispPolish: SceneRecipe = {
   prior: { ...polish.prior, smoothness: 0.0005, leastSmoothness: 0.1 },
 };
 
-/** The last for a page. Ink is so regular that the kernel can be fitted down to the noise, and gains much from that. */
+/** The last for a page or a drawing. Those are so regular that the kernel can be fitted down to the noise, and gains much from that. */
 export const finePolish: SceneRecipe = {
   ...crispPolish,
   noiseMargin: 1,
