@@ -77,21 +77,24 @@ async function explain(job: Job, subject: Subject, mayTurn: boolean): Promise<Fi
   const found = await judge(job.part(0, 0.6), subject, estimators);
   if (!found) return undefined;
   const isBlur = ({ kernel }: Candidate): boolean => subject.model !== 'auto' || spreadOf(kernel) >= leastSpread;
+  const mayWin = (rival: Candidate): boolean =>
+    isBlur(rival) && Math.max(rival.kernel.width, rival.kernel.height) <= subject.maxSize;
   const view = found.view ?? (await chooseToneOfShape(job.quiet, asOrdinary(subject), found.kernel));
   const uniform = { ...found, view };
   const mayBePath = mayTurn && found.blur.model === 'shake';
   const ofLights =
     mayBePath && subject.kind === 'lights' && (await pathFromLights(job.part(0.6, 0.8), subject, uniform));
-  if (ofLights && isBlur(ofLights)) return findingOf(job, subject, ofLights);
+  if (ofLights && mayWin(ofLights)) return findingOf(job, subject, ofLights);
   if (!isBlur(found)) return undefined;
 
   const first = await findingOf(job, subject, uniform);
-  // Ink repeats too much for small windows to gather it, so such a page keeps its one PSF.
-  const isDoubted = first.blur.confidence < doubted.edges;
-  if (!mayBePath || first.blur.confidence < hopeless || (found.isGathered && !(isDoubted && subject.kind === 'lights')))
-    return first;
+  const { confidence } = first.blur;
+  const isDoubted = confidence < doubted.edges;
+  // Edges cannot improve on gathered ink, nor on streaks that are believed.
+  const isSettled = found.isGathered && (subject.kind === 'page' || !isDoubted);
+  if (!mayBePath || isSettled || confidence < hopeless) return first;
   const ofEdges = await pathFromEdges(job.part(0.8, 1), subjectFor(subject, {}), uniform, isDoubted);
-  return ofEdges && isBlur(ofEdges) ? findingOf(job, subject, ofEdges) : first;
+  return ofEdges && mayWin(ofEdges) ? findingOf(job, subject, ofEdges) : first;
 }
 
 /** `estimateBlur` on an image that has been surveyed. Unless it `mayVary`, the blur is one PSF. */

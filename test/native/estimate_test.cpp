@@ -3,6 +3,7 @@
 
 #include "blind/shake/shake.h"
 #include "check.h"
+#include "image/arithmetic.h"
 #include "image/morphology.h"
 #include "survey/survey.h"
 
