@@ -66,13 +66,7 @@ async function restoreFrame<T extends Samples>(
     return filterColours(job, trusted, (result) => methods[method](job, task, result), inPlace);
   };
   if (method !== 'auto' || gain !== 1) return solve(survey);
-  return aroundMarks(
-    job,
-    survey,
-    poseTask(job, survey, field, gain, settings).problem,
-    Boolean(settings.hasStreaks),
-    solve,
-  );
+  return aroundMarks(job, survey, poseTask(job, survey, field, gain, settings).problem, settings.hasStreaks, solve);
 }
 
 /** The pixels over which the box of `only` fades into the rest. */

@@ -93,7 +93,7 @@ test('a page of print gains as much as edges alone cannot', async () => {
   const [sharp, blurred] = [whole, addNoise(directConvolve(whole, kernel), 0.004)].map((image) =>
     bytes(crop(image, 20, 20, 300, 260)),
   );
-  expect(gainOf((await deblur(blurred, one)).image, { sharp, blurred })).toBeGreaterThan(10);
+  expect(gainOf((await deblur(blurred, one)).image, { sharp, blurred })).toBeGreaterThan(23);
 });
 
 test('a tight crop of a plate may have a blur of a third of its height', async () => {

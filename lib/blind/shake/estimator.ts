@@ -78,22 +78,15 @@ export const shake: Estimator = {
   async propose(job, subject) {
     const found: Found & Candidate = { blur: { model: 'shake' }, ...(await findKernel(job.part(0, 0.8), subject)) };
     if (found.conclusive) return [found];
-    if (subject.kind === 'page' || (!found.isGathered && (await isCrispScene(job.quiet, found.view, found.kernel))))
-      found.kernel = await polishKernel(
-        job.part(0.8, 0.9),
-        found.view,
-        finePolish,
-        { kernel: padded(found.kernel, 2) },
-        subject.maxSize,
-      );
-    const [evidence, turnedEvidence] = await weighLike(job.part(0.9, 1), subject, found, [
-      found.kernel,
-      turned(found.kernel),
-    ]);
+    const { view, kernel, isGathered } = found;
+    const [evidence, turnedEvidence] = await weighLike(job.part(0.8, 0.9), subject, found, [kernel, turned(kernel)]);
     // The other models look the same when turned half round, so a kernel that must be one way round is none of them.
-    return [
-      { ...found, evidence, conclusive: evidence > lopsided.evidence && turnedEvidence < lopsided.share * evidence },
-    ];
+    const conclusive = evidence > lopsided.evidence && turnedEvidence < lopsided.share * evidence;
+    const isCrisp = subject.kind === 'page' || (!isGathered && (await isCrispScene(job.quiet, view, kernel)));
+    const finished = isCrisp
+      ? await polishKernel(job.part(0.9, 1), view, finePolish, { kernel: padded(kernel, 2) }, subject.maxSize)
+      : kernel;
+    return [{ ...found, kernel: finished, evidence, conclusive }];
   },
 };
 

@@ -1,6 +1,7 @@
 // A rival to the one PSF, gathered from the streaks all over the frame.
 import type { Job } from '../../core/job.js';
 import { gaussian } from '../../psf/gaussian.js';
+import { showsStreaks } from '../../survey/luminance.js';
 import { type Explanation, fieldIn, isLesser } from '../estimator.js';
 import type { Subject } from '../subject.js';
 import { handed, handednessOf, strainOf, tryOut } from '../trial.js';
@@ -10,8 +11,6 @@ import { crispTrajectoryPolish, gatherPath } from './recipes.js';
 import { chooseTone } from './tone.js';
 import { explanationOf, finestLevel, longerSide, probeLevel, rollShown, showsTurning, typicalOf } from './turning.js';
 
-/** Streaks skew even the stored detail that is finer than this many pixels. The highlights of a sharp picture do not. */
-const streaks = { reach: 6, leastSkewness: 1.7 };
 /** One PSF is this handed only if it holds all over the window of its trial. */
 const beyondDoubt = 5;
 /** The search begins this many levels above the probe. */
@@ -32,8 +31,7 @@ export async function pathFromLights(
   const [stored] = subject.views;
   const handedness = (each: Explanation): Promise<number> =>
     handednessOf(job, subject, fieldIn(each), stored.linearLight);
-  const { skewness } = await job.quiet.run('measureDetail', { grey: subject.plain.grey, reach: streaks.reach });
-  if (skewness < streaks.leastSkewness) return undefined;
+  if (!(await showsStreaks(job, subject.plain.grey))) return undefined;
   const ofOne = await handedness(uniform);
   if (ofOne > beyondDoubt) return undefined;
 
