@@ -29,6 +29,14 @@ test('lamps far above white throw no stripes', async () => {
   expect(dips.length / restored.data.length).toBeLessThan(0.002);
 });
 
+test('a clipped streak that the PSF does not quite explain is not kept as a mark', async () => {
+  const day = scene(241, 213, 3);
+  const dusk = { ...day, data: day.data.map((value) => 0.1 + 0.2 * value) };
+  const { sharp, blurred, psf } = await shoot(dusk, { travel: 28, lamps: 10, focalLength: 3, seed: 4 });
+  const restored = await deconvolve(blurred, psf, { linearLight: true, ...one });
+  expect(psnr(restored, sharp, 255)).toBeGreaterThan(psnr(blurred, sharp, 255) + 10);
+});
+
 describe('what is sharp', async () => {
   const psf = shakePsf(15, 3);
   const pair = blurredScene(231, 193, psf, { channels: 3, noise: 0.004 });
