@@ -19,6 +19,9 @@ export const nodeOf = ({ data, width, height }: KernelField, node: number): Kern
   height,
 });
 
+export const nodesOf = (field: KernelField): Kernel[] =>
+  Array.from({ length: field.columns * field.rows }, (_, node) => nodeOf(field, node));
+
 /** The field of these kernels, row-major. If their sizes differ they must be odd. */
 export function joinNodes(nodes: Kernel[], columns: number): KernelField {
   const [width, height] = [Math.max(...nodes.map((node) => node.width)), Math.max(...nodes.map((node) => node.height))];
@@ -32,7 +35,7 @@ export function joinNodes(nodes: Kernel[], columns: number): KernelField {
 
 export function toPsfField(field: KernelField): PsfField {
   const { columns, rows } = field;
-  return { psfs: Array.from({ length: columns * rows }, (_, node) => toPsf(nodeOf(field, node))), columns, rows };
+  return { psfs: nodesOf(field).map((node) => toPsf(node)), columns, rows };
 }
 
 /** The centres of the cells of a grid over a region, row-major. */

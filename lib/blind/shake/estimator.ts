@@ -4,8 +4,8 @@ import type { Job } from '../../core/job.js';
 import { asField, turned } from '../../psf/field.js';
 import { padded } from '../../psf/kernel.js';
 import type { Kernel } from '../../psf/types.js';
-import { type Candidate, type Estimator, isLesser } from '../estimator.js';
-import { asOrdinary, type Subject, type View } from '../subject.js';
+import { type Estimator, type Explanation, isLesser } from '../estimator.js';
+import { asOrdinary, type Subject } from '../subject.js';
 import { handed } from '../trial.js';
 import { isCrispScene, weighKernels, weighLike } from './evidence.js';
 import { type Gathered, gatherKernel } from './gather.js';
@@ -23,7 +23,7 @@ const odds = { lights: 2.5, page: 1.1 };
 /** Edges keep the kernel's centre on a pixel, so they win a tie. */
 const tieBreak = 1.015;
 
-type Found = Omit<Candidate, 'blur'> & { view: View };
+type Found = Omit<Explanation, 'blur'>;
 
 /** Finishes a search of the first view. It is made again in linear light, unless the picture is plainly not in that. */
 async function finishOnEdges(job: Job, whole: Subject, rough: Rough): Promise<Found> {
@@ -76,7 +76,7 @@ export const shake: Estimator = {
   models: ['shake'],
   effort: 7,
   async propose(job, subject) {
-    const found: Found & Candidate = { blur: { model: 'shake' }, ...(await findKernel(job.part(0, 0.8), subject)) };
+    const found: Explanation = { blur: { model: 'shake' }, ...(await findKernel(job.part(0, 0.8), subject)) };
     if (found.conclusive) return [found];
     const { view, kernel, isGathered } = found;
     const [evidence, turnedEvidence] = await weighLike(job.part(0.8, 0.9), subject, found, [kernel, turned(kernel)]);

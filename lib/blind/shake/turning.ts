@@ -1,6 +1,6 @@
 // Whether a path shows that the camera turned, so that one PSF is not enough.
 import type { Path, Trajectory } from '../../core/operations.js';
-import { nodeOf } from '../../psf/field.js';
+import { nodeOf, nodesOf } from '../../psf/field.js';
 import { spreadOf, trimmed } from '../../psf/kernel.js';
 import type { Kernel, KernelField } from '../../psf/types.js';
 import type { Explanation } from '../estimator.js';
@@ -36,7 +36,7 @@ const centreOf = (field: KernelField): Kernel =>
 
 /** The node of median spread. Under roll alone the centre is sharp. */
 export function typicalOf(field: KernelField): Kernel {
-  const nodes = Array.from({ length: field.columns * field.rows }, (_, node) => nodeOf(field, node));
+  const nodes = nodesOf(field);
   const spreads = nodes.map(spreadOf);
   return nodes[spreads.indexOf(spreads.toSorted((a, b) => a - b)[nodes.length >> 1])];
 }
