@@ -7,8 +7,7 @@ import { type NamedBytes, writeAtomically } from '../io/files.js';
 import { historyOf } from '../io/fits/cards.js';
 import { isFits } from '../io/fits/read.js';
 import { formatOfPath, formats } from '../io/formats.js';
-import { asPicture, hasBands, isSeries, openSeries, unzipped } from '../io/open.js';
-import { warnerFor } from '../io/options.js';
+import { asPicture, isSeries, openSeries, unzipped } from '../io/open.js';
 import { openImage, pictureOf } from '../io/read.js';
 import { refusePreview } from '../io/tiff/read.js';
 import { commandLine } from '../report/describe.js';
@@ -92,8 +91,8 @@ async function restoreFile(given: NamedBytes, destination: Destination, plan: Pl
   const file = await unzipped(given);
   if (isTiff(file.bytes)) refusePreview(file, page);
   // sharp reads more kinds of TIFF page than we do.
-  const mayBeStack = known && (isSeries(file) || hasBands(file)) && (page === undefined || isFits(file.bytes));
-  const series = mayBeStack ? openSeries(file, page, warnerFor(session.files, file.name)) : undefined;
+  const mayBeStack = known && isSeries(file) && (page === undefined || isFits(file.bytes));
+  const series = mayBeStack ? await openSeries(file, page, session.files) : undefined;
   if (series && (!asPicture(series) || (known?.isDeep && series.slices > 1))) {
     const planes = series.format === 'fits' && !known?.isDeep ? planeByPlane(series) : series;
     return { bytes: await restoreSeries(planes, destination, session, restore), finish };

@@ -25,6 +25,14 @@ export interface Metadata {
   missing?: number;
   /** The file's type of sample, when floats stand for it. A file that can hold that type is written in it. */
   sampleType?: 'int8' | 'int16' | 'int32' | 'uint32' | 'int64' | 'uint64' | 'float16';
+  /** The level of white, when the file states one under its type's maximum. It stands in for the option `white`. */
+  white?: number;
+  /** How many of the last channels are bands of data, such as infrared. With any, the picture has no alpha. */
+  extraBands?: number;
+  /** Whether the first row is the bottom one, as in FITS. The rows are turned over for formats that start at the top. */
+  bottomUp?: boolean;
+  /** What has been done to the samples, a line for each step. TIFF and FITS keep it. */
+  history?: string[];
   /** What a FITS file holds beside the samples. */
   fits?: FitsParts;
   /** An OME-TIFF's XML. */

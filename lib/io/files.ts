@@ -24,6 +24,8 @@ export interface Extent {
 export interface NamedBytes {
   name: string;
   bytes: Buffer;
+  /** Where it was read from, unless it was given as bytes. */
+  path?: string;
   /** Given when the file is too long for `bytes`, which is then its start. */
   whole?: Extent;
 }
@@ -106,7 +108,7 @@ export async function loadSource(source: Source, signal?: AbortSignal): Promise<
     const { size } = await stat(name);
     const read = async (): Promise<NamedBytes> =>
       size > pieceLength ? await readLarge(name, size, signal) : { name, bytes: await readFile(name, { signal }) };
-    return await withMemory({ bytes: size, leave: 0.5 }, signal, read);
+    return { ...(await withMemory({ bytes: size, leave: 0.5 }, signal, read)), path: name };
   } catch (cause) {
     if (cause instanceof DeblurError) throw cause;
     if (signal?.aborted) throw abortError(signal);

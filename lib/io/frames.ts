@@ -2,6 +2,7 @@
 import { DeblurError, messageOf } from '../core/errors.js';
 import { type CheckedImage, copyOf } from '../core/image.js';
 import { isFloats, type Samples } from '../core/samples.js';
+import { unsupported } from './errors.js';
 import { encodeFits } from './fits/write.js';
 import { checkHoldsStack, formats, type ImageFormat } from './formats.js';
 import { encodeNpy } from './npy.js';
@@ -29,8 +30,23 @@ export function encodingFailed(name: string, format: ImageFormat, cause: unknown
   );
 }
 
-/** Uses the frames up. */
-export async function encodeFrames(frames: Frames, format: ImageFormat, name: string, warn: Warn): Promise<Buffer[]> {
+/** Refuses a format that cannot hold so many separate pictures or stacks. */
+export function checkHoldsParts(count: number, format: ImageFormat, name: string): void {
+  if (count === 1 || format === 'tiff' || format === 'fits') return;
+  const remedy = 'use .tif or .fits, or choose one with page, from 0';
+  throw unsupported(name, `${formats[format].label} cannot hold ${count} separate pictures; ${remedy}`);
+}
+
+/** One file of them all. Uses the frames up. */
+export async function encodeFrames(
+  given: Frames | Frames[],
+  format: ImageFormat,
+  name: string,
+  warn: Warn,
+): Promise<Buffer[]> {
+  const parts = [given].flat();
+  const [frames] = parts;
+  checkHoldsParts(parts.length, format, name);
   checkHoldsStack(format, name);
   try {
     if (format === 'tiff') return await encodeTiff(frames, name, warn);

@@ -8,7 +8,7 @@ import { truncated } from './errors.js';
 import { type NamedBytes, wholeOf } from './files.js';
 import { isFits, openFits } from './fits/read.js';
 import { isNpy, openNpy } from './npy.js';
-import type { Warn } from './options.js';
+import { type FileOptions, type Warn, warnerFor } from './options.js';
 import { checkIndex, type Series } from './series.js';
 import { hasExtraBands } from './tiff/page.js';
 import { countPages, openTiff } from './tiff/read.js';
@@ -29,15 +29,27 @@ export async function unzipped(file: NamedBytes): Promise<NamedBytes> {
   }
 }
 
-/** Whether it is FITS, NumPy or a TIFF of several pages. */
+/** Whether it is FITS, NumPy, or a TIFF of several pages or bands. */
 export const isSeries = (file: NamedBytes): boolean =>
-  isFits(file.bytes) || isNpy(file.bytes) || (isTiff(file.bytes) && countPages(file) > 1);
+  isFits(file.bytes) || isNpy(file.bytes) || (isTiff(file.bytes) && (countPages(file) > 1 || hasBands(file)));
 
-/** Whether it is a TIFF whose pixels have more than colours and alpha. */
-export const hasBands = (file: NamedBytes): boolean => hasExtraBands(readDirectory(wholeOf(file)) ?? new Map());
+const hasBands = (file: NamedBytes): boolean => hasExtraBands(readDirectory(wholeOf(file)) ?? new Map());
 
 /** `page` chooses a page of a TIFF, a picture of a FITS file, or an index along the first axes of an array. */
-export function openSeries(file: NamedBytes, page: number | undefined, warn: Warn): Series {
+export async function openSeries(file: NamedBytes, page: number | undefined, options: FileOptions): Promise<Series> {
+  return (await openAllSeries(file, page, options))[0];
+}
+
+/** Every picture of a file that is to be restored. */
+export async function openAllSeries(
+  file: NamedBytes,
+  page: number | undefined,
+  options: FileOptions,
+): Promise<Series[]> {
+  return [openOne(file, page, warnerFor(options, file.name))];
+}
+
+function openOne(file: NamedBytes, page: number | undefined, warn: Warn): Series {
   if (isFits(file.bytes)) return openFits(file, page, warn);
   if (!isNpy(file.bytes)) return openTiff(file, page, warn);
   const series = openNpy(file);

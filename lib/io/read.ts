@@ -11,7 +11,7 @@ import { readHeader } from './header.js';
 import { isNetpbm, openNetpbm } from './netpbm.js';
 import { isNpy } from './npy.js';
 import { asPicture, openSeries, unzipped } from './open.js';
-import { type FileOptions, fileRules, runCodec, warnerFor, whenDecodable } from './options.js';
+import { type FileOptions, fileRules, runCodec, whenDecodable } from './options.js';
 import type { Stored } from './sample-types.js';
 import { checkIndex, type Series, volumeOf } from './series.js';
 import { isBeyondSharp } from './tiff/page.js';
@@ -81,7 +81,7 @@ export async function openImage(
   }
   if (isTiff(file.bytes)) refusePreview(file, options.page);
   if (isOursToRead(file, options.page)) {
-    const series = openSeries(file, options.page, warnerFor(options, file.name));
+    const series = await openSeries(file, options.page, options);
     checkSize?.(series.width, series.height);
     return { ...(await pictureOf(series, options.signal)), isAsStored: file === given };
   }

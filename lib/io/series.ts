@@ -26,6 +26,8 @@ export interface Series extends Axes {
   name: string;
   format: 'tiff' | 'fits' | 'npy';
   metadata: Metadata;
+  /** The paths of the other files of an OME set that its planes were read from. */
+  otherFiles?: string[];
   /** Planes are interleaved by so many channels: one, or all. */
   channelsPerPlane: number;
   /** Of each in the arrays that `plane` gives. */

@@ -5,7 +5,7 @@ import { checkPath, loadSource, type NamedBytes, type Source, writeAtomically } 
 import { formatFor, formatRule, type ImageFormat } from './formats.js';
 import { encodeFrames, takeToWrite } from './frames.js';
 import { takeMetadata } from './metadata.js';
-import { hasBands, isSeries, openSeries, unzipped } from './open.js';
+import { isSeries, openSeries, unzipped } from './open.js';
 import { type FileOptions, fileRules, runCodec, warnerFor } from './options.js';
 import { openImage, pageRule } from './read.js';
 import { type Series, volumeOf } from './series.js';
@@ -27,7 +27,7 @@ export interface WriteVolumeOptions extends FileOptions {
 /** Any file as a series. A picture has one slice. */
 async function seriesOf(given: NamedBytes, options: ReadVolumeOptions): Promise<Series> {
   const file = await unzipped(given);
-  if (isSeries(file) || hasBands(file)) return openSeries(file, options.page, warnerFor(options, file.name));
+  if (isSeries(file)) return openSeries(file, options.page, options);
   const { data, metadata = {}, ...shape } = (await openImage(file, options)).image;
   return {
     ...shape,

@@ -6,7 +6,7 @@ import { unsupported } from '../errors.js';
 import type { Content, NamedBytes } from '../files.js';
 import type { ImageFormat } from '../formats.js';
 import { isSeries, openSeries } from '../open.js';
-import { type FileOptions, warnerFor } from '../options.js';
+import type { FileOptions } from '../options.js';
 import { openImage } from '../read.js';
 import { volumeOf } from '../series.js';
 import { type StoredPsf, tapsOf } from './stored.js';
@@ -21,7 +21,7 @@ export async function decodeKernels(file: NamedBytes, options: FileOptions): Pro
   let image: CheckedImage & { slices?: number };
   let isColour = true;
   if (isSeries(file)) {
-    const series = openSeries(file, undefined, warnerFor(options, file.name));
+    const series = await openSeries(file, undefined, options);
     // ImageJ often takes the slices of a plain stack for frames.
     const isMislabelled = series.slices === 1 && series.times > 1;
     if (series.times > 1 && !isMislabelled)
