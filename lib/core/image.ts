@@ -13,6 +13,24 @@ export interface Metadata {
   xmp?: Uint8Array;
   /** IPTC's records, bare or in Photoshop's resources. */
   iptc?: Uint8Array;
+  /** The lens's focal length in millimetres, as its equivalent on 35 mm film, by EXIF. */
+  focalLength?: number;
+  /** Whether the file says that its samples are linear light, as those of a developed raw file are. */
+  linear?: boolean;
+  /** How a JPEG, WebP or AVIF was compressed, which stands in for the options of the same names when it is written. */
+  compression?: { quality?: number; subsampled?: boolean; lossless?: boolean };
+  /** The exponent from light to samples, when a PNG has no profile and states one other than 1 / 2.2. */
+  gamma?: number;
+  /** A PNG's whole chunks that name a colour space other than sRGB, such as cICP and cHRM. */
+  pngColour?: Uint8Array[];
+  /** A PNG's whole chunks of text. */
+  pngText?: Uint8Array[];
+  /** A JPEG's comments, in the encoding that they came in. */
+  comments?: Uint8Array[];
+  /** The upright JPEG by which a phone brightens its picture on an HDR screen. */
+  gainMap?: Attachment;
+  /** What follows the pictures in a motion photo: a video, in any wrapping that its maker gave it. */
+  video?: Attachment;
   /** Pixels per inch. */
   density?: number;
   /** The same down the picture, when that differs. */
@@ -39,6 +57,13 @@ export interface Metadata {
   ome?: string;
   /** The lines of an ImageJ TIFF's description that tell of time, such as `finterval=2`. */
   imageJ?: string[];
+}
+
+/** It shows the whole of a picture of this size. So it is not written with one of another size, which may be a crop. */
+export interface Attachment {
+  bytes: Uint8Array;
+  width: number;
+  height: number;
 }
 
 export interface VoxelSize {

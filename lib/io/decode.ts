@@ -2,7 +2,7 @@
 import sharp, { type FailOnOptions, type Sharp } from 'sharp';
 import { allocateLike } from '../core/allocate.js';
 import { once } from '../core/helpers.js';
-import type { CheckedImage } from '../core/image.js';
+import type { CheckedImage, Metadata } from '../core/image.js';
 import { checkAvifTones } from './avif.js';
 import { iptcKeyword, iptcOfText, uprightXmp } from './captions.js';
 import { densityOfDirectory, transposed } from './density.js';
@@ -10,7 +10,6 @@ import { readDirectory } from './directory.js';
 import { truncated } from './errors.js';
 import { bareExif, isQuarterTurn, uprightExif } from './exif.js';
 import type { NamedBytes } from './files.js';
-import type { FileMetadata } from './formats.js';
 import { damaged, type Header, inputOptions } from './header.js';
 import { densityOfJpeg, extrasOfJpeg } from './jpeg/metadata.js';
 import { missingPixels, unchecked } from './jpeg/scans.js';
@@ -57,13 +56,13 @@ async function decodeSamples(bytes: Buffer, header: Header, page: number | undef
 }
 
 /** sharp gives one whole number for both axes, and takes a density with no unit for one to the inch. */
-function densityOf(bytes: Buffer, { format, exif, density }: Header): FileMetadata {
+function densityOf(bytes: Buffer, { format, exif, density }: Header): Metadata {
   const inExif = format === 'jpeg' && exif ? densityOfDirectory(readDirectory(bareExif(exif)) ?? new Map()) : {};
   const own = format === 'png' ? densityOfPng(bytes) : format === 'jpeg' ? densityOfJpeg(bytes) : {};
   return [inExif, own].find((stated) => Object.keys(stated).length > 0) ?? (density ? { density } : {});
 }
 
-function storedMetadata(file: NamedBytes, header: Header): FileMetadata {
+function storedMetadata(file: NamedBytes, header: Header): Metadata {
   const { format, icc, exif, xmp, comments } = header;
   if (format === 'tiff') return { ...metadataOfTiff(file), icc };
   const spelled = comments?.find(({ keyword }) => keyword === iptcKeyword);
@@ -77,7 +76,7 @@ function storedMetadata(file: NamedBytes, header: Header): FileMetadata {
   };
 }
 
-function metadataOf(file: NamedBytes, header: Header): FileMetadata {
+function metadataOf(file: NamedBytes, header: Header): Metadata {
   const stored = storedMetadata(file, header);
   const upright = {
     ...stored,

@@ -4,11 +4,10 @@ import { type CheckedImage, checkImage, type Image, type Metadata, whiteRule } f
 import { mebibyte, withMemory } from '../core/memory.js';
 import { checkOptions } from '../core/options.js';
 import { isFloats } from '../core/samples.js';
-import { iptcRecords } from './captions.js';
 import { fitDepth } from './depth.js';
 import { unsupported } from './errors.js';
 import { type Content, checkPath, joined, writeAtomically } from './files.js';
-import { formatFor, formatRule, formats, type ImageFormat, qualityRule } from './formats.js';
+import { formatFor, formatRule, formats, type ImageFormat, qualityRule, warnOfLosses } from './formats.js';
 import { encodeFrames, encodingFailed, takeToWrite } from './frames.js';
 import { jpegWithMetadata } from './jpeg/metadata.js';
 import { takeMetadata } from './metadata.js';
@@ -83,10 +82,6 @@ async function compress(
     default: {
       const isGreyProfile = channels < 3 && metadata.icc !== undefined;
       if (isGreyProfile) warn(`${formats[format].label} is written in colour, so the grey ICC profile was left out`);
-      if (metadata.iptc && iptcRecords(metadata.iptc))
-        warn(`${formats[format].label} cannot hold IPTC, so it was left out`);
-      if (metadata.voxelSize || metadata.verticalDensity)
-        warn(`${formats[format].label} cannot state the size of a pixel`);
       const carried = await carrying(pixels, isGreyProfile ? { ...metadata, icc: undefined } : metadata, warn);
       return carried.toFormat(format as 'webp' | 'avif', { quality }).toBuffer();
     }
@@ -98,20 +93,14 @@ export async function encode(image: Image, options: EncodeOptions, name: string)
   const checked = checkImage(image);
   const taken = { ...checked, data: takeToWrite(checked, 'image') };
   const metadata = takeMetadata(taken);
-  const { label, alpha, longestSide, bits } = formats[options.format];
+  const { label, alpha, longestSide = Infinity, bits } = formats[options.format];
   if (Math.max(taken.width, taken.height) > longestSide) {
     throw unsupported(name, `${label} holds ${longestSide} pixels a side, not ${taken.width} × ${taken.height}`);
   }
   const warn = warnerFor(options, name);
   const stored = await fitDepth(taken, options.format, { name, warn, white: options.white });
   if (!alpha && taken.channels % 2 === 0) warn(`${label} cannot hold alpha, so the picture was laid on white`);
-  if (metadata.gamma && options.format !== 'png') {
-    warn(
-      `${label} cannot state the gamma of ${metadata.gamma}, so viewers may show it lighter or darker; PNG keeps it`,
-    );
-  }
-  if (metadata.fits && options.format !== 'fits')
-    warn(`${label} cannot hold the FITS header, so its coordinates were left out`);
+  warnOfLosses(metadata, options.format, warn);
   // sharp compresses a TIFF, but rounds floats that it is given as raw pixels.
   const isForSharp = bits < 64 || (options.format === 'tiff' && !isFloats(stored.data) && !asksForOme(metadata, name));
   if (!isForSharp) {

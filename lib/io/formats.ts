@@ -1,34 +1,75 @@
+// The one table of formats, and of what each can hold.
 import { extname } from 'node:path';
 import type { Metadata } from '../core/image.js';
 import { integer, oneOf, type Rule } from '../core/options.js';
 import { unsupported } from './errors.js';
-
-export interface FileMetadata extends Metadata {
-  /** The exponent from light to samples, when a PNG has no profile and states one other than 1 / 2.2. */
-  gamma?: number;
-}
+import type { Warn } from './options.js';
 
 /** The formats that can be written. */
 export type ImageFormat = 'png' | 'jpeg' | 'webp' | 'avif' | 'tiff' | 'fits' | 'npy';
+
+/** The metadata whose loss is worth a warning, in words. */
+const losses = {
+  icc: 'the ICC profile',
+  exif: 'EXIF',
+  xmp: 'XMP',
+  iptc: 'IPTC',
+  density: 'the density',
+  voxelSize: 'the size of a pixel',
+  gamma: 'the gamma',
+  pngColour: "the PNG's colour space",
+  pngText: "the PNG's text",
+  comments: 'the comment',
+  gainMap: 'the HDR gain map',
+  video: 'the motion video',
+  fits: 'the FITS header',
+} satisfies Partial<Record<keyof Metadata, string>>;
 
 interface Traits {
   label: string;
   /** The first is the one that we give to new files. */
   extensions: string[];
+  /** The extensions of files that are only read, and whose results are written in this format. */
+  standsFor?: string[];
   /** The deepest samples that it holds. One with 64 bits holds every type, and stacks. */
   bits: 8 | 16 | 64;
   alpha: boolean;
-  longestSide: number;
+  longestSide?: number;
+  holds: (keyof typeof losses)[];
 }
 
+const ofPhotographs = ['icc', 'exif', 'xmp', 'density'] as const;
+
 export const formats: Record<ImageFormat, Traits> = {
-  png: { label: 'PNG', extensions: ['png'], bits: 16, alpha: true, longestSide: Infinity },
-  jpeg: { label: 'JPEG', extensions: ['jpg', 'jpeg', 'jpe', 'jfif'], bits: 8, alpha: false, longestSide: 65500 },
-  webp: { label: 'WebP', extensions: ['webp'], bits: 8, alpha: true, longestSide: 16383 },
-  avif: { label: 'AVIF', extensions: ['avif'], bits: 8, alpha: true, longestSide: 16384 },
-  tiff: { label: 'TIFF', extensions: ['tif', 'tiff'], bits: 64, alpha: true, longestSide: Infinity },
-  fits: { label: 'FITS', extensions: ['fits', 'fit', 'fts'], bits: 64, alpha: true, longestSide: Infinity },
-  npy: { label: 'NumPy', extensions: ['npy'], bits: 64, alpha: true, longestSide: Infinity },
+  png: {
+    label: 'PNG',
+    extensions: ['png'],
+    standsFor: ['gif', 'bmp', 'pbm', 'pgm', 'ppm', 'pnm'],
+    bits: 16,
+    alpha: true,
+    holds: [...ofPhotographs, 'iptc', 'gamma', 'pngColour', 'pngText', 'comments'],
+  },
+  jpeg: {
+    label: 'JPEG',
+    extensions: ['jpg', 'jpeg', 'jpe', 'jfif', 'mpo'],
+    standsFor: ['heic', 'heif', 'hif'],
+    bits: 8,
+    alpha: false,
+    longestSide: 65500,
+    holds: [...ofPhotographs, 'iptc', 'comments', 'gainMap', 'video'],
+  },
+  webp: { label: 'WebP', extensions: ['webp'], bits: 8, alpha: true, longestSide: 16383, holds: [...ofPhotographs] },
+  avif: { label: 'AVIF', extensions: ['avif'], bits: 8, alpha: true, longestSide: 16384, holds: [...ofPhotographs] },
+  tiff: {
+    label: 'TIFF',
+    extensions: ['tif', 'tiff'],
+    standsFor: ['dng', 'cr2', 'cr3', 'nef', 'nrw', 'arw', 'raf', 'orf', 'rw2', 'pef', 'srw'],
+    bits: 64,
+    alpha: true,
+    holds: [...ofPhotographs, 'iptc', 'voxelSize'],
+  },
+  fits: { label: 'FITS', extensions: ['fits', 'fit', 'fts'], bits: 64, alpha: true, holds: ['fits'] },
+  npy: { label: 'NumPy', extensions: ['npy'], bits: 64, alpha: true, holds: [] },
 };
 
 export const formatNames = Object.keys(formats) as ImageFormat[];
@@ -39,6 +80,14 @@ export function formatNamed(name: string): ImageFormat | undefined {
 }
 
 export const formatOfPath = (path: string): ImageFormat | undefined => formatNamed(extname(path).slice(1));
+
+/** The format in which the result of a file is written by default, if its name is that of a file that we read. */
+export function resultFormatOf(path: string): ImageFormat | undefined {
+  const extension = extname(path.replace(/\.[gf]z$/i, '')).slice(1);
+  return (
+    formatNamed(extension) ?? formatNames.find((format) => formats[format].standsFor?.includes(extension.toLowerCase()))
+  );
+}
 
 /** The format of a file to be written: the one that was chosen, or else the one that its extension names. */
 export function formatFor(path: string, chosen?: ImageFormat): ImageFormat {
@@ -55,4 +104,13 @@ export const qualityRule = integer({ min: 1, max: 100 });
 export function checkHoldsStack(format: ImageFormat, name: string): void {
   if (formats[format].bits < 64)
     throw unsupported(name, `${formats[format].label} cannot hold a stack; use .tif, .fits or .npy`);
+}
+
+/** Says in one warning what a format cannot hold of some metadata. */
+export function warnOfLosses(metadata: Metadata, format: ImageFormat, warn: Warn): void {
+  const { label, holds } = formats[format];
+  const lost = (Object.keys(losses) as Traits['holds']).filter((key) => metadata[key] && !holds.includes(key));
+  if (lost.length === 0) return;
+  const list = new Intl.ListFormat('en-GB', { type: 'disjunction' }).format(lost.map((key) => losses[key]));
+  warn(`${label} cannot hold ${list}, so ${lost.length > 1 ? 'they were' : 'it was'} left out`);
 }

@@ -2,7 +2,6 @@ import { types } from 'node:util';
 import type { Image, Metadata } from '../core/image.js';
 import { checkOptions, number, type Rule, rule } from '../core/options.js';
 import { sizedExif } from './exif.js';
-import type { FileMetadata } from './formats.js';
 import { typeMetadata, typeNames } from './sample-types.js';
 
 const code = 'INVALID_IMAGE';
@@ -21,9 +20,9 @@ const typeRule = rule<Metadata['sampleType']>(
 );
 
 /** Checks and copies the metadata of what is to be written. The EXIF block comes back without its prefix, as the writers take it. */
-export function takeMetadata({ metadata = {}, width, height }: Image): FileMetadata {
-  const given: FileMetadata = metadata;
-  const take = <T>(key: keyof FileMetadata, check: Rule<T>): T | undefined =>
+export function takeMetadata({ metadata = {}, width, height }: Image): Metadata {
+  const given: Metadata = metadata;
+  const take = <T>(key: keyof Metadata, check: Rule<T>): T | undefined =>
     given[key] === undefined ? undefined : check(given[key], `image.metadata.${key}`);
   const [icc, exif, xmp, iptc] = (['icc', 'exif', 'xmp', 'iptc'] as const).map((key) => take(key, bytesRule));
   const fits = take('fits', (value, name) =>

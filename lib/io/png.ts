@@ -1,7 +1,7 @@
 import { deflateSync, gzipSync } from 'node:zlib';
+import type { Metadata } from '../core/image.js';
 import { iptcAsText, iptcKeyword } from './captions.js';
 import { densityIn, densityMetadata, inches } from './density.js';
-import type { FileMetadata } from './formats.js';
 import type { Warn } from './options.js';
 
 const signatureLength = 8;
@@ -42,7 +42,7 @@ export function pngChunk(type: string, ...content: Uint8Array[]): Buffer {
   return Buffer.concat([uint32(body.length - type.length), body, uint32(crc32(body))]);
 }
 
-export function densityOfPng(png: Buffer): FileMetadata {
+export function densityOfPng(png: Buffer): Metadata {
   const content = leadingChunks(png).find(({ type, content }) => type === 'pHYs' && content.length === 9)?.content;
   return content
     ? densityMetadata(content.readUInt32BE(0), content.readUInt32BE(4), content[8] ? inches.metre : undefined)
@@ -61,7 +61,7 @@ export function unusualGamma(png: Buffer): number | undefined {
 }
 
 /** Adds metadata to a PNG that sharp wrote, in place of the density that sharp made up. */
-export function pngWithMetadata(png: Buffer, metadata: FileMetadata, warn: Warn): Buffer {
+export function pngWithMetadata(png: Buffer, metadata: Metadata, warn: Warn): Buffer {
   const { icc, exif, xmp, iptc, gamma } = metadata;
   const density = densityIn(metadata, [inches.metre], [0.5, 2 ** 31 - 1], warn);
   const chunks = leadingChunks(png);

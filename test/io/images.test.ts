@@ -152,7 +152,7 @@ describe('metadata', () => {
     const { warnings, onWarning } = listening();
     expect((await encodeImage(image, { format: 'png', onWarning })).includes(linear)).toBe(true);
     await encodeImage(image, { format: 'tiff', onWarning });
-    expect(warnings).toEqual([expect.stringContaining('TIFF cannot state the gamma of 1')]);
+    expect(warnings).toEqual([expect.stringContaining('TIFF cannot hold the gamma')]);
   });
 
   test('a profile too long for one JPEG segment is split', async () => {
