@@ -1,6 +1,7 @@
 // --depth float, and the warning that asks for it. Restoring gathers light into peaks that integers may not hold.
 
 import { allocate, allocateLike } from '../core/allocate.js';
+import { DeblurError } from '../core/errors.js';
 import { clamp } from '../core/helpers.js';
 import { isFloats, type Samples } from '../core/samples.js';
 import type { DeconvolveOptions, Image } from '../index.js';
@@ -54,11 +55,15 @@ export async function inDepth<Result extends { after: Image }>(
   const isWhole = sampleTypes[type].kind !== 'f';
 
   if (!session.flags.depth && !(source.slices && isWhole)) {
-    const result = await restore(source, options);
-    // A white that was typed is a ceiling that was asked for.
-    const loss = options.white ? undefined : await clippingOf(source, result.after);
-    if (loss) warnOfLoss(loss);
-    return result;
+    try {
+      const result = await restore(source, options);
+      // A white that was typed is a ceiling that was asked for.
+      const loss = options.white ? undefined : await clippingOf(source, result.after);
+      if (loss) warnOfLoss(loss);
+      return result;
+    } catch (error) {
+      if (!(error instanceof DeblurError && error.code === 'WOULD_CLIP')) throw error;
+    }
   }
   const white = options.white ?? (isFloats(source.data) ? undefined : await whiteOf(source));
   const result = await restore(await asFloats(source), { ...options, white });

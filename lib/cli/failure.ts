@@ -1,4 +1,4 @@
-import { DeblurError, messageOf } from '../core/errors.js';
+import { DeblurError, inWords, messageOf, type Remedy } from '../core/errors.js';
 
 export const exitStatus = { success: 0, failure: 1, usage: 2 };
 
@@ -32,18 +32,26 @@ export const isLoadError = (error: unknown): error is DeblurError =>
 
 export const kebabCase = (name: string): string => name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
 
-/** An error's message, with the library's options called by their flags. */
-export const explain = (error: unknown): string => inFlags(messageOf(error));
+/** A name of several words is a flag's. One of a single word may be a shape's parameter, and reads well either way. */
+const flagOf = (option: string): string => (/^[a-z]+([A-Z][a-z]+)+$/.test(option) ? `--${kebabCase(option)}` : option);
 
-export function inFlags(message: string): string {
-  return message
-    .replace(/limits\(\{ (\w+) \}\)$/, (_, limit) => `--limit-${kebabCase(limit)}`)
-    .replace(/^The option '(\w+)' needs method/, (_, option) => `--${kebabCase(option)} needs --method`)
-    .replace('Use deconvolve with psf.gaussian', 'Restore it with --psf gaussian:SIGMA')
-    .replace(/^maxSize\b/, '--max-size')
-    .replace(/with page, from 0$/, 'with --page, from 0')
-    .replace(/to keep them, delete metadata\.sampleType$/, '--depth float keeps them')
-    .replace(/, and not one picture$/, ', and not one picture; with --psf, all of them are restored')
-    .replace(/read them all with readVolume$/, 'restore them all with --psf')
-    .replace(/the level of white$/, 'the level of white with --white');
+const remedies: Record<Remedy, string> = {
+  page: 'choose one with --page, from 0',
+  volume: 'with --psf, all of its planes are restored',
+  psf: 'give --psf to restore them as a stack, or choose one with --page, from 0',
+  gaussian: 'restore it with --psf gaussian:SIGMA, which holds the noise back',
+  voxel: 'give --voxel X,Z in micrometres',
+  white: 'write a TIFF, or give the level of white with --white',
+  floats: '--depth float keeps it',
+  format: 'write TIFF, FITS or .npy, or give --depth same to clip them',
+  overwrite: 'give another name, or --overwrite to replace it',
+};
+
+/** An error's message in the terms of the command line. */
+export function explain(error: unknown): string {
+  if (!(error instanceof DeblurError)) return messageOf(error);
+  const { option, limit, remedy, unsuited } = error.details;
+  if (unsuited) return `--${kebabCase(unsuited.option)} needs --method '${unsuited.methods.join("' or '")}'`;
+  const advice = limit ? `raise it with --limit-${kebabCase(limit)}` : remedy && remedies[remedy];
+  return inWords(option && flagOf(option), error.reason, advice);
 }

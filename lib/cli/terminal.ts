@@ -3,7 +3,7 @@ import { SingleBar } from 'cli-progress';
 import { DeblurError } from '../core/errors.js';
 import type { JobOptions } from '../index.js';
 import { systemReason } from '../io/files.js';
-import { ExitError, exitStatus, explain, inFlags, isLoadError } from './failure.js';
+import { ExitError, exitStatus, explain, isLoadError } from './failure.js';
 
 /** The name that stands for standard input or output. */
 export const standardStream = '-';
@@ -49,7 +49,7 @@ export class Session<Flags extends SessionFlags = SessionFlags> {
     readonly flags: Flags,
     signal: AbortSignal,
   ) {
-    this.files = { signal, onWarning: (message) => say(inFlags(message)) };
+    this.files = { signal, onWarning: (message) => say(message) };
   }
 
   /** Says what was found or done. Unlike a warning, it is silenced by --quiet. */

@@ -6,11 +6,13 @@ export type ErrorCode =
   | 'INVALID_OPTION'
   | 'UNKNOWN_OPTION'
   | 'ILL_CONDITIONED'
+  | 'WOULD_CLIP'
   | 'LIMIT_EXCEEDED'
   | 'OUT_OF_MEMORY'
   | 'ABORTED'
   | 'READ_FAILED'
   | 'WRITE_FAILED'
+  | 'FILE_EXISTS'
   | 'INVALID_FILE'
   | 'UNSUPPORTED_FORMAT'
   | 'FORBIDDEN_PATH'
@@ -19,16 +21,53 @@ export type ErrorCode =
   | 'ADDON_NOT_LOADED'
   | 'INTERNAL';
 
+/** What would help. The message ends by saying it in the library's terms, and an interface may say it in its own. */
+export type Remedy = 'page' | 'volume' | 'psf' | 'gaussian' | 'voxel' | 'white' | 'floats' | 'format' | 'overwrite';
+
+const remedies: Record<Remedy, string> = {
+  page: 'choose one with page, from 0',
+  volume: 'read it with readVolume',
+  psf: 'give psf to restore them as a stack, or choose one with page, from 0',
+  gaussian: 'use deconvolve with psf.gaussian, which holds the noise back',
+  voxel: 'give voxel, in micrometres',
+  white: 'write a TIFF, or give the level of white',
+  floats: 'give the samples as floats, in a Float32Array',
+  format: "write TIFF, FITS or .npy, or give depth: 'same' to clip them",
+  overwrite: 'give another name, or overwrite: true to replace it',
+};
+
+/** What an error knows beside its words. */
+export interface ErrorDetails {
+  /** The option or argument that is at fault. The message starts with its name. */
+  option?: string;
+  /** The key of `limits` that was passed. */
+  limit?: string;
+  remedy?: Remedy;
+  /** An option that the method does not take, and the methods that do. */
+  unsuited?: { option: string; methods: string[] };
+}
+
 /** Every error that the package raises. An aborted job's has the code `ABORTED` and the name `AbortError`. */
 export class DeblurError extends Error {
   readonly code: ErrorCode;
+  /** The message, less what it says of the details. */
+  readonly reason: string;
+  readonly details: ErrorDetails;
 
-  constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
-    super(message, options);
+  constructor(code: ErrorCode, reason: string, { cause, ...details }: ErrorDetails & { cause?: unknown } = {}) {
+    const { option, limit, remedy } = details;
+    const advice = limit ? `raise it with limits({ ${limit} })` : remedy && remedies[remedy];
+    super(inWords(option, reason, advice), cause === undefined ? undefined : { cause });
     this.code = code;
+    this.reason = reason;
+    this.details = details;
     this.name = code === 'ABORTED' ? 'AbortError' : 'DeblurError';
   }
 }
+
+/** A message of its three parts. */
+export const inWords = (option: string | undefined, reason: string, advice: string | undefined): string =>
+  `${option ? `${option} ` : ''}${reason}${advice ? `; ${advice}` : ''}`;
 
 /** A short description of any value, for a message. It runs none of the value's own conversions. */
 export function describe(value: unknown): string {
@@ -46,7 +85,7 @@ export function describe(value: unknown): string {
 
 /** The one form of an argument error: what it is called, what is allowed and what arrived. */
 export function invalid(code: ErrorCode, name: string, allowed: string, actual: unknown): DeblurError {
-  return new DeblurError(code, `${name} must be ${allowed}, but got ${describe(actual)}`);
+  return new DeblurError(code, `must be ${allowed}, but got ${describe(actual)}`, { option: name });
 }
 
 /** The message of anything that was thrown. */

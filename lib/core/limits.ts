@@ -45,19 +45,19 @@ export function limits(changes?: Partial<Limits>): Limits {
   return { ...Object.assign(current, checkOptions(changes, rules)) };
 }
 
+const past = (limit: keyof Limits, amount: number): string => `is ${amount}, past the limit of ${current[limit]}`;
+
 /** Refuses `amount` when it is past the limit. `subject` names the amount, as in "image.width × image.height". */
 export function checkLimit(limit: keyof Limits, amount: number, subject: string): void {
   if (amount <= current[limit]) return;
-  throw new DeblurError(
-    'LIMIT_EXCEEDED',
-    `${subject} is ${amount}, past the limit of ${current[limit]}; raise it with limits({ ${limit} })`,
-  );
+  throw new DeblurError('LIMIT_EXCEEDED', `${subject} ${past(limit, amount)}`, { limit });
 }
 
 /** The rule of an integer option that a limit bounds. */
 export const limited =
   (limit: keyof Limits, min = 1): Rule<number> =>
   (value, name) => {
-    checkLimit(limit, integer({ min })(value, name), name);
-    return value as number;
+    const amount = integer({ min })(value, name);
+    if (amount > current[limit]) throw new DeblurError('LIMIT_EXCEEDED', past(limit, amount), { option: name, limit });
+    return amount;
   };

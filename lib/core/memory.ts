@@ -58,10 +58,9 @@ function tidy(): void {
 
 function tooMuch(bytes: number, free: number, cap: number): DeblurError {
   const [a, b, c] = [bytes, Math.max(0, free), cap].map((amount) => Math.round(amount / mebibyte));
-  return new DeblurError(
-    'OUT_OF_MEMORY',
-    `This needs ${a} MiB, and ${b} of the process's ${c} are free; that is set by limits({ memory })`,
-  );
+  return new DeblurError('OUT_OF_MEMORY', `This needs ${a} MiB, and ${b} of the process's limit of ${c} are free`, {
+    limit: 'memory',
+  });
 }
 
 let ceiling = unlimited;

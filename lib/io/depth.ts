@@ -39,8 +39,9 @@ export async function fitDepth(
   const top = white ?? typeMaximum(data) ?? 1;
   const { image: fitted, clipped, farOut } = await quantise(image, bits, top);
   if (farOut > mostFarOut * image.width * image.height * colourCount(image)) {
-    const advice = 'write a TIFF, or give the level of white';
-    throw unsupported(name, `${label} would clip this picture, whose samples lie far outside 0 to ${top}; ${advice}`);
+    throw unsupported(name, `${label} would clip this picture, whose samples lie far outside 0 to ${top}`, {
+      remedy: 'white',
+    });
   }
   const [kind, better] = isFloats(data) ? ['floats', 'TIFF keeps'] : ['16 bits', 'PNG and TIFF keep'];
   const loss = clipped > 0 ? `, and ${clipped} samples outside it were clipped` : '';

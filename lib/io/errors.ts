@@ -1,4 +1,4 @@
-import { DeblurError } from '../core/errors.js';
+import { DeblurError, type ErrorDetails } from '../core/errors.js';
 
 export function fileError(name: string, reason: string, cause?: unknown): DeblurError {
   return new DeblurError('INVALID_FILE', `${name}: ${reason}`, { cause });
@@ -7,5 +7,5 @@ export function fileError(name: string, reason: string, cause?: unknown): Deblur
 export const truncated = (name: string, reason: string, cause?: unknown): DeblurError =>
   fileError(name, `the file is truncated or damaged (${reason})`, cause);
 
-export const unsupported = (name: string, reason: string): DeblurError =>
-  new DeblurError('UNSUPPORTED_FORMAT', `${name}: ${reason}`);
+export const unsupported = (name: string, reason: string, details?: ErrorDetails): DeblurError =>
+  new DeblurError('UNSUPPORTED_FORMAT', `${name}: ${reason}`, details);

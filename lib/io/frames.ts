@@ -33,8 +33,9 @@ export function encodingFailed(name: string, format: ImageFormat, cause: unknown
 /** Refuses a format that cannot hold so many separate pictures or stacks. */
 export function checkHoldsParts(count: number, format: ImageFormat, name: string): void {
   if (count === 1 || format === 'tiff' || format === 'fits') return;
-  const remedy = 'use .tif or .fits, or choose one with page, from 0';
-  throw unsupported(name, `${formats[format].label} cannot hold ${count} separate pictures; ${remedy}`);
+  throw unsupported(name, `${formats[format].label} cannot hold ${count} separate pictures, as TIFF and FITS can`, {
+    remedy: 'page',
+  });
 }
 
 /** One file of them all. Uses the frames up. */

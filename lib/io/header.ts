@@ -53,7 +53,7 @@ function checkPages({ name, bytes }: NamedBytes, { format, pages = 1 }: Header, 
   const animation = format === 'png' && leadingChunks(bytes).some(({ type }) => type === 'acTL');
   if (page === undefined && (pages > 1 || animation)) {
     const what = animation ? 'is an animation' : `has ${pages} pages`;
-    throw unsupported(name, `the file ${what}, and one picture is read at a time; choose it with page, from 0`);
+    throw unsupported(name, `the file ${what}, and one picture is read at a time`, { remedy: 'page' });
   }
   if (page !== undefined && page >= pages) {
     throw new DeblurError('INVALID_OPTION', `${name}: page must be from 0 to ${pages - 1}, but got ${page}`);

@@ -50,16 +50,13 @@ export async function pictureOf(series: Series, signal?: AbortSignal): Promise<O
   if (!picture) {
     const planes = (slices * times * channels) / series.channelsPerPlane;
     if (planes === 1) {
-      throw unsupported(
-        name,
-        `it has ${channels} channels, with an extra band that is not alpha; save it as grey or RGB, or read them all with readVolume`,
-      );
+      throw unsupported(name, `it has ${channels} channels, with an extra band that is not alpha`, {
+        remedy: 'volume',
+      });
     }
-    if (format === 'fits') throw unsupported(name, `it is a cube of ${planes} planes, and not one picture`);
-    throw unsupported(
-      name,
-      `the file has ${planes} pages, and one picture is read at a time; choose it with page, from 0`,
-    );
+    if (format === 'fits')
+      throw unsupported(name, `it is a cube of ${planes} planes, and not one picture`, { remedy: 'volume' });
+    throw unsupported(name, `the file has ${planes} pages, and one picture is read at a time`, { remedy: 'page' });
   }
   const { slices: _, ...image } = await volumeOf(picture, 0, undefined, signal);
   return { image, format, isAsStored: true };

@@ -12,6 +12,7 @@ import { refuseMosaic } from '../survey/mosaic.js';
 import { filterColours, type Survey, surveyImage, surveyPart } from '../survey/survey.js';
 import { solveDirect } from './direct.js';
 import { restoreByPatches, restoreByTv } from './iterative.js';
+import { holdsCounts, refuseClipped } from './light.js';
 import { restoreByLucy } from './lucy.js';
 import { aroundMarks } from './marks.js';
 import { needToRestore } from './need.js';
@@ -55,12 +56,26 @@ function withUnitGain(field: KernelField): { field: KernelField; gain: number } 
   return { field: { ...field, data: field.data.map((tap) => tap / sum) }, gain: sum };
 }
 
-/** Restores the whole frame by the method that is asked for. */
+/** Restores the whole frame. Counts of light may pass their `white`, and are refused if they pass their type. */
 async function restoreFrame<T extends Samples>(
   job: Job,
   survey: Survey<T>,
   blur: KernelField,
   settings: RestoreSettings,
+): Promise<CheckedImage<T>> {
+  const isCounts = !settings.linearLight && (await holdsCounts(job, survey, blur));
+  const result = await solveFrame(job, survey, blur, settings, isCounts);
+  if (isCounts) await refuseClipped(job, result);
+  return result;
+}
+
+/** Solves by the method that is asked for. */
+async function solveFrame<T extends Samples>(
+  job: Job,
+  survey: Survey<T>,
+  blur: KernelField,
+  settings: RestoreSettings,
+  isCounts: boolean,
 ): Promise<CheckedImage<T>> {
   const { method = 'auto' } = settings;
   if (method === 'direct') {
@@ -78,6 +93,7 @@ async function restoreFrame<T extends Samples>(
   const { field, gain } = settings.normalize === false ? withUnitGain(blur) : { field: blur, gain: 1 };
   const solve = (trusted: Survey<T>): Promise<CheckedImage<T>> => {
     const task = poseTask(job, trusted, field, gain, settings);
+    if (isCounts) task.problem.ceiling = Infinity;
     const inPlace = filtersWhole(survey.original, settings);
     return filterColours(job, trusted, (result) => methods[method](job, task, result), inPlace);
   };

@@ -111,8 +111,7 @@ export async function solveDirect(
   if (height === result.height) return solve(job.part(0.3, 1), picture.image, result);
   for (let overlap = firstOverlap(field); 2.25 * overlap < height; overlap *= 2)
     if (await solveInBands(job.part(0.3, 1), picture, result, height, overlap, boundary === 'periodic', solve)) return;
-  throw new DeblurError(
-    'OUT_OF_MEMORY',
-    "Method 'direct' cannot undo this blur in the memory that there is; that is set by limits({ memory })",
-  );
+  throw new DeblurError('OUT_OF_MEMORY', "Method 'direct' cannot undo this blur in the memory that there is", {
+    limit: 'memory',
+  });
 }

@@ -165,6 +165,7 @@ export function checkRestoreOptions<Extra extends Rules>(
       throw new DeblurError(
         'UNKNOWN_OPTION',
         `The option '${key}' needs method ${names}, but the method is '${method}'`,
+        { unsuited: { option: key, methods: owners.map(([name]) => name) } },
       );
     }
   }

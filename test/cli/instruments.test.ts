@@ -116,19 +116,15 @@ describe('stars', () => {
     expect(readFileSync(path('out.html'), 'utf8')).toContain('Faint levels are stretched');
   });
 
-  test('that pass 16 bits get a warning with the light that was lost, and --depth float keeps them', async () => {
+  test('that pass 16 bits are written as floats, and the light that was saved is said', async () => {
     const { path, run } = shell();
     await writeImage(path('in.tif'), asType(image, Uint16Array, 6e4 / image.data.reduce((a, b) => Math.max(a, b))));
-    const { stderr } = await run('./in.tif --psf stars -o ./clipped.tif --quiet');
-    expect(await run('./in.tif --psf stars -o ./out.tif --depth float')).toMatchObject({
-      status: 0,
-      stderr: expect.not.stringContaining('clipped'),
-    });
-    const [clipped, kept] = await Promise.all(
-      ['clipped.tif', 'out.tif'].map(async (name) => (await readImage(path(name))).data.reduce((a, b) => a + b)),
-    );
-    expect(Number(/lost ([\d.]+)% of the light; --depth float/.exec(stderr)[1])).toBeCloseTo(
-      100 * (1 - clipped / kept),
+    const { stderr } = await run('./in.tif --psf stars -o ./out.tif --quiet');
+    const [before, after] = await Promise.all(['in.tif', 'out.tif'].map((name) => readImage(path(name))));
+    const light = ({ data }, most = Infinity) => data.reduce((total, value) => total + Math.min(value, most), 0);
+    expect(light(after) / light(before)).toBeCloseTo(1, 2);
+    expect(Number(/lose ([\d.]+)% of the light, so it is written as floats/.exec(stderr)[1])).toBeCloseTo(
+      100 * (1 - light(after, 65535) / light(after)),
       0,
     );
   });

@@ -55,7 +55,7 @@ export function sharpeningTaps(sigma: number, passes = 1, tolerance = defaultTol
   // White noise grows by the root of this along each of the two axes.
   const amplification = mean(inverse.map((gain) => gain ** (2 * passes)));
   const subject = `Sharpening with sigma ${sigma}${passes > 1 ? ` and ${passes} passes` : ''}`;
-  checkAmplification(amplification, subject, 'Use deconvolve with psf.gaussian, which holds the noise back');
+  checkAmplification(amplification, subject, { remedy: 'gaussian' });
   const taps = tapsOf(inverse, tolerance);
   if (passes === 1) return taps;
   const repeated = responseOf(taps).map((gain) => gain ** passes);

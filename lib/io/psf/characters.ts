@@ -15,8 +15,7 @@ async function checkCellCount(text: string, name: string): Promise<void> {
   for (let count = 0; separator.test(text); count++) {
     if (count % 4096 === 0) await pace();
     if (count < most) continue;
-    const message = `${name}: the file has more than ${most} cells; raise that with limits({ psfSize })`;
-    throw new DeblurError('LIMIT_EXCEEDED', message);
+    throw new DeblurError('LIMIT_EXCEEDED', `${name}: the file has more than ${most} cells`, { limit: 'psfSize' });
   }
 }
 

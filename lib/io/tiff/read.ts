@@ -70,10 +70,7 @@ export function refusePreview(file: NamedBytes, page: number | undefined): void 
   if (!first || !isPreview(first) || page !== undefined) return;
   const full = [...readDirectories(wholeOf(file))].findIndex((directory) => !isPreview(directory));
   if (full > 0)
-    throw unsupported(
-      name,
-      `its first page is a preview, and the picture is number ${full}; choose it with page, from 0`,
-    );
+    throw unsupported(name, `its first page is a preview, and the picture is number ${full}`, { remedy: 'page' });
 }
 
 /** Whether a page's JPEG strips or tiles lack pixels, and why. */
@@ -155,7 +152,7 @@ export function openTiff(file: NamedBytes, only: number | undefined, warn: Warn)
       const index = layout.pageAt(time, slice, group);
       const page = pageAt(index);
       if (page.width !== width || page.height !== height || page.samples !== samples || page.type !== type) {
-        throw unsupported(name, 'its pages differ in size or type, so they are no stack; choose one with page, from 0');
+        throw unsupported(name, 'its pages differ in size or type, so they are no stack', { remedy: 'page' });
       }
       return readPage(
         file,
