@@ -45,6 +45,7 @@ export { preparePsf } from './psf/prepare.js';
 export type { AiryOptions, MoffatOptions } from './psf/telescope.js';
 export type { KnownPsf, Psf, PsfField } from './psf/types.js';
 export type { ZernikeOptions } from './psf/zernike.js';
+export type { Choices } from './restore/choices.js';
 export * from './restore/convolve.js';
 export { deconvolve } from './restore/deconvolve.js';
 export type {

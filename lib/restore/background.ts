@@ -23,6 +23,8 @@ export async function backgroundOf(job: Job, task: Task, hasSky: boolean): Promi
     settings.noise === undefined
       ? Math.min((await survey.noise()).fine / picture.unit, 8 * (median - lowest))
       : Math.min(settings.noise / picture.unit, 100);
+  const tell = (level: number) => settings.onChoice?.({ background: settings.background ?? level * picture.unit });
+  tell(hasSky ? median : 0);
   if (settings.background !== undefined) {
     const level = settings.background / picture.unit;
     if (level >= 1) {
@@ -45,5 +47,6 @@ export async function backgroundOf(job: Job, task: Task, hasSky: boolean): Promi
   if (lowest >= 0 && (under <= 0 || !isLightOnDark)) return { background: 0, skyReach: 0, pedestal: 0 };
   const deviation = await noise();
   const background = lowest >= 0 ? Math.max(0, under - deviation / 2) : under - deviation / 2;
+  tell(background);
   return { background, skyReach: 0, pedestal: pedestalInNoise * deviation };
 }

@@ -78,6 +78,7 @@ async function solveFrame<T extends Samples>(
   isCounts: boolean,
 ): Promise<CheckedImage<T>> {
   const { method = 'auto' } = settings;
+  settings.onChoice?.({ method, noise: settings.noise ?? (await survey.noise()).level });
   if (method === 'direct') {
     if (survey.picture.mask)
       throw new DeblurError('INVALID_OPTION', "Method 'direct' cannot work around missing samples");

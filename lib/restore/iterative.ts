@@ -23,6 +23,7 @@ export async function restoreByPatches(job: Job, task: Task, result: Pixels): Pr
   const isUniform = problem.field.columns * problem.field.rows === 1;
   const borderShare = Math.min(1 - inside, isUniform ? 1 : fieldBorderShare);
   const schedule = autoSchedule({ ...task, noise }, borderShare, patienceFor(task), task.settings.effort ?? 'normal');
+  task.settings.onChoice?.({ rounds: schedule.length - 1 });
   await job.run('restoreByAdmm', {
     problem,
     schedule,
@@ -38,5 +39,6 @@ export async function restoreByTv(job: Job, task: Task, result: Pixels): Promise
   const scaled = weight
     ? clamp(weight / problem.picture.unit / strength, 1e-9, 1e4)
     : tvWeightFor({ ...task, noise: await task.noise() });
+  task.settings.onChoice?.({ rounds: iterations });
   await job.run('restoreByAdmm', { problem, schedule: tvSchedule(scaled, contrast, iterations), result });
 }

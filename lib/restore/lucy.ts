@@ -70,6 +70,7 @@ export async function restoreByLucy(job: Job, task: Task, result: Pixels): Promi
     return stepsForPicture(job, task, settings);
   };
   const steps = iterations ?? (await countSteps());
+  task.settings.onChoice?.({ rounds: steps });
   await job
     .part(isVolume && !iterations ? 0.3 : 0, 1)
     .run('restoreByLucy', { problem: { ...problem, isLocal: !hasSky }, settings, steps, result });

@@ -14,6 +14,7 @@ import { limited } from '../core/limits.js';
 import {
   boolean,
   type Checked,
+  callback,
   checkOptions,
   integer,
   isRecord,
@@ -27,6 +28,7 @@ import { regionRule } from '../core/region.js';
 import { isSamples, type Samples } from '../core/samples.js';
 import { checkStacked, type Volume } from '../core/volume.js';
 import { missingRule } from '../survey/missing.js';
+import type { Choices } from './choices.js';
 
 /** What every method of `deconvolve` takes. */
 export interface CommonRestoreOptions extends JobOptions {
@@ -55,6 +57,8 @@ export interface CommonRestoreOptions extends JobOptions {
   tileSize?: number;
   /** The box to restore, such as a moving car. Its rim is blended, and no pixel outside it changes. */
   only?: Region;
+  /** Hears values as they are chosen. `method` comes first, and again for each channel that is restored alone. */
+  onChoice?: (choice: Partial<Choices>) => void;
 }
 
 /** The signal's power over the noise's: a constant, or a function of radial frequency in cycles per pixel. */
@@ -98,7 +102,7 @@ export interface TvOptions extends CommonRestoreOptions {
 
 /** Kobayashi's matrix method: the exact solution, with no regularisation. For slight blur only. */
 export interface DirectOptions
-  extends Pick<CommonRestoreOptions, 'boundary' | 'normalize' | 'white' | 'only' | keyof JobOptions> {
+  extends Pick<CommonRestoreOptions, 'boundary' | 'normalize' | 'white' | 'only' | 'onChoice' | keyof JobOptions> {
   method: 'direct';
 }
 
@@ -119,7 +123,14 @@ const maskRule: Rule<CheckedImage> = (value, name) => {
 };
 
 const methodRule = oneOf('auto', 'wiener', 'inverse', 'richardson-lucy', 'tv', 'direct');
-const direct = { method: methodRule, boundary: boundaryRule, normalize: boolean, white: whiteRule, only: regionRule };
+const direct = {
+  method: methodRule,
+  boundary: boundaryRule,
+  normalize: boolean,
+  white: whiteRule,
+  only: regionRule,
+  onChoice: callback<(choice: Partial<Choices>) => void>(),
+};
 const shared = {
   ...direct,
   noise: number({ min: 0 }),
