@@ -6,7 +6,7 @@ export * from './blind/field/estimate.js';
 export * from './blind/matrix/matrix-iteration.js';
 export * from './blind/parametric/template.js';
 export type { Blur, BlurModel, EstimateOptions } from './blind/types.js';
-export { cpu } from './core/addon.js';
+export { cpu, lowerPriority } from './core/addon.js';
 export { DeblurError, type ErrorCode, type ErrorDetails, type Remedy } from './core/errors.js';
 export type { Boundary, FitsParts, Image, Metadata, Region, VoxelSize } from './core/image.js';
 export type { JobOptions } from './core/job.js';

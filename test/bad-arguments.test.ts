@@ -41,6 +41,7 @@ const transform = (name, inputLength, outputLength) => [
 /** Valid calls: the function's name, then its arguments. */
 const calls = [
   ['cpu'],
+  ['lowerPriority'],
   ['deblur', colour, { model: 'auto', maxSize: 7, region, ...restoring, white: 255 }],
   ['estimateBlur', grey, { model: 'auto', maxSize: 7, region, ...job }],
   ['convolve', colour, field, { boundary: 'reflect', normalize: true, ...job }],

@@ -39,3 +39,12 @@ export function cpu(): { level: string; levels: string[]; cores: number } {
   const { level, levels, cores } = addon();
   return { level, levels: [...levels], cores };
 }
+
+/**
+ * For servers: from now on jobs run at a lower priority than the calling thread, so that its event loop answers at once
+ * when every core is busy. They then also give way to every other process. It holds for the whole process and cannot be
+ * undone. Only the native core on Linux can do it; elsewhere it does nothing.
+ */
+export function lowerPriority(): void {
+  addon().lowerPriority();
+}

@@ -25,6 +25,7 @@ export interface Backend {
     memory?: number,
   ): number;
   cancel(id: number): void;
+  lowerPriority(): void;
   /** What it throws has the `code` of the failure. */
   runSync<Name extends Operation>(name: Name, args: ArgumentsOf<Name>, threads: number): ResultOf<Name>;
 }

@@ -50,7 +50,7 @@ export interface Spot { at: Triple; width: Triple; height: number; isWhole: bool
 export interface StampFit { misfit: number; unevenness: number }
 export interface SpotAverage { taps: Plane<Float64Array>; noise: number; centre: Triple; fits: StampFit[] }
 export interface Statistics { unit: number; mean: number; deviation: number }
-export interface Gaps { any: boolean; differByChannel: boolean; hasInfinity: boolean }
+export interface Gaps { any: boolean; differByChannel: boolean; anyNonFinite: boolean }
 export interface NoiseReadings { fine: number; coarse: number; jpegStep: number }
 export interface Detail { skewness: number; share: number }
 export interface Roughness { laplacian: number; variance: number }

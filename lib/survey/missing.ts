@@ -16,7 +16,7 @@ export function missingOf({ metadata }: CheckedImage, option: number | undefined
   return option ?? (metadata?.missing === undefined ? undefined : missingRule(metadata.missing, 'metadata.missing'));
 }
 
-/** A file's NaN are missing, whatever other value the option names. */
+/** A file's NaN are missing, whatever other value the option names. Infinite samples go with them. */
 const allowsNan = ({ metadata }: CheckedImage, missing: number | undefined): boolean =>
   Number.isNaN(missing) || Number.isNaN(metadata?.missing);
 
@@ -27,8 +27,8 @@ export function takeSamples<T extends Samples>(source: Stacked<T>, missing: numb
   try {
     return { ...image, data: copyFinite(image.data, `${nameOfStacked(source)}.data`, 'INVALID_IMAGE') };
   } catch (error) {
-    if (!(error instanceof DeblurError && error.message.includes('has NaN'))) throw error;
-    throw new DeblurError(error.code, `${error.message}; if NaN marks missing samples, give missing: NaN`);
+    if (!(error instanceof DeblurError && /has (NaN|-?Infinity)/.test(error.message))) throw error;
+    throw new DeblurError(error.code, `${error.message}; if that marks missing samples, give missing: NaN`);
   }
 }
 
@@ -40,30 +40,7 @@ export interface Gaps {
   putBack(image: CheckedImage): Promise<void>;
 }
 
-async function takeOut(job: Job, image: CheckedImage, missing: number, before: Gaps): Promise<Gaps> {
-  const level = Number.isNaN(missing) ? undefined : missing;
-  const [channels, known] = [0, 1].map(() => blankPlane(Uint8Array, image.width, image.height));
-  const { any, differByChannel, hasInfinity } = await job.quiet.run('takeOutMissing', {
-    image,
-    level,
-    mask: before.mask,
-    channels,
-    known,
-  });
-  if (hasInfinity)
-    throw new DeblurError('INVALID_IMAGE', 'The samples must be finite or missing, but some are infinite');
-  if (!any) return before;
-  return {
-    mask: { ...known, channels: 1 },
-    differByChannel: differByChannel || before.differByChannel,
-    async putBack(result) {
-      await job.quiet.run('putBackMissing', { image: result, level, channels });
-      await before.putBack(result);
-    },
-  };
-}
-
-/** Zeroes the samples that equal `missing`, and the NaN of a file. */
+/** Zeroes the samples that equal `missing`. Where NaN is missing, so are the two infinities. */
 export async function takeOutMissing(
   job: Job,
   image: CheckedImage,
@@ -71,6 +48,25 @@ export async function takeOutMissing(
   mask: CheckedImage | undefined,
 ): Promise<Gaps> {
   let gaps: Gaps = { mask, differByChannel: false, putBack: async () => {} };
-  if (allowsNan(image, missing)) gaps = await takeOut(job, image, Number.NaN, gaps);
-  return missing === undefined || Number.isNaN(missing) ? gaps : takeOut(job, image, missing, gaps);
+  /** No level stands for NaN. Gives whether all that is left is finite. */
+  const takeOut = async (level?: number): Promise<boolean> => {
+    const before = gaps;
+    const [channels, known] = [0, 1].map(() => blankPlane(Uint8Array, image.width, image.height));
+    const found = await job.quiet.run('takeOutMissing', { image, level, mask: before.mask, channels, known });
+    if (found.any) {
+      gaps = {
+        mask: { ...known, channels: 1 },
+        differByChannel: found.differByChannel || before.differByChannel,
+        async putBack(result) {
+          await job.quiet.run('putBackMissing', { image: result, level, channels });
+          await before.putBack(result);
+        },
+      };
+    }
+    return !found.anyNonFinite;
+  };
+  if (allowsNan(image, missing) && !((await takeOut()) || (await takeOut(Infinity)) || (await takeOut(-Infinity))))
+    throw new DeblurError('INVALID_IMAGE', 'Alpha cannot be missing, but some of it is NaN or infinite');
+  if (Number.isFinite(missing)) await takeOut(missing);
+  return gaps;
 }

@@ -56,12 +56,6 @@ class Context {
     return step;
   }
 
-  Context withThreads(int threads) const {
-    Context fewer = *this;
-    fewer.threads_ = threads;
-    return fewer;
-  }
-
   // The context for work inside a parallel loop: one thread, and no progress of its own.
   Context serial() const { return Context(1, control_).part(0, 0); }
 

@@ -8,7 +8,7 @@
 
 #if defined(__linux__)
 #include <sched.h>
-#include <unistd.h>
+#include <sys/resource.h>
 #endif
 
 namespace deblur {
@@ -22,10 +22,9 @@ int countCores() {
   return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
 }
 
-// Lets the event loop go first when every core is busy. Only on Linux is niceness a thread's own.
-void giveWayToTheEventLoop() {
+void setOwnNiceness([[maybe_unused]] int niceness) {
 #if defined(__linux__)
-  [[maybe_unused]] const int niceness = nice(10);
+  setpriority(PRIO_PROCESS, 0, niceness);
 #endif
 }
 
@@ -70,6 +69,15 @@ Pool& Pool::shared() {
 }
 
 Pool::Pool() : cores_(countCores()) {}
+
+void Pool::lowerPriority() {
+#if defined(__linux__)
+  // At ten steps apart, the kernel gives a thread about a ninth of the other's time.
+  constexpr int steps = 10;
+  const std::lock_guard lock(mutex_);
+  niceness_ = getpriority(PRIO_PROCESS, 0) + steps;
+#endif
+}
 
 void Pool::submit(std::function<void()> job) {
   const std::lock_guard lock(mutex_);
@@ -117,10 +125,13 @@ Pool::Loop* Pool::loopToHelp() const {
 }
 
 void Pool::work() {
-  giveWayToTheEventLoop();
   prepareThreadToThrow();
   std::unique_lock lock(mutex_);
-  for (bool hasHelped = false;;) {
+  for (bool hasHelped = false, isLowered = false;;) {
+    if (niceness_ && !isLowered) {
+      setOwnNiceness(*niceness_);
+      isLowered = true;
+    }
     if (!jobs_.empty()) {
       std::function<void()> job = std::move(jobs_.front());
       jobs_.pop_front();

@@ -7,6 +7,7 @@
 #include <deque>
 #include <functional>
 #include <mutex>
+#include <optional>
 #include <vector>
 
 namespace deblur {
@@ -25,6 +26,10 @@ class Pool {
 
   // A container sees all of its host's cores, but is paused whenever it has used its share of their time.
   void limitCores(int most) { cores_ = std::clamp(most, 1, cores_.load()); }
+
+  // From now on the threads run at a lower priority than the calling one, so that a server's event loop goes first when
+  // every core is busy. Only on Linux is a priority a thread's own; elsewhere this does nothing.
+  void lowerPriority();
 
   // Queues a job, which must not throw.
   void submit(std::function<void()> job);
@@ -47,6 +52,7 @@ class Pool {
   std::condition_variable helperLeft_;
   std::deque<std::function<void()>> jobs_;
   std::vector<Loop*> loops_;
+  std::optional<int> niceness_;  // what each thread is to take, before its next piece of work
   int threads_ = 0;
   int busy_ = 0;
   int lookingOut_ = 0;  // idle threads that are awake

@@ -104,7 +104,7 @@ Gaps takeOutMissing(const OutputImage& image, std::optional<double> level, std::
         for (int c = 0; c < image.channels; ++c) {
           const double value = samples[c];
           const bool isMissing = c < image.colours() && (level ? value == wanted : std::isnan(value));
-          gaps.hasInfinity |= !isMissing && !std::isfinite(value);
+          gaps.anyNonFinite |= !isMissing && !std::isfinite(value);
           bits |= int{isMissing} << c;
           if (isMissing) samples[c] = 0;
         }
@@ -121,13 +121,15 @@ Gaps takeOutMissing(const OutputImage& image, std::optional<double> level, std::
 void putBackMissing(const OutputImage& image, std::optional<double> level, PlaneView<const uint8_t> channels,
                     const Context& context) {
   require(sameSize(image, channels), "gaps must fit their image");
-  const Plane<double> value(1, 1);
-  value.at(0, 0) = level.value_or(NAN);
-  forEachPlace(channels, [&](uint8_t bits, int x, int y) {
-    if (x == 0) context.check();
-    for (int c = 0; bits != 0 && c < image.colours(); ++c) {
-      if ((bits >> c & 1) != 0) writeChannel(value.view(), 1, image, c, x, y);
-    }
+  withSamples(image, [&](auto* samples) {
+    forEachPlace(channels, [&](uint8_t bits, int x, int y) {
+      if (x == 0) context.check();
+      auto* pixel = samples + (static_cast<size_t>(y) * image.width + x) * image.channels;
+      for (int c = 0; bits != 0 && c < image.colours(); ++c) {
+        // The level was a sample once, so its type holds it.
+        if ((bits >> c & 1) != 0) pixel[c] = static_cast<std::remove_pointer_t<decltype(pixel)>>(level.value_or(NAN));
+      }
+    });
   });
 }
 

@@ -24,7 +24,7 @@ DEBLUR_OPERATION void fillHidden(const Picture& picture, const OutputImage& fill
 struct Gaps {
   bool any = false;
   bool differByChannel = false;
-  bool hasInfinity = false;
+  bool anyNonFinite = false;  // among the samples that are left
 };
 // Zeroes the missing colour samples. `channels` gets a bit for each at every pixel, and `known` becomes 1 where there
 // is none and the mask is not 0.

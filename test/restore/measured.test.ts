@@ -36,6 +36,15 @@ it('NaN is missing by itself in a file, and is otherwise refused with the option
   expect((await estimateBlur(file, { model: 'gaussian' })).model).toBe('gaussian');
 });
 
+it('an infinite sample is missing like NaN, and stays as it is', async () => {
+  const holed = (values) => mapped(blurred, (value, x, y) => (x === 40 ? values[y % values.length] : value));
+  const mixed = [Infinity, Number.NaN, -Infinity];
+  await expect(deconvolve(holed([Infinity]), kernel)).rejects.toMatchObject(failure('INVALID_IMAGE', 'missing: NaN'));
+  const withNan = await deconvolve(holed([Number.NaN]), kernel, { missing: Number.NaN });
+  const expected = mapped(withNan, (value, x, y) => (x === 40 ? mixed[y % 3] : value));
+  expect((await deconvolve(holed(mixed), kernel, { missing: Number.NaN })).data).toEqual(expected.data);
+});
+
 it.each([0.3, 0.6, 0.9])('taking %f off every sample takes it off the result', async (level) => {
   const result = await deconvolve(
     mapped(blurred, (value) => value - level),

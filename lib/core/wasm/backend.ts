@@ -54,6 +54,7 @@ export function wasmBackend(
       return id;
     },
     cancel: (id) => errands.get(id)?.cancel(),
+    lowerPriority() {},
     runSync: (name, args) =>
       (overAll[name] ? overAll[name](args as never) : runHere(name, args)) as ResultOf<typeof name>,
   };

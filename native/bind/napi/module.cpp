@@ -74,6 +74,8 @@ Napi::Value limitCores(const Napi::CallbackInfo& info) {
   return Napi::Number::New(info.Env(), Pool::shared().cores());
 }
 
+void lowerPriority(const Napi::CallbackInfo& /*info*/) { Pool::shared().lowerPriority(); }
+
 Napi::Object init(Napi::Env env, Napi::Object exports) {
   throwOnFailure(env, [&] { exports.Set("level", levelName(activeLevel())); });
   keepLoaded();
@@ -83,6 +85,7 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   for (const Level level : supportedLevels()) levels.Set(levels.Length(), levelName(level));
   exports.Set("levels", levels);
   exports.Set("limitCores", Napi::Function::New<limitCores>(env));
+  exports.Set("lowerPriority", Napi::Function::New<lowerPriority>(env));
   exports.Set("start", Napi::Function::New<start>(env));
   exports.Set("cancel", Napi::Function::New<cancel>(env));
   exports.Set("runSync", Napi::Function::New<runSync>(env));
