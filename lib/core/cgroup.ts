@@ -28,9 +28,11 @@ const least = (values: number[]): number => Math.min(...values.filter((value) =>
 const read = (root: string, controller: string, name: string): string[] =>
   foldersOf(root, controller).map((folder) => textOf(`${folder}/${name}`));
 
-/** The bytes that the process may hold, or Infinity. */
-export const cgroupMemory = (root = ''): number =>
-  least([...read(root, '', 'memory.max'), ...read(root, 'memory', 'memory.limit_in_bytes')].map(Number));
+/** The bytes that the process may hold, or Infinity. Past `memory.high` it is not killed, but slowed to a crawl. */
+export function cgroupMemory(root = ''): number {
+  const v2 = ['memory.max', 'memory.high'].flatMap((name) => read(root, '', name));
+  return least([...v2, ...read(root, 'memory', 'memory.limit_in_bytes')].map(Number));
+}
 
 /** The cores' worth of time that the process may use, or Infinity. */
 export function cgroupCores(root = ''): number {

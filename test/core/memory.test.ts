@@ -11,8 +11,14 @@ import { blurredScene, lopsidedPsf, maxDifference, psnr, randomImage } from '../
 
 test.each([
   ['nothing', {}, Infinity, Infinity],
-  ['v2 with no limit', { cgroup: '0::/', 'memory.max': 'max', 'cpu.max': 'max 100000' }, Infinity, Infinity],
+  [
+    'v2 with no limit',
+    { cgroup: '0::/', 'memory.max': 'max', 'memory.high': 'max', 'cpu.max': 'max 100000' },
+    Infinity,
+    Infinity,
+  ],
   ['v2 in a container', { cgroup: '0::/', 'memory.max': 2 ** 30, 'cpu.max': '150000 100000' }, 2 ** 30, 2],
+  ['v2 with a soft limit', { cgroup: '0::/', 'memory.max': 2 ** 30, 'memory.high': 8e8 }, 8e8, Infinity],
   [
     'v2 under a limited parent',
     { cgroup: '0::/pod/app', 'pod/memory.max': 5e8, 'pod/app/memory.max': 'max', 'pod/app/cpu.max': '50000 100000' },

@@ -1,9 +1,10 @@
 // What can only be seen from outside a process. The long jobs here would take many minutes if they were waited for.
 import { describe, expect, test } from 'vitest';
+import { cpu } from '../../lib/index.js';
 import { launch } from '../support/commands.js';
 
 const prelude = `
-  const { convolve, cpu, deconvolve, psf } = require(${JSON.stringify(`${__dirname}/../..`)});
+  const { convolve, cpu, deconvolve, limits, lowerPriority, psf } = require(${JSON.stringify(`${__dirname}/../..`)});
   const image = (side) => ({ data: new Uint8Array(side * side).fill(9, side), width: side, height: side });
   const short = () => convolve(image(20), psf.disk({ radius: 2 }));
   const long = (onProgress) =>
@@ -76,4 +77,35 @@ test.runIf(process.platform === 'linux').each([
     console.log((await short()).width);
   })()`;
   expect(await run(script)).toEqual(ending(0, `OUT_OF_MEMORY ${megabytes < 256}\n20\n`));
+});
+
+test.runIf(process.platform === 'linux' && cpu().level !== 'wasm')(
+  'jobs run at the priority of the process until it is lowered, and the event loop stays at it',
+  async () => {
+    const script = `(async () => {
+      const [fs, os] = [require('node:fs'), require('node:os')];
+      const own = os.getPriority();
+      const lowest = () => Math.max(...fs.readdirSync('/proc/self/task').map((id) => os.getPriority(Number(id))));
+      await short();
+      console.log(lowest() - own);
+      lowerPriority();
+      await short();
+      console.log(lowest() === Math.min(19, own + 10), os.getPriority() - own);
+    })()`;
+    expect(await run(script)).toEqual(ending(0, '0\ntrue 0\n'));
+  },
+);
+
+test("garbage is collected before a copy is refused, with V8's flags left alone", async () => {
+  const script = `(async () => {
+    const v8 = require('node:v8');
+    v8.setFlagsFromString = () => console.log('a flag was set');
+    const picture = image(3000);
+    await short();
+    let garbage = new Uint8Array(2e8).fill(1);
+    limits({ memory: process.memoryUsage.rss() });
+    garbage = undefined;
+    console.log((await convolve(picture, psf.identity())).width);
+  })()`;
+  expect(await run(script)).toEqual(ending(0, '3000\n'));
 });
