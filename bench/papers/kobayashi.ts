@@ -36,7 +36,7 @@ async function methods(sharp: Image<Float64Array>): Promise<Experiment> {
   const rows = [];
   for (const sigma of [0.3, 0.5, 0.8]) {
     const blurred = await convolve(sharp, psf.gaussian({ sigma }), { boundary: 'zero' });
-    const matrix = await deconvolve(blurred, psf.gaussian({ sigma }), { method: 'direct' });
+    const matrix = await deconvolve(blurred, psf.gaussian({ sigma }), { method: 'direct', boundary: 'zero' });
     const operator = await sharpen(blurred, { sigma, boundary: 'zero' });
     const apart = (a: Image, b: Image, margin: number): string => {
       const [first, second] = [a, b].map(

@@ -1,4 +1,4 @@
-import { type Boundary, boundaryRule, copyFinite, type Image, whiteRule } from '../core/image.js';
+import { type Boundary, boundaryRule, copyFinite, type Image } from '../core/image.js';
 import { type JobOptions, jobRules, runJob } from '../core/job.js';
 import { boolean, checkOptions } from '../core/options.js';
 import type { Samples } from '../core/samples.js';
@@ -13,11 +13,9 @@ export interface ConvolveOptions extends JobOptions {
   boundary?: Boundary;
   /** Whether to scale the PSF to sum 1. Default true. */
   normalize?: boolean;
-  /** Accepted so that one set of options serves `deconvolve` too. Blurring does not depend on it. */
-  white?: number;
 }
 
-const rules = { boundary: boundaryRule, normalize: boolean, white: whiteRule, ...jobRules };
+const rules = { boundary: boundaryRule, normalize: boolean, ...jobRules };
 
 /**
  * Blurs a picture or a stack by true convolution with a PSF, with one for each channel, or with a field in which each

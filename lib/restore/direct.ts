@@ -92,7 +92,7 @@ export async function solveDirect(
   picture: Picture,
   field: KernelField,
   result: CheckedImage,
-  boundary: Boundary = 'zero',
+  boundary: Boundary = 'reflect',
 ): Promise<void> {
   const { width } = result;
   const affordable = Math.floor(job.workspace / bytesOfRow(field, width)) - field.height - 64;

@@ -32,7 +32,7 @@ import type { Choices } from './choices.js';
 
 /** What every method of `deconvolve` takes. */
 export interface CommonRestoreOptions extends JobOptions {
-  /** What lies past the frame. Default `'unknown'`, and `'zero'` for the `'direct'` method. */
+  /** What lies past the frame. Default `'unknown'`, which the `'direct'` method takes as `'reflect'`. */
   boundary?: Boundary;
   /** The standard deviation of the noise, in the units of the samples. Estimated when left out. */
   noise?: number;

@@ -85,7 +85,7 @@ test.each([
   ],
   [
     '--psf gaussian:0.5 --method direct --boundary zero',
-    () => restored(psf.gaussian({ sigma: 0.5 }), { method: 'direct' }),
+    () => restored(psf.gaussian({ sigma: 0.5 }), { method: 'direct', boundary: 'zero' }),
   ],
   [
     '--model motion --max-size 11 --region 2,1,90,78',

@@ -61,7 +61,7 @@ describe('convolve', () => {
   const image = scene(24, 20, 3);
 
   test.each(['unknown', 'reflect', 'periodic', 'zero'])('is the direct sum, with boundary %s', async (boundary) => {
-    const result = await asJob((job) => convolve(image, doubled, { boundary, normalize: false, white: 9, ...job }));
+    const result = await asJob((job) => convolve(image, doubled, { boundary, normalize: false, ...job }));
     expect(maxDifference(result.data, directConvolve(image, doubled, boundary).data)).toBeLessThan(1e-9);
   });
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { convolve, deconvolve, psf, sharpen } from '../../lib/index.js';
-import { asType, crop, directConvolve, maxDifference, randomImage, scene } from '../support/scenes.js';
+import { asType, crop, directConvolve, maxDifference, psnr, randomImage, scene } from '../support/scenes.js';
 
 const direct = (image, blur, options = {}) => deconvolve(image, blur, { method: 'direct', ...options });
 const kernel = (width, ...taps) => {
@@ -23,6 +23,15 @@ test.each(['zero', 'reflect', 'periodic'])('recovers the whole picture with a %s
   }
 });
 
+test('by default a frame cut from a larger scene is restored up to its border', async () => {
+  const [whole, blur] = [scene(80, 70), psf.gaussian({ sigma: 0.6 })];
+  const [sharp, frame] = [whole, directConvolve(whole, blur, 'reflect')].map((image) => crop(image, 10, 10, 60, 50));
+  const restored = await direct(frame, blur);
+  expect(psnr(restored, sharp)).toBeGreaterThan(psnr(frame, sharp) + 6);
+  const flat = { data: new Uint8Array(35).fill(100), width: 7, height: 5 };
+  expect((await direct(flat, blur)).data).toEqual(flat.data);
+});
+
 test('solves a field with a PSF for each pixel, and one of few nodes', async () => {
   const sharp = randomImage(13, 11);
   const psfAt = (_, node) => kernel(3, ...randomImage(3, 3, 1, node).data.fill(5, 4, 5));
@@ -31,14 +40,14 @@ test('solves a field with a PSF for each pixel, and one of few nodes', async () 
     [2, 3],
   ]) {
     const field = { psfs: Array.from({ length: columns * rows }, psfAt), columns, rows };
-    const restored = await direct(await convolve(sharp, field, { boundary: 'zero' }), field);
+    const restored = await direct(await convolve(sharp, field), field);
     expect(maxDifference(restored.data, sharp.data)).toBeLessThan(1e-9);
   }
 });
 
 test('agrees with the operator away from the border, where its background is zero', async () => {
   const image = scene(61, 53);
-  const matrix = await direct(image, psf.gaussian({ sigma: 0.5 }));
+  const matrix = await direct(image, psf.gaussian({ sigma: 0.5 }), { boundary: 'zero' });
   const operator = await sharpen(image, { sigma: 0.5 });
   const inner = (result) => crop(result, 10, 10, 41, 33).data;
   expect(maxDifference(inner(matrix), inner(operator))).toBeLessThan(2e-5);
@@ -49,7 +58,7 @@ test('agrees with the operator away from the border, where its background is zer
 
 test('keeps the sample type, the scale, alpha and black', async () => {
   const sharp = scene(33, 21, 2);
-  const blurred = directConvolve(sharp, lopsided, 'zero');
+  const blurred = directConvolve(sharp, lopsided, 'reflect');
   for (const [Type, scale] of [
     [Uint16Array, 65535],
     [Float32Array, 1e-30],

@@ -21,7 +21,7 @@ const meanOf = ({ data, channels }, c) =>
 describe.each(['auto', 'wiener', 'inverse', 'richardson-lucy', 'tv', 'direct'])('%s', (method) => {
   const exact = method === 'direct' || method === 'inverse';
   const kernel = exact ? mild : lopsidedPsf();
-  const options = method === 'direct' ? { method, boundary: 'reflect' } : { method };
+  const options = { method };
   const { sharp, blurred } = blurredScene(101, 83, kernel, { channels: 3, noise: 0.002 });
 
   it('gives finite values for black and nearly black images', async () => {
