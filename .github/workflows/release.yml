@@ -17,6 +17,9 @@ jobs:
     container: node:20-bookworm
     steps:
       - uses: actions/checkout@v4
+      # Publishing waits for this job.
+      - if: github.ref_type == 'tag'
+        run: node scripts/check-tag.mjs "$GITHUB_REF_NAME"
       - run: git config --global --add safe.directory '*'
       # The jobs below try Windows, musl and macOS on the real thing.
       - run: bash .ci/run lint unit wasm integration tidy address thread clang binaries package
