@@ -1,9 +1,10 @@
 import { constants } from 'node:buffer';
-import { randomBytes } from 'node:crypto';
-import { open, readFile, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { randomUUID } from 'node:crypto';
+import { link, lstat, open, readFile, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { getSystemErrorMap, types } from 'node:util';
+import writeFileAtomic from 'write-file-atomic';
 import { abortError } from '../core/abort.js';
 import { allocate } from '../core/allocate.js';
 import { DeblurError, invalid, messageOf } from '../core/errors.js';
@@ -116,41 +117,56 @@ export async function loadSource(source: Source, signal?: AbortSignal): Promise<
   }
 }
 
-async function replaceFile(path: string, data: Content | string, mode?: number, signal?: AbortSignal) {
-  const temporary = join(dirname(path), `.deblur-${randomBytes(6).toString('hex')}.tmp`);
-  const file = await open(temporary, 'wx', mode);
-  try {
-    try {
-      // The mode given to open is narrowed by the umask. Some file systems have no modes.
-      if (mode !== undefined) await file.chmod(mode).catch(() => {});
-      await writeFile(file, data, { signal });
-      await file.sync();
-    } finally {
-      await file.close();
-    }
-    signal?.throwIfAborted();
-    await rename(temporary, path);
-  } catch (error) {
-    await rm(temporary, { force: true });
-    throw error;
-  }
+export const alreadyThere = (path: string): DeblurError =>
+  new DeblurError('FILE_EXISTS', `${path}: a file is already there`, { remedy: 'overwrite' });
+
+/** A link cannot replace, so only one of two writers wins. FAT has no links, and there a look has to do. */
+async function claim(path: string, temporary: string): Promise<void> {
+  await link(temporary, path).catch(async () => {
+    if (await lstat(path).catch(() => undefined)) throw alreadyThere(path);
+  });
+}
+
+/** A name may have 255 bytes, and the temporary one has eleven more than its file's. */
+const longestName = 244;
+
+async function replaceFile(path: string, mode: number | undefined, fill: (temporary: string) => Promise<void>) {
+  const name = Buffer.byteLength(basename(path)) > longestName ? join(dirname(path), randomUUID()) : path;
+  // The library's own write is one call, which ends at 2 GiB and takes a full disk for success.
+  await writeFileAtomic(name, '', { mode, tmpfileCreated: fill });
+  if (name !== path) await rename(name, path).finally(() => rm(name, { force: true }));
+}
+
+async function whyNotWritten(path: string, cause: unknown): Promise<string> {
+  if ((cause as NodeJS.ErrnoException).code !== 'ENOENT') return systemReason(cause);
+  // So /proc, /sys and some network shares answer.
+  return (await statOf(dirname(path))) ? 'its folder is read-only' : 'its folder does not exist';
 }
 
 /**
- * Writes a whole file or nothing: a reader sees the old content or the new. A file that is replaced keeps its
- * permissions, a symbolic link is followed, and a pipe or a device is written to in place.
+ * Writes a whole file or nothing: a reader sees the old content or the new, and a process that exits or is stopped by a
+ * signal leaves no temporary file. A file that is replaced keeps its permissions, a symbolic link is followed, and a
+ * pipe or a device is written to in place. With `replace: false` it fails with `FILE_EXISTS` rather than replace one.
  */
-export async function writeAtomically(path: string, data: Content | string, signal?: AbortSignal): Promise<void> {
+export async function writeAtomically(
+  path: string,
+  data: Content | string,
+  signal?: AbortSignal,
+  { replace = true } = {},
+): Promise<void> {
   try {
     const existing = await statOf(path);
-    if (!existing) await replaceFile(path, data, undefined, signal);
-    else if (existing.isFile()) await replaceFile(await realpath(path), data, Number(existing.mode) & 0o777, signal);
-    else await writeFile(path, data, { signal });
+    if (existing && !existing.isFile()) return await writeFile(path, data, { signal });
+    if (existing && !replace) throw alreadyThere(path);
+    await replaceFile(existing ? await realpath(path) : path, existing && Number(existing.mode), async (temporary) => {
+      await writeFile(temporary, data, { signal, flag: 'r+', flush: true });
+      signal?.throwIfAborted();
+      if (!replace) await claim(path, temporary);
+    });
   } catch (cause) {
     if (signal?.aborted) throw abortError(signal);
-    const isAstray = (cause as NodeJS.ErrnoException).code === 'ENOENT';
-    const reason = isAstray ? 'its folder does not exist' : systemReason(cause);
-    throw new DeblurError('WRITE_FAILED', `${path}: cannot be written: ${reason}`, { cause });
+    if (cause instanceof DeblurError) throw cause;
+    throw new DeblurError('WRITE_FAILED', `${path}: cannot be written: ${await whyNotWritten(path, cause)}`, { cause });
   }
 }
 

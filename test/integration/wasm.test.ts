@@ -2,6 +2,7 @@
 import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import * as esbuild from 'esbuild';
 import { build, createServer, preview } from 'vite';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { deconvolve, psf } from '../../lib/index.js';
@@ -76,6 +77,14 @@ test('arrays past 2 GiB of its memory are addressed, and those past 4 are refuse
       console.log(await copy(Float32Array.of(1, NaN), new Float32Array(2)));
     })()`;
   expect(await node(script)).toMatch(/^7\nOUT_OF_MEMORY .*WebAssembly core can hold 4 GiB.*\n1\n$/);
+});
+
+test("esbuild takes the browser's build under conditions of its own, and Node never does", async () => {
+  const stdin = { contents: "export * from 'deblur'; export * from 'deblur/numeric';", resolveDir: cwd };
+  const { metafile } = await esbuild.build({ stdin, bundle: true, conditions: ['own'], write: false, metafile: true });
+  expect(Object.keys(metafile.inputs).filter((path) => !path.includes('wasm/browser/'))).toEqual(['<stdin>']);
+  const args = ['--conditions=browser', '--input-type=module', '-e', "console.log(import.meta.resolve('deblur'))"];
+  expect(await outputOf(process.execPath, args, { cwd })).toMatch(/dist\/index\.js\n$/);
 });
 
 describe('through Vite, with no configuration', () => {

@@ -71,13 +71,12 @@ test('a table reads the same however it is saved', async () => {
     ),
     lineEnd: fc.constantFrom('\n', '\r\n', '\r', '\n\n', ' \r\n', ' # row\n'),
     heading: fc.constantFrom('', '# 3 3\n', 'Point spread function\n', '% 1 2\n\n'),
-    bom: fc.constantFrom('', '\ufeff'),
-    encoding: fc.constantFrom('utf8', 'utf16le'),
+    saved: fc.constantFrom(['', 'utf8'], ['\ufeff', 'utf8'], ['\ufeff', 'utf16le']),
   });
   const property = fc.asyncProperty(
     kernels(anyTap, 2),
     style,
-    async (kernel, { marks, lineEnd, heading, bom, encoding }) => {
+    async (kernel, { marks, lineEnd, heading, saved: [bom, encoding] }) => {
       const rows = (await formatRows(kernel, marks[0])).map((row) => row.replaceAll('.', marks[1]));
       expect(await readPsf(Buffer.from(bom + heading + rows.join(lineEnd), encoding))).toEqual(kernel);
     },

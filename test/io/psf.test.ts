@@ -32,9 +32,12 @@ describe('tables', () => {
       'pandas labels': ',0,1,2\n0,0,0.25,0.125\n1,0.5,1,-0.002',
       'R labels': '"","V1","V2","V3"\n"1",0,0.25,0.125\n"2",0.5,1,-0.002',
       'old Mac lines, and a typeset minus': '0 0.25 0.125\r0.5 1 \u22120.002\r',
+      'prose, and a typeset minus': 'the point of the lens in the centre\n0 0.25 0.125\n0.5 1 \u22120.002',
       'a BOM': `\ufeff${plain}`,
       'UTF-16': Buffer.from(`\ufeff${plain}`, 'utf16le'),
-      'UTF-16, big-endian and unmarked': Buffer.from(plain, 'utf16le').swap16(),
+      'quotes between spaces': '"0" "0.25" "0.125"\n"0.5" "1" "-0.002"',
+      'quotes after spaces': '"0", "0,25", "0,125"\n"0,5", "1", "-0,002"',
+      'UTF-16, big-endian': Buffer.from(`\ufeff${plain}`, 'utf16le').swap16(),
       'a code page': Buffer.from(`Unschärfe in µm\n${plain}`, 'latin1'),
     }),
   )('%s', async (_, text) => {
@@ -89,6 +92,8 @@ describe('tables', () => {
   test('binary files get advice, and large tables the limit', async () => {
     const mat = Buffer.from('MATLAB 5.0 MAT-file\x01\0', 'latin1');
     await expect(read(mat)).rejects.toMatchObject(failure('UNSUPPORTED_FORMAT', 'writematrix'));
+    const unmarked = Buffer.from('1 2', 'utf16le');
+    await expect(read(unmarked)).rejects.toMatchObject(failure('UNSUPPORTED_FORMAT', 'byte-order mark'));
     await expect(read(','.repeat(9e6))).rejects.toMatchObject(failure('LIMIT_EXCEEDED', 'cells'));
     await expect(read('1\n'.repeat(2000))).rejects.toMatchObject(failure('LIMIT_EXCEEDED', 'psfSize'));
     await expect(read('1 '.repeat(2000))).rejects.toMatchObject(failure('LIMIT_EXCEEDED', 'psfSize'));

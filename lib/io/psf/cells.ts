@@ -1,5 +1,6 @@
 // From lines of text to rows of cells, which are not yet numbers.
 
+import Papa from 'papaparse';
 import { findPaced, mapPaced, pacer } from '../slices.js';
 
 export type Separator = ' ' | ',' | ';';
@@ -44,25 +45,20 @@ export async function separatorOf(lines: Line[]): Promise<Separator> {
   return (await some(/[^\s,][ \t]+[^\s,;]/)) || !(await some(/,/)) ? ' ' : ',';
 }
 
-function splitOutsideQuotes(text: string, separator: string): string[] {
-  if (!text.includes('"')) return text.split(separator);
-  const cells = [''];
-  let quoted = false;
-  for (const character of text) {
-    if (character === '"') quoted = !quoted;
-    else if (character === separator && !quoted) cells.push('');
-    else cells[cells.length - 1] += character;
-  }
-  return cells;
-}
-
 export function splitLine({ line, text }: Line, separator: Separator): Row {
   // MATLAB ends a row with a semicolon.
   const row = separator === ';' ? text : text.replace(/;\s*$/, '');
-  const cells =
+  // In CSV a quote opens a cell only at its very start.
+  const csv = row.replace(/(^|[,;\t]) +"/g, '$1"');
+  const [fields] = Papa.parse<string[]>(csv, { delimiter: separator === ' ' ? '\t' : separator, newline: '\n' }).data;
+  const cells = fields.flatMap((field) =>
     separator === ' '
-      ? splitOutsideQuotes(row, '\t').flatMap((cell) => cell.trim().split(/[ \u3000]+/))
-      : splitOutsideQuotes(row, separator).map((cell) => cell.trim());
+      ? field
+          .replaceAll('"', '')
+          .trim()
+          .split(/[ \u3000]+/)
+      : field.trim(),
+  );
   while (cells.at(-1) === '') cells.pop();
   return { line, cells };
 }

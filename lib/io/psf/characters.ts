@@ -1,3 +1,4 @@
+import { analyse } from 'chardet';
 import { DeblurError } from '../../core/errors.js';
 import { limits } from '../../core/limits.js';
 import { unsupported } from '../errors.js';
@@ -29,17 +30,14 @@ const binaryKinds: [signature: string, advice: string][] = [
 const startsWith = (bytes: Uint8Array, signature: string): boolean =>
   String.fromCharCode(...bytes.subarray(0, signature.length)) === signature;
 
-/** Half of a UTF-16 unit at the end is dropped, which is what `stream` is for. */
-function charactersOf(bytes: Uint8Array): string {
-  if (startsWith(bytes, '\xff\xfe') || bytes[1] === 0)
-    return new TextDecoder('utf-16le').decode(bytes, { stream: true });
-  if (startsWith(bytes, '\xfe\xff') || bytes[0] === 0)
-    return new TextDecoder('utf-16be').decode(bytes, { stream: true });
+/** Nothing, if the encoding is one that `TextDecoder` lacks. */
+function textOf(bytes: Uint8Array): string | undefined {
+  const guesses = analyse(bytes.subarray(0, 2 ** 16)).map(({ name }) => name);
   try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+    // Digits are the same in every code page, and a title is not read.
+    return new TextDecoder(guesses.find((name) => name.startsWith('UTF')) ?? 'latin1').decode(bytes);
   } catch {
-    // Digits are the same in every 8-bit code page, and a title is not read.
-    return new TextDecoder('latin1').decode(bytes);
+    return undefined;
   }
 }
 
@@ -50,8 +48,9 @@ export async function decodeText(name: string, bytes: Uint8Array): Promise<strin
   if (bytes.length > mostBytes) {
     throw new DeblurError('LIMIT_EXCEEDED', `${name}: ${bytes.length} bytes are past the ${mostBytes} of a PSF file`);
   }
-  const text = charactersOf(bytes);
-  if (text.includes('\0')) throw unsupported(name, 'neither a picture nor text in UTF-8, UTF-16 or an 8-bit code page');
+  const text = textOf(bytes);
+  if (text === undefined || text.includes('\0'))
+    throw unsupported(name, 'neither a picture nor text in UTF-8, a code page, or UTF-16 with a byte-order mark');
   await checkCellCount(text, name);
   // Pieces end after a line feed, so that no line end is split.
   const pieces: string[] = [];
