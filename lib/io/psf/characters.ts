@@ -30,16 +30,9 @@ const binaryKinds: [signature: string, advice: string][] = [
 const startsWith = (bytes: Uint8Array, signature: string): boolean =>
   String.fromCharCode(...bytes.subarray(0, signature.length)) === signature;
 
-/** Nothing, if the encoding is one that `TextDecoder` lacks. */
-function textOf(bytes: Uint8Array): string | undefined {
-  const guesses = analyse(bytes.subarray(0, 2 ** 16)).map(({ name }) => name);
-  try {
-    // Digits are the same in every code page, and a title is not read.
-    return new TextDecoder(guesses.find((name) => name.startsWith('UTF')) ?? 'latin1').decode(bytes);
-  } catch {
-    return undefined;
-  }
-}
+/** Digits are the same in every code page, and a title is not read. So only Unicode's encodings need telling apart. */
+const encodingOf = (bytes: Uint8Array): string =>
+  analyse(bytes.subarray(0, 2 ** 16)).find(({ name }) => /^UTF-(8|16)/.test(name))?.name ?? 'latin1';
 
 /** The text of a file, whatever it was saved with: `\n` ends its lines, and digits, signs and quotes are ASCII. */
 export async function decodeText(name: string, bytes: Uint8Array): Promise<string> {
@@ -48,8 +41,8 @@ export async function decodeText(name: string, bytes: Uint8Array): Promise<strin
   if (bytes.length > mostBytes) {
     throw new DeblurError('LIMIT_EXCEEDED', `${name}: ${bytes.length} bytes are past the ${mostBytes} of a PSF file`);
   }
-  const text = textOf(bytes);
-  if (text === undefined || text.includes('\0'))
+  const text = new TextDecoder(encodingOf(bytes)).decode(bytes);
+  if (text.includes('\0'))
     throw unsupported(name, 'neither a picture nor text in UTF-8, a code page, or UTF-16 with a byte-order mark');
   await checkCellCount(text, name);
   // Pieces end after a line feed, so that no line end is split.
