@@ -5,7 +5,6 @@ import sharp from 'sharp';
 import { DeblurError } from '../../lib/index.js';
 import { formatOfPath, type ImageFormat } from '../../lib/io/formats.js';
 import { encodeImage, readImage } from '../../lib/io/index.js';
-import { unusualGamma } from '../../lib/io/png.js';
 
 /** What a second JPEG compression at quality 95 may cost. */
 const leastJpegPsnr = 38;
@@ -37,9 +36,9 @@ async function roundTrip(file: Buffer, format: ImageFormat): Promise<{ changes: 
     depth: after.depth === before.depth,
     channels: after.channels === before.channels && after.hasAlpha === before.hasAlpha,
     profile: String(after.icc) === String(before.icc),
-    EXIF: after.exif?.length === before.exif?.length && again.metadata?.exif?.length === image.metadata?.exif?.length,
+    EXIF: Boolean(after.exif) === Boolean(before.exif) && again.metadata?.exif?.length === image.metadata?.exif?.length,
     density: !before.density || after.density === before.density,
-    gamma: format !== 'png' || unusualGamma(copy) === unusualGamma(file),
+    gamma: again.metadata?.gamma === image.metadata?.gamma,
     samples: format === 'jpeg' || sameSamples,
     look: psnr(await shown(file), await shown(copy)) >= (format === 'jpeg' ? leastJpegPsnr : Infinity),
   };

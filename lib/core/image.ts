@@ -17,11 +17,11 @@ export interface Metadata {
   focalLength?: number;
   /** Whether the file says that its samples are linear light, as those of a developed raw file are. */
   linear?: boolean;
-  /** How a JPEG, WebP or AVIF was compressed, which stands in for the options of the same names when it is written. */
+  /** A JPEG's quality and whether it halved its colour, or that a WebP or an AVIF lost nothing. It is written so again by default. */
   compression?: { quality?: number; subsampled?: boolean; lossless?: boolean };
   /** The exponent from light to samples, when a PNG has no profile and states one other than 1 / 2.2. */
   gamma?: number;
-  /** A PNG's whole chunks that name a colour space other than sRGB, such as cICP and cHRM. */
+  /** A PNG's whole chunks that tell of its colour space, such as cICP and cHRM. */
   pngColour?: Uint8Array[];
   /** A PNG's whole chunks of text. */
   pngText?: Uint8Array[];
@@ -31,6 +31,8 @@ export interface Metadata {
   gainMap?: Attachment;
   /** What follows the pictures in a motion photo: a video, in any wrapping that its maker gave it. */
   video?: Attachment;
+  /** Which kind of picture of an MPO this is, by its number there, and its viewpoint as a TIFF structure. */
+  view?: { type: number; attributes?: Uint8Array };
   /** Pixels per inch. */
   density?: number;
   /** The same down the picture, when that differs. */

@@ -3,10 +3,10 @@
 import { allocate } from '../core/allocate.js';
 import { messageOf } from '../core/errors.js';
 import type { CheckedImage } from '../core/image.js';
+import type { Declared } from './declared.js';
 import { densityMetadata, inches } from './density.js';
 import { truncated, unsupported } from './errors.js';
 import type { NamedBytes } from './files.js';
-import type { Plain } from './netpbm.js';
 import { pacer } from './slices.js';
 
 const headerSizes = [12, 40, 52, 56, 64, 108, 124];
@@ -27,7 +27,7 @@ export const isBmp = (bytes: Buffer): boolean =>
   bytes.toString('latin1', 0, 2) === 'BM' &&
   headerSizes.includes(bytes.readUInt32LE(places.headerSize));
 
-export function openBmp({ name, bytes }: NamedBytes): Plain {
+export function openBmp({ name, bytes }: NamedBytes): Declared {
   const headerSize = bytes.readUInt32LE(places.headerSize);
   if (headerSize === 12 || headerSize === 64)
     throw unsupported(name, "it is OS/2's kind of BMP; save it as Windows' kind, or as PNG");

@@ -1,20 +1,20 @@
 // The pictures that sharp decodes.
 import sharp, { type FailOnOptions, type Sharp } from 'sharp';
 import { allocateLike } from '../core/allocate.js';
-import { once } from '../core/helpers.js';
 import type { CheckedImage, Metadata } from '../core/image.js';
-import { checkAvifTones } from './avif.js';
-import { iptcKeyword, iptcOfText, uprightXmp } from './captions.js';
-import { densityOfDirectory, transposed } from './density.js';
-import { readDirectory } from './directory.js';
+import type { Declared } from './declared.js';
 import { truncated } from './errors.js';
-import { bareExif, isQuarterTurn, uprightExif } from './exif.js';
 import type { NamedBytes } from './files.js';
-import { damaged, type Header, inputOptions } from './header.js';
-import { densityOfJpeg, extrasOfJpeg } from './jpeg/metadata.js';
+import { formatNamed } from './formats.js';
+import { damaged, type Header, inputOptions, readHeader } from './header.js';
+import { metadataOfAvif } from './heif.js';
+import { attachmentsOf } from './jpeg/appended.js';
+import { metadataOfJpeg } from './jpeg/metadata.js';
+import { standardJpeg } from './jpeg/quality.js';
 import { missingPixels, unchecked } from './jpeg/scans.js';
-import { type FileOptions, warnerFor } from './options.js';
-import { densityOfPng, unusualGamma } from './png.js';
+import { uprightMetadata } from './metadata.js';
+import { type ReadOptions, type Warn, warnerFor } from './options.js';
+import { metadataOfPng } from './png.js';
 import type { Stored } from './sample-types.js';
 import { withMissing } from './series.js';
 import { inSlices } from './slices.js';
@@ -55,81 +55,84 @@ async function decodeSamples(bytes: Buffer, header: Header, page: number | undef
   return interleave(await channel(0), await channel(1));
 }
 
-/** sharp gives one whole number for both axes, and takes a density with no unit for one to the inch. */
-function densityOf(bytes: Buffer, { format, exif, density }: Header): Metadata {
-  const inExif = format === 'jpeg' && exif ? densityOfDirectory(readDirectory(bareExif(exif)) ?? new Map()) : {};
-  const own = format === 'png' ? densityOfPng(bytes) : format === 'jpeg' ? densityOfJpeg(bytes) : {};
-  return [inExif, own].find((stated) => Object.keys(stated).length > 0) ?? (density ? { density } : {});
+/** The pixels' chunk is the first of VP8's two kinds. Each chunk has a name and a length, and is padded to an even one. */
+function isLosslessWebp(webp: Buffer): boolean {
+  for (let at = 12; at + 8 <= webp.length; at += 8 + 2 * Math.ceil(webp.readUInt32LE(at + 4) / 2))
+    if (webp.toString('latin1', at, at + 4) === 'VP8L') return true;
+  return false;
 }
 
-function storedMetadata(file: NamedBytes, header: Header): Metadata {
-  const { format, icc, exif, xmp, comments } = header;
-  if (format === 'tiff') return { ...metadataOfTiff(file), icc };
-  const spelled = comments?.find(({ keyword }) => keyword === iptcKeyword);
-  return {
-    icc,
-    exif: exif && uprightExif(exif),
-    xmp,
-    iptc: spelled ? iptcOfText(spelled.text) : header.iptc,
-    gamma: format === 'png' ? unusualGamma(file.bytes) : undefined,
-    ...densityOf(file.bytes, header),
-  };
+/** What a format states that sharp does not hand on. It gives one whole density for both axes, and takes no unit for an inch. */
+async function ownMetadata(file: NamedBytes, header: Header, warn: Warn): Promise<Metadata> {
+  const { bytes } = file;
+  switch (header.format) {
+    case 'tiff':
+      return metadataOfTiff(file);
+    case 'png':
+      return metadataOfPng(bytes, header.icc, header.comments);
+    case 'jpeg':
+      return {
+        ...(await metadataOfJpeg(bytes)),
+        ...(await attachmentsOf(bytes, header.orientation ?? 1, header.autoOrient, warn)),
+      };
+    case 'heif':
+      return metadataOfAvif(file, header.icc !== undefined, warn);
+    default:
+      return header.format === 'webp' && isLosslessWebp(bytes) ? { compression: { lossless: true } } : {};
+  }
 }
 
-function metadataOf(file: NamedBytes, header: Header): Metadata {
-  const stored = storedMetadata(file, header);
-  const upright = {
-    ...stored,
-    ...(stored.xmp && { xmp: uprightXmp(Buffer.from(stored.xmp)) }),
-    ...(isQuarterTurn(header.orientation) && transposed(stored)),
-    ...(header.space === 'cmyk' && { icc: undefined }),
-  };
-  return Object.fromEntries(Object.entries(upright).filter(([, value]) => value !== undefined));
-}
-
-/** A webcam's JPEG has no Huffman tables, and means those of the standard, which any unoptimised JPEG carries. */
-const standardTables = once(() =>
-  sharp({ create: { width: 8, height: 8, channels: 3, background: 'red' } })
-    .jpeg({ optimiseCoding: false })
-    .toBuffer(),
-);
-
-/** Decodes a file whose header has been accepted. */
-export async function decode(
+async function decodeChecked(
   file: NamedBytes,
   header: Header,
-  options: FileOptions & { page?: number },
-): Promise<CheckedImage<Stored>> {
+  { page, signal }: ReadOptions,
+  warn: Warn,
+): Promise<Stored> {
   const { name, bytes } = file;
-  const { format } = header;
-  const warn = warnerFor(options, name);
-  if (format === 'heif') checkAvifTones(file, header.icc !== undefined, warn);
+  // A webcam's JPEG has no Huffman tables, and means those of the standard.
   const count = async () =>
-    format === 'jpeg' ? missingPixels(bytes, await standardTables()) : missingPixelsOfTiff(file, options.page);
-  // Many cameras write small faults that every viewer passes over.
-  const tolerate = async (lack: string | undefined): Promise<Stored> => {
+    header.format === 'jpeg' ? missingPixels(bytes, await standardJpeg()) : missingPixelsOfTiff(file, page);
+  return inTurn(signal, async () => {
+    const [lack, strict] = await Promise.all([count(), decodeSamples(bytes, header, page, 'warning').catch(() => {})]);
+    if (strict && (!lack || lack === unchecked)) return strict;
     if (lack) throw truncated(name, lack);
-    const tolerated = await decodeSamples(bytes, header, options.page, 'error').catch((cause) => {
+    // Many cameras write small faults that every viewer passes over.
+    const tolerated = await decodeSamples(bytes, header, page, 'error').catch((cause) => {
       throw damaged(file, cause);
     });
     warn('the file has a small fault, and was read in spite of it');
     return tolerated;
-  };
-  const data = await inTurn(options.signal, async () => {
-    const [lack, strict] = await Promise.all([
-      count(),
-      decodeSamples(bytes, header, options.page, 'warning').catch(() => undefined),
-    ]);
-    return strict && (!lack || lack === unchecked) ? strict : tolerate(lack);
   });
-  if (header.space === 'cmyk') warn('CMYK was turned into RGB');
-  for (const extra of format === 'jpeg' ? extrasOfJpeg(bytes) : []) warn(`its ${extra} is not kept`);
+}
+
+export async function openWithSharp(file: NamedBytes, options: ReadOptions): Promise<Declared> {
+  const header = await readHeader(file, options.page);
+  const { format, orientation = 1, space } = header;
   const { width, height } = header.autoOrient;
+  const warn = warnerFor(options, file.name);
+  const own = await ownMetadata(file, header, warn);
+  async function decode(): Promise<CheckedImage<Stored>> {
+    const data = await decodeChecked(file, header, options, warn);
+    if (space === 'cmyk') warn('CMYK was turned into RGB');
+    const { exif = own.exif, xmp = own.xmp } = format === 'tiff' ? {} : header;
+    const blocks = {
+      exif,
+      xmp,
+      iptc: format === 'jpeg' ? header.iptc : own.iptc,
+      icc: space === 'cmyk' ? undefined : header.icc,
+    };
+    const metadata = uprightMetadata({ ...own, ...blocks }, orientation, format === 'jpeg');
+    return { data, width, height, channels: data.length / (width * height), metadata: withMissing(metadata, data) };
+  }
+  // The others are held whole by their codec, or to be turned.
+  const isStreamed = ['jpeg', 'png'].includes(format) && !header.isProgressive && orientation === 1;
   return {
-    data,
     width,
     height,
-    channels: data.length / (width * height),
-    metadata: withMissing(metadataOf(file, header), data),
+    bytes: width * height * header.channels * ({ ushort: 2, float: 4 }[header.depth as string] ?? 1),
+    copies: isStreamed ? 1.25 : format === 'tiff' ? 2 : 4,
+    format: format === 'heif' ? 'avif' : formatNamed(format),
+    isLossy: ['jpeg', 'webp', 'heif'].includes(format) && !own.compression?.lossless,
+    decode,
   };
 }

@@ -1,6 +1,6 @@
 // Pixels for a unit of length, as each format states them.
 import type { Metadata } from '../core/image.js';
-import { type Directory, integerOf, integersOf, tags } from './directory.js';
+import { type Directory, integerOf, ratioOf, tags } from './directory.js';
 import type { Warn } from './options.js';
 
 export const inches = { inch: 1, centimetre: 1 / 2.54, metre: 1 / 0.0254 };
@@ -18,10 +18,7 @@ export function densityMetadata(x: number, y: number, unit?: number): Metadata {
 
 /** Of a TIFF page or an EXIF block. */
 export function densityOfDirectory(directory: Directory): Metadata {
-  const [x, y] = [tags.xResolution, tags.yResolution].map((tag) => {
-    const [pixels, length = 1] = integersOf(directory.get(tag), 2);
-    return pixels / length;
-  });
+  const [x, y] = [tags.xResolution, tags.yResolution].map((tag) => ratioOf(directory.get(tag)));
   const unit = integerOf(directory.get(tags.resolutionUnit)) ?? 2;
   return densityMetadata(x, y || x, { 2: inches.inch, 3: inches.centimetre }[unit]);
 }

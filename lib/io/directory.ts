@@ -10,6 +10,7 @@ export const tags = {
   compression: 259,
   photometric: 262,
   description: 270,
+  make: 271,
   stripOffsets: 273,
   orientation: 274,
   samplesPerPixel: 277,
@@ -75,9 +76,6 @@ function integerAt(bytes: Buffer, at: number, size: number, isBig = isBigEndian(
 const putInteger = (bytes: Buffer, value: number, at: number, size: number): number =>
   bytes.writeUIntLE(value, at, Math.min(size, 6));
 
-/** Where the entries of the directory at `start` end, and its link to the next directory lies. */
-const entriesEnd = (tiff: Buffer, start: number): number => start + 2 + integerAt(tiff, start, 2) * entrySize;
-
 /** Reverses each number of `size` bytes, in place. */
 export function swapBytes(bytes: Buffer, size: number): Buffer {
   if (size === 2) return bytes.swap16();
@@ -105,6 +103,12 @@ export function integersOf(field: Field | Directory | undefined, most = Infinity
 
 /** The first value of a field of integers. */
 export const integerOf = (field: Field | Directory | undefined): number | undefined => integersOf(field, 1)[0];
+
+/** The first value of a field of fractions, or NaN. */
+export function ratioOf(field: Field | Directory | undefined): number {
+  const [numerator, denominator = 1] = integersOf(field, 2);
+  return numerator / denominator;
+}
 
 /** Text should be ASCII, and is UTF-8 or Latin-1 in practice. */
 export function textOf(field: Field | Directory | undefined): string {
@@ -186,6 +190,15 @@ export function overwrite(tiff: Buffer, field: Field | Directory | undefined, va
   else tiff.writeUIntLE(value, field.offset, size);
 }
 
+/** The same for a fraction, unless it has that value already. */
+export function overwriteRatio(tiff: Buffer, field: Field | Directory | undefined, value: number): void {
+  if (!field || field instanceof Map || field.type !== fieldTypes.rational || !field.offset) return;
+  if (!(value > 0 && value < 2 ** 32) || value === ratioOf(field)) return;
+  const denominator = Number.isInteger(value) ? 1 : Math.floor((2 ** 32 - 1) / Math.ceil(value));
+  const { bytes } = fieldOf(field.type, Math.round(value * denominator), denominator);
+  (isBigEndian(tiff) ? bytes.swap32() : bytes).copy(tiff, field.offset);
+}
+
 /** Swaps the values of two fields in place. */
 export function exchange(tiff: Buffer, ...fields: (Field | Directory | undefined)[]): void {
   const [a, b] = fields.map((field) =>
@@ -199,11 +212,20 @@ export function exchange(tiff: Buffer, ...fields: (Field | Directory | undefined
   first.copy(b);
 }
 
-/** Detaches the second directory, which in an EXIF block holds the thumbnail. */
-export function unlinkThumbnail(tiff: Buffer): void {
-  const link = entriesEnd(tiff, integerAt(tiff, 4, 4));
-  if (link + 4 <= tiff.length) tiff.fill(0, link, link + 4);
+/** The four bytes of a classic TIFF structure that lead to its second directory, as far as it has them. */
+function linkOf(tiff: Buffer): Buffer {
+  const start = isTiff(tiff) && tiff.length >= 8 ? integerAt(tiff, 4, 4) : 0;
+  const isThere = start >= 8 && start + 2 <= tiff.length;
+  return tiff.subarray(isThere ? start + 2 + integerAt(tiff, start, 2) * entrySize : tiff.length).subarray(0, 4);
 }
+
+/** With all its fields. In an EXIF block it holds the thumbnail. */
+export const secondDirectory = (tiff: Buffer): Directory | undefined =>
+  linkOf(tiff).length === 4
+    ? readDirectory(Buffer.concat([tiff.subarray(0, 4), linkOf(tiff), tiff.subarray(8)]))
+    : undefined;
+
+export const unlinkThumbnail = (tiff: Buffer): void => void linkOf(tiff).fill(0);
 
 /** A directory that is to lie at `start`. Its link is left 0, and `link` is where that is. */
 function serialise(directory: Directory, start: number, layout: number[]): { bytes: Buffer; link: number } {

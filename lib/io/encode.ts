@@ -2,25 +2,28 @@ import { types } from 'node:util';
 import sharp, { type Channels, type Sharp } from 'sharp';
 import { type CheckedImage, checkImage, type Image, type Metadata, whiteRule } from '../core/image.js';
 import { mebibyte, withMemory } from '../core/memory.js';
-import { checkOptions } from '../core/options.js';
+import { boolean, checkOptions } from '../core/options.js';
 import { isFloats } from '../core/samples.js';
 import { fitDepth } from './depth.js';
 import { unsupported } from './errors.js';
 import { type Content, checkPath, joined, writeAtomically } from './files.js';
 import { formatFor, formatRule, formats, type ImageFormat, qualityRule, warnOfLosses } from './formats.js';
 import { encodeFrames, encodingFailed, takeToWrite } from './frames.js';
-import { jpegWithMetadata } from './jpeg/metadata.js';
+import { withToneCurve } from './icc.js';
+import { jpegFile, jpegWithMetadata } from './jpeg/metadata.js';
 import { takeMetadata } from './metadata.js';
 import { type FileOptions, fileRules, runCodec, type Warn, warnerFor } from './options.js';
-import { pngWithMetadata } from './png.js';
+import { colourMatters, pngWithMetadata } from './png.js';
 import { asksForOme, tiffWithMetadata } from './tiff/write.js';
 import { inTurn } from './turns.js';
 
 export interface WriteOptions extends FileOptions {
   /** Default: the one that the path's extension names. */
   format?: ImageFormat;
-  /** 1 to 100, for JPEG, WebP and AVIF. Default 95. */
+  /** 1 to 100, for JPEG, WebP and AVIF. Default 95, but a JPEG that was read from one keeps its own. */
   quality?: number;
+  /** Whether WebP and AVIF lose nothing. Default: as the WebP or AVIF that was read, unless `quality` is given. */
+  lossless?: boolean;
   /** The level that becomes white when the format cannot hold the depth. Default: 1 for floats, or 65535. */
   white?: number;
 }
@@ -33,7 +36,10 @@ const defaultQuality = 95;
 /** From this quality up, JPEG keeps colour at full resolution: halving it would blur what was just restored. */
 const fullChromaQuality = 90;
 
-const writeRules = { ...fileRules, quality: qualityRule, white: whiteRule };
+/** What EXIF means when it states none. */
+const defaultDensity = 72;
+
+const writeRules = { ...fileRules, quality: qualityRule, lossless: boolean, white: whiteRule };
 
 function pipelineOf({ data, width, height, channels }: CheckedImage): Sharp {
   const [grey, colour] = types.isUint16Array(data) ? ['grey16', 'rgb16'] : ['b-w', 'srgb'];
@@ -43,31 +49,22 @@ function pipelineOf({ data, width, height, channels }: CheckedImage): Sharp {
 
 /**
  * sharp attaches a profile to raw pixels only by converting them, but hands on that of a file as it is. So pixels with
- * metadata reach WebP and AVIF by way of an uncompressed PNG.
+ * metadata reach WebP and AVIF by way of an uncompressed PNG. These two state their density in EXIF, where libvips
+ * writes the carrier's, or else 25.4 to the inch.
  */
-async function carrying(
-  pixels: Sharp,
-  { icc, exif, xmp, density, verticalDensity }: Metadata,
-  warn: Warn,
-): Promise<Sharp> {
+async function carrying(pixels: Sharp, metadata: Metadata, warn: Warn): Promise<Sharp> {
+  const { icc, exif, xmp, density, verticalDensity } = metadata;
   const withXmp = (pipeline: Sharp): Sharp => (xmp ? pipeline.withXmp(Buffer.from(xmp).toString()) : pipeline);
-  if (!icc && !exif) return withXmp(pixels);
-  const carrier = pngWithMetadata(
-    await pixels.png({ compressionLevel: 0 }).toBuffer(),
-    { icc, exif, density, verticalDensity },
-    warn,
-  );
+  if (!icc && !exif && !density) return withXmp(pixels);
+  const png = await pixels.png({ compressionLevel: 0 }).toBuffer();
+  const carrier = pngWithMetadata(png, { icc, exif, density: density ?? defaultDensity, verticalDensity }, warn);
   const kept = withXmp(sharp(carrier, { limitInputPixels: false }).keepIccProfile());
-  return exif ? kept.keepExif() : kept;
+  return exif || density ? kept.keepExif() : kept;
 }
 
-async function compress(
-  image: CheckedImage,
-  metadata: Metadata,
-  { format, quality = defaultQuality }: EncodeOptions,
-  warn: Warn,
-): Promise<Content> {
-  const { channels } = image;
+async function compress(image: CheckedImage, metadata: Metadata, options: EncodeOptions, warn: Warn): Promise<Content> {
+  const { format } = options;
+  const own = options.quality === undefined ? metadata.compression : undefined;
   const pixels = pipelineOf(image);
   switch (format) {
     case 'png':
@@ -75,51 +72,81 @@ async function compress(
     case 'tiff':
       return tiffWithMetadata(await pixels.tiff({ compression: 'deflate' }).toBuffer(), metadata, warn);
     case 'jpeg': {
-      const chromaSubsampling = quality >= fullChromaQuality ? '4:4:4' : '4:2:0';
+      const quality = options.quality ?? own?.quality ?? defaultQuality;
+      const chromaSubsampling = (own?.subsampled ?? quality < fullChromaQuality) ? '4:2:0' : '4:4:4';
       const jpeg = await pixels.flatten({ background: 'white' }).jpeg({ quality, chromaSubsampling }).toBuffer();
       return jpegWithMetadata(jpeg, metadata, warn);
     }
     default: {
-      const isGreyProfile = channels < 3 && metadata.icc !== undefined;
+      const { quality = defaultQuality, lossless = own?.lossless ?? false } = options;
+      const isGreyProfile = image.channels < 3 && metadata.icc !== undefined;
       if (isGreyProfile) warn(`${formats[format].label} is written in colour, so the grey ICC profile was left out`);
       const carried = await carrying(pixels, isGreyProfile ? { ...metadata, icc: undefined } : metadata, warn);
-      return carried.toFormat(format as 'webp' | 'avif', { quality }).toBuffer();
+      // Without `exact`, WebP changes the colours under transparent pixels.
+      return (
+        format === 'webp' ? carried.webp({ quality, lossless, exact: lossless }) : carried.avif({ quality, lossless })
+      ).toBuffer();
     }
   }
 }
 
-/** Encodes with options that have been checked. `name` is what messages call the file. */
-export async function encode(image: Image, options: EncodeOptions, name: string): Promise<Content> {
-  const checked = checkImage(image);
-  const taken = { ...checked, data: takeToWrite(checked, 'image') };
-  const metadata = takeMetadata(taken);
-  const { label, alpha, longestSide = Infinity, bits } = formats[options.format];
-  if (Math.max(taken.width, taken.height) > longestSide) {
-    throw unsupported(name, `${label} holds ${longestSide} pixels a side, not ${taken.width} × ${taken.height}`);
-  }
+/** A gain map and a video show the whole of the picture that they came with, and so would show what was cropped off it. */
+function withoutMisfits(image: CheckedImage, warn: Warn): CheckedImage {
+  const { gainMap, video, ...metadata } = image.metadata ?? {};
+  const misfit = [gainMap, video].find((one) => one && (one.width !== image.width || one.height !== image.height));
+  if (!misfit) return image;
+  const lost = [gainMap && 'HDR gain map', video && 'motion video'].filter(Boolean).join(' and its ');
+  warn(`the picture is no longer ${misfit.width} × ${misfit.height}, so it is written without its ${lost}`);
+  return { ...image, metadata };
+}
+
+/** One picture's bytes, and the metadata that went into them. */
+async function encodePicture(image: Image, options: EncodeOptions, name: string) {
+  const { format, white } = options;
+  const { label, alpha, longestSide = Infinity, bits } = formats[format];
   const warn = warnerFor(options, name);
-  const stored = await fitDepth(taken, options.format, { name, warn, white: options.white });
+  const checked = withoutMisfits(checkImage(image), warn);
+  const copy = { ...checked, data: takeToWrite(checked, 'image'), metadata: takeMetadata(checked, format === 'jpeg') };
+  if (Math.max(copy.width, copy.height) > longestSide) {
+    throw unsupported(name, `${label} holds ${longestSide} pixels a side, not ${copy.width} × ${copy.height}`);
+  }
+  const taken = bits === 8 ? await withToneCurve(copy, white) : copy;
+  const { metadata = {} } = taken;
+  const stored = await fitDepth(taken, format, { name, warn, white });
   if (!alpha && taken.channels % 2 === 0) warn(`${label} cannot hold alpha, so the picture was laid on white`);
-  warnOfLosses(metadata, options.format, warn);
+  warnOfLosses(colourMatters(metadata) ? metadata : { ...metadata, pngColour: undefined }, format, warn);
   // sharp compresses a TIFF, but rounds floats that it is given as raw pixels.
-  const isForSharp = bits < 64 || (options.format === 'tiff' && !isFloats(stored.data) && !asksForOme(metadata, name));
+  const isForSharp = bits < 64 || (format === 'tiff' && !isFloats(stored.data) && !asksForOme(metadata, name));
   if (!isForSharp) {
-    return encodeFrames(
-      { ...stored, data: [stored.data], slices: 1, times: 1, isColour: true, metadata },
-      options.format,
-      name,
-      warn,
-    );
+    const frames = { ...stored, data: [stored.data], slices: 1, times: 1, isColour: true, metadata };
+    return { bytes: await encodeFrames(frames, format, name, warn), metadata };
   }
   // A file is held twice while metadata is added, and the lossy codecs hold the picture in several forms.
-  const bytes = stored.data.byteLength * ({ jpeg: 4, webp: 5, avif: 16 }[options.format as string] ?? 2) + 8 * mebibyte;
-  return withMemory({ bytes }, options.signal, () =>
+  const need = stored.data.byteLength * ({ jpeg: 4, webp: 5, avif: 16 }[format as string] ?? 2) + 8 * mebibyte;
+  const bytes = await withMemory({ bytes: need }, options.signal, () =>
     inTurn(options.signal, () =>
       compress(stored, metadata, options, warn).catch((cause) => {
-        throw encodingFailed(name, options.format, cause);
+        throw encodingFailed(name, format, cause);
       }),
     ),
   );
+  return { bytes, metadata };
+}
+
+/** Encodes with options that have been checked. `name` is what messages call the file, and `others` are an MPO's further pictures. */
+export async function encode(
+  image: Image,
+  options: EncodeOptions,
+  name: string,
+  others: Image[] = [],
+): Promise<Content> {
+  const isJpeg = options.format === 'jpeg';
+  const pictures = [await encodePicture(image, options, name)];
+  if (others.length > 0 ? !isJpeg : pictures[0].metadata.view)
+    warnerFor(options, name)("it holds one of the MPO's pictures, and the others were left out");
+  if (!isJpeg) return pictures[0].bytes;
+  for (const other of others) pictures.push(await encodePicture(other, options, name));
+  return jpegFile(pictures.map(({ bytes, metadata }) => ({ bytes: joined(bytes, name), metadata })));
 }
 
 /**

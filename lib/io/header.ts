@@ -1,69 +1,32 @@
 import sharp, { type Metadata as Header, type SharpOptions } from 'sharp';
-import { DeblurError, messageOf } from '../core/errors.js';
+import { type DeblurError, messageOf } from '../core/errors.js';
 import { checkLimit } from '../core/limits.js';
-import { isBmp } from './bmp.js';
+import { checkPages } from './declared.js';
 import { integerOf, isTiff, readDirectories, readDirectory, tags } from './directory.js';
-import { fileError, truncated, unsupported } from './errors.js';
+import { truncated, unsupported } from './errors.js';
 import { checkPixels, type NamedBytes } from './files.js';
-import { isNetpbm } from './netpbm.js';
-import { leadingChunks } from './png.js';
+import { kindOf } from './kinds.js';
+import { chunksOf } from './png.js';
 
 export type { Header };
-
-const readable = ['jpeg', 'png', 'webp', 'tiff', 'gif', 'heif'];
-
-/** Whether the bytes start as those of a picture that we read do. */
-export function looksLikeImage(bytes: Buffer): boolean {
-  const start = bytes.toString('latin1', 0, 12);
-  const signatures = ['\xff\xd8\xff', '\x89PNG', 'II*\0', 'MM\0*', 'II+\0', 'MM\0+', 'GIF87a', 'GIF89a'];
-  return (
-    isBmp(bytes) ||
-    isNetpbm(bytes) ||
-    signatures.some((signature) => start.startsWith(signature)) ||
-    /^(RIFF....WEBP|....ftyp)/s.test(start)
-  );
-}
-
-/** What the codecs' complaints start with, by the first bytes of their files. */
-const speakers: [RegExp, RegExp][] = [
-  [/^\xff\xd8/, /jpeg/i],
-  [/^\x89PNG/, /png/i],
-  [/^(II|MM)/, /tif|decode|strip|tile/i],
-  [/^RIFF/, /webp/i],
-  [/^GIF/, /gif/i],
-  [/ftyp/, /heif/i],
-];
 
 /**
  * libvips has one list of complaints for the process, so this text may be another file's, or missing. It only ever adds to a
  * message, and decides nothing.
  */
 export function damaged({ name, bytes }: NamedBytes, cause: unknown): DeblurError {
-  const own = speakers.find(([signature]) => signature.test(bytes.toString('latin1', 0, 8)))?.[1];
+  const kind = String(kindOf(bytes));
+  const own = new RegExp({ tiff: 'tif|decode|strip|tile', avif: 'heif' }[kind] ?? kind, 'i');
   const lines = messageOf(cause)
     .replace(/^Input buffer has corrupt header:?\s*/, '')
     .split('\n');
-  return truncated(name, lines.find((line) => own?.test(line))?.trim() ?? 'it cannot be decoded', cause);
+  return truncated(name, lines.find((line) => own.test(line))?.trim() ?? 'it cannot be decoded', cause);
 }
 
 /** libtiff is otherwise held to 50 MB at once, which is less than many strips. Our own limits stand in for that. */
 export const inputOptions = (bytes: Buffer): SharpOptions => ({ limitInputPixels: false, unlimited: isTiff(bytes) });
 
-function checkPages({ name, bytes }: NamedBytes, { format, pages = 1 }: Header, page: number | undefined): void {
-  const animation = format === 'png' && leadingChunks(bytes).some(({ type }) => type === 'acTL');
-  if (page === undefined && (pages > 1 || animation)) {
-    const what = animation ? 'is an animation' : `has ${pages} pages`;
-    throw unsupported(name, `the file ${what}, and one picture is read at a time`, { remedy: 'page' });
-  }
-  if (page !== undefined && page >= pages) {
-    throw new DeblurError('INVALID_OPTION', `${name}: page must be from 0 to ${pages - 1}, but got ${page}`);
-  }
-}
-
-function checkSamples(name: string, { space, depth, channels, hasAlpha, bitsPerSample, compression }: Header): void {
-  if (compression === 'hevc' && !sharp.format.heif.input.fileSuffix?.includes('.heic')) {
-    throw unsupported(name, 'HEIC cannot be decoded by this build of sharp; export the picture as JPEG or PNG');
-  }
+function checkSamples(name: string, { space, depth, channels, hasAlpha, bitsPerSample }: Header): void {
   const colours = { 'b-w': 1, grey16: 1, srgb: 3, rgb16: 3, scrgb: 3, cmyk: 4 }[space as string];
   if (!colours) throw unsupported(name, `its colour space is ${space}; save it as grey or RGB`);
   if (channels !== colours + Number(hasAlpha)) {
@@ -114,12 +77,6 @@ function checkTiffBlocks({ name, bytes }: NamedBytes, { width, height }: Header,
 /** Reads what a file declares, and refuses what cannot be read exactly or is past the limit. No pixel is decoded. */
 export async function readHeader(file: NamedBytes, page?: number): Promise<Header> {
   const { name, bytes } = file;
-  if (bytes.length === 0) throw fileError(name, 'the file is empty');
-  const notAPicture = unsupported(
-    name,
-    'not a JPEG, PNG, TIFF, WebP, AVIF, GIF, BMP or PGM/PPM picture, nor a FITS or NumPy file',
-  );
-  if (!looksLikeImage(bytes)) throw notAPicture;
   const headerOf = (page?: number): Promise<Header> =>
     sharp(bytes, { ...inputOptions(bytes), limitInputChannels: false, failOn: 'error', page })
       .metadata()
@@ -128,8 +85,9 @@ export async function readHeader(file: NamedBytes, page?: number): Promise<Heade
         throw damaged(file, cause);
       });
   const first = await headerOf();
-  if (!readable.includes(first.format)) throw notAPicture;
-  checkPages(file, first, page);
+  if (page === undefined && first.format === 'png' && chunksOf(bytes, 'acTL').length > 0)
+    throw unsupported(name, 'the file is an animation, and one picture is read at a time', { remedy: 'page' });
+  checkPages(name, first.pages ?? 1, page);
   const header = page ? await headerOf(page) : first;
   checkPixels(name, header.width, header.height);
   if (header.format === 'jpeg') checkJpegLength(file, header);

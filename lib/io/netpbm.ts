@@ -2,24 +2,18 @@
 
 import { allocate } from '../core/allocate.js';
 import type { CheckedImage } from '../core/image.js';
+import type { Declared } from './declared.js';
 import { truncated, unsupported } from './errors.js';
 import type { NamedBytes } from './files.js';
 import { inSlices } from './slices.js';
 
 /** A picture whose header has been read. `bytes` are those of its samples. */
-export interface Plain {
-  width: number;
-  height: number;
-  bytes: number;
-  decode(): Promise<CheckedImage<Uint8Array | Uint16Array>>;
-}
-
 export const isNetpbm = (bytes: Buffer): boolean => /^P[1-6][\s#]/.test(bytes.toString('latin1', 0, 3));
 
 const [hash, zero] = [0x23, 0x30];
 
 /** Up to 8 bits are spread over 0 to 255. Deeper samples are a sensor's counts, and stay as they are. */
-export function openNetpbm({ name, bytes }: NamedBytes): Plain {
+export function openNetpbm({ name, bytes }: NamedBytes): Declared {
   let at = 2;
   const isDigit = (): boolean => bytes[at] >= zero && bytes[at] < zero + 10;
   const nextNumber = (mostDigits = 10): number => {

@@ -3,6 +3,7 @@ import { promisify } from 'node:util';
 import { constants, gunzip } from 'node:zlib';
 import { messageOf } from '../core/errors.js';
 import { limits } from '../core/limits.js';
+import { isRaw } from './camera/raw.js';
 import { isTiff, readDirectory } from './directory.js';
 import { truncated } from './errors.js';
 import { type NamedBytes, wholeOf } from './files.js';
@@ -31,7 +32,9 @@ export async function unzipped(file: NamedBytes): Promise<NamedBytes> {
 
 /** Whether it is FITS, NumPy, or a TIFF of several pages or bands. */
 export const isSeries = (file: NamedBytes): boolean =>
-  isFits(file.bytes) || isNpy(file.bytes) || (isTiff(file.bytes) && (countPages(file) > 1 || hasBands(file)));
+  isFits(file.bytes) ||
+  isNpy(file.bytes) ||
+  (isTiff(file.bytes) && !isRaw(file) && (countPages(file) > 1 || hasBands(file)));
 
 const hasBands = (file: NamedBytes): boolean => hasExtraBands(readDirectory(wholeOf(file)) ?? new Map());
 

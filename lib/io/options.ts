@@ -11,6 +11,11 @@ export interface FileOptions extends JobOptions {
   onWarning?: Warn;
 }
 
+export interface ReadOptions extends FileOptions {
+  /** Which picture of a multi-page file to read, from 0. Left out, such a file is refused; of an MPO or a FITS file the first is read. */
+  page?: number;
+}
+
 export const fileRules = { ...jobRules, onWarning: callback<Warn>() };
 
 /** The warning handler of a call, with the file's name before each message. */

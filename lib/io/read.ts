@@ -1,34 +1,40 @@
 import type { CheckedImage, Image } from '../core/image.js';
 import { checkOptions, integer } from '../core/options.js';
-import { isBmp, openBmp } from './bmp.js';
-import { decode } from './decode.js';
+import { openBmp } from './bmp.js';
+import { openHeic } from './camera/heic.js';
+import { isRaw, openRaw } from './camera/raw.js';
+import type { Declared } from './declared.js';
+import { openWithSharp } from './decode.js';
 import { isTiff, readDirectories } from './directory.js';
-import { unsupported } from './errors.js';
+import { fileError, unsupported } from './errors.js';
 import { checkPixels, loadSource, type NamedBytes, type Source, wholeOf } from './files.js';
 import { isFits } from './fits/read.js';
-import { formatNamed, type ImageFormat } from './formats.js';
-import { readHeader } from './header.js';
-import { isNetpbm, openNetpbm } from './netpbm.js';
+import type { ImageFormat } from './formats.js';
+import { viewsOf } from './jpeg/appended.js';
+import { attributesOf } from './jpeg/mpf.js';
+import { kindOf } from './kinds.js';
+import { withCamera } from './metadata.js';
+import { openNetpbm } from './netpbm.js';
 import { isNpy } from './npy.js';
 import { asPicture, openSeries, unzipped } from './open.js';
-import { type FileOptions, fileRules, runCodec, whenDecodable } from './options.js';
+import { fileRules, type ReadOptions, runCodec, whenDecodable } from './options.js';
+import { withBlocksFirst } from './png.js';
 import type { Stored } from './sample-types.js';
 import { checkIndex, type Series, volumeOf } from './series.js';
 import { isBeyondSharp } from './tiff/page.js';
 import { countPages, refusePreview } from './tiff/read.js';
 
-export interface ReadOptions extends FileOptions {
-  /** Which picture of a multi-page file to read, from 0. Left out, such a file is refused; of a FITS file the first is read. */
-  page?: number;
-}
-
 /** A file as one picture. */
 export interface Opened {
   image: CheckedImage<Stored>;
-  /** Left out for one that is not written. */
+  /** The one in which it is written by default. Left out, that is PNG. */
   format?: ImageFormat;
-  /** Whether the file's bytes show the picture as it was read: not turned, and not converted. */
+  /** Whether the file's bytes are a file of that format. */
   isAsStored: boolean;
+  /** Whether its compression lost nothing. */
+  isLossless: boolean;
+  /** Reads the further pictures of an MPO, when no page was chosen. */
+  others?: () => Promise<CheckedImage<Stored>[]>;
 }
 
 /** Whether it is FITS, NumPy, or a TIFF that sharp would misread or refuse. */
@@ -59,49 +65,79 @@ export async function pictureOf(series: Series, signal?: AbortSignal): Promise<O
     throw unsupported(name, `the file has ${planes} pages, and one picture is read at a time`, { remedy: 'page' });
   }
   const { slices: _, ...image } = await volumeOf(picture, 0, undefined, signal);
-  return { image, format, isAsStored: true };
+  return { image: withCamera(image), format, isAsStored: true, isLossless: true };
+}
+
+/** Reads the header of a file that holds plain pictures. */
+async function declare(file: NamedBytes, options: ReadOptions): Promise<Declared> {
+  const { name, bytes } = file;
+  if (bytes.length === 0) throw fileError(name, 'the file is empty');
+  if (isRaw(file)) return openRaw(file, options);
+  const kind = kindOf(bytes);
+  switch (kind) {
+    case undefined:
+      throw unsupported(
+        name,
+        "not a JPEG, PNG, TIFF, WebP, AVIF, HEIC, GIF, BMP or PGM/PPM picture, nor a camera's raw file, FITS or NumPy",
+      );
+    case 'video':
+      throw unsupported(name, 'it is a video, and not a picture; save a frame of it as PNG');
+    case 'bmp':
+    case 'netpbm':
+      checkIndex(name, 'page', options.page ?? 0, 1);
+      return kind === 'bmp' ? openBmp(file) : openNetpbm(file);
+    case 'heic':
+      return openHeic(file, options);
+    default:
+      return openWithSharp(kind === 'png' ? { name, bytes: withBlocksFirst(bytes) } : file, options);
+  }
+}
+
+type CheckSize = (width: number, height: number) => void;
+
+async function openPicture(file: NamedBytes, options: ReadOptions, checkSize?: CheckSize): Promise<Opened> {
+  const { width, height, bytes, copies = 1, format, isConverted, isLossy, decode } = await declare(file, options);
+  checkPixels(file.name, width, height);
+  checkSize?.(width, height);
+  const image = withCamera(await whenDecodable(bytes, copies, options.signal, decode));
+  return { image, format, isAsStored: !isConverted, isLossless: !isLossy };
+}
+
+/** Each view of an MPO is a whole JPEG. */
+async function openViews({ name, bytes }: NamedBytes, { page, ...options }: ReadOptions, checkSize?: CheckSize) {
+  const views = viewsOf(bytes);
+  checkIndex(name, 'page', page ?? 0, views.length);
+  const open = async ({ type, bytes }: (typeof views)[number]): Promise<Opened> => {
+    const opened = await openPicture({ name, bytes }, options, checkSize);
+    if (views.length > 1 && page === undefined)
+      opened.image.metadata = { ...opened.image.metadata, view: { type, attributes: attributesOf(bytes) } };
+    return opened;
+  };
+  const others = async (): Promise<Opened['image'][]> => {
+    const images = [];
+    for (const view of views.slice(1)) images.push((await open(view)).image);
+    return images;
+  };
+  return { ...(await open(views[page ?? 0])), ...(views.length > 1 && page === undefined && { others }) };
 }
 
 /** `checkSize` hears the picture's size before it is decoded. */
-export async function openImage(
-  given: NamedBytes,
-  options: ReadOptions,
-  checkSize?: (width: number, height: number) => void,
-): Promise<Opened> {
+export async function openImage(given: NamedBytes, options: ReadOptions, checkSize?: CheckSize): Promise<Opened> {
   const file = await unzipped(given);
-  if (isBmp(file.bytes) || isNetpbm(file.bytes)) {
-    const { width, height, bytes, decode } = isBmp(file.bytes) ? openBmp(file) : openNetpbm(file);
-    checkIndex(file.name, 'page', options.page ?? 0, 1);
-    checkPixels(file.name, width, height);
-    checkSize?.(width, height);
-    return { image: await whenDecodable(bytes, 1, options.signal, decode), isAsStored: true };
-  }
+  if (kindOf(file.bytes) === 'jpeg') return openViews(file, options, checkSize);
+  if (isRaw(file)) return openPicture(file, options, checkSize);
   if (isTiff(file.bytes)) refusePreview(file, options.page);
-  if (isOursToRead(file, options.page)) {
-    const series = await openSeries(file, options.page, options);
-    checkSize?.(series.width, series.height);
-    return { ...(await pictureOf(series, options.signal)), isAsStored: file === given };
-  }
-  const header = await readHeader(file, options.page);
-  checkSize?.(header.width, header.height);
-  const bytes = header.width * header.height * header.channels * ({ ushort: 2, float: 4 }[header.depth as string] ?? 1);
-  // The others are held whole by their codec, or to be turned.
-  const isStreamed =
-    ['jpeg', 'png'].includes(header.format) && !header.isProgressive && (header.orientation ?? 1) === 1;
-  const format = header.format === 'heif' ? 'avif' : formatNamed(header.format);
-  return {
-    image: await whenDecodable(bytes, isStreamed ? 1.25 : header.format === 'tiff' ? 2 : 4, options.signal, () =>
-      decode(file, header, options),
-    ),
-    format,
-    isAsStored: (header.orientation ?? 1) === 1 && header.space !== 'cmyk',
-  };
+  if (!isOursToRead(file, options.page)) return openPicture(file, options, checkSize);
+  const series = await openSeries(file, options.page, options);
+  checkSize?.(series.width, series.height);
+  return { ...(await pictureOf(series, options.signal)), isAsStored: file === given };
 }
 
 export const pageRule = integer({ min: 0 });
 
 /**
- * Reads a JPEG, PNG, TIFF, WebP, AVIF, GIF, BMP, PGM/PPM, FITS or `.npy` with its samples as stored: grey or RGB, with or without alpha.
+ * Reads a JPEG, PNG, TIFF, WebP, AVIF, HEIC, GIF, BMP, PGM/PPM, FITS or `.npy` with its samples as stored: grey or RGB, with or without alpha.
+ * A camera's raw file is developed to 16 bits of linear light.
  * Signed and 32-bit integers and 16-bit floats come as floats, and `metadata.sampleType` names them. The picture is turned
  * upright, and its ICC profile, EXIF, XMP, IPTC, density and header go into `metadata`. CMYK is turned into RGB, which `onWarning`
  * hears. A file that declares more than `limits().pixels` is refused before it is decoded.

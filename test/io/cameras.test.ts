@@ -114,7 +114,7 @@ describe('a TIFF', () => {
 
   test('that starts with a preview is refused, and never gives that', async () => {
     for (const options of [{}, { page: 0 }]) {
-      await refused(tiffFile([page({ 254: 1, 50706: 1 })], 5, 3), /DNG.*raw converter/, options);
+      await refused(tiffFile([page({ 254: 1, 50706: 1 })], 5, 3), /raw file.*raw converter/, options);
       await refused(tiffFile([page({ 254: 1, 330: 8 })], 5, 3), 'only a preview', options);
     }
     const file = tiffFile([page({ 254: 1 }), page({}).fill(9)], 5, 3);
@@ -163,7 +163,7 @@ describe('density', () => {
 
   test.each(['png', 'jpeg', 'tiff'])('in a %s may differ by axis, or have no unit', async (format) => {
     for (const metadata of [{ density: 204, verticalDensity: 98 }, { unitlessDensity: { x: 8, y: 7 } }])
-      expect(await back(metadata, format)).toEqual(metadata);
+      expect({ ...(await back(metadata, format)), compression: undefined }).toEqual(metadata);
   });
 
   test('is read from the tags, and follows a turn and a downsampling', async () => {
@@ -177,7 +177,7 @@ describe('density', () => {
     const { warnings, onWarning } = listening();
     for (const format of ['tiff', 'png'])
       expect((await back({ density: 2.54e7 }, format)).density / 2.54e7).toBeCloseTo(1, 6);
-    expect((await back({ density: 2.54e7 }, 'jpeg', { onWarning })).density).toBe(72);
+    expect((await back({ density: 2.54e7 }, 'jpeg', { onWarning })).density).toBeUndefined();
     expect(warnings).toEqual([expect.stringContaining('density')]);
   });
 });

@@ -4,7 +4,7 @@ import { DeblurError } from '../../lib/index.js';
 import { emptyTiff, fieldOf, readDirectory, tags, withDirectories } from '../../lib/io/directory.js';
 import { exifOfTiff, sizedExif, uprightExif } from '../../lib/io/exif.js';
 import { encodeImage, readImage, readPsf } from '../../lib/io/index.js';
-import { leadingChunks, pngChunk } from '../../lib/io/png.js';
+import { chunksOf, pngChunk } from '../../lib/io/png.js';
 import { formatField } from '../../lib/io/psf/field.js';
 import { formatRows } from '../../lib/io/psf/table.js';
 import { asType, scene } from '../support/scenes.js';
@@ -164,14 +164,14 @@ test('damaged EXIF is handled without a throw, and keeps its length', () => {
   fc.assert(property, runs(2000));
 });
 
-test('the chunks of a damaged PNG lie inside it', () => {
+test('only the whole chunks of a damaged PNG are taken', () => {
   const png = Buffer.concat([
     Buffer.alloc(8),
     ...['IHDR', 'gAMA', 'IDAT'].map((type) => pngChunk(type, Buffer.alloc(4))),
   ]);
-  expect(leadingChunks(png).map(({ type }) => type)).toEqual(['IHDR', 'gAMA']);
+  expect(chunksOf(png, 'gAMA')).toEqual([pngChunk('gAMA', Buffer.alloc(4))]);
   fc.assert(
-    fc.property(damage(png), (file) => leadingChunks(file).every(({ end }) => end <= file.length)),
+    fc.property(damage(png), (file) => chunksOf(file, 'IHDR', 'gAMA').every((chunk) => png.includes(chunk))),
     runs(500),
   );
 });

@@ -1,52 +1,28 @@
 import type { Metadata } from '../../core/image.js';
-import { iptcResources } from '../captions.js';
 import { densityIn, densityMetadata, inches } from '../density.js';
 import { exifPrefix } from '../exif.js';
+import { iptcResources } from '../iptc.js';
 import type { Warn } from '../options.js';
-import { markers, type Segment, segmentsOf } from './segments.js';
-
-const labelOf = ({ content }: Segment): string => content.toString('latin1', 0, 40);
-
-function* leadingSegments(jpeg: Buffer): Generator<Segment, void> {
-  for (const segment of segmentsOf(jpeg)) {
-    if (segment.marker === markers.scan) return;
-    yield segment;
-  }
-}
+import { isoGainMapLabel } from './appended.js';
+import { pictureTypes, withList } from './mpf.js';
+import { compressionOfJpeg } from './quality.js';
+import { labelled, leadingSegments, longestContent, markers, segment, withSegments } from './segments.js';
 
 const units = [inches.inch, inches.centimetre];
 
-export function densityOfJpeg(jpeg: Buffer): Metadata {
-  const content = [...leadingSegments(jpeg)].find((segment) => labelOf(segment).startsWith('JFIF\0'))?.content;
+function densityOf(jpeg: Buffer): Metadata {
+  const content = labelled(jpeg, 'JFIF\0')?.content;
   if (!content || content.length < 12) return {};
   const [x, y, unit] = [content.readUInt16BE(8), content.readUInt16BE(10), units[content[7] - 1]];
   return unit || x !== y ? densityMetadata(x, y, unit) : {};
 }
 
-/** What a phone has added to its picture. Adobe's, Apple's and ISO's gain maps are all further pictures in the file. */
-export function extrasOfJpeg(jpeg: Buffer): string[] {
-  const has = (label: string): boolean =>
-    [...leadingSegments(jpeg)].some((segment) => labelOf(segment).startsWith(label));
-  const gainMaps = [
-    'ns.adobe.com/hdr-gain-map',
-    'ns.apple.com/HDRGainMap',
-    'aux:hdrgainmap',
-    'urn:iso:std:iso:ts:21496',
-  ];
-  return [
-    ...(has('MPF\0') && gainMaps.some((mark) => jpeg.includes(mark)) ? ['HDR gain map'] : []),
-    ...(has('http://ns.adobe.com/xmp/extension/') ? ['extended XMP'] : []),
-  ];
-}
-
-/** A segment's 16-bit length counts itself. */
-const longestContent = 0xffff - 2;
-
-function segment(marker: number, ...parts: Uint8Array[]): Buffer {
-  const bytes = Buffer.concat([Buffer.alloc(4), ...parts]);
-  bytes.writeUInt16BE(0xff00 + marker);
-  bytes.writeUInt16BE(bytes.length - 2, 2);
-  return bytes;
+/** What a JPEG's segments say that sharp does not hand on. */
+export async function metadataOfJpeg(jpeg: Buffer): Promise<Metadata> {
+  const comments = leadingSegments(jpeg, ({ marker }) => marker === markers.comment).map(({ content }) =>
+    Buffer.from(content),
+  );
+  return { ...densityOf(jpeg), ...(comments.length > 0 && { comments }), compression: await compressionOfJpeg(jpeg) };
 }
 
 function densitySegment({ x, y, unit }: { x: number; y: number; unit: number }): Buffer {
@@ -56,13 +32,6 @@ function densitySegment({ x, y, unit }: { x: number; y: number; unit: number }):
   content.writeUInt16BE(Math.round(x), 8);
   content.writeUInt16BE(Math.round(y), 10);
   return segment(markers.jfif, content);
-}
-
-function ifItFits(what: string, marker: number, parts: Uint8Array[], warn: Warn): Buffer[] {
-  const content = Buffer.concat(parts);
-  if (content.length <= longestContent) return [segment(marker, content)];
-  warn(`JPEG cannot hold ${parts[parts.length - 1].length} bytes of ${what}, so they were left out`);
-  return [];
 }
 
 function iccSegments(icc: Uint8Array, warn: Warn): Buffer[] {
@@ -78,18 +47,40 @@ function iccSegments(icc: Uint8Array, warn: Warn): Buffer[] {
   );
 }
 
-/** Adds metadata to a JPEG that sharp wrote. */
+/** Adds metadata to a JPEG that sharp wrote. What is to follow the picture is left to `jpegFile`. */
 export function jpegWithMetadata(jpeg: Buffer, metadata: Metadata, warn: Warn): Buffer {
-  const { icc, exif, xmp, iptc } = metadata;
+  const { icc, exif, xmp, iptc, gainMap, comments = [] } = metadata;
+  const ifItFits = (what: string, marker: number, label: Buffer | string, content?: Uint8Array): Buffer[] => {
+    if (!content) return [];
+    if (label.length + content.length <= longestContent) return [segment(marker, Buffer.from(label), content)];
+    warn(`JPEG cannot hold ${content.length} bytes of ${what}, so they were left out`);
+    return [];
+  };
   const density = densityIn(metadata, units, [0.5, 0xffff], warn);
   const body = jpeg[3] === markers.jfif ? 4 + jpeg.readUInt16BE(4) : 2;
-  return Buffer.concat([
-    jpeg.subarray(0, 2),
-    density ? densitySegment(density) : jpeg.subarray(2, body),
-    ...(exif ? ifItFits('EXIF', markers.exif, [exifPrefix, exif], warn) : []),
-    ...(xmp ? ifItFits('XMP', markers.exif, [Buffer.from('http://ns.adobe.com/xap/1.0/\0'), xmp], warn) : []),
-    ...(icc ? iccSegments(icc, warn) : []),
-    ...(iptc ? ifItFits('IPTC', markers.iptc, [iptcResources(iptc)], warn) : []),
-    jpeg.subarray(body),
-  ]);
+  // A picture with ISO's gain map says so, with the two version numbers that the map's own segment starts with.
+  const announcement = gainMap && labelled(Buffer.from(gainMap.bytes), isoGainMapLabel)?.content;
+  return withSegments(
+    density ? Buffer.concat([jpeg.subarray(0, 2), densitySegment(density), jpeg.subarray(body)]) : jpeg,
+    [
+      ...ifItFits('EXIF', markers.exif, exifPrefix, exif),
+      ...ifItFits('XMP', markers.exif, 'http://ns.adobe.com/xap/1.0/\0', xmp),
+      ...(icc ? iccSegments(icc, warn) : []),
+      ...ifItFits('a label', markers.icc, '', announcement?.subarray(0, isoGainMapLabel.length + 4)),
+      ...ifItFits('IPTC', markers.iptc, '', iptc && iptcResources(iptc)),
+      ...comments.flatMap((comment) => ifItFits('a comment', markers.comment, '', comment)),
+    ],
+  );
+}
+
+/** One file of a picture, its gain map, any further views and its video. */
+export function jpegFile(views: { bytes: Buffer; metadata: Metadata }[]): Buffer[] {
+  const { gainMap, video } = views[0].metadata;
+  const [first, ...others] = views.map(({ bytes, metadata: { view } }, i) => ({
+    type: i === 0 ? pictureTypes.primary : pictureTypes.undefined,
+    ...(views.length > 1 && view),
+    bytes,
+  }));
+  const map = gainMap ? [{ type: pictureTypes.undefined, bytes: Buffer.from(gainMap.bytes) }] : [];
+  return [...withList([first, ...map, ...others]), ...(video ? [Buffer.from(video.bytes)] : [])];
 }

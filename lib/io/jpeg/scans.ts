@@ -2,7 +2,7 @@
 // stray byte. Only the text tells the two apart, and libvips mixes the texts of all the files in flight, and hears nothing of the last rows. So we count the blocks.
 import { allocate } from '../../core/allocate.js';
 import { pacer } from '../slices.js';
-import { isRestart, markers, segmentsOf } from './segments.js';
+import { isFrame, isRestart, markers, segmentsOf } from './segments.js';
 
 class Damage extends Error {}
 
@@ -172,7 +172,7 @@ export async function missingPixels(jpeg: Buffer, ...shared: Buffer[]): Promise<
       await pace();
       if (marker === markers.huffman) addTables(tables, content);
       else if (marker === markers.restart) interval = 256 * content[0] + content[1];
-      else if (marker >= 0xc0 && marker <= 0xc2 && content.length > 8) {
+      else if (isFrame(marker) && content.length > 8) {
         const components = Array.from({ length: content[5] }, (_, i) => ({
           id: content[6 + 3 * i],
           across: content[7 + 3 * i] >> 4,

@@ -3,14 +3,19 @@ export const markers = {
   start: 0xd8,
   end: 0xd9,
   scan: 0xda,
+  quantisation: 0xdb,
   restart: 0xdd,
   jfif: 0xe0,
   exif: 0xe1,
   icc: 0xe2,
   iptc: 0xed,
+  comment: 0xfe,
 };
 
 export const isRestart = (marker: number): boolean => marker >= 0xd0 && marker <= 0xd7;
+
+/** Of a baseline, an extended or a progressive picture. */
+export const isFrame = (marker: number): boolean => marker >= 0xc0 && marker <= 0xc2;
 
 export interface Segment {
   marker: number;
@@ -33,4 +38,44 @@ export function* segmentsOf(jpeg: Buffer): Generator<Segment, void> {
     yield { marker, content: jpeg.subarray(at + 4, end), end };
     at = end;
   }
+}
+
+/** Those before the first scan that pass a test. */
+export function leadingSegments(jpeg: Buffer, test: (segment: Segment) => boolean): Segment[] {
+  const found: Segment[] = [];
+  for (const segment of segmentsOf(jpeg)) {
+    if (segment.marker === markers.scan) break;
+    if (test(segment)) found.push(segment);
+  }
+  return found;
+}
+
+export const hasLabel = ({ content }: Segment, label: string): boolean =>
+  content.toString('latin1', 0, label.length) === label;
+
+/** The first segment whose content starts with a label. */
+export const labelled = (jpeg: Buffer, label: string): Segment | undefined =>
+  leadingSegments(jpeg, (segment) => hasLabel(segment, label))[0];
+
+/** A segment's 16-bit length counts itself. */
+export const longestContent = 0xffff - 2;
+
+export function segment(marker: number, ...parts: Uint8Array[]): Buffer {
+  const bytes = Buffer.concat([Buffer.alloc(4), ...parts]);
+  bytes.writeUInt16BE(0xff00 + marker);
+  bytes.writeUInt16BE(bytes.length - 2, 2);
+  return bytes;
+}
+
+/** Where the application segments that start a JPEG end. */
+export function endOfMetadata(jpeg: Buffer): number {
+  let end = 2;
+  while (jpeg[end + 1] >= markers.jfif) end += 2 + jpeg.readUInt16BE(end + 2);
+  return end;
+}
+
+/** With more segments after those. */
+export function withSegments(jpeg: Buffer, segments: Buffer[]): Buffer {
+  const end = endOfMetadata(jpeg);
+  return Buffer.concat([jpeg.subarray(0, end), ...segments, jpeg.subarray(end)]);
 }

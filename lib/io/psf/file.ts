@@ -6,7 +6,7 @@ import type { Psf, PsfField } from '../../psf/types.js';
 import { fileError, unsupported } from '../errors.js';
 import { type Content, checkPath, loadSource, type NamedBytes, type Source, writeAtomically } from '../files.js';
 import { formatOfPath, formats } from '../formats.js';
-import { looksLikeImage } from '../header.js';
+import { kindOf } from '../kinds.js';
 import { isSeries, unzipped } from '../open.js';
 import { type FileOptions, fileRules, runCodec, warnerFor } from '../options.js';
 import { checkIndex } from '../series.js';
@@ -25,7 +25,7 @@ export async function decodePsfs(given: NamedBytes, options: FileOptions): Promi
   const file = await unzipped(given);
   const { name, bytes } = file;
   if (bytes.length === 0) throw fileError(name, 'the file is empty');
-  if (looksLikeImage(bytes) || isSeries(file)) return decodeKernels(file, options);
+  if (kindOf(bytes) || isSeries(file)) return decodeKernels(file, options);
   return [await decodeTextPsf(name, bytes, warnerFor(options, name))] as StoredPsf[] | [PsfField];
 }
 

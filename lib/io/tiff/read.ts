@@ -1,11 +1,11 @@
 import { sum } from '../../core/helpers.js';
 import type { Metadata } from '../../core/image.js';
-import { iptcRecords } from '../captions.js';
 import { densityMetadata, densityOfDirectory, inches } from '../density.js';
 import { type Directory, integerOf, integersOf, readDirectories, readDirectory, tags, textOf } from '../directory.js';
 import { truncated, unsupported } from '../errors.js';
 import { exifOfTiff } from '../exif.js';
 import { type Extent, type NamedBytes, wholeOf } from '../files.js';
+import { iptcRecords } from '../iptc.js';
 import { missingPixels } from '../jpeg/scans.js';
 import type { Warn } from '../options.js';
 import { sampleTypes, typeMetadata } from '../sample-types.js';
@@ -58,15 +58,10 @@ const isPreview = (directory: Directory): boolean => ((integerOf(directory.get(t
 
 /** Refuses a TIFF whose first picture is not the one that it holds, unless `page` chooses from those that can be read. */
 export function refusePreview(file: NamedBytes, page: number | undefined): void {
-  const { name, bytes } = file;
+  const { name } = file;
   const first = readDirectory(wholeOf(file));
-  const develop = 'develop it in a raw converter, such as darktable or RawTherapee, and export a 16-bit TIFF';
-  if (first?.has(tags.dngVersion))
-    throw unsupported(name, `it is a DNG, of which only a preview can be read; ${develop}`);
-  const isCanon = bytes.toString('latin1', 8, 11) === 'CR\x02';
-  if (isCanon || (first && isPreview(first) && first.has(tags.subDirectories))) {
-    throw unsupported(name, `only a preview of it can be read, as in a camera's raw file; ${develop}`);
-  }
+  if (first && isPreview(first) && first.has(tags.subDirectories))
+    throw unsupported(name, 'only a preview of it can be read; export the picture below that as a plain TIFF');
   if (!first || !isPreview(first) || page !== undefined) return;
   const full = [...readDirectories(wholeOf(file))].findIndex((directory) => !isPreview(directory));
   if (full > 0)

@@ -1,7 +1,6 @@
 import { allocateLike } from '../../core/allocate.js';
 import type { Metadata } from '../../core/image.js';
 import type { Samples } from '../../core/samples.js';
-import { iptcRecords } from '../captions.js';
 import { densityIn, densityMetadata, inches } from '../density.js';
 import {
   appendDirectories,
@@ -14,6 +13,7 @@ import {
   textField,
 } from '../directory.js';
 import { descriptiveFields } from '../exif.js';
+import { iptcRecords } from '../iptc.js';
 import type { Warn } from '../options.js';
 import { bytesOf, sampleTypes, typeToStore } from '../sample-types.js';
 import { copyStrided, type Frames, joinFrames } from '../series.js';
