@@ -6,6 +6,7 @@ import { boolean, checkOptions } from '../core/options.js';
 import { isFloats } from '../core/samples.js';
 import { fitDepth } from './depth.js';
 import { unsupported } from './errors.js';
+import { bareExif, stateDensity } from './exif.js';
 import { type Content, checkPath, joined, writeAtomically } from './files.js';
 import { formatFor, formatRule, formats, type ImageFormat, qualityRule, warnOfLosses } from './formats.js';
 import { encodeFrames, encodingFailed, takeToWrite } from './frames.js';
@@ -36,9 +37,6 @@ const defaultQuality = 95;
 /** From this quality up, JPEG keeps colour at full resolution: halving it would blur what was just restored. */
 const fullChromaQuality = 90;
 
-/** What EXIF means when it states none. */
-const defaultDensity = 72;
-
 const writeRules = { ...fileRules, quality: qualityRule, lossless: boolean, white: whiteRule };
 
 function pipelineOf({ data, width, height, channels }: CheckedImage): Sharp {
@@ -48,18 +46,28 @@ function pipelineOf({ data, width, height, channels }: CheckedImage): Sharp {
 }
 
 /**
- * sharp attaches a profile to raw pixels only by converting them, but hands on that of a file as it is. So pixels with
- * metadata reach WebP and AVIF by way of an uncompressed PNG. These two state their density in EXIF, where libvips
- * writes the carrier's, or else 25.4 to the inch.
+ * WebP or AVIF. sharp attaches a profile to raw pixels only by converting them, but hands on that of a file as it is. So pixels with
+ * metadata go by way of an uncompressed PNG.
  */
-async function carrying(pixels: Sharp, metadata: Metadata, warn: Warn): Promise<Sharp> {
-  const { icc, exif, xmp, density, verticalDensity } = metadata;
-  const withXmp = (pipeline: Sharp): Sharp => (xmp ? pipeline.withXmp(Buffer.from(xmp).toString()) : pipeline);
-  if (!icc && !exif && !density) return withXmp(pixels);
-  const png = await pixels.png({ compressionLevel: 0 }).toBuffer();
-  const carrier = pngWithMetadata(png, { icc, exif, density: density ?? defaultDensity, verticalDensity }, warn);
-  const kept = withXmp(sharp(carrier, { limitInputPixels: false }).keepIccProfile());
-  return exif || density ? kept.keepExif() : kept;
+async function compressCarried(
+  pixels: Sharp,
+  metadata: Metadata,
+  codec: (pixels: Sharp) => Sharp,
+  warn: Warn,
+): Promise<Buffer> {
+  const { icc, exif, xmp, density = metadata.unitlessDensity } = metadata;
+  let carried = pixels;
+  if (icc || exif) {
+    const carrier = pngWithMetadata(await pixels.png({ compressionLevel: 0 }).toBuffer(), { icc, exif }, warn);
+    carried = sharp(carrier, { limitInputPixels: false }).keepIccProfile();
+  }
+  if (xmp) carried.withXmp(Buffer.from(xmp).toString());
+  if (!exif && !density) return codec(carried).toBuffer();
+  // These formats state their density in EXIF alone, and libvips writes one of its own there.
+  const file = await codec(carried.keepExif()).toBuffer();
+  const written = bareExif((await sharp(file, { limitInputPixels: false }).metadata()).exif ?? Buffer.of());
+  stateDensity(file.subarray(file.indexOf(written)).subarray(0, written.length), metadata);
+  return file;
 }
 
 async function compress(image: CheckedImage, metadata: Metadata, options: EncodeOptions, warn: Warn): Promise<Content> {
@@ -81,11 +89,10 @@ async function compress(image: CheckedImage, metadata: Metadata, options: Encode
       const { quality = defaultQuality, lossless = own?.lossless ?? false } = options;
       const isGreyProfile = image.channels < 3 && metadata.icc !== undefined;
       if (isGreyProfile) warn(`${formats[format].label} is written in colour, so the grey ICC profile was left out`);
-      const carried = await carrying(pixels, isGreyProfile ? { ...metadata, icc: undefined } : metadata, warn);
       // Without `exact`, WebP changes the colours under transparent pixels.
-      return (
-        format === 'webp' ? carried.webp({ quality, lossless, exact: lossless }) : carried.avif({ quality, lossless })
-      ).toBuffer();
+      const codec = (carried: Sharp): Sharp =>
+        format === 'webp' ? carried.webp({ quality, lossless, exact: lossless }) : carried.avif({ quality, lossless });
+      return compressCarried(pixels, isGreyProfile ? { ...metadata, icc: undefined } : metadata, codec, warn);
     }
   }
 }

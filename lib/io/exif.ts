@@ -1,7 +1,9 @@
+import type { Metadata } from '../core/image.js';
 import {
   type Directory,
   emptyTiff,
   exchange,
+  fieldTypes,
   integerOf,
   integersOf,
   overwrite,
@@ -54,6 +56,12 @@ export function descriptiveFields(tiff: Extent, ...others: number[]): Directory 
     [...(readDirectory(tiff) ?? [])].filter(([tag]) => [...descriptiveTags, ...others].includes(tag)),
   );
   if (describesLayout(textOf(fields.get(tags.description)))) fields.delete(tags.description);
+  // Cameras pad their text with zeros, which libtiff takes for a fault.
+  for (const [tag, field] of fields) {
+    if (field instanceof Map || field.type !== fieldTypes.text) continue;
+    const length = field.bytes.findLastIndex((byte) => byte !== 0) + 2;
+    fields.set(tag, { ...field, bytes: field.bytes.subarray(0, length) });
+  }
   return fields;
 }
 
@@ -105,22 +113,25 @@ export function uprightExif(exif: Uint8Array): Buffer {
 const diagonalOf = (details: Directory): number =>
   Math.hypot(...[tags.exifWidth, tags.exifHeight].map((tag) => integerOf(details.get(tag)) || Number.NaN));
 
-/** A bare block that states the size of the picture that it goes with, and its pixels to the inch if they are given. */
-export function sizedExif(exif: Uint8Array, width: number, height: number, across?: number, down = across): Buffer {
+/** A bare block that states the size of the picture that it goes with. */
+export function sizedExif(exif: Uint8Array, width: number, height: number): Buffer {
   const tiff = withoutPreviews(exif);
-  const directory = readDirectory(tiff);
-  const details = detailsOf(directory);
+  const details = detailsOf(readDirectory(tiff));
   const scale = Math.hypot(width, height) / diagonalOf(details);
   for (const field of [exifTags.focalPlaneX, exifTags.focalPlaneY].map((tag) => details.get(tag)))
     overwriteRatio(tiff, field, ratioOf(field) * scale);
   overwrite(tiff, details.get(tags.exifWidth), width);
   overwrite(tiff, details.get(tags.exifHeight), height);
-  if (across && down) {
-    overwriteRatio(tiff, directory?.get(tags.xResolution), across);
-    overwriteRatio(tiff, directory?.get(tags.yResolution), down);
-    overwrite(tiff, directory?.get(tags.resolutionUnit), 2);
-  }
   return tiff;
+}
+
+/** Makes a bare block state a density, in place, as far as it has the fields. With none it says that pixels are square. */
+export function stateDensity(tiff: Buffer, { density, verticalDensity = density, unitlessDensity }: Metadata): void {
+  const directory = readDirectory(tiff);
+  const [none, inch] = [1, 2];
+  overwriteRatio(tiff, directory?.get(tags.xResolution), density ?? unitlessDensity?.x ?? 1);
+  overwriteRatio(tiff, directory?.get(tags.yResolution), verticalDensity ?? unitlessDensity?.y ?? 1);
+  overwrite(tiff, directory?.get(tags.resolutionUnit), density ? inch : none);
 }
 
 /** Of 36 × 24 mm. */

@@ -4,7 +4,7 @@ import { boolean, checkOptions, integer, number, type Rule, rule } from '../core
 import type { Samples } from '../core/samples.js';
 import { densityOfDirectory, transposed } from './density.js';
 import { readDirectory } from './directory.js';
-import { bareExif, focalLengthOf, isQuarterTurn, sizedExif, uprightExif } from './exif.js';
+import { bareExif, focalLengthOf, isQuarterTurn, sizedExif, stateDensity, uprightExif } from './exif.js';
 import { qualityRule } from './formats.js';
 import { isLinearProfile } from './icc.js';
 import { iptcWithoutPreviews } from './iptc.js';
@@ -80,10 +80,12 @@ export function takeMetadata({ metadata = {}, width, height }: Image, holdsAttac
     checkOptions(value, { before: bytesRule, after: bytesRule }, { cards: linesRule }, `${name}.`),
   );
   const [density, verticalDensity] = (['density', 'verticalDensity'] as const).map((key) => take(key, positive));
+  const sized = exif?.length ? sizedExif(exif, width, height) : undefined;
+  if (sized && density) stateDensity(sized, { density, verticalDensity });
   const [gainMap, video] = (['gainMap', 'video'] as const).map((key) => take(key, attachmentRule));
   return {
     icc: icc?.length ? Buffer.from(icc) : undefined,
-    exif: exif?.length ? sizedExif(exif, width, height, density, verticalDensity) : undefined,
+    exif: sized,
     xmp: xmp?.length ? xmpOf({ xmp, ...(holdsAttachments && { gainMap, video }) }) : undefined,
     iptc: iptc?.length ? iptcWithoutPreviews(iptc) : undefined,
     density,

@@ -30,8 +30,11 @@ function setProperty(parent: Element, name: string, value: number | undefined): 
 function pointedAt(xml: string, appended: Appended, isPadded: boolean): string {
   const document = new DOMParser({ onError() {} }).parseFromString(xml.replace(/\0+$/, ''), 'text/xml');
   const { GainMap, MotionPhoto } = appended;
-  const stale = [neverKept, !GainMap && ofGainMap, !MotionPhoto && ofVideo, !GainMap && !MotionPhoto && ofContainer];
-  const isStale = (name: string): boolean => stale.some((pattern) => pattern && pattern.test(name));
+  const stale = [neverKept];
+  if (!GainMap) stale.push(ofGainMap);
+  if (!MotionPhoto) stale.push(ofVideo);
+  if (!GainMap && !MotionPhoto) stale.push(ofContainer);
+  const isStale = (name: string): boolean => stale.some((pattern) => pattern.test(name));
   const remove = (element: Element) => element.parentNode?.removeChild(element);
   for (const element of [...document.getElementsByTagName('*')]) {
     if (isStale(`${element.namespaceURI}${element.localName}`)) remove(element);
