@@ -1,5 +1,5 @@
 import { allocateLike } from './allocate.js';
-import type { Image } from './image.js';
+import type { Image, Region } from './image.js';
 
 /** A copy of a picture, or of each slice of a stack, with its last row first. */
 export function flipRows<T extends Image & { slices?: number }>(image: T): T {
@@ -10,3 +10,9 @@ export function flipRows<T extends Image & { slices?: number }>(image: T): T {
     data.set(from.subarray(row * length, (row + 1) * length), (row + height - 1 - 2 * (row % height)) * length);
   return { ...image, data, ...(metadata?.bottomUp && { metadata: { ...metadata, bottomUp: false } }) };
 }
+
+/** Where a box lies once the rows of a picture of this height are turned over. */
+export const flipRegion = <T extends Region>(box: T, height: number): T => ({
+  ...box,
+  top: height - box.top - box.height,
+});

@@ -40,9 +40,12 @@ export function adviceWhenSharp(model = 'auto'): string {
   return 'To fit a blur anyway, add --model motion, defocus, gaussian or shake.';
 }
 
-/** The command as a POSIX shell would take it. Each argument stays one word, whatever it holds. */
-export function commandLine(args: string[]): string {
-  const quote = (word: string): string =>
-    /^[\w@%+:,./-][\w@%+=:,./-]*$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-  return ['deblur', ...args.map(quote)].join(' ');
+/** A terminal acts on a control character that is pasted, so `printf` spells it. A line feed is safe between quotes. */
+function quoted(word: string): string {
+  if (/^[\w@%+:,./-][\w@%+=:,./-]*$/.test(word)) return word;
+  const spelled = (control: string): string => `'"$(printf '\\${control.charCodeAt(0).toString(8)}')"'`;
+  return `'${word.replaceAll("'", "'\\''").replace(/[^\n -~\x80-\uffff]/g, spelled)}'`;
 }
+
+/** The command as a POSIX shell would take it. Each argument stays one word, whatever it holds. */
+export const commandLine = (args: string[]): string => ['deblur', ...args.map(quoted)].join(' ');

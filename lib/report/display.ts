@@ -6,7 +6,7 @@ import type { Plane, Samples } from '../core/samples.js';
 import { encodeImage } from '../io/index.js';
 import { heatMap } from './heat-map.js';
 import { dataUrl } from './html.js';
-import { type Stretch, toBytes } from './stretch.js';
+import { colourSpaceOf, type Stretch, toBytes } from './stretch.js';
 
 /** Up to here a picture is embedded without loss. Past it, JPEG keeps the page small enough to send. */
 const mostLosslessPixels = 2e6;
@@ -27,12 +27,12 @@ async function shrink(image: CheckedImage, scale: number): Promise<CheckedImage>
   return { data, width: info.width, height: info.height, channels: info.channels };
 }
 
-/** A photograph as a data URL. It keeps its profile but not its EXIF, which may tell where it was taken. */
+/** A photograph as a data URL. */
 export async function photographUrl(image: CheckedImage, stretch: Stretch): Promise<string> {
   const scale = displayScale(image);
   const bytes = toBytes(image, stretch);
   const shown = { ...(scale < 1 ? await shrink(bytes, scale) : bytes) };
-  shown.metadata = shown.channels === image.channels ? { icc: image.metadata?.icc } : {};
+  shown.metadata = shown.channels === image.channels ? colourSpaceOf(image) : {};
   const format = image.width * image.height > mostLosslessPixels ? 'jpeg' : 'png';
   return dataUrl(await encodeImage(shown, { format, onWarning() {} }), format);
 }

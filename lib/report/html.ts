@@ -5,13 +5,21 @@ export class Markup {
 
 export type Content = Markup | string | number | false | undefined | readonly Content[];
 
-const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' };
+/** A bare carriage return would be read as a line feed. */
+const entities: Record<string, string> = {
+  '\r': '&#13;',
+  '&': '&amp;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '"': '&quot;',
+  "'": '&#39;',
+};
 
 function sourceOf(content: Content): string {
   if (content instanceof Markup) return content.source;
   if (content === false || content === undefined) return '';
   if (typeof content === 'object') return content.map(sourceOf).join('');
-  return String(content).replace(/[&<>"']/g, (character) => entities[character]);
+  return String(content).replace(/[\r&<>"']/g, (character) => entities[character]);
 }
 
 /** A template tag that escapes its values, in elements and in quoted attributes. `false` and `undefined` vanish. */

@@ -27,7 +27,7 @@ export function project({ data, width, height, slices }: Volume): Projections {
       const [top, slice] = [row % height, Math.floor(row / height)];
       for (let left = 0; left < width; left++) {
         const value = data[(row * width + left) * channels + channel];
-        if (Number.isNaN(value)) continue;
+        if (!Number.isFinite(value)) continue;
         raise(z, top * width + left, value);
         raise(y, slice * width + left, value);
         raise(x, slice * height + top, value);

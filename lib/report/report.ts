@@ -1,15 +1,16 @@
-import { createHash } from 'node:crypto';
-import { type CheckedImage, checkImage, type Image } from '../core/image.js';
+import { boundsOf, type CheckedImage, checkImage, type Image, type Region } from '../core/image.js';
+import { flipRegion, flipRows } from '../core/rows.js';
 import { isVolume, type Volume } from '../core/volume.js';
 import { isField, takeField } from '../psf/check.js';
-import type { Kernel, KernelField, Psf, PsfField } from '../psf/types.js';
+import { sampleField } from '../psf/field.js';
+import type { KernelField, Psf, PsfField } from '../psf/types.js';
 import { displayScale, photographUrl } from './display.js';
+import { warningList, wholePage } from './document.js';
 import { otfFigure, psfFigure, spectrumFigure } from './figures.js';
 import { html, type Markup } from './html.js';
 import { project, projectionsFigure } from './projections.js';
 import { measureSpectra, type Pair } from './spectra.js';
 import { type Stretch, stretchFor } from './stretch.js';
-import { style } from './style.js';
 import { viewer, viewerScript } from './viewer.js';
 
 export interface Report {
@@ -21,18 +22,25 @@ export interface Report {
   psf: Psf | Volume | PsfField;
   /** Names and values, such as the blur's parameters. */
   facts: [string, string][];
+  warnings?: string[];
+  /** The box that was restored, if not the whole. */
+  only?: Region;
   command: string;
 }
 
-function centralKernel({ data, width, height, columns, rows }: KernelField): Kernel {
-  const start = ((rows >> 1) * columns + (columns >> 1)) * width * height;
-  return { data: data.subarray(start, start + width * height), width, height };
+function flipBlur(blur: Report['psf']): Report['psf'] {
+  if (!isField(blur)) return flipRows(blur);
+  const { psfs, columns, rows } = blur;
+  const opposite = (node: number): number => node + columns * (rows - 1 - 2 * Math.floor(node / columns));
+  return { ...blur, psfs: psfs.map((_, node) => flipRows(psfs[opposite(node)])) };
 }
 
-/** The page may load nothing, and run no script but its own. */
-function policy(): string {
-  const digest = createHash('sha256').update(viewerScript.source).digest('base64');
-  return `default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-${digest}'`;
+/** The same with its first row at the top, as a page draws it. */
+function upright(report: Report): Report {
+  const { before, after, psf, only } = report;
+  if (!before.metadata?.bottomUp) return report;
+  const flipped = { before: flipRows(before), after: flipRows(after), psf: flipBlur(psf) };
+  return { ...report, ...flipped, only: only && flipRegion(only, before.height) };
 }
 
 /** The two pictures under the slider, the PSF as it is drawn, and the sections after it. */
@@ -44,20 +52,30 @@ interface Body {
 }
 
 /** Spectra need a value everywhere. */
-function withoutNan(image: CheckedImage, { black }: Stretch): CheckedImage {
-  return image.data.includes(Number.NaN)
-    ? { ...image, data: image.data.map((value) => (Number.isNaN(value) ? black : value)) }
+function withoutGaps(image: CheckedImage, { black }: Stretch): CheckedImage {
+  return [Number.NaN, Infinity, -Infinity].some((gap) => image.data.includes(gap))
+    ? { ...image, data: image.data.map((value) => (Number.isFinite(value) ? value : black)) }
     : image;
 }
 
-async function pictureBody(pictures: Pair<CheckedImage>, psf: Report['psf']): Promise<Body> {
+/** The middle of what was restored, over which a field has about one PSF. */
+function regionToMeasure(frame: CheckedImage, { columns, rows }: KernelField, box = boundsOf(frame)): Region {
+  const most = (side: number): number => Math.ceil(side / Math.max(columns, rows));
+  const [width, height] = [Math.min(box.width, most(frame.width)), Math.min(box.height, most(frame.height))];
+  return { left: box.left + ((box.width - width) >> 1), top: box.top + ((box.height - height) >> 1), width, height };
+}
+
+async function pictureBody(pictures: Pair<CheckedImage>, { psf, only }: Report): Promise<Body> {
   const field = takeField(psf);
   const stretch = stretchFor(pictures.before);
-  const nodesAcross = Math.max(field.columns, field.rows);
-  const whole = { before: withoutNan(pictures.before, stretch), after: withoutNan(pictures.after, stretch) };
+  const whole = { before: withoutGaps(pictures.before, stretch), after: withoutGaps(pictures.after, stretch) };
   const unit = Math.max(stretch.white, -stretch.black) || 1;
-  const { power, otf } = await measureSpectra(whole, centralKernel(field), unit, 1 / nodesAcross);
-  const where = nodesAcross > 1 && 'Measured at the centre of the frame.';
+  const region = regionToMeasure(pictures.before, field, only);
+  const [kernel] = sampleField(field, pictures.before, region, 1, 1);
+  const { power, otf } = await measureSpectra(whole, kernel, unit, region);
+  const where = only
+    ? 'Measured in the box that was restored.'
+    : field.columns * field.rows > 1 && 'Measured at the centre of the frame.';
   const sections = html`<section id="spectrum">
     <h2>Spectrum</h2>
     <p>How much of the picture lies at each fineness of detail. The curves are means over all directions; the maps have
@@ -94,11 +112,12 @@ async function stackBody(before: Volume, after: Volume, psf: Report['psf']): Pro
 }
 
 /** One self-contained HTML page about a restoration. */
-export async function renderReport(report: Report): Promise<string> {
+export async function renderReport(given: Report): Promise<string> {
+  const report = upright(given);
   const { pictures, stretches, field, sections } =
     isVolume(report.before) && isVolume(report.after)
       ? await stackBody(report.before, report.after, report.psf)
-      : await pictureBody({ before: checkImage(report.before), after: checkImage(report.after) }, report.psf);
+      : await pictureBody({ before: checkImage(report.before), after: checkImage(report.after) }, report);
   const { before, after } = pictures;
   const layers = {
     before: html`<img alt="Before" src="${await photographUrl(before, stretches.before)}">`,
@@ -106,34 +125,17 @@ export async function renderReport(report: Report): Promise<string> {
   };
   const scale = displayScale(before);
   const isSide = isVolume(report.psf as Image) && (report.psf as Volume).slices > 1;
-  return html`<!doctype html>
-<html lang="en">
-<head>
-  <meta charset="utf-8">
-  <meta http-equiv="Content-Security-Policy" content="${policy()}">
-  <meta name="viewport" content="width=device-width, initial-scale=1">
-  <title>${report.title} · deblur</title>
-  <style>${style}</style>
-</head>
-<body>
-  <h1>${report.title}</h1>
-  <p>${report.summary} ${scale < 1 && `The picture is shown at ${Math.round(100 * scale)}% of its resolution.`}
+  const body = html`<p>${report.summary} ${scale < 1 && `The picture is shown at ${Math.round(100 * scale)}% of its resolution.`}
   ${stretches.before.softness !== undefined && 'Faint levels are stretched so that they can be seen.'}</p>
+  ${warningList(report.warnings ?? [])}
   ${viewer(layers, before.width, before.height)}
   <section id="blur">
-    <h2>The blur</h2>
+    <h2>What was found and done</h2>
     <div class="columns">
       <dl>${report.facts.map(([name, value]) => html`<dt>${name}</dt><dd>${value}</dd>`)}</dl>
       ${await psfFigure(field, isSide)}
     </div>
   </section>
-  ${sections}
-  <section>
-    <h2>To repeat this result</h2>
-    <pre id="command">${report.command}</pre>
-  </section>
-  <script>${viewerScript}</script>
-</body>
-</html>
-`.source;
+  ${sections}`;
+  return wholePage(report.title, body, report.command, viewerScript);
 }

@@ -1,5 +1,5 @@
 import { runSync } from '../core/addon.js';
-import type { CheckedImage } from '../core/image.js';
+import { boundsOf, type CheckedImage } from '../core/image.js';
 import { runJob } from '../core/job.js';
 import type { Plane } from '../core/samples.js';
 import type { Kernel } from '../psf/types.js';
@@ -18,17 +18,15 @@ export interface Pair<T> {
 const mostTiles = 6;
 
 /**
- * Power spectra over the central `share` of the frame, and the magnitude of the OTF. A restoration need not be linear,
+ * Power spectra over a region of the frame, and the magnitude of the OTF. A restoration need not be linear,
  * so its gain is measured: the root of the ratio of the powers. The OTF after is the blur's times that gain.
  */
 export function measureSpectra(
   images: Pair<CheckedImage>,
   kernel: Kernel,
   white: number,
-  share = 1,
+  region = boundsOf(images.before),
 ): Promise<{ power: Pair<HalfSpectrum>; otf: Pair<HalfSpectrum> }> {
-  const [width, height] = [images.before.width, images.before.height].map((side) => Math.ceil(side * share));
-  const region = { left: (images.before.width - width) >> 1, top: (images.before.height - height) >> 1, width, height };
   return runJob({}, async (job) => {
     const powerOf = (image: CheckedImage) =>
       measureSpectrum(job, { ...plainly(image), unit: white }, mostTiles, region);

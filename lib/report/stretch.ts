@@ -2,7 +2,7 @@
 
 import { allocate } from '../core/allocate.js';
 import { clamp, quantile } from '../core/helpers.js';
-import { type CheckedImage, colourCount } from '../core/image.js';
+import { type CheckedImage, colourCount, type Metadata } from '../core/image.js';
 import { typeMaximum } from '../core/samples.js';
 
 export interface Stretch {
@@ -24,7 +24,7 @@ export function stretchFor(image: CheckedImage): Stretch {
   const levels: number[] = [];
   let white = -Infinity;
   for (let i = 0, seen = 0; i < data.length; i++) {
-    if (i % channels >= colours || Number.isNaN(data[i])) continue;
+    if (i % channels >= colours || !Number.isFinite(data[i])) continue;
     white = Math.max(white, data[i]);
     if (seen++ % stride === 0) levels.push(data[i]);
   }
@@ -34,6 +34,12 @@ export function stretchFor(image: CheckedImage): Stretch {
     return { black: low, white, softness: Math.max(2 * (high - low), 1e-3 * (white - low)) };
   // A photograph's black is 0, and a camera's offset is not.
   return { black: low > 0 && low < white / 10 ? 0 : quantile(levels, 0), white };
+}
+
+/** What a file says of its colours, if anything. Nothing else of its metadata is shown: EXIF may tell where it was taken. */
+export function colourSpaceOf({ metadata = {} }: CheckedImage): Metadata | undefined {
+  const { icc, gamma, pngColour } = metadata;
+  return icc || gamma || pngColour ? { icc, gamma, pngColour } : undefined;
 }
 
 /** The inverse hyperbolic sine is astronomers' stretch (Lupton et al., "Preparing red-green-blue images from CCD data"). NaN is black. */

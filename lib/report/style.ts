@@ -47,4 +47,11 @@ dd { margin: 0; overflow-wrap: anywhere; }
 button { padding: 4px 12px; border: 1px solid var(--rule); border-radius: 6px; background: var(--card); color: inherit;
   font: inherit; cursor: pointer; }
 button[aria-pressed='true'] { background: var(--ink); color: var(--paper); }
+button, input[type='range'] { min-height: 32px; }
+.warnings { margin: 8px 0; padding: 6px 12px 6px 28px; border-left: 3px solid #e8701a; overflow-wrap: anywhere; }
+table { width: 100%; border-collapse: collapse; }
+th, td { padding: 6px 8px 6px 0; text-align: left; vertical-align: top; overflow-wrap: anywhere; }
+tbody :is(th, td) { border-top: 1px solid var(--rule); font-weight: normal; }
+thead th, [data-status] { overflow-wrap: normal; }
+[data-status='unsolved'], [data-status='failed'] { color: #d9480f; font-weight: 600; }
 `);
