@@ -1,15 +1,14 @@
 import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
+import { historyOf } from '../core/cards.js';
 import type { DeconvolveOptions, Image } from '../index.js';
 import { isTiff } from '../io/directory.js';
 import { unsupported } from '../io/errors.js';
 import { type NamedBytes, writeAtomically } from '../io/files.js';
-import { historyOf } from '../io/fits/cards.js';
 import { isFits } from '../io/fits/read.js';
 import { formatOfPath, formats } from '../io/formats.js';
 import { asPicture, isSeries, openSeries, unzipped } from '../io/open.js';
 import { openImage, pictureOf } from '../io/read.js';
-import { refusePreview } from '../io/tiff/read.js';
 import { commandLine } from '../report/describe.js';
 import type { Report } from '../report/report.js';
 import { UsageError } from './failure.js';
@@ -89,7 +88,6 @@ async function restoreFile(given: NamedBytes, destination: Destination, plan: Pl
   };
 
   const file = await unzipped(given);
-  if (isTiff(file.bytes)) refusePreview(file, page);
   // sharp reads more kinds of TIFF page than we do.
   const mayBeStack = known && isSeries(file) && (page === undefined || isFits(file.bytes));
   const series = mayBeStack ? await openSeries(file, page, session.files) : undefined;

@@ -55,10 +55,19 @@ export interface Metadata {
   history?: string[];
   /** What a FITS file holds beside the samples. */
   fits?: FitsParts;
-  /** An OME-TIFF's XML. */
+  /** An OME-TIFF's XML, and which of its images this is. Default: the first. */
   ome?: string;
-  /** The lines of an ImageJ TIFF's description that tell of time, such as `finterval=2`. */
+  omeImage?: number;
+  /** The lines of an ImageJ TIFF's description that do not count its pages, such as `finterval=2` or `unit=nm`. */
   imageJ?: string[];
+  /** ImageJ's labels, display ranges, colours and selections, by the four letters of their types. They are little-endian. */
+  imageJBlocks?: Record<string, Uint8Array[]>;
+  /** How ImageJ shows one channel: with white for zero, or by 256 reds, greens and blues of 16 bits. */
+  lookupTable?: 'inverted' | number[];
+  /** Whether a TIFF stores the channels of its pixels one after another. */
+  planar?: boolean;
+  /** Where a TIFF lies on a map. */
+  geoTiff?: GeoTags;
 }
 
 /** It shows the whole of a picture of this size. So it is not written with one of another size, which may be a crop. */
@@ -72,6 +81,19 @@ export interface VoxelSize {
   x: number;
   y: number;
   z?: number;
+}
+
+/** The values of GeoTIFF's and GDAL's tags. */
+export interface GeoTags {
+  pixelScale?: number[];
+  tiepoints?: number[];
+  transformation?: number[];
+  keys?: number[];
+  doubleParameters?: number[];
+  textParameters?: string;
+  gdalMetadata?: string;
+  noData?: string;
+  rpc?: number[];
 }
 
 export interface FitsParts {
@@ -209,6 +231,10 @@ export const boundsOf = ({ width, height }: Image): Region => ({ left: 0, top: 0
 export function blankLike<T extends Samples>(image: CheckedImage<T>): CheckedImage<T> {
   return { ...image, data: allocateLike(image.data) };
 }
+
+/** Whether the last of 2 or 4 channels is data. The core takes it for alpha, so such a picture is filtered a channel at a time. */
+export const endsInBand = ({ channels, metadata }: CheckedImage): boolean =>
+  channels % 2 === 0 && Boolean(metadata?.extraBands);
 
 /** The number of channels that are not alpha. */
 export const colourCount = ({ channels }: CheckedImage): number => (channels % 2 === 0 ? channels - 1 : channels);

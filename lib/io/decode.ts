@@ -18,7 +18,8 @@ import { metadataOfPng } from './png.js';
 import type { Stored } from './sample-types.js';
 import { withMissing } from './series.js';
 import { inSlices } from './slices.js';
-import { metadataOfTiff, missingPixelsOfTiff } from './tiff/read.js';
+import { metadataOfTiff } from './tiff/metadata.js';
+import { missingPixelsOfTiff } from './tiff/read.js';
 import { inTurn } from './turns.js';
 
 const arrayTypes = { ushort: Uint16Array, float: Float32Array };
@@ -63,11 +64,11 @@ function isLosslessWebp(webp: Buffer): boolean {
 }
 
 /** What a format states that sharp does not hand on. It gives one whole density for both axes, and takes no unit for an inch. */
-async function ownMetadata(file: NamedBytes, header: Header, warn: Warn): Promise<Metadata> {
+async function ownMetadata(file: NamedBytes, header: Header, page: number | undefined, warn: Warn): Promise<Metadata> {
   const { bytes } = file;
   switch (header.format) {
     case 'tiff':
-      return metadataOfTiff(file);
+      return metadataOfTiff(file, page);
     case 'png':
       return metadataOfPng(bytes, header.icc, header.comments);
     case 'jpeg':
@@ -110,7 +111,7 @@ export async function openWithSharp(file: NamedBytes, options: ReadOptions): Pro
   const { format, orientation = 1, space } = header;
   const { width, height } = header.autoOrient;
   const warn = warnerFor(options, file.name);
-  const own = await ownMetadata(file, header, warn);
+  const own = await ownMetadata(file, header, options.page, warn);
   async function decode(): Promise<CheckedImage<Stored>> {
     const data = await decodeChecked(file, header, options, warn);
     if (space === 'cmyk') warn('CMYK was turned into RGB');

@@ -35,14 +35,17 @@ export async function fitDepth(
 ): Promise<CheckedImage> {
   const { bits, label } = formats[format];
   const { data } = image;
-  if (bits === 64 || data.BYTES_PER_ELEMENT * 8 <= bits) return image;
-  const top = white ?? typeMaximum(data) ?? 1;
+  const [stated, fits] = [image.metadata?.white, data.BYTES_PER_ELEMENT * 8 <= bits];
+  // These formats have no white but their largest sample, so one that a file stated is stretched to that.
+  if (bits === 64 || (fits && stated === undefined)) return image;
+  const top = white ?? stated ?? typeMaximum(data) ?? 1;
   const { image: fitted, clipped, farOut } = await quantise(image, bits, top);
   if (farOut > mostFarOut * image.width * image.height * colourCount(image)) {
     throw unsupported(name, `${label} would clip this picture, whose samples lie far outside 0 to ${top}`, {
       remedy: 'white',
     });
   }
+  if (fits && clipped === 0) return fitted;
   const [kind, better] = isFloats(data) ? ['floats', 'TIFF keeps'] : ['16 bits', 'PNG and TIFF keep'];
   const loss = clipped > 0 ? `, and ${clipped} samples outside it were clipped` : '';
   warn(`${label} cannot hold ${kind}, so the range 0 to ${top} was written in ${bits} bits${loss}; ${better} them`);

@@ -16,11 +16,13 @@ export const tags = {
   samplesPerPixel: 277,
   rowsPerStrip: 278,
   stripByteCounts: 279,
+  maxSample: 281,
   xResolution: 282,
   yResolution: 283,
   planarConfiguration: 284,
   resolutionUnit: 296,
   predictor: 317,
+  colourMap: 320,
   tileWidth: 322,
   tileHeight: 323,
   tileOffsets: 324,
@@ -30,18 +32,33 @@ export const tags = {
   sampleFormat: 339,
   jpegTables: 347,
   xmp: 700,
+  stkSettings: 33628,
+  stkPlanes: 33629,
   iptc: 33723,
   photoshop: 34377,
   exif: 34665,
   icc: 34675,
+  geoKeys: 34735,
   gps: 34853,
+  history: 37395,
   exifWidth: 40962,
   exifHeight: 40963,
   interoperability: 40965,
   dngVersion: 50706,
+  imageJLengths: 50838,
+  imageJBlocks: 50839,
 } as const;
 
-export const fieldTypes = { byte: 1, text: 2, short: 3, long: 4, rational: 5, bytes: 7, long8: 16 } as const;
+export const fieldTypes = {
+  byte: 1,
+  text: 2,
+  short: 3,
+  long: 4,
+  rational: 5,
+  bytes: 7,
+  double: 12,
+  long8: 16,
+} as const;
 
 /** By field type: the bytes in one value, and in each of the numbers that it is made of. */
 const valueSizes = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
@@ -52,12 +69,14 @@ const childType8 = 18;
 const entrySize = 12;
 const longestField = 2 ** 28;
 
-interface Field {
+export interface Field {
   type: number;
   /** Little-endian, whatever the file's order. */
   bytes: Buffer;
   /** Where the value lies in the file that it was read from. */
   offset?: number;
+  /** A later field with the same tag. Micro-Manager and tifffile write two descriptions. */
+  second?: Field;
 }
 
 export type Directory = Map<number, Field | Directory>;
@@ -83,8 +102,10 @@ export function swapBytes(bytes: Buffer, size: number): Buffer {
   return size === 8 ? bytes.swap64() : bytes;
 }
 
-export function fieldOf(type: number, ...numbers: number[]): Field {
-  const size = numberSizes[type];
+/** A long list is given as an array. */
+export function fieldOf(type: number, ...given: (number | number[])[]): Field {
+  const [numbers, size] = [given.flat(), numberSizes[type]];
+  if (type === fieldTypes.double) return { type, bytes: Buffer.from(Float64Array.from(numbers).buffer) };
   const bytes = Buffer.alloc(numbers.length * size);
   for (const [index, value] of numbers.entries()) putInteger(bytes, value, index * size, size);
   return { type, bytes };
@@ -116,6 +137,11 @@ export function textOf(field: Field | Directory | undefined): string {
   return field.bytes.toString(isUtf8(field.bytes) ? 'utf8' : 'latin1').split('\0', 1)[0];
 }
 
+export function descriptionsOf(directory: Directory): string[] {
+  const field = directory.get(tags.description);
+  return !field || field instanceof Map ? [] : [textOf(field), textOf(field.second)];
+}
+
 export const textField = (text: string): Field => ({ type: fieldTypes.text, bytes: Buffer.from(`${text}\0`) });
 
 /** By signature: the bytes in an offset, and in a directory's count of entries. */
@@ -128,10 +154,8 @@ const layouts = new Map([
 
 export const isTiff = (bytes: Buffer): boolean => layouts.has(bytes.toString('latin1', 0, 4));
 
-/** The tags that say how a page's samples are stored. */
-const storageTags = new Set<number>(
-  Object.values(tags).filter((tag) => tag <= tags.jpegTables && tag !== tags.description),
-);
+/** The tags that say how a page's samples are stored, and what array they start. */
+const storageTags = new Set<number>(Object.values(tags).filter((tag) => tag <= tags.jpegTables));
 
 /**
  * The directories of a TIFF or BigTIFF structure. The first has all its fields, with its EXIF and GPS children, and the
@@ -169,7 +193,11 @@ export function* readDirectories(tiff: Extent): Generator<Directory, void> {
       if (length === 0 || length > Math.min(budget, longestField) || offset + length > tiff.length) continue;
       budget -= length;
       const bytes = Buffer.from(tiff.subarray(offset, offset + length));
-      directory.set(tag, { type, bytes: isBig ? swapBytes(bytes, numberSizes[type]) : bytes, offset });
+      const [field, first] = [
+        { type, bytes: isBig ? swapBytes(bytes, numberSizes[type]) : bytes, offset },
+        directory.get(tag),
+      ];
+      directory.set(tag, first && !(first instanceof Map) ? { ...first, second: field } : field);
     }
     return directory;
   };

@@ -1,21 +1,29 @@
 import { types } from 'node:util';
 import sharp, { type Channels, type Sharp } from 'sharp';
-import { type CheckedImage, checkImage, type Image, type Metadata, whiteRule } from '../core/image.js';
+import {
+  type CheckedImage,
+  checkImage,
+  copyOf,
+  endsInBand,
+  type Image,
+  type Metadata,
+  whiteRule,
+} from '../core/image.js';
 import { mebibyte, withMemory } from '../core/memory.js';
 import { boolean, checkOptions } from '../core/options.js';
+import { flipRows } from '../core/rows.js';
 import { isFloats } from '../core/samples.js';
 import { fitDepth } from './depth.js';
 import { unsupported } from './errors.js';
 import { bareExif, stateDensity } from './exif.js';
 import { type Content, checkPath, joined, writeAtomically } from './files.js';
 import { formatFor, formatRule, formats, type ImageFormat, qualityRule, warnOfLosses } from './formats.js';
-import { encodeFrames, encodingFailed, takeToWrite } from './frames.js';
+import { encodeFrames, encodingFailed } from './frames.js';
 import { withToneCurve } from './icc.js';
 import { jpegFile, jpegWithMetadata } from './jpeg/metadata.js';
 import { takeMetadata } from './metadata.js';
 import { type FileOptions, fileRules, runCodec, type Warn, warnerFor } from './options.js';
 import { colourMatters, pngWithMetadata } from './png.js';
-import { asksForOme, tiffWithMetadata } from './tiff/write.js';
 import { inTurn } from './turns.js';
 
 export interface WriteOptions extends FileOptions {
@@ -25,7 +33,7 @@ export interface WriteOptions extends FileOptions {
   quality?: number;
   /** Whether WebP and AVIF lose nothing. Default: as the WebP or AVIF that was read, unless `quality` is given. */
   lossless?: boolean;
-  /** The level that becomes white when the format cannot hold the depth. Default: 1 for floats, or 65535. */
+  /** The level that becomes white when the format cannot hold the depth. Default: `metadata.white`, or else 1 for floats or 65535. */
   white?: number;
 }
 
@@ -77,8 +85,6 @@ async function compress(image: CheckedImage, metadata: Metadata, options: Encode
   switch (format) {
     case 'png':
       return pngWithMetadata(await pixels.png({ adaptiveFiltering: true }).toBuffer(), metadata, warn);
-    case 'tiff':
-      return tiffWithMetadata(await pixels.tiff({ compression: 'deflate' }).toBuffer(), metadata, warn);
     case 'jpeg': {
       const quality = options.quality ?? own?.quality ?? defaultQuality;
       const chromaSubsampling = (own?.subsampled ?? quality < fullChromaQuality) ? '4:2:0' : '4:4:4';
@@ -113,21 +119,25 @@ async function encodePicture(image: Image, options: EncodeOptions, name: string)
   const { label, alpha, longestSide = Infinity, bits } = formats[format];
   const warn = warnerFor(options, name);
   const checked = withoutMisfits(checkImage(image), warn);
-  const copy = { ...checked, data: takeToWrite(checked, 'image'), metadata: takeMetadata(checked, format === 'jpeg') };
+  const copy = { ...checked, data: copyOf(checked.data), metadata: takeMetadata(checked, format === 'jpeg') };
   if (Math.max(copy.width, copy.height) > longestSide) {
     throw unsupported(name, `${label} holds ${longestSide} pixels a side, not ${copy.width} × ${copy.height}`);
   }
-  const taken = bits === 8 ? await withToneCurve(copy, white) : copy;
+  if (!colourMatters(copy.metadata) && format !== 'png') copy.metadata.pngColour = undefined;
+  if (bits === 64) {
+    const frames = { ...copy, data: [copy.data], slices: 1, times: 1, isColour: true };
+    // Integers are compressed.
+    const need = { bytes: isFloats(copy.data) ? 0 : copy.data.byteLength };
+    const bytes = await withMemory(need, options.signal, () => encodeFrames(frames, format, name, warn));
+    return { bytes, metadata: copy.metadata };
+  }
+  if (endsInBand(copy)) throw unsupported(name, `${label} would take its last band for alpha; use .tif, .fits or .npy`);
+  const upright = copy.metadata.bottomUp ? flipRows(copy) : copy;
+  const taken = bits === 8 ? await withToneCurve(upright, white) : upright;
   const { metadata = {} } = taken;
   const stored = await fitDepth(taken, format, { name, warn, white });
   if (!alpha && taken.channels % 2 === 0) warn(`${label} cannot hold alpha, so the picture was laid on white`);
-  warnOfLosses(colourMatters(metadata) ? metadata : { ...metadata, pngColour: undefined }, format, warn);
-  // sharp compresses a TIFF, but rounds floats that it is given as raw pixels.
-  const isForSharp = bits < 64 || (format === 'tiff' && !isFloats(stored.data) && !asksForOme(metadata, name));
-  if (!isForSharp) {
-    const frames = { ...stored, data: [stored.data], slices: 1, times: 1, isColour: true, metadata };
-    return { bytes: await encodeFrames(frames, format, name, warn), metadata };
-  }
+  warnOfLosses(metadata, format, warn);
   // A file is held twice while metadata is added, and the lossy codecs hold the picture in several forms.
   const need = stored.data.byteLength * ({ jpeg: 4, webp: 5, avif: 16 }[format as string] ?? 2) + 8 * mebibyte;
   const bytes = await withMemory({ bytes: need }, options.signal, () =>

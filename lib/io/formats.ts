@@ -23,6 +23,11 @@ const losses = {
   gainMap: 'the HDR gain map',
   video: 'the motion video',
   fits: 'the FITS header',
+  geoTiff: 'the place on the map',
+  ome: "OME's XML",
+  imageJ: "ImageJ's settings",
+  imageJBlocks: "ImageJ's labels and colours",
+  lookupTable: 'the lookup table',
 } satisfies Partial<Record<keyof Metadata, string>>;
 
 interface Traits {
@@ -63,10 +68,10 @@ export const formats: Record<ImageFormat, Traits> = {
   tiff: {
     label: 'TIFF',
     extensions: ['tif', 'tiff'],
-    standsFor: ['dng', 'cr2', 'cr3', 'nef', 'nrw', 'arw', 'raf', 'orf', 'rw2', 'pef', 'srw'],
+    standsFor: ['stk', 'btf', 'tf8', 'dng', 'cr2', 'cr3', 'nef', 'nrw', 'arw', 'raf', 'orf', 'rw2', 'pef', 'srw'],
     bits: 64,
     alpha: true,
-    holds: [...ofPhotographs, 'iptc', 'voxelSize'],
+    holds: [...ofPhotographs, 'iptc', 'voxelSize', 'geoTiff', 'ome', 'imageJ', 'imageJBlocks', 'lookupTable'],
   },
   fits: { label: 'FITS', extensions: ['fits', 'fit', 'fts'], bits: 64, alpha: true, holds: ['fits'] },
   npy: { label: 'NumPy', extensions: ['npy'], bits: 64, alpha: true, holds: [] },

@@ -7,9 +7,9 @@ import { readDirectory } from './directory.js';
 import { bareExif, focalLengthOf, isQuarterTurn, sizedExif, stateDensity, uprightExif } from './exif.js';
 import { qualityRule } from './formats.js';
 import { isLinearProfile } from './icc.js';
+import { takeInstrumentMetadata } from './instrument-metadata.js';
 import { iptcWithoutPreviews } from './iptc.js';
 import { xmpOf } from './jpeg/appended.js';
-import { typeMetadata, typeNames } from './sample-types.js';
 import { uprightXmp } from './xmp.js';
 
 const withoutGaps = (metadata: Metadata): Metadata =>
@@ -46,11 +46,6 @@ export function withCamera<T extends Samples>(image: CheckedImage<T>): CheckedIm
 const code = 'INVALID_IMAGE';
 const bytesRule = rule<Uint8Array>('a Uint8Array', types.isUint8Array, code);
 const positive = number({ above: 0 }, code);
-const linesRule = rule<string[]>(
-  'an array of strings of at most 80 characters',
-  (value) => Array.isArray(value) && value.every((line) => typeof line === 'string' && line.length <= 80),
-  code,
-);
 const copyRule: Rule<Buffer> = (value, name) => Buffer.from(bytesRule(value, name));
 const listRule: Rule<Buffer[]> = (value, name) =>
   rule<unknown[]>(
@@ -60,12 +55,6 @@ const listRule: Rule<Buffer[]> = (value, name) =>
   )(value, name).map((one, i) => copyRule(one, `${name}[${i}]`));
 const attachmentRule = (value: unknown, name: string) =>
   checkOptions(value, {}, { bytes: copyRule, width: positive, height: positive }, `${name}.`);
-const standIns = typeNames.flatMap((type) => typeMetadata(type).sampleType ?? []);
-const typeRule = rule<Metadata['sampleType']>(
-  `one of ${standIns.join(', ')}`,
-  (value) => standIns.some((type) => type === value),
-  code,
-);
 
 /**
  * Checks and copies the metadata of what is to be written, and leaves its previews out. The EXIF block comes back without its prefix, as
@@ -76,9 +65,6 @@ export function takeMetadata({ metadata = {}, width, height }: Image, holdsAttac
   const take = <T>(key: keyof Metadata, check: Rule<T>): T | undefined =>
     given[key] === undefined ? undefined : check(given[key], `image.metadata.${key}`);
   const [icc, exif, xmp, iptc] = (['icc', 'exif', 'xmp', 'iptc'] as const).map((key) => take(key, bytesRule));
-  const fits = take('fits', (value, name) =>
-    checkOptions(value, { before: bytesRule, after: bytesRule }, { cards: linesRule }, `${name}.`),
-  );
   const [density, verticalDensity] = (['density', 'verticalDensity'] as const).map((key) => take(key, positive));
   const sized = exif?.length ? sizedExif(exif, width, height) : undefined;
   if (sized && density) stateDensity(sized, { density, verticalDensity });
@@ -105,19 +91,6 @@ export function takeMetadata({ metadata = {}, width, height }: Image, holdsAttac
       checkOptions(value, {}, { x: positive, y: positive }, `${name}.`),
     ),
     gamma: take('gamma', number({ above: 0, max: 42_950 }, code)),
-    voxelSize: take('voxelSize', (value, name) =>
-      checkOptions(value, { z: positive }, { x: positive, y: positive }, `${name}.`),
-    ),
-    sampleType: take('sampleType', typeRule),
-    fits: fits && {
-      cards: [...fits.cards],
-      before: Buffer.from(fits.before ?? []),
-      after: Buffer.from(fits.after ?? []),
-    },
-    ome: take(
-      'ome',
-      rule<string>('a string', (value) => typeof value === 'string', code),
-    ),
-    imageJ: take('imageJ', linesRule)?.slice(),
+    ...takeInstrumentMetadata(given),
   };
 }

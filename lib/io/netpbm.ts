@@ -12,7 +12,7 @@ export const isNetpbm = (bytes: Buffer): boolean => /^P[1-6][\s#]/.test(bytes.to
 
 const [hash, zero] = [0x23, 0x30];
 
-/** Up to 8 bits are spread over 0 to 255. Deeper samples are a sensor's counts, and stay as they are. */
+/** Up to 8 bits are spread over 0 to 255. Deeper samples are a sensor's counts, and stay as they are, with their white. */
 export function openNetpbm({ name, bytes }: NamedBytes): Declared {
   let at = 2;
   const isDigit = (): boolean => bytes[at] >= zero && bytes[at] < zero + 10;
@@ -52,7 +52,7 @@ export function openNetpbm({ name, bytes }: NamedBytes): Declared {
         data[i] = isBits ? 255 - 255 * sample : size === 1 ? Math.round((255 * sample) / most) : sample;
       }
     });
-    return { data, width, height, channels, metadata: {} };
+    return { data, width, height, channels, metadata: size === 2 && most < 0xffff ? { white: most } : {} };
   }
   return { width, height, bytes: count * size, decode };
 }

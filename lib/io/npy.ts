@@ -27,7 +27,7 @@ function axesOf(shape: number[]): Axes | undefined {
   const [width, height, slices = 1, times = 1, ...rest] = shape.slice(0, hasChannels ? -1 : undefined).reverse();
   if (!height || rest.some((side) => side > 1) || shape.includes(0)) return undefined;
   const channels = hasChannels ? shape[shape.length - 1] : 1;
-  return { width, height, slices, channels, times, isColour: shape.length === 3 && channels > 2 };
+  return { width, height, slices, channels, times, isColour: slices * times === 1 && channels > 1 };
 }
 
 function readHeader({ name, bytes }: NamedBytes) {
@@ -83,6 +83,7 @@ export function openNpy(file: NamedBytes): Series {
     name,
     format: 'npy',
     ...axes,
+    alpha: 'unstated',
     channelsPerPlane: axes.channels,
     sampleBytes: sampleTypes[type].Held.BYTES_PER_ELEMENT,
     metadata: typeMetadata(type),

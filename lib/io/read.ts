@@ -5,24 +5,21 @@ import { openHeic } from './camera/heic.js';
 import { isRaw, openRaw } from './camera/raw.js';
 import type { Declared } from './declared.js';
 import { openWithSharp } from './decode.js';
-import { isTiff, readDirectories } from './directory.js';
+import { isTiff } from './directory.js';
 import { fileError, unsupported } from './errors.js';
-import { checkPixels, loadSource, type NamedBytes, type Source, wholeOf } from './files.js';
-import { isFits } from './fits/read.js';
+import { checkPixels, loadSource, type NamedBytes, type Source } from './files.js';
 import type { ImageFormat } from './formats.js';
 import { viewsOf } from './jpeg/appended.js';
 import { attributesOf } from './jpeg/mpf.js';
 import { kindOf } from './kinds.js';
 import { withCamera } from './metadata.js';
 import { openNetpbm } from './netpbm.js';
-import { isNpy } from './npy.js';
-import { asPicture, openSeries, unzipped } from './open.js';
+import { asPicture, isSeries, openSeries, unzipped } from './open.js';
 import { fileRules, type ReadOptions, runCodec, whenDecodable } from './options.js';
 import { withBlocksFirst } from './png.js';
 import type { Stored } from './sample-types.js';
 import { checkIndex, type Series, volumeOf } from './series.js';
-import { isBeyondSharp } from './tiff/page.js';
-import { countPages, refusePreview } from './tiff/read.js';
+import { isOwnTiff, pageForSharp } from './tiff/read.js';
 
 /** A file as one picture. */
 export interface Opened {
@@ -35,18 +32,6 @@ export interface Opened {
   isLossless: boolean;
   /** Reads the further pictures of an MPO, when no page was chosen. */
   others?: () => Promise<CheckedImage<Stored>[]>;
-}
-
-/** Whether it is FITS, NumPy, or a TIFF that sharp would misread or refuse. */
-function isOursToRead(file: NamedBytes, page = 0): boolean {
-  const { bytes } = file;
-  if (!isTiff(bytes)) return isFits(bytes) || isNpy(bytes);
-  const directories = [...readDirectories(wholeOf(file))];
-  return (
-    wholeOf(file).length > 2 ** 31 ||
-    countPages(file) > directories.length ||
-    isBeyondSharp(directories[page] ?? new Map())
-  );
 }
 
 /** The one picture that a series is. */
@@ -123,11 +108,12 @@ async function openViews({ name, bytes }: NamedBytes, { page, ...options }: Read
 
 /** `checkSize` hears the picture's size before it is decoded. */
 export async function openImage(given: NamedBytes, options: ReadOptions, checkSize?: CheckSize): Promise<Opened> {
-  const file = await unzipped(given);
+  const file = await unzipped(given, options.signal);
   if (kindOf(file.bytes) === 'jpeg') return openViews(file, options, checkSize);
   if (isRaw(file)) return openPicture(file, options, checkSize);
-  if (isTiff(file.bytes)) refusePreview(file, options.page);
-  if (!isOursToRead(file, options.page)) return openPicture(file, options, checkSize);
+  if (isTiff(file.bytes) && !isOwnTiff(file, options.page))
+    return openPicture(file, { ...options, page: pageForSharp(file, options) }, checkSize);
+  if (!isTiff(file.bytes) && !isSeries(file)) return openPicture(file, options, checkSize);
   const series = await openSeries(file, options.page, options);
   checkSize?.(series.width, series.height);
   return { ...(await pictureOf(series, options.signal)), isAsStored: file === given };

@@ -87,13 +87,21 @@ export const typeOfKind = (kind: string | undefined, bytes: number): SampleType 
 export const typeMetadata = (type: SampleType): Metadata =>
   sampleTypes[type].get ? { sampleType: type as Metadata['sampleType'] } : {};
 
-/** The type that samples are written in. Integers cannot hold NaN. */
-export function typeToStore(data: Samples, { sampleType }: Metadata, unknownTypes: SampleType[] = []): SampleType {
-  if (!isFloats(data)) return data.BYTES_PER_ELEMENT === 1 ? 'uint8' : 'uint16';
-  const fits =
-    sampleType && !unknownTypes.includes(sampleType) && (sampleType === 'float16' || !data.includes(Number.NaN));
-  if (fits) return sampleType;
-  return data.BYTES_PER_ELEMENT === 4 ? 'float32' : 'float64';
+/** Whether any sample is NaN or infinite. */
+export const hasGaps = (data: Samples): boolean =>
+  isFloats(data) && [Number.NaN, Infinity, -Infinity].some((gap) => data.includes(gap));
+
+/** The type that the samples of one array or several are written in. Integers cannot hold NaN or infinity. */
+export function typeToStore(
+  given: Samples | Samples[],
+  { sampleType }: Metadata,
+  unknownTypes: SampleType[] = [],
+): SampleType {
+  const all = Array.isArray(given) ? given : [given];
+  const size = all[0].BYTES_PER_ELEMENT;
+  if (!isFloats(all[0])) return size === 1 ? 'uint8' : 'uint16';
+  const fits = sampleType && !unknownTypes.includes(sampleType) && (sampleType === 'float16' || !all.some(hasGaps));
+  return fits ? sampleType : size === 4 ? 'float32' : 'float64';
 }
 
 /** A copy that starts its own buffer, so that any typed array can lie over it. */
@@ -153,8 +161,9 @@ export async function bytesOf(data: Samples, type: SampleType, warn: Warn): Prom
   await inSlices(data.length, (from, to) => {
     for (let i = from; i < to; i++) {
       const value = kind === 'f' ? data[i] : Math.round(data[i]);
-      if (value < least || value > most) clipped++;
-      set(view, i * size, clamp(value, least, most));
+      const held = Number.isFinite(value) ? clamp(value, least, most) : value;
+      if (Math.abs(held - value) > 0) clipped++;
+      set(view, i * size, held);
     }
   });
   if (clipped > 0)

@@ -5,10 +5,10 @@ import { allocateLike } from '../core/allocate.js';
 import { DeblurError } from '../core/errors.js';
 import type { Metadata } from '../core/image.js';
 import { checkLimit } from '../core/limits.js';
-import { isFloats, type Samples } from '../core/samples.js';
+import { type Samples, typeMaximum } from '../core/samples.js';
 import type { Volume } from '../core/volume.js';
 import { whenDecodable } from './options.js';
-import type { Stored } from './sample-types.js';
+import { hasGaps, type Stored } from './sample-types.js';
 import { inSlices } from './slices.js';
 
 export interface Axes {
@@ -26,6 +26,10 @@ export interface Series extends Axes {
   name: string;
   format: 'tiff' | 'fits' | 'npy';
   metadata: Metadata;
+  /** Whether its 3 or 4 slices may be the colours of one picture. */
+  mayBeColours?: boolean;
+  /** Given when the last of 2 or 4 colours may be a band: the file does not say, or its writer calls any such alpha. */
+  alpha?: 'unstated' | 'doubtful';
   /** The paths of the other files of an OME set that its planes were read from. */
   otherFiles?: string[];
   /** Planes are interleaved by so many channels: one, or all. */
@@ -76,9 +80,22 @@ export function checkIndex(name: string, option: string, index: number, count: n
     throw new DeblurError('INVALID_OPTION', `${name}: ${option} must be from 0 to ${count - 1}, but got ${index}`);
 }
 
-/** Floats that hold NaN say so, and are then restored around it. */
+/** Floats that hold NaN or infinity say so, and are then restored around it. */
 export const withMissing = (metadata: Metadata, data: Samples): Metadata =>
-  isFloats(data) && data.includes(Number.NaN) ? { ...metadata, missing: Number.NaN } : metadata;
+  hasGaps(data) ? { ...metadata, missing: Number.NaN } : metadata;
+
+/** Alpha is opaque somewhere, and never more. Where nothing says that it is alpha, it is also mostly opaque or clear. */
+async function isBand(data: Stored, channels: number, isUnstated: boolean): Promise<boolean> {
+  const [full, count] = [typeMaximum(data) ?? 1, data.length / channels];
+  let [most, atEnds] = [0, 0];
+  await inSlices(count, (from, to) => {
+    for (let i = (from + 1) * channels - 1; i < to * channels; i += channels) {
+      if (data[i] > most) most = data[i];
+      if (data[i] === 0 || data[i] === full) atEnds++;
+    }
+  });
+  return most !== full || (isUnstated && 2 * atEnds < count);
+}
 
 /** One time point, with all its channels or one. */
 export async function volumeOf(
@@ -118,5 +135,7 @@ export async function volumeOf(
     signal,
     read,
   );
-  return { data, width, height, slices, channels, metadata: withMissing(series.metadata, data) };
+  const mayBeAlpha = series.alpha && series.isColour && channels % 2 === 0;
+  const bands = mayBeAlpha && (await isBand(data, channels, series.alpha === 'unstated')) && { extraBands: 1 };
+  return { data, width, height, slices, channels, metadata: withMissing({ ...series.metadata, ...bands }, data) };
 }

@@ -1,22 +1,25 @@
+import { copyOf } from '../core/image.js';
 import { checkOptions, integer } from '../core/options.js';
 import { checkVolume, type Volume } from '../core/volume.js';
 import { unsupported } from './errors.js';
 import { checkPath, loadSource, type NamedBytes, type Source, writeAtomically } from './files.js';
 import { formatFor, formatRule, type ImageFormat } from './formats.js';
-import { encodeFrames, takeToWrite } from './frames.js';
+import { encodeFrames } from './frames.js';
 import { takeMetadata } from './metadata.js';
 import { isSeries, openSeries, unzipped } from './open.js';
 import { type FileOptions, fileRules, runCodec, warnerFor } from './options.js';
 import { openImage, pageRule } from './read.js';
-import { type Series, volumeOf } from './series.js';
+import { checkIndex, type Series, volumeOf } from './series.js';
 
 export interface ReadVolumeOptions extends FileOptions {
   /** Which channel to read, from 0. Left out, all are, interleaved. */
   channel?: number;
   /** Which time point to read, from 0. Left out, a file with several is refused. */
   time?: number;
-  /** Which picture of a FITS file with extensions to read, from 0. Default: the first. */
+  /** Which picture of a FITS file with extensions, or which one page of a TIFF, to read, from 0. */
   page?: number;
+  /** Which stack to read, from 0, of a TIFF with several, such as the stage positions of an OME-TIFF. Default: the first, with a warning. */
+  position?: number;
 }
 
 export interface WriteVolumeOptions extends FileOptions {
@@ -26,8 +29,9 @@ export interface WriteVolumeOptions extends FileOptions {
 
 /** Any file as a series. A picture has one slice. */
 async function seriesOf(given: NamedBytes, options: ReadVolumeOptions): Promise<Series> {
-  const file = await unzipped(given);
+  const file = await unzipped(given, options.signal);
   if (isSeries(file)) return openSeries(file, options.page, options);
+  checkIndex(file.name, 'position', options.position ?? 0, 1);
   const { data, metadata = {}, ...shape } = (await openImage(file, options)).image;
   return {
     ...shape,
@@ -44,7 +48,7 @@ async function seriesOf(given: NamedBytes, options: ReadVolumeOptions): Promise<
 }
 
 /**
- * Reads a stack from a TIFF, with ImageJ's or OME's axes, a FITS cube or a `.npy`. Its samples are as `readImage` gives
+ * Reads a stack from a TIFF, with ImageJ's, OME's or MetaMorph's axes, a FITS cube or a `.npy`. Its samples are as `readImage` gives
  * them, and `metadata.voxelSize` is in micrometres. The pages of a TIFF that names no axes are slices.
  */
 export async function readVolume(
@@ -56,6 +60,7 @@ export async function readVolume(
     channel: integer({ min: 0 }),
     time: integer({ min: 0 }),
     page: pageRule,
+    position: integer({ min: 0 }),
   });
   return runCodec(checked, async () => {
     const series = await seriesOf(await loadSource(source, checked.signal), checked);
@@ -79,7 +84,7 @@ export function encodeVolume(
   const checked = checkVolume(volume);
   const frames = {
     ...checked,
-    data: [takeToWrite(checked, 'volume')],
+    data: [copyOf(checked.data)],
     times: 1,
     isColour: false,
     metadata: takeMetadata(checked),

@@ -1,6 +1,6 @@
 import { allocate } from '../core/allocate.js';
 import { DeblurError, invalid } from '../core/errors.js';
-import { checkImage, colourCount } from '../core/image.js';
+import { checkImage, colourCount, endsInBand } from '../core/image.js';
 import { checkLimit } from '../core/limits.js';
 import { integer, isRecord } from '../core/options.js';
 import { checkVolume, isVolume, type Stacked, type Volume } from '../core/volume.js';
@@ -55,7 +55,7 @@ export function takeBlurs(blur: KnownPsf, { image, slices }: Stacked, normalize 
     );
   };
   if (!Array.isArray(blur)) return [take(blur as Psf | Volume | PsfField, 'psf')];
-  const colours = slices ? image.channels : colourCount(image);
+  const colours = slices || endsInBand(image) ? image.channels : colourCount(image);
   if (blur.length !== colours && blur.length !== image.channels) {
     throw invalid('INVALID_PSF', 'psf', `one PSF, or an array of ${colours} with one for each channel`, blur);
   }

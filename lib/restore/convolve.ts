@@ -1,4 +1,4 @@
-import { type Boundary, boundaryRule, copyFinite, type Image } from '../core/image.js';
+import { type Boundary, boundaryRule, copyFinite, endsInBand, type Image } from '../core/image.js';
 import { type JobOptions, jobRules, runJob } from '../core/job.js';
 import { boolean, checkOptions } from '../core/options.js';
 import type { Samples } from '../core/samples.js';
@@ -49,7 +49,7 @@ export async function convolve<T extends Samples>(
     const blurred = await channelByChannel(
       job,
       image,
-      slices ? image.channels : fields.length,
+      slices || endsInBand(image) ? image.channels : fields.length,
       async (part, one, channel) => {
         const survey = await surveyImage(part, one, { slices });
         const field = fields[channel] ?? fields[0];

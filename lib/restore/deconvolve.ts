@@ -1,5 +1,5 @@
 import { DeblurError } from '../core/errors.js';
-import { type CheckedImage, colourCount, type Image } from '../core/image.js';
+import { type CheckedImage, colourCount, endsInBand, type Image } from '../core/image.js';
 import { type Job, jobRules, runJob } from '../core/job.js';
 import { isWhole, regionOf } from '../core/region.js';
 import type { Samples } from '../core/samples.js';
@@ -211,7 +211,7 @@ export async function deconvolve<T extends Samples>(
     };
     const image = takeSamples(stacked, settings.missing);
     await job.reserve(needToRestore(stacked, fields[0], settings));
-    const count = slices ? image.channels : fields.length;
+    const count = slices || endsInBand(image) ? image.channels : fields.length;
     const result = await channelByChannel(job, image, count, (part, one, channel) =>
       restoreAround(part, { image: one, slices }, fields[channel] ?? fields[0], settings),
     );

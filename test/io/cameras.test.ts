@@ -96,7 +96,9 @@ describe('a TIFF', () => {
   test('past 4 GiB is a BigTIFF, whose tags and far pages are read', async () => {
     const [data, icc] = [Float32Array.from({ length: 15 }, (_, i) => i), Buffer.from('not a profile')];
     const frames = { data: [data], width: 5, height: 3, slices: 1, channels: 1, times: 1, isColour: true };
-    const bytes = Buffer.concat(await encodeTiff({ ...frames, metadata: { density: 300, icc } }, 'a.tif', () => {}, 0));
+    const bytes = Buffer.concat(
+      await encodeTiff([{ ...frames, metadata: { density: 300, icc } }], 'a.tif', () => {}, 0),
+    );
     expect(bytes.toString('latin1', 0, 3)).toBe('II+');
     expect(await readImage(bytes, quiet)).toMatchObject({ data, metadata: { density: 300 } });
 
@@ -112,13 +114,13 @@ describe('a TIFF', () => {
     expect(image).toMatchObject({ data, metadata: { icc } });
   });
 
-  test('that starts with a preview is refused, and never gives that', async () => {
+  test('that starts with a preview never gives that', async () => {
     for (const options of [{}, { page: 0 }]) {
       await refused(tiffFile([page({ 254: 1, 50706: 1 })], 5, 3), /raw file.*raw converter/, options);
       await refused(tiffFile([page({ 254: 1, 330: 8 })], 5, 3), 'only a preview', options);
     }
     const file = tiffFile([page({ 254: 1 }), page({}).fill(9)], 5, 3);
-    await refused(file, /preview.*number 1/);
+    expect((await readImage(file)).data[0]).toBe(9);
     expect((await readImage(file, { page: 1 })).data[0]).toBe(9);
   });
 
@@ -139,7 +141,7 @@ describe('a TIFF', () => {
     await refused(tiffFile([new Float32Array(15)], 5, 3, { tags: { 262: 0 } }), 'MinIsWhite');
     const bands = (kind) =>
       tiffFile([Uint8Array.of(1, 2, 3, 0, 5, 6, 7, 8)], 2, 1, { tags: { 262: 2, 277: 4, 338: kind } });
-    await refused(bands(0), 'extra band');
+    expect((await readImage(bands(0))).metadata.extraBands).toBe(1);
     expect([...(await readVolume(bands(0))).data]).toEqual([1, 2, 3, 0, 5, 6, 7, 8]);
     expect((await readImage(bands(2))).channels).toBe(4);
   });

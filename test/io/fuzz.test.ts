@@ -88,7 +88,7 @@ const stacks = {
     pack: (bytes) => Buffer.of(0x28, 0xb5, 0x2f, 0xfd, 0x20, 15, 121, 0, 0, ...bytes),
   }),
   "OME's stack": Buffer.concat(await encodeVolume(stack, 'tiff', 'a.ome.tif', quiet)),
-  'a BigTIFF': Buffer.concat(await encodeTiff({ ...stack, data: [stack.data], times: 1 }, 'a.tif', () => {}, 0)),
+  'a BigTIFF': Buffer.concat(await encodeTiff([{ ...stack, data: [stack.data], times: 1 }], 'a.tif', () => {}, 0)),
   FITS: fits,
   'zipped FITS': gzipSync(fits),
   NumPy: npyFile(littleEndian(counts), '<i2', [4, 3, 5], true),

@@ -1,13 +1,15 @@
 import { allocateLike } from '../../core/allocate.js';
 import { DeblurError } from '../../core/errors.js';
-import { type Image, takeImage, whiteRule } from '../../core/image.js';
-import { type JobOptions, jobRules, runJob } from '../../core/job.js';
+import { type CheckedImage, endsInBand, type Image, takeImage, whiteRule } from '../../core/image.js';
+import { type Job, type JobOptions, jobRules, runJob } from '../../core/job.js';
 import { checkLimit } from '../../core/limits.js';
 import { mebibyte } from '../../core/memory.js';
 import { boolean, checkOptions, number } from '../../core/options.js';
 import { type Samples, typeMaximum } from '../../core/samples.js';
+import { pickChannels } from '../../core/volume.js';
 import { type Aperture, apertureRule, reachOf, runningIntegral } from './aperture.js';
 import { notch } from './apertures.js';
+import { reduced, rescaled } from './coordinates.js';
 import { equalizerFor } from './equalizer.js';
 
 export interface DownsampleOptions extends JobOptions {
@@ -45,8 +47,8 @@ const unusedSampler = { spacing: 1, reach: 1, runningIntegral: Float64Array.of(0
 
 /**
  * Makes a picture smaller by integral sampling, with little aliasing. Each side becomes `round(side / factor)`, and at
- * least 1; the two pictures share their top left corner. Colours are weighted by alpha, and `metadata.density` is
- * divided by the factor. With `aperture.notch({ spacing: factor, frequency, width })` a pattern of that frequency leaves
+ * least 1; the two pictures share their top left corner. Colours are weighted by alpha, and the density, the voxel size
+ * and any coordinates on the sky or on a map are rescaled. With `aperture.notch({ spacing: factor, frequency, width })` a pattern of that frequency leaves
  * no moiré. Equalising an aperture whose response has a zero under the new Nyquist limit is refused with
  * `ILL_CONDITIONED`.
  *
@@ -59,7 +61,7 @@ export async function downsample<T extends Samples>(image: Image<T>, options: Do
   const { factor, aperture, equalize = true, white } = checked;
   return runJob(checked, async (job) => {
     const from = takeImage(image);
-    const [width, height] = [from.width, from.height].map((side) => Math.max(1, Math.round(side / factor)));
+    const [width, height] = [from.width, from.height].map((side) => reduced(side, factor));
     const sampler = width * height === 1 ? unusedSampler : samplerFor(factor, aperture, equalize);
     const run = 2 * sampler.reach + sampler.equalizer.length * sampler.spacing;
     if (run > longestRun) {
@@ -68,14 +70,16 @@ export async function downsample<T extends Samples>(image: Image<T>, options: Do
     }
     await job.reserve({ bytes: from.data.byteLength / factor ** 2 + 8 * mebibyte });
     const to = { ...from, data: allocateLike(from.data, width * height * from.channels), width, height };
-    const { density, verticalDensity, unitlessDensity: bare, voxelSize } = from.metadata ?? {};
-    if (density) to.metadata = { ...to.metadata, density: density / factor };
-    if (verticalDensity) to.metadata = { ...to.metadata, verticalDensity: verticalDensity / factor };
-    if (bare) to.metadata = { ...to.metadata, unitlessDensity: { x: bare.x / factor, y: bare.y / factor } };
-    if (voxelSize)
-      to.metadata = { ...to.metadata, voxelSize: { ...voxelSize, x: voxelSize.x * factor, y: voxelSize.y * factor } };
+    if (from.metadata) to.metadata = rescaled(from.metadata, factor);
     const fullAlpha = white ?? typeMaximum(from.data) ?? 1;
-    await job.run('downsample', { from, to, sampler, fullAlpha, white: white ?? Infinity });
+    const reduce = (part: Job, one: CheckedImage, into: CheckedImage) =>
+      part.run('downsample', { from: one, to: into, sampler, fullAlpha, white: white ?? Infinity });
+    if (!endsInBand(from)) await reduce(job, from, to);
+    for (let channel = 0; endsInBand(from) && channel < from.channels; channel++) {
+      const band = { data: allocateLike(from.data, width * height), width, height, channels: 1 };
+      await reduce(job.step(channel, from.channels), await pickChannels(job, from, [channel]), band);
+      await job.quiet.run('copyChannel', { from: band, fromChannel: 0, to, toChannel: channel });
+    }
     return to;
   });
 }

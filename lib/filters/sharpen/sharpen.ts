@@ -1,8 +1,17 @@
-import { type Boundary, boundaryRule, colourCount, type Image, takeImage, whiteRule } from '../../core/image.js';
+import {
+  type Boundary,
+  boundaryRule,
+  colourCount,
+  endsInBand,
+  type Image,
+  takeImage,
+  whiteRule,
+} from '../../core/image.js';
 import { type JobOptions, jobRules, runJob } from '../../core/job.js';
 import { limited } from '../../core/limits.js';
 import { checkOptions, number } from '../../core/options.js';
 import type { Samples } from '../../core/samples.js';
+import { channelByChannel } from '../../core/volume.js';
 import { arraysFor } from '../../restore/need.js';
 import { fillHidden } from '../../survey/hidden.js';
 import { filterColours } from '../../survey/survey.js';
@@ -32,16 +41,18 @@ export async function sharpen<T extends Samples>(image: Image<T>, options: Sharp
   const { sigma, passes = 1, boundary = 'reflect', white = Infinity } = checked;
   const taps = sharpeningTaps(sigma, passes);
   return runJob(checked, async (job) => {
-    const original = takeImage(image);
-    await job.reserve({ bytes: arraysFor({ image: original }) });
-    const filled = await fillHidden(job, original);
-    const filter = (result: Image) => job.run('filterSeparable', { image: filled, taps, boundary, white, result });
-    // The filter changes alpha too, so it can work in place only without.
-    return filterColours(
-      job,
-      { original, picture: { image: filled } },
-      filter,
-      colourCount(filled) === filled.channels,
-    );
+    const taken = takeImage(image);
+    await job.reserve({ bytes: arraysFor({ image: taken }) });
+    return channelByChannel(job, taken, endsInBand(taken) ? taken.channels : 1, async (part, original) => {
+      const filled = await fillHidden(part, original);
+      const filter = (result: Image) => part.run('filterSeparable', { image: filled, taps, boundary, white, result });
+      // The filter changes alpha too, so it can work in place only without.
+      return filterColours(
+        part,
+        { original, picture: { image: filled } },
+        filter,
+        colourCount(filled) === filled.channels,
+      );
+    });
   });
 }

@@ -1,36 +1,42 @@
 import { allocate } from '../../core/allocate.js';
+import { cardLength, keyOf, numberOf, sidesOf, type Values, valuesOf } from '../../core/cards.js';
+import { DeblurError } from '../../core/errors.js';
 import { truncated, unsupported } from '../errors.js';
 import { type NamedBytes, wholeOf } from '../files.js';
 import type { Warn } from '../options.js';
 import { ownCopy, type Stored, samplesOf, sampleTypes, swapInSlices, typeMetadata } from '../sample-types.js';
 import { checkIndex, type Series } from '../series.js';
 import { inSlices } from '../slices.js';
-import { cardLength, encodings, inBlocks, keyOf, numberOf, sidesOf, textOf } from './cards.js';
+import { encodings, flipHighestBits, inBlocks } from './types.js';
 
 export const isFits = (bytes: Buffer): boolean => bytes.toString('latin1', 0, 9) === 'SIMPLE  =';
 
 /** A header and data unit. Its data lies from `dataStart` to `dataEnd`, and is then padded. */
 interface Unit {
   cards: string[];
+  values: Values;
   start: number;
   dataStart: number;
   dataEnd: number;
 }
 
-/** Far more than any instrument writes. */
-const mostCards = 100_000;
+/** In all the headers of a file: far more than any instrument writes, and few enough for the heap. */
+const mostCards = 2 ** 21;
 
-function readUnit(file: NamedBytes, start: number): Unit {
+function readUnit(file: NamedBytes, start: number, cardsLeft: number): Unit {
   const [{ name }, bytes] = [file, wholeOf(file)];
   const cards: string[] = [];
   for (let at = start; ; at += cardLength) {
-    if (at + cardLength > bytes.length || cards.length > mostCards) throw truncated(name, 'a FITS header has no END');
+    if (at + cardLength > bytes.length) throw truncated(name, 'a FITS header has no END');
+    if (cards.length > cardsLeft)
+      throw new DeblurError('LIMIT_EXCEEDED', `${name}: its headers are past the limit of ${mostCards} cards`);
     const card = bytes.subarray(at, at + cardLength).toString('latin1');
     if (keyOf(card) === 'END') break;
     cards.push(card);
   }
-  const sides = sidesOf(cards);
-  const [bitpix = 0, heap = 0, groups = 1] = ['BITPIX', 'PCOUNT', 'GCOUNT'].map((key) => numberOf(cards, key));
+  const values = valuesOf(cards);
+  const sides = sidesOf(values);
+  const [bitpix = 0, heap = 0, groups = 1] = ['BITPIX', 'PCOUNT', 'GCOUNT'].map((key) => numberOf(values, key));
   if (
     ![...sides, heap, groups].every((count) => Number.isSafeInteger(count) && count >= 0) ||
     !encodings.some(([, bits]) => bits === bitpix)
@@ -40,37 +46,49 @@ function readUnit(file: NamedBytes, start: number): Unit {
   const dataStart = start + inBlocks((cards.length + 1) * cardLength);
   const count = sides.length > 0 ? groups * (heap + sides.reduce((a, b) => a * b)) : 0;
   const dataEnd = dataStart + (count * Math.abs(bitpix)) / 8;
-  if (count > 0 && dataEnd > bytes.length)
+  if (count !== 0 && !(dataEnd <= bytes.length))
     throw truncated(name, `it is too short for an array of ${sides.join(' × ')}`);
-  return { cards, start, dataStart, dataEnd };
+  return { cards, values, start, dataStart, dataEnd };
 }
 
 function readUnits(file: NamedBytes): Unit[] {
-  const units = [readUnit(file, 0)];
-  for (
-    let at = inBlocks(units[0].dataEnd);
+  const units: Unit[] = [];
+  const isExtension = (at: number): boolean =>
     wholeOf(file)
       .subarray(at, at + 9)
       .toString('latin1') === 'XTENSION=';
-    at = inBlocks(units[units.length - 1].dataEnd)
-  ) {
-    units.push(readUnit(file, at));
+  for (let [at, cardsLeft] = [0, mostCards]; at === 0 || isExtension(at); ) {
+    const unit = readUnit(file, at, cardsLeft);
+    units.push(unit);
+    [at, cardsLeft] = [inBlocks(unit.dataEnd), cardsLeft - unit.cards.length];
   }
   return units;
 }
 
-const isCompressed = ({ cards }: Unit): boolean => textOf(cards, 'ZIMAGE') === 'T';
+const isCompressed = ({ values }: Unit): boolean => values.get('ZIMAGE') === 'T';
 
-const holdsPicture = (unit: Unit): boolean =>
-  isCompressed(unit) ||
-  ((unit.start === 0 || textOf(unit.cards, 'XTENSION') === 'IMAGE') &&
-    sidesOf(unit.cards).length > 1 &&
-    unit.dataEnd > unit.dataStart);
+function holdsPicture(unit: Unit): boolean {
+  const sides = sidesOf(unit.values);
+  const isArray = unit.start === 0 || unit.values.get('XTENSION') === 'IMAGE';
+  return isCompressed(unit) || (isArray && sides.length > 1 && !sides.includes(0) && unit.dataEnd > unit.dataStart);
+}
+
+const nameOf = ({ values }: Unit): string => values.get('EXTNAME')?.toUpperCase() ?? '';
+
+/**
+ * The pictures that are light, and not its errors, weights or flags: those that are named SCI, or else as the first is but
+ * for their numbers, such as CHIP1 and CHIP2.
+ */
+function lightOf(pictures: Unit[]): Unit[] {
+  const stemOf = (unit: Unit): string => nameOf(unit).replace(/[\d_]+/g, '');
+  const stem = pictures.some((unit) => stemOf(unit) === 'SCI') ? 'SCI' : stemOf(pictures[0]);
+  return pictures.filter((unit) => stemOf(unit) === stem || (unit.start === 0 && !nameOf(unit)));
+}
 
 /** How a unit's bytes become samples, and the type that those stand for. */
-function decoderOf(name: string, cards: string[]) {
+function decoderOf(name: string, values: Values) {
   const [bitpix = 0, scale = 1, zero = 0, blank] = ['BITPIX', 'BSCALE', 'BZERO', 'BLANK'].map((key) =>
-    numberOf(cards, key),
+    numberOf(values, key),
   );
   if (!Number.isFinite(scale + zero)) throw truncated(name, 'BSCALE or BZERO is not a number');
   const size = Math.abs(bitpix) / 8;
@@ -96,30 +114,16 @@ function decoderOf(name: string, cards: string[]) {
   return { decode, size, sampleBytes: Held.BYTES_PER_ELEMENT, metadata: exact ? typeMetadata(type) : {} };
 }
 
-/** Of big-endian integers. */
-export const flipHighestBits = (bytes: Buffer, size: number): Promise<void> =>
-  inSlices(bytes.length / size, (from, to) => {
-    for (let i = from; i < to; i++) bytes[i * size] ^= 0x80;
-  });
-
-/** One of the file's pictures, by default the first. Rows stay in the file's order, so the first is the bottom of the sky. */
-export function openFits(file: NamedBytes, page: number | undefined, warn: Warn): Series {
+/** It carries the bytes of the other units that lie from `from` to `to`. Rows stay in the file's order. */
+function seriesOf(file: NamedBytes, unit: Unit, from: number, to: number): Series {
   const [{ name }, bytes] = [file, wholeOf(file)];
-  const pictures = readUnits(file).filter(holdsPicture);
-  if (pictures.length === 0) throw unsupported(name, 'the FITS file holds no picture');
-  checkIndex(name, 'page', page ?? 0, pictures.length);
-  const unit = pictures[page ?? 0];
   if (isCompressed(unit)) throw unsupported(name, 'its picture is compressed in tiles; unpack it with funpack');
-  const { cards, start, dataStart, dataEnd } = unit;
-  if (page === undefined && pictures.length > 1) {
-    warn(
-      `it has ${pictures.length} pictures, and ${textOf(cards, 'EXTNAME') ?? 'the first'} was read; choose another with page, from 0`,
-    );
-  }
-  const [width, height, ...others] = sidesOf(cards);
+  const { cards, values, start, dataStart, dataEnd } = unit;
+  const [width, height, ...others] = sidesOf(values);
   const [slices = 1, channels = 1, ...rest] = others.filter((side) => side > 1);
-  const { decode, size, sampleBytes, metadata } = decoderOf(name, cards);
+  const { decode, size, sampleBytes, metadata } = decoderOf(name, values);
   const length = width * height * size;
+  const [before, after] = [bytes.subarray(from, start), bytes.subarray(inBlocks(dataEnd), to)].map(ownCopy);
   return {
     name,
     format: 'fits',
@@ -129,19 +133,37 @@ export function openFits(file: NamedBytes, page: number | undefined, warn: Warn)
     channels,
     times: rest.reduce((a, b) => a * b, 1),
     isColour: false,
+    mayBeColours: slices === 3 && channels === 1,
     channelsPerPlane: 1,
     sampleBytes,
     metadata: {
       ...metadata,
-      fits: {
-        cards,
-        before: ownCopy(bytes.subarray(0, start)),
-        after: ownCopy(bytes.subarray(inBlocks(dataEnd), bytes.length)),
-      },
+      ...(values.get('ROWORDER') !== 'TOP-DOWN' && { bottomUp: true }),
+      fits: { cards, before, after },
     },
     plane(time, slice, channel) {
-      const from = dataStart + ((time * channels + channel) * slices + slice) * length;
-      return decode(bytes.subarray(from, from + length));
+      const first = dataStart + ((time * channels + channel) * slices + slice) * length;
+      return decode(bytes.subarray(first, first + length));
     },
   };
+}
+
+/** The picture that `page` names, or else those of light: all, or the first. Together they carry the whole file. */
+export function openFits(file: NamedBytes, page: number | undefined, wantsAll: boolean, warn: Warn): Series[] {
+  const pictures = readUnits(file).filter(holdsPicture);
+  if (pictures.length === 0) throw unsupported(file.name, 'the FITS file holds no picture');
+  checkIndex(file.name, 'page', page ?? 0, pictures.length);
+  const chosen = page === undefined ? lightOf(pictures).slice(0, wantsAll ? Infinity : 1) : [pictures[page]];
+  const first = nameOf(chosen[0]) || 'the first';
+  if (
+    page === undefined &&
+    chosen.length < pictures.length &&
+    !(wantsAll && chosen.some((unit) => nameOf(unit) === 'SCI'))
+  ) {
+    const read = chosen.length > 1 ? `the ${chosen.length} like ${first} were` : `${first} was`;
+    warn(`it has ${pictures.length} pictures, and ${read} read; choose another page, from 0`);
+  }
+  return chosen.map((unit, i) =>
+    seriesOf(file, unit, i > 0 ? unit.start : 0, chosen[i + 1]?.start ?? wholeOf(file).length),
+  );
 }

@@ -1,9 +1,9 @@
-import { lengthOf } from '../files.js';
+import { cardLength, cardOf, historyOf, keyOf, sidesOf, valuesOf } from '../../core/cards.js';
+import { lengthOf, piecesOf } from '../files.js';
 import type { Warn } from '../options.js';
 import { bytesOf, sampleTypes, swapInSlices, typeToStore } from '../sample-types.js';
 import { type Frames, joinFrames } from '../series.js';
-import { cardLength, cardOf, encodings, historyOf, inBlocks, keyOf, sidesOf } from './cards.js';
-import { flipHighestBits } from './read.js';
+import { encodings, flipHighestBits, inBlocks } from './types.js';
 
 /** The cards that say how the samples were stored, or sum them up. */
 const stale =
@@ -11,14 +11,13 @@ const stale =
 
 const product = (sides: number[]): number => sides.reduce((a, b) => a * b, 1);
 
-/** The header's own axes if they still fit, since its coordinates count them, those of length 1 too. */
+/** The header's other axes stay if they still fit, since its coordinates count them, those of length 1 too. */
 function sidesFor({ width, height, slices, channels, times }: Frames, cards: string[], warn: Warn): number[] {
-  const own = [width, height, ...[slices, channels, times].filter((side) => side > 1)];
-  const stated = sidesOf(cards);
-  if (stated.length === 0) return own;
-  if (stated[0] === width && stated[1] === height) return product(stated) === product(own) ? stated : own;
-  warn(`the header was written for ${stated[0]} × ${stated[1]} pixels, so its coordinates no longer fit`);
-  return own;
+  const own = [slices, channels, times].filter((side) => side > 1);
+  const [across = width, down = height, ...others] = sidesOf(valuesOf(cards));
+  if (across !== width || down !== height)
+    warn(`the header was written for ${across} × ${down} pixels, so its coordinates no longer fit`);
+  return [width, height, ...(product(others) === product(own) ? others : own)];
 }
 
 const padded = (parts: Buffer[], fill = 0): Buffer[] => [
@@ -26,28 +25,31 @@ const padded = (parts: Buffer[], fill = 0): Buffer[] => [
   Buffer.alloc(inBlocks(lengthOf(parts)) - lengthOf(parts), fill),
 ];
 
-/** The picture takes the place that it had among the units of its file, with its header and a line of history. */
-export async function encodeFits(frames: Frames, warn: Warn): Promise<Buffer[]> {
-  const { cards = [], before = new Uint8Array(), after = new Uint8Array() } = frames.metadata.fits ?? {};
+/** A picture with its header and its history, between the units that lay around it. */
+async function encodeUnit(frames: Frames, index: number, count: number, warn: Warn): Promise<Buffer[]> {
+  const { fits, history = [], bottomUp } = frames.metadata;
+  const { cards = [], before = new Uint8Array(), after = new Uint8Array() } = fits ?? {};
   const data = await joinFrames(frames, true);
   const type = typeToStore(data, frames.metadata, ['float16']);
   const [, bitpix, zero] = encodings.find(([name]) => name === type) as (typeof encodings)[number];
   const sides = sidesFor(frames, cards, warn);
-  const isExtension = before.length > 0;
+  const isExtension = index > 0 || before.length > 0;
   const header = [
     isExtension ? cardOf('XTENSION', "'IMAGE   '") : cardOf('SIMPLE', 'T'),
     cardOf('BITPIX', bitpix),
     cardOf('NAXIS', sides.length),
     ...sides.map((side, axis) => cardOf(`NAXIS${axis + 1}`, side)),
-    ...(isExtension ? [cardOf('PCOUNT', 0), cardOf('GCOUNT', 1)] : []),
+    ...(isExtension ? [cardOf('PCOUNT', 0), cardOf('GCOUNT', 1)] : count > 1 && !fits ? [cardOf('EXTEND', 'T')] : []),
     ...cards.filter((card) => !stale.test(keyOf(card))),
+    ...(fits || bottomUp ? [] : [cardOf('ROWORDER', "'TOP-DOWN'")]),
     ...(zero === 0n ? [] : [cardOf('BSCALE', 1), cardOf('BZERO', zero)]),
-    ...historyOf(`Written by deblur ${require('../../../package.json').version}`),
+    ...[...history, `Written by deblur ${require('../../../package.json').version}`].flatMap(historyOf),
     'END',
   ];
   // A card that still says the same keeps its comment.
-  const replaced = cards.filter((old) => stale.test(keyOf(old)));
-  const asBefore = (card: string): string => replaced.find((old) => old.startsWith(`${card.trimEnd()} `)) ?? card;
+  const replaced = new Map(cards.filter((old) => stale.test(keyOf(old))).map((old) => [keyOf(old), old]));
+  const asBefore = (card: string, old = replaced.get(keyOf(card))): string =>
+    old?.startsWith(`${card.trimEnd()} `) ? old : card;
   const text = header
     .map((card) =>
       asBefore(card)
@@ -62,9 +64,15 @@ export async function encodeFits(frames: Frames, warn: Warn): Promise<Buffer[]> 
     if (zero !== 0n) await flipHighestBits(piece, size);
   }
   return [
-    Buffer.from(before),
+    ...piecesOf(before),
     ...padded([Buffer.from(text, 'latin1')], 0x20),
     ...padded(samples),
-    ...padded([Buffer.from(after)]),
+    ...padded(piecesOf(after)),
   ];
+}
+
+export async function encodeFits(parts: Frames[], warn: Warn): Promise<Buffer[]> {
+  const units: Buffer[][] = [];
+  for (const frames of parts) units.push(await encodeUnit(frames, units.length, parts.length, warn));
+  return units.flat();
 }

@@ -1,11 +1,11 @@
-import { type CheckedImage, colourCount, type Metadata } from '../../core/image.js';
+import { type CheckedImage, colourCount, endsInBand, type Metadata } from '../../core/image.js';
 import { checkLimit } from '../../core/limits.js';
 import type { Kernel } from '../../psf/types.js';
 import { encode } from '../encode.js';
 import { unsupported } from '../errors.js';
 import type { Content, NamedBytes } from '../files.js';
 import type { ImageFormat } from '../formats.js';
-import { isSeries, openSeries } from '../open.js';
+import { asPicture, isSeries, openSeries } from '../open.js';
 import type { FileOptions } from '../options.js';
 import { openImage } from '../read.js';
 import { volumeOf } from '../series.js';
@@ -21,7 +21,8 @@ export async function decodeKernels(file: NamedBytes, options: FileOptions): Pro
   let image: CheckedImage & { slices?: number };
   let isColour = true;
   if (isSeries(file)) {
-    const series = await openSeries(file, undefined, options);
+    const opened = await openSeries(file, undefined, options);
+    const series = (opened.format === 'tiff' && opened.slices === 3 && asPicture(opened)) || opened;
     // ImageJ often takes the slices of a plain stack for frames.
     const isMislabelled = series.slices === 1 && series.times > 1;
     if (series.times > 1 && !isMislabelled)
@@ -40,7 +41,7 @@ export async function decodeKernels(file: NamedBytes, options: FileOptions): Pro
     ({ image } = await openImage(file, options, checkSize));
   }
   const { width, height, slices = 1, metadata } = image;
-  const all = tapsOf(image, isColour ? colourCount(image) : image.channels);
+  const all = tapsOf(image, isColour && !endsInBand(image) ? colourCount(image) : image.channels);
   const distinct = all.every((taps) => taps.every((tap, i) => Object.is(tap, all[0][i]))) ? [all[0]] : all;
   return distinct.map((data) => ({
     data,

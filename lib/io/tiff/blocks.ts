@@ -3,13 +3,14 @@ import { promisify } from 'node:util';
 import { inflate } from 'node:zlib';
 import sharp from 'sharp';
 import { allocate } from '../../core/allocate.js';
+import { DeblurError } from '../../core/errors.js';
 import { emptyTiff, fieldOf, fieldTypes, tags, withDirectories } from '../directory.js';
 import { ownCopy, swapInSlices } from '../sample-types.js';
 import { inSlices, pacer } from '../slices.js';
 import { inTurn } from '../turns.js';
 
 export const compressions = { none: 1, lzw: 5, deflate: 8, oldDeflate: 32946, packBits: 32773, zstd: 50000 };
-const predictors = { none: 1, integers: 2, floats: 3 };
+export const predictors = { none: 1, integers: 2, floats: 3 };
 
 export interface Block {
   bytes: Buffer;
@@ -66,7 +67,8 @@ async function expand({ bytes }: Block, coding: Coding): Promise<Buffer> {
   if (coding.compression !== compressions.zstd)
     return ownCopy(await promisify(inflate)(bytes, { maxOutputLength: most }));
   // The codec has 2 GiB in all.
-  if (most + bytes.length > 2 ** 30) throw new Error('a ZSTD strip is over 1 GiB');
+  if (most + bytes.length > 2 ** 30)
+    throw new DeblurError('LIMIT_EXCEEDED', 'A ZSTD strip is past the limit of 1 GiB; save the TIFF in smaller strips');
   const decoder = new (await import('zstddec')).ZSTDDecoder();
   await decoder.init();
   return ownCopy(decoder.decode(bytes, most));

@@ -1,24 +1,36 @@
 import type { Metadata } from '../../core/image.js';
 
-/** How a TIFF's pages make up a series, as its description says. */
+/** Counts, or a place, along the axes of time, depth and channel. A channel here is a page, which may have several samples. */
+export type Sizes = Record<'T' | 'Z' | 'C', number>;
+
+/** How pages make up a stack, as a description says. Nothing in it has been held against the file. */
 export interface Layout {
-  slices: number;
-  /** The pages of one slice. */
-  groups: number;
-  times: number;
-  pageAt(time: number, slice: number, group: number): number | undefined;
+  sizes: Sizes;
+  /** The letters T, Z and C, with the fastest first. */
+  order: string;
   metadata: Metadata;
 }
 
-export type Sizes = Record<'T' | 'Z' | 'C', number>;
+export const isOrder = (letters: string): boolean => [...letters].sort().join('') === 'CTZ';
 
-/** Pages in a plain order. `order` has the letters T, Z and C, with the fastest first. */
-export function layoutIn(order: string, sizes: Sizes, metadata: Metadata = {}): Layout {
-  const axes = [...order].reverse() as (keyof Sizes)[];
-  const pageAt = (T: number, Z: number, C: number): number =>
-    axes.reduce((page, axis) => page * sizes[axis] + { T, Z, C }[axis], 0);
-  return { slices: sizes.Z, groups: sizes.C, times: sizes.T, pageAt, metadata };
-}
+export const countOf = ({ T, Z, C }: Sizes): number => T * Z * C;
+
+export const plainLayout = (count: number, metadata: Metadata = {}): Layout => ({
+  sizes: { T: 1, Z: count, C: 1 },
+  order: 'CZT',
+  metadata,
+});
+
+/** The number of the page that holds a place. */
+export const indexIn = ({ order, sizes }: Omit<Layout, 'metadata'>, place: Sizes): number =>
+  ([...order] as (keyof Sizes)[]).reduceRight((index, axis) => index * sizes[axis] + place[axis], 0);
+
+/** The place of a page, in the order that we write: channels, then slices, then time. */
+export const placeOf = ({ Z, C }: Sizes, index: number): Sizes => ({
+  T: Math.floor(index / C / Z),
+  Z: Math.floor(index / C) % Z,
+  C: index % C,
+});
 
 const units: [RegExp, number][] = [
   [/^(microns?|micromet(er|re)s?|(u|µ|μ|\\u00b5|\\u03bc)m)$/i, 1],
@@ -39,18 +51,3 @@ export function micrometres(length: number, unit = ''): number | undefined {
 
 export const voxelMetadata = (x?: number, y?: number, z?: number): Metadata =>
   x && y ? { voxelSize: { x, y, ...(z && { z }) } } : {};
-
-/** tifffile's own description: a shape, and perhaps the letters of its axes. Without them they are taken as ImageJ's. */
-export function shapedLayout(description: string, pages: number, samples: number): Layout | undefined {
-  const shape = /^\{.*?"shape": *\[([\d, ]+)\]/.exec(description)?.[1].split(',').map(Number) ?? [];
-  const sides = shape.slice(0, samples > 1 ? -3 : -2);
-  if (sides.length < 1 || sides.reduce((a, b) => a * b) !== pages) return undefined;
-  const named = /"axes": *"([TZC]+)S?YX/.exec(description)?.[1];
-  const letters =
-    named?.length === sides.length && new Set(named).size === named.length
-      ? named
-      : ['Z', 'TZ', 'TZC'][sides.length - 1];
-  if (!letters) return undefined;
-  const [T, Z, C] = [...'TZC'].map((axis) => sides[letters.indexOf(axis)] ?? 1);
-  return layoutIn([...new Set([...[...letters].reverse(), ...'CZT'])].join(''), { T, Z, C });
-}

@@ -23,7 +23,7 @@ export const sampleKinds = [undefined, 'u', 'i', 'f', 'u'];
 const bitsOf = (directory: Directory): number => integerOf(directory.get(tags.bitsPerSample)) ?? 1;
 
 /** Cameras of 10, 12 or 14 bits may store them with no gaps. */
-const isPacked = (directory: Directory): boolean => bitsOf(directory) > 8 && bitsOf(directory) < 16;
+export const isPacked = (directory: Directory): boolean => bitsOf(directory) > 8 && bitsOf(directory) < 16;
 
 /** The compressions that neither we nor sharp can undo. */
 const foreignCompressions: Record<number, string> = {
@@ -36,9 +36,25 @@ const foreignCompressions: Record<number, string> = {
   52546: 'JPEG XL',
 };
 
-/** Whether its pixels have a band past their colours that is not called alpha, such as infrared. */
-export const hasExtraBands = (directory: Directory): boolean =>
-  integersOf(directory.get(tags.extraSamples), 256).includes(0);
+/** What ExtraSamples calls a sample past the colours. */
+export const alphaKinds = { none: 0, straight: 2 };
+
+/** The samples of a pixel past its colours, unless those are one alpha. Old programs wrote RGBA without saying so. */
+export function extraBandsOf(directory: Directory): number {
+  const [samples = 1, photometric] = [tags.samplesPerPixel, tags.photometric].map((tag) =>
+    integerOf(directory.get(tag)),
+  );
+  const kinds = integersOf(directory.get(tags.extraSamples), 256);
+  const count =
+    photometric === photometrics.grey ? samples - 1 : photometric === photometrics.rgb ? samples - 3 : kinds.length;
+  const isAlpha =
+    count === 1 && (kinds[0] ?? (samples === 4 ? alphaKinds.straight : alphaKinds.none)) !== alphaKinds.none;
+  return isAlpha ? 0 : Math.max(0, count);
+}
+
+/** Whether each sample of its pixels has strips of its own. */
+export const isPlanar = (directory: Directory): boolean =>
+  integerOf(directory.get(tags.planarConfiguration)) === 2 && (integerOf(directory.get(tags.samplesPerPixel)) ?? 1) > 1;
 
 /** Whether sharp would misread a page, or refuse it for a wrong reason. */
 export function isBeyondSharp(directory: Directory): boolean {
@@ -49,7 +65,7 @@ export function isBeyondSharp(directory: Directory): boolean {
   return (
     (type ? !['uint8', 'uint16', 'float32'].includes(type) : bitsOf(directory) > 8) ||
     isPacked(directory) ||
-    hasExtraBands(directory) ||
+    extraBandsOf(directory) > 0 ||
     bytesOf(tags.width, tags.height) > 2 ** 31 ||
     bytesOf(tags.tileWidth, tags.tileHeight) > 1e8 ||
     (type === 'float32' && read(tags.photometric) === photometrics.minIsWhite) ||
@@ -107,7 +123,8 @@ export function pageOf(name: string, directory: Directory, hasLookup: boolean): 
     samples,
     type,
     isColour:
-      (samples === 2 || (photometric === photometrics.rgb && samples > 2 && samples < 5)) && !hasExtraBands(directory),
+      (samples === 2 || (photometric === photometrics.rgb && samples > 2 && samples < 5)) &&
+      extraBandsOf(directory) === 0,
     directory,
   };
 }
@@ -123,16 +140,16 @@ export function blocksOf({
   const isTiled = directory.has(tags.tileOffsets);
   const across = (isTiled && read(tags.tileWidth)) || width;
   const down = isTiled ? read(tags.tileHeight) || height : Math.min(read(tags.rowsPerStrip) || height, height);
-  const planes = read(tags.planarConfiguration) === 2 ? samples : 1;
+  const planes = isPlanar(directory) ? samples : 1;
   const offsets = integersOf(directory.get(isTiled ? tags.tileOffsets : tags.stripOffsets));
   const lengths = integersOf(directory.get(isTiled ? tags.tileByteCounts : tags.stripByteCounts));
   return { across, down, planes, offsets, lengths, columns: Math.ceil(width / across), rows: Math.ceil(height / down) };
 }
 
 /** No codec here packs more than this into a byte. */
-const mostPacking = 40_000;
+export const mostPacking = 40_000;
 
-/** Interleaved. `skip` moves on by so many bytes, for the pages that ImageJ stores after the first with no directory. */
+/** Interleaved. `skip` moves on by so many bytes, for the planes that follow with no directory. */
 export async function readPage(file: NamedBytes, page: Page, skip = 0): Promise<Stored> {
   const [{ name }, bytes] = [file, wholeOf(file)];
   const { width, height, samples, type } = page;

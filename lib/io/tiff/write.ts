@@ -1,157 +1,187 @@
+import { promisify } from 'node:util';
+import { deflate } from 'node:zlib';
 import { allocateLike } from '../../core/allocate.js';
-import type { Metadata } from '../../core/image.js';
-import type { Samples } from '../../core/samples.js';
-import { densityIn, densityMetadata, inches } from '../density.js';
+import { sum } from '../../core/helpers.js';
+import { isFloats, type Samples } from '../../core/samples.js';
 import {
   appendDirectories,
   type Directory,
   emptyTiff,
   fieldOf,
   fieldTypes,
-  readDirectory,
   tags,
   textField,
+  textOf,
 } from '../directory.js';
-import { descriptiveFields } from '../exif.js';
-import { iptcRecords } from '../iptc.js';
+import { lengthOf } from '../files.js';
 import type { Warn } from '../options.js';
 import { bytesOf, sampleTypes, typeToStore } from '../sample-types.js';
 import { copyStrided, type Frames, joinFrames } from '../series.js';
-import { compressions } from './blocks.js';
-import { imageJDescription } from './imagej.js';
-import { layoutIn } from './layout.js';
-import { notInOme, omeDescription } from './ome.js';
-import { photometrics, sampleKinds } from './page.js';
+import { compressions, predictors } from './blocks.js';
+import { blockFields, descriptionField } from './imagej.js';
+import { countOf, indexIn, placeOf } from './layout.js';
+import { metadataFields, resolutionFields } from './metadata.js';
+import { describeInOme, notInOme, type Paged } from './ome/write.js';
+import { alphaKinds, photometrics, sampleKinds } from './page.js';
 
-const { short, long, long8, rational } = fieldTypes;
+const { short, long, long8 } = fieldTypes;
 
 /** Readers hold one strip at a time, and libtiff refuses very large ones. */
 const stripBytes = 2 ** 20;
 
-/** To seven digits, so that 7.7 pixels to the micron come back as that after they were held as the size of one. */
-function fractionOf(exact: number) {
-  const value = Number(exact.toPrecision(7));
-  const denominator = Math.max(1, Math.min(1e9, 10 ** Math.floor(Math.log10(4e9 / value))));
-  return fieldOf(rational, Math.min(Math.round(value * denominator), 2 ** 32 - 1), denominator);
+/** Colours and bands stay the samples of one page. Other channels have a page each. */
+function pagedOf(frames: Frames, isOme: boolean): Paged {
+  const { data, slices, channels, times, isColour, metadata } = frames;
+  const samples = isColour || (metadata.extraBands ?? Infinity) < channels ? channels : 1;
+  const type = typeToStore(data, metadata, isOme ? notInOme : []);
+  return { frames, sizes: { T: times, Z: slices, C: channels / samples }, samples, type };
 }
 
-/** ImageJ reads the resolution in the unit that its description names, and everything else in the TIFF's own. */
-function resolutionFields(metadata: Metadata, isForImageJ: boolean, warn: Warn): Directory {
-  const { voxelSize } = metadata;
-  const per = (length: number) => ({ x: length / (voxelSize?.x ?? 1), y: length / (voxelSize?.y ?? 1) });
-  const stated = !voxelSize
-    ? metadata
-    : isForImageJ
-      ? { unitlessDensity: per(1) }
-      : densityMetadata(per(1e4).x, per(1e4).y, inches.centimetre);
-  const density = densityIn(stated, [inches.inch, inches.centimetre], [1e-9, 2 ** 32 - 1], warn);
-  if (!density) return new Map();
-  return new Map([
-    [tags.xResolution, fractionOf(density.x)],
-    [tags.yResolution, fractionOf(density.y)],
-    [tags.resolutionUnit, fieldOf(short, density.unit + 1)],
-  ]);
-}
-
-function metadataFields({ icc, exif, xmp, iptc }: Metadata, description: string | undefined): Directory {
-  const fields: Directory = exif ? descriptiveFields(Buffer.from(exif), tags.orientation) : new Map();
-  const records = iptc && iptcRecords(iptc);
-  if (icc) fields.set(tags.icc, { type: fieldTypes.bytes, bytes: Buffer.from(icc) });
-  if (xmp) fields.set(tags.xmp, { type: fieldTypes.byte, bytes: Buffer.from(xmp) });
-  if (records?.length)
-    fields.set(tags.iptc, { type: long, bytes: Buffer.concat([records], 4 * Math.ceil(records.length / 4)) });
-  if (description) fields.set(tags.description, textField(description));
-  return fields;
-}
-
-/** Adds metadata to a TIFF that sharp wrote. */
-export function tiffWithMetadata(tiff: Buffer, metadata: Metadata, warn: Warn): Buffer[] {
-  const description = metadata.voxelSize && imageJDescription({ T: 1, Z: 1, C: 1 }, metadata);
-  return appendDirectories(
-    [tiff],
-    [
-      new Map([
-        ...(readDirectory(tiff) ?? []),
-        ...metadataFields(metadata, description),
-        ...resolutionFields(metadata, true, warn),
-      ]),
-    ],
-  );
-}
-
-export const asksForOme = ({ ome }: Metadata, name: string): boolean =>
-  ome !== undefined || /\.ome\.tiff?$/i.test(name);
-
-/** The samples with each channel of each slice as a page of its own. */
-async function inPages({ data, width, height, slices, channels }: Frames): Promise<Samples> {
+/** The samples with the channels of each slice apart. */
+async function inPlanes({ data, width, height, slices, channels }: Frames): Promise<Samples> {
   const area = width * height;
   const all = allocateLike(data[0], data.length * data[0].length);
-  for (let page = 0; page < data.length * slices * channels; page++) {
-    const [channel, slice] = [page % channels, Math.floor(page / channels) % slices];
-    await copyStrided(
-      data[Math.floor(page / channels / slices)],
-      [slice * area * channels + channel, channels],
-      all,
-      [page * area, 1],
-      area,
-    );
+  for (let plane = 0; plane < data.length * slices * channels; plane++) {
+    const { T, Z, C } = placeOf({ T: data.length, Z: slices, C: channels }, plane);
+    await copyStrided(data[T], [Z * area * channels + C, channels], all, [plane * area, 1], area);
   }
   return all;
 }
 
+/** Deflates rows of `length` private integers, each less the one `step` before it. */
+function deflateRows(rows: Samples, length: number, step: number): Promise<Buffer> {
+  for (let start = 0; start < rows.length; start += length)
+    for (let i = start + length - 1; i >= start + step; i--) rows[i] -= rows[i - step];
+  return promisify(deflate)(rows);
+}
+
+/** Strips that are deflated side by side. */
+const stripsAtOnce = 4;
+
+/** The bytes of an image, and the lengths of the strips of each page. Only one page of unsigned integers is compressed. */
+async function stripsOf({ frames, sizes, samples, type }: Paged, warn: Warn) {
+  const { width, height, metadata } = frames;
+  const isPlanar = samples > 1 && metadata.planar === true;
+  const data = await (sizes.C > 1 || isPlanar ? inPlanes(frames) : joinFrames(frames, false));
+  const [planes, rowLength] = isPlanar ? [samples, width] : [1, width * samples];
+  const rowBytes = rowLength * sampleTypes[type].bytes;
+  const rows = countOf(sizes) > 1 ? height : Math.min(height, Math.ceil(stripBytes / rowBytes));
+  const inPlane = Math.ceil(height / rows);
+  const spans = Array.from({ length: planes * inPlane }, (_, strip) => {
+    const [top, first] = [height * Math.floor(strip / inPlane), rows * (strip % inPlane)];
+    return [top + first, top + Math.min(height, first + rows)];
+  });
+  const fields: Directory = new Map([
+    [tags.rowsPerStrip, fieldOf(long, rows)],
+    [tags.planarConfiguration, fieldOf(short, isPlanar ? 2 : 1)],
+    [tags.compression, fieldOf(short, compressions.none)],
+  ]);
+  if (countOf(sizes) > 1 || isFloats(data))
+    return {
+      fields,
+      bytes: await bytesOf(data, type, warn),
+      lengths: spans.map(([from, to]) => (to - from) * rowBytes),
+    };
+  // A clamped array would not wrap round.
+  const integers = data.BYTES_PER_ELEMENT === 1 ? new Uint8Array(data.buffer, data.byteOffset, data.length) : data;
+  const bytes: Buffer[] = [];
+  while (bytes.length < spans.length) {
+    const some = spans.slice(bytes.length, bytes.length + stripsAtOnce);
+    bytes.push(
+      ...(await Promise.all(
+        some.map(([from, to]) =>
+          deflateRows(integers.subarray(from * rowLength, to * rowLength), rowLength, rowLength / width),
+        ),
+      )),
+    );
+  }
+  fields
+    .set(tags.compression, fieldOf(short, compressions.deflate))
+    .set(tags.predictor, fieldOf(short, predictors.integers));
+  return { fields, bytes, lengths: bytes.map(({ length }) => length) };
+}
+
+/** What a pixel's samples are. */
+function sampleFields({ frames: { width, height, metadata }, sizes, samples, type }: Paged): Directory {
+  const { extraBands = 0, lookupTable, white } = metadata;
+  const { kind, bytes } = sampleTypes[type];
+  const each = (value: number, count = samples) => fieldOf(short, Array<number>(count).fill(value));
+  const colours = samples - extraBands === 3 || (extraBands === 0 && samples === 4) ? 3 : 1;
+  const table = samples * sizes.C === 1 ? lookupTable : undefined;
+  const shown = table === 'inverted' ? 'minIsWhite' : table && type === 'uint8' ? 'palette' : 'grey';
+  const fields: Directory = new Map([
+    [tags.width, fieldOf(long, width)],
+    [tags.height, fieldOf(long, height)],
+    [tags.bitsPerSample, each(8 * bytes)],
+    [tags.photometric, fieldOf(short, photometrics[colours === 3 ? 'rgb' : shown])],
+    [tags.samplesPerPixel, fieldOf(short, samples)],
+    [tags.sampleFormat, each(sampleKinds.indexOf(kind))],
+  ]);
+  if (samples > colours)
+    fields.set(tags.extraSamples, each(extraBands > 0 ? alphaKinds.none : alphaKinds.straight, samples - colours));
+  if (Array.isArray(table)) fields.set(tags.colourMap, fieldOf(short, table));
+  if (white && type === 'uint16') fields.set(tags.maxSample, each(Math.min(0xffff, Math.round(white))));
+  return fields;
+}
+
+/** The fields that an image's first page has beside those of the others. `xml` is given for that of an OME-TIFF. */
+function firstFields({ frames: { metadata }, sizes }: Paged, xml: string | undefined): Directory {
+  const { voxelSize, imageJ, imageJBlocks, lookupTable } = metadata;
+  const fields = metadataFields(metadata);
+  const isDescribed = xml ?? (countOf(sizes) > 1 || voxelSize || imageJ || imageJBlocks || lookupTable);
+  if (!isDescribed) return fields;
+  // A description of the user's own gives way, and goes where ImageJ shows it.
+  const own = textOf(fields.get(tags.description));
+  const blocks = { ...(own && { info: [Buffer.from(own, 'utf16le')] }), ...imageJBlocks };
+  fields.set(tags.description, xml === undefined ? descriptionField(sizes, metadata) : textField(xml));
+  return new Map([...fields, ...blockFields(sizes, blocks)]);
+}
+
 /**
- * An uncompressed TIFF of any type of sample. Its pages lie one after another, as ImageJ needs. Their axes are described
- * as OME does if they came so or `name` ends in .ome.tif, and otherwise as ImageJ does. One whose offsets might pass 32 bits is a BigTIFF.
+ * A TIFF of any type of sample. A stack's pages lie bare and one after another, as ImageJ needs. Axes are described as OME
+ * does if they came so, if there are several images or if `name` ends in .ome.tif, and otherwise as ImageJ does. One whose
+ * offsets might pass 32 bits is a BigTIFF.
  */
 export async function encodeTiff(
-  frames: Frames,
+  parts: Frames[],
   name: string,
   warn: Warn,
   mostClassicBytes = 0.98 * 2 ** 32,
 ): Promise<Buffer[]> {
-  const { width, height, slices, channels, times, isColour, metadata } = frames;
-  const samples = isColour ? channels : 1;
-  const sizes = { T: times, Z: slices, C: channels / samples };
-  const count = sizes.T * sizes.Z * sizes.C;
-  const isOme = asksForOme(metadata, name);
-  const data = await (sizes.C > 1 ? inPages(frames) : joinFrames(frames, false));
-  const type = typeToStore(data, metadata, isOme ? notInOme : []);
-  const { kind, bytes: size } = sampleTypes[type];
-  const isBigTiff = data.length * size + 1024 * count > mostClassicBytes;
+  const [{ metadata }] = parts;
+  const isOme = parts.length > 1 || metadata.ome !== undefined || /\.ome\.tiff?$/i.test(name);
+  if (isOme && metadata.imageJ) warn("OME-TIFF cannot hold ImageJ's settings, so they were left out");
+  const images = parts.map((frames) => pagedOf(frames, isOme));
+  const ome = isOme ? describeInOme(name, images) : undefined;
+  const strips = [];
+  for (const image of images) strips.push(await stripsOf(image, warn));
+  const samples = strips.flatMap(({ bytes }) => bytes);
+  const isBigTiff = lengthOf(samples) + 1024 * sum(images.map(({ sizes }) => countOf(sizes))) > mostClassicBytes;
 
   const header = emptyTiff(isBigTiff);
-  const rowBytes = width * samples * size;
-  const rowsPerStrip = count > 1 ? height : Math.min(height, Math.ceil(stripBytes / rowBytes));
-  const firstRows = Array.from({ length: Math.ceil(height / rowsPerStrip) }, (_, strip) => strip * rowsPerStrip);
-  const eachSample = (value: number) => fieldOf(short, ...Array<number>(samples).fill(value));
-  const straightAlpha = 2;
-  const shared: Directory = new Map([
-    [tags.width, fieldOf(long, width)],
-    [tags.height, fieldOf(long, height)],
-    [tags.bitsPerSample, eachSample(8 * size)],
-    [tags.compression, fieldOf(short, compressions.none)],
-    [tags.photometric, fieldOf(short, samples < 3 ? photometrics.grey : photometrics.rgb)],
-    [tags.samplesPerPixel, fieldOf(short, samples)],
-    [tags.rowsPerStrip, fieldOf(long, rowsPerStrip)],
-    [tags.stripByteCounts, fieldOf(long, ...firstRows.map((row) => Math.min(rowsPerStrip, height - row) * rowBytes))],
-    [tags.sampleFormat, eachSample(sampleKinds.indexOf(kind))],
-    ...resolutionFields(metadata, !isOme, warn),
-  ]);
-  if (samples % 2 === 0) shared.set(tags.extraSamples, fieldOf(short, straightAlpha));
-  const isDescribed = count > 1 || metadata.voxelSize !== undefined;
-  const { description, order } = isOme
-    ? omeDescription(frames, sizes, samples, type)
-    : { description: isDescribed ? imageJDescription(sizes, metadata) : undefined, order: 'CZT' };
-  const { pageAt } = layoutIn(order, sizes);
   const directories: Directory[] = [];
-  for (let plane = 0; plane < count; plane++) {
-    const [time, slice] = [Math.floor(plane / sizes.C / sizes.Z), Math.floor(plane / sizes.C) % sizes.Z];
-    const offsets = firstRows.map((row) => header.length + (plane * height + row) * rowBytes);
-    directories[pageAt(time, slice, plane % sizes.C) ?? plane] = new Map([
-      ...shared,
-      [tags.stripOffsets, fieldOf(isBigTiff ? long8 : long, ...offsets)],
-      ...(plane === 0 ? metadataFields(metadata, description) : []),
+  let end = header.length;
+  for (const [index, image] of images.entries()) {
+    const [{ frames, sizes }, { fields, lengths }] = [image, strips[index]];
+    const shared: Directory = new Map([
+      ...fields,
+      ...sampleFields(image),
+      ...resolutionFields(frames.metadata, !isOme, warn),
+      [tags.stripByteCounts, fieldOf(isBigTiff ? long8 : long, lengths)],
     ]);
+    const [first, order] = [directories.length, ome?.orders[index] ?? 'CZT'];
+    const extra = index > 0 ? metadataFields(frames.metadata) : firstFields(image, ome?.xml);
+    for (let plane = 0; plane < countOf(sizes); plane++) {
+      const offsets = lengths.map((length) => {
+        end += length;
+        return end - length;
+      });
+      directories[first + indexIn({ order, sizes }, placeOf(sizes, plane))] = new Map([
+        ...shared,
+        [tags.stripOffsets, fieldOf(isBigTiff ? long8 : long, offsets)],
+        ...(plane === 0 ? extra : []),
+      ]);
+    }
   }
-  return appendDirectories([header, ...(await bytesOf(data, type, warn))], directories);
+  return appendDirectories([header, ...samples], directories);
 }
