@@ -12,9 +12,11 @@ import { attachmentsOf } from './jpeg/appended.js';
 import { metadataOfJpeg } from './jpeg/metadata.js';
 import { standardJpeg } from './jpeg/quality.js';
 import { missingPixels, unchecked } from './jpeg/scans.js';
+import { firstPicture } from './jpeg/segments.js';
+import { kindOf } from './kinds.js';
 import { uprightMetadata } from './metadata.js';
 import { type ReadOptions, type Warn, warnerFor } from './options.js';
-import { metadataOfPng } from './png.js';
+import { metadataOfPng, withBlocksFirst } from './png.js';
 import type { Stored } from './sample-types.js';
 import { withMissing } from './series.js';
 import { inSlices } from './slices.js';
@@ -106,12 +108,16 @@ async function decodeChecked(
   });
 }
 
-export async function openWithSharp(file: NamedBytes, options: ReadOptions): Promise<Declared> {
+export async function openWithSharp(given: NamedBytes, options: ReadOptions): Promise<Declared> {
+  const { name, bytes } = given;
+  const kind = kindOf(bytes);
+  // libvips hands a JPEG with a gain map to another decoder, which gives no XMP.
+  const file = { name, bytes: kind === 'png' ? withBlocksFirst(bytes) : kind === 'jpeg' ? firstPicture(bytes) : bytes };
   const header = await readHeader(file, options.page);
   const { format, orientation = 1, space } = header;
   const { width, height } = header.autoOrient;
-  const warn = warnerFor(options, file.name);
-  const own = await ownMetadata(file, header, options.page, warn);
+  const warn = warnerFor(options, name);
+  const own = await ownMetadata(given, header, options.page, warn);
   async function decode(): Promise<CheckedImage<Stored>> {
     const data = await decodeChecked(file, header, options, warn);
     if (space === 'cmyk') warn('CMYK was turned into RGB');

@@ -16,7 +16,6 @@ import { withCamera } from './metadata.js';
 import { openNetpbm } from './netpbm.js';
 import { asPicture, isSeries, openSeries, unzipped } from './open.js';
 import { fileRules, type ReadOptions, runCodec, whenDecodable } from './options.js';
-import { withBlocksFirst } from './png.js';
 import type { Stored } from './sample-types.js';
 import { checkIndex, type Series, volumeOf } from './series.js';
 import { isOwnTiff, pageForSharp } from './tiff/read.js';
@@ -74,7 +73,7 @@ async function declare(file: NamedBytes, options: ReadOptions): Promise<Declared
     case 'heic':
       return openHeic(file, options);
     default:
-      return openWithSharp(kind === 'png' ? { name, bytes: withBlocksFirst(bytes) } : file, options);
+      return openWithSharp(file, options);
   }
 }
 

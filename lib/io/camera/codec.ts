@@ -26,7 +26,7 @@ export interface Found {
 
 /** Gives `data` only with `wantsPixels`. An abort ends the thread. */
 export function runInWorker(
-  codec: 'heic' | 'raw',
+  codec: 'heic' | 'dng' | 'raw',
   { name, bytes }: NamedBytes,
   wantsPixels: boolean,
   { page = 0, signal }: ReadOptions,

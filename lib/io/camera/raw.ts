@@ -32,7 +32,8 @@ function structureOf(bytes: Buffer): Buffer | undefined {
 export async function openRaw(file: NamedBytes, options: ReadOptions): Promise<Declared> {
   const { name, bytes } = file;
   checkIndex(name, 'page', options.page ?? 0, 1);
-  const { width, height, sensor = [] } = await runInWorker('raw', file, false, options);
+  const codec = readDirectory(bytes)?.has(tags.dngVersion) ? 'dng' : 'raw';
+  const { width, height, sensor = [] } = await runInWorker(codec, file, false, options);
   checkPixels(name, sensor[0], sensor[1]);
   return {
     width,
@@ -43,7 +44,7 @@ export async function openRaw(file: NamedBytes, options: ReadOptions): Promise<D
     format: 'tiff',
     isConverted: true,
     async decode() {
-      const { data, width, height, channels } = await runInWorker('raw', file, true, options);
+      const { data, width, height, channels } = await runInWorker(codec, file, true, options);
       const tiff = structureOf(bytes);
       if (!tiff) warnerFor(options, name)('the EXIF of this kind of raw file is not kept');
       const xmp = tiff && readDirectory(tiff)?.get(tags.xmp);

@@ -6,7 +6,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 
 const require = createRequire(import.meta.url);
 
-/** @type {{ codec: 'heic' | 'raw', bytes: Uint8Array, page: number, wantsPixels: boolean }} */
+/** @type {{ codec: 'heic' | 'dng' | 'raw', bytes: Uint8Array, page: number, wantsPixels: boolean }} */
 const { codec, bytes, page, wantsPixels } = workerData;
 
 /** What the library said as it worked. @type {string[]} */
@@ -90,7 +90,9 @@ async function openRaw() {
   const raw = new (await load(settingsOf('libraw-wasm/dist/libraw.wasm'))).LibRaw();
   // Linear light in sRGB's primaries, at the camera's white balance, with the sensor's saturation as white. A curve of
   // fewer than six numbers is passed over.
-  raw.open(bytes, { outputBps: 16, gamm: [1, 1, 0, 0, 0, 0], noAutoBright: true, useCameraWb: true });
+  const settings = { outputBps: 16, gamm: [1, 1, 0, 0, 0, 0], noAutoBright: true, useCameraWb: true };
+  // A DNG states its saturation. Of other files LibRaw takes the brightest sample for it when that is near, or highlights turn pink.
+  raw.open(bytes, codec === 'dng' ? { ...settings, adjustMaximumThr: 0 } : settings);
   const { width, height, raw_width, raw_height } = raw.metadata(false);
   const header = { width, height, channels: 3, bits: 16, pages: 1, sensor: [raw_width, raw_height] };
   if (!wantsPixels) return header;

@@ -9,13 +9,13 @@ import { wipeJpegs } from '../previews.js';
 import { type Appended, xmpFor } from '../xmp.js';
 import { type Listed, listedPictures, pictureTypes } from './mpf.js';
 import {
+  firstPicture,
   hasLabel,
   isFrame,
   labelled,
   leadingSegments,
   markers,
   segment,
-  segmentsOf,
   withSegments,
 } from './segments.js';
 
@@ -99,11 +99,9 @@ function videoOf(jpeg: Buffer): Buffer | undefined {
     i > 0 && bytes ? bytes.byteOffset - jpeg.byteOffset + bytes.length : 0,
   );
   if (!jpeg.includes('ftyp')) return undefined;
-  let last = 0;
-  for (const { end } of segmentsOf(jpeg)) last = end;
-  const firstEnd = jpeg.indexOf(Buffer.of(0xff, markers.end), last) + 2;
+  const firstEnd = firstPicture(jpeg).length;
   const start = videoStart(jpeg, Math.max(firstEnd, ...ends)) ?? videoStart(jpeg, firstEnd);
-  if (firstEnd < last || start === undefined) return undefined;
+  if (start === undefined) return undefined;
   const isSamsung = jpeg.toString('latin1', jpeg.length - 4) === 'SEFT';
   const from = isSamsung ? Math.max(firstEnd, ...ends.filter((end) => end <= start)) : start;
   const tail = Buffer.from(jpeg.subarray(from));

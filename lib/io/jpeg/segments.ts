@@ -40,6 +40,14 @@ export function* segmentsOf(jpeg: Buffer): Generator<Segment, void> {
   }
 }
 
+/** A file up to the end of its first picture, or all of one that has no end. */
+export function firstPicture(jpeg: Buffer): Buffer {
+  let last = 0;
+  for (const { end } of segmentsOf(jpeg)) last = end;
+  const end = jpeg.indexOf(Buffer.of(0xff, markers.end), last);
+  return end < 0 ? jpeg : jpeg.subarray(0, end + 2);
+}
+
 /** Those before the first scan that pass a test. */
 export function leadingSegments(jpeg: Buffer, test: (segment: Segment) => boolean): Segment[] {
   const found: Segment[] = [];
