@@ -9,7 +9,16 @@ import { encodeTiff } from '../../lib/io/tiff/write.js';
 import { encodeVolume } from '../../lib/io/volume.js';
 import { loadJob } from '../../lib/queue/format.js';
 import jobs from '../released/fixtures/job-v1.json';
-import { bmpFile, fitsUnit, littleEndian, npyFile, tiffFile } from '../support/instruments.js';
+import {
+  bmpFile,
+  fitsUnit,
+  littleEndian,
+  npyFile,
+  omeImage,
+  omeXml,
+  stkFile,
+  tiffFile,
+} from '../support/instruments.js';
 import { asType, scene } from '../support/scenes.js';
 
 const numRuns = Number(process.env.FUZZ_RUNS ?? 60);
@@ -89,6 +98,17 @@ const stacks = {
   }),
   "OME's stack": Buffer.concat(await encodeVolume(stack, 'tiff', 'a.ome.tif', quiet)),
   'a BigTIFF': Buffer.concat(await encodeTiff([{ ...stack, data: [stack.data], times: 1 }], 'a.tif', () => {}, 0)),
+  "MetaMorph's stack": stkFile(counts, 5, 3, 4, 0.5),
+  "a map with ImageJ's colours": tiffFile([counts], 5, 3, {
+    tags: {
+      270: 'ImageJ=1\nimages=4\nslices=4\n',
+      279: 30,
+      33550: { doubles: [1, 2, 0] },
+      34735: [1, 1, 0, 0],
+      50838: [20, 2, 16],
+      50839: ascii('IJIJinfo\0\0\0\x01rang\0\0\0\x01\0a0123456789abcdef'),
+    },
+  }),
   FITS: fits,
   'zipped FITS': gzipSync(fits),
   NumPy: npyFile(littleEndian(counts), '<i2', [4, 3, 5], true),
@@ -196,6 +216,55 @@ for (const [files, use] of uses) {
     },
   );
 }
+
+/** Each makes a file of a text, in which every number is tried as each of `extremes`. */
+const texts = {
+  "OME's XML": [
+    omeXml(
+      omeImage({ SizeZ: 2 }, '<TiffData FirstZ="0" FirstC="0" FirstT="0" IFD="0" PlaneCount="2"/>'),
+      omeImage(
+        { SizeC: 2, PhysicalSizeX: 1, PhysicalSizeY: 1 },
+        '<Channel SamplesPerPixel="1"/><TiffData IFD="2" PlaneCount="2"/>',
+      ),
+    ),
+    (text) => tiffFile(pages, 5, 3, { tags: { 270: text } }),
+  ],
+  "ImageJ's description": [
+    'ImageJ=1\nimages=4\nchannels=2\nslices=2\nframes=1\nunit=nm\nspacing=3\n',
+    (text) => tiffFile([counts], 5, 3, { tags: { 270: text, 279: 30 } }),
+  ],
+  "tifffile's shape": ['{"shape": [1, 2, 2, 3, 5]}', (text) => tiffFile(pages, 5, 3, { tags: { 270: text } })],
+  "NumPy's shape": ['1, 4, 3, 5, 1', (text) => npyFile(littleEndian(counts), '<i2', [text], true)],
+  'a FITS header': [
+    '0 1 5 3 2 2',
+    (text) => {
+      const [PCOUNT, GCOUNT, ...sides] = text.split(' ');
+      return fitsUnit(counts, sides, { PCOUNT, GCOUNT });
+    },
+  ],
+  "a PGM's header": ['5 3 999', (text) => ascii(`P5 ${text}\n${'\x01'.repeat(30)}`)],
+};
+const extremes = ['0', '1', '3', '-1', '0.5', '65536', '1000000000', '4294967296', '9007199254740993', '1e999', ''];
+
+test.each(Object.keys(texts))('%s, with any count in any place, gives a result or a DeblurError', async (name) => {
+  const [text, fileOf] = texts[name];
+  const use = async (file) => {
+    const volume = await readVolume(file, { time: 0, ...quiet });
+    expect(volume.data.length).toBeLessThan(file.length);
+    await encodeVolume(volume, 'tiff', 'a', quiet);
+  };
+  await use(fileOf(text));
+  const parts = text.split(/(\d+)/);
+  const places = [...parts.keys()].filter((i) => i % 2 === 1);
+  const check = async (edits) => {
+    const file = fileOf(edits.reduce((all, [place, value]) => all.with(place, value), parts).join(''));
+    await resultOrRefusal(() => use(file));
+    await resultOrRefusal(() => readImage(file, quiet));
+  };
+  for (const place of places) for (const value of extremes) await check([[place, value]]);
+  const edit = fc.tuple(fc.constantFrom(...places), fc.constantFrom(...extremes));
+  await fc.assert(fc.asyncProperty(fc.array(edit, { minLength: 2, maxLength: 4 }), check), settings);
+});
 
 test('a job with any value in any place gives a job or a DeblurError', async () => {
   const { byBytes, byPath, withField } = jobs;

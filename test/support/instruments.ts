@@ -29,7 +29,8 @@ export function npyFile(bytes, descr, shape, isFortran = false) {
 
 /**
  * A TIFF of one strip a page. `tags` go into every page: a string is text, a Buffer is bytes, a number or an array is
- * integers, and `{ ratio }` is a fraction. A page may have `tags` of its own, and `pack` compresses its strip.
+ * integers, `{ ratio }` is a fraction and `{ doubles }` are floats. `{ longs, type, size }` has `size` bytes for each that it counts,
+ * and `{ twice }` is two fields. A page may have `tags` of its own, and `pack` compresses its strip.
  */
 export function tiffFile(pages, width, height, { tags = {}, isBig = false, pack = (bytes) => bytes } = {}) {
   const inOrder = isBig ? bigEndian : littleEndian;
@@ -44,17 +45,17 @@ export function tiffFile(pages, width, height, { tags = {}, isBig = false, pack 
     parts.push(bytes, Buffer.alloc(bytes.length % 2));
     return at;
   };
+  const encoded = (value) => {
+    if (typeof value === 'string') return [2, 1, Buffer.from(`${value}\0`)];
+    if (Buffer.isBuffer(value)) return [7, 1, value];
+    if (value.ratio) return [5, 8, long(...value.ratio)];
+    if (value.doubles) return [12, 8, inOrder(Float64Array.from(value.doubles))];
+    if (value.longs) return [value.type, value.size, long(...value.longs)];
+    const numbers = [value].flat();
+    return Math.max(...numbers) > 0xffff ? [4, 4, long(...numbers)] : [3, 2, short(...numbers)];
+  };
   const entryOf = ([tag, value]) => {
-    const [type, size, bytes] =
-      typeof value === 'string'
-        ? [2, 1, Buffer.from(`${value}\0`)]
-        : Buffer.isBuffer(value)
-          ? [7, 1, value]
-          : value.ratio
-            ? [5, 8, long(...value.ratio)]
-            : Math.max(...[value].flat()) > 0xffff
-              ? [4, 4, long(...[value].flat())]
-              : [3, 2, short(...[value].flat())];
+    const [type, size, bytes] = encoded(value);
     const inline = bytes.length > 4 ? long(append(bytes)) : Buffer.concat([bytes], 4);
     return Buffer.concat([short(Number(tag), type), long(bytes.length / size), inline]);
   };
@@ -72,12 +73,39 @@ export function tiffFile(pages, width, height, { tags = {}, isBig = false, pack 
       279: strip.length,
       339: format,
     };
-    const entries = Object.entries({ ...own, ...tags, ...page.tags }).map(entryOf);
+    const entries = Object.entries({ ...own, ...tags, ...page.tags }).flatMap(([tag, value]) =>
+      (value.twice ?? [value]).map((one) => entryOf([tag, one])),
+    );
     long(append(Buffer.concat([short(entries.length), ...entries]))).copy(link);
     link = long(0);
     append(link);
   }
   return Buffer.concat(parts);
+}
+
+/** MetaMorph's, with pixels of 0.16 µm. It declares `count` planes. */
+export function stkFile(planes, width, height, count, spacing) {
+  const eachPlane = Array.from({ length: count }, () => [100 * spacing, 100, 0, 0, 0, 0]).flat();
+  const calibration = Buffer.concat([littleEndian(Uint32Array.of(16, 100, 3)), Buffer.from('um\0\0')]);
+  const fileWith = (at) =>
+    tiffFile([planes], width, height, {
+      tags: {
+        279: width * height * planes.BYTES_PER_ELEMENT,
+        33628: { longs: [3, 1, 4, at, 5, at, 6, at + 8], type: 4, size: 8 },
+        33629: { longs: eachPlane, type: 5, size: 24 },
+      },
+    });
+  return Buffer.concat([fileWith(fileWith(0).length), calibration]);
+}
+
+export const omeXml = (...content) =>
+  `<OME xmlns="http://www.openmicroscopy.org/Schemas/OME/2016-06">${content.join('')}</OME>`;
+
+/** Of 5 × 3 pixels. */
+export function omeImage(sizes, content = '<TiffData/>', name = 'image') {
+  const all = { DimensionOrder: 'XYZCT', Type: 'uint16', SizeX: 5, SizeY: 3, SizeZ: 1, SizeC: 1, SizeT: 1, ...sizes };
+  const attributes = Object.entries(all).map(([key, value]) => `${key}="${value}"`);
+  return `<Image Name="${name}"><Pixels ${attributes.join(' ')}>${content}</Pixels></Image>`;
 }
 
 export const bmpFile = (width, height, bits, rows, palette = [], compression = 0) => {

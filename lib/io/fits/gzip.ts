@@ -31,9 +31,12 @@ export async function unzipped(file: NamedBytes, signal?: AbortSignal): Promise<
   try {
     const start = await promisify(gunzip)(bytes.subarray(0, 2048), { finishFlush: constants.Z_SYNC_FLUSH });
     if (!isFits(start)) return file;
+    let checked = 0;
     const length = await expand(bytes, signal, (_, at) => {
       checkLimit('pixels', Math.ceil((at - mebibyte) / 8), `${name}: the least number of pixels that it unzips to`);
+      if (at < 1.25 * checked) return;
       checkRoom(at);
+      checked = at;
     });
     return await withMemory({ bytes: length, leave: 0.5 }, signal, async () => {
       const all = Buffer.from(allocate(Uint8Array, length).buffer);
