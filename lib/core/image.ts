@@ -41,11 +41,11 @@ export interface Metadata {
   unitlessDensity?: { x: number; y: number };
   /** The size of a pixel and the spacing of slices, in micrometres. */
   voxelSize?: VoxelSize;
-  /** The value of missing samples, which stands in for the option `missing`. A file that holds NaN sets it to NaN. */
+  /** The value of missing samples, which stands in for the option `missing`. A file that holds NaN sets it to NaN, and a GeoTIFF to its no-data value. */
   missing?: number;
   /** The file's type of sample, when floats stand for it. A file that can hold that type is written in it. */
   sampleType?: 'int8' | 'int16' | 'int32' | 'uint32' | 'int64' | 'uint64' | 'float16';
-  /** The level of white, when the file states one under its type's maximum. It stands in for the option `white`. */
+  /** The level of white in 16-bit samples, when the file states one under 65535. It stands in for the option `white`. */
   white?: number;
   /** How many of the last channels are bands of data, such as infrared. With any, the picture has no alpha. */
   extraBands?: number;
@@ -134,6 +134,12 @@ export interface Region {
 export type Boundary = 'unknown' | 'reflect' | 'periodic' | 'zero';
 export const boundaryRule = oneOf<Boundary>('unknown', 'reflect', 'periodic', 'zero');
 export const whiteRule = number({ above: 0 });
+
+/** The white that a file stated, while the samples are still its 16-bit counts. */
+export const statedWhite = ({ data, metadata }: Image): number | undefined =>
+  data.BYTES_PER_ELEMENT === 2 && metadata?.white !== undefined
+    ? whiteRule(metadata.white, 'metadata.white')
+    : undefined;
 
 /** Checks what images and volumes share. */
 export function checkFrame<T extends Samples>(image: Image<T>, name: string, code: ErrorCode): Image<T> {

@@ -1,6 +1,6 @@
 import { allocate } from '../core/allocate.js';
 import { clamp } from '../core/helpers.js';
-import { type CheckedImage, colourCount } from '../core/image.js';
+import { type CheckedImage, colourCount, statedWhite } from '../core/image.js';
 import { isFloats, typeMaximum } from '../core/samples.js';
 import { unsupported } from './errors.js';
 import { formats, type ImageFormat } from './formats.js';
@@ -35,7 +35,7 @@ export async function fitDepth(
 ): Promise<CheckedImage> {
   const { bits, label } = formats[format];
   const { data } = image;
-  const [stated, fits] = [image.metadata?.white, data.BYTES_PER_ELEMENT * 8 <= bits];
+  const [stated, fits] = [statedWhite(image), data.BYTES_PER_ELEMENT * 8 <= bits];
   // These formats have no white but their largest sample, so one that a file stated is stretched to that.
   if (bits === 64 || (fits && stated === undefined)) return image;
   const top = white ?? stated ?? typeMaximum(data) ?? 1;

@@ -1,4 +1,4 @@
-import { type CheckedImage, whiteRule } from '../core/image.js';
+import { type CheckedImage, statedWhite } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import { typeMaximum } from '../core/samples.js';
 
@@ -10,7 +10,8 @@ const shortfall = 0.01;
  * then shows as a pile at the very end of the histogram, just under a power of two.
  */
 export async function findWhite(job: Job, image: CheckedImage, largest: number): Promise<number | undefined> {
-  if (image.metadata?.white !== undefined) return whiteRule(image.metadata.white, 'metadata.white');
+  const stated = statedWhite(image);
+  if (stated) return stated;
   const most = typeMaximum(image.data);
   const power = 2 ** Math.ceil(Math.log2(largest + 1));
   if (most !== 0xffff || power < 256 || power > most || largest < (1 - shortfall) * power) return most;
