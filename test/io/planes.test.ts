@@ -228,6 +228,14 @@ describe("a camera's chips in FITS", () => {
     );
   const primary = fitsUnit(new Uint8Array(), [], { EXTEND: 'T' });
 
+  test('a preview is not written', async () => {
+    const image = await readImage(Buffer.concat([primary, ...['SCI', 'Thumbnail', 'DQ'].map(extension)]), quiet);
+    expect(String(await encodeImage(image, { format: 'fits' })).match(/'(SCI|Thumbnail|DQ)'/g)).toEqual([
+      "'SCI'",
+      "'DQ'",
+    ]);
+  });
+
   test.each([
     [['ERR', 'SCI', 'DQ', 'SCI', 'DQ'], [1, 3], 0],
     [['CHIP1', 'CHIP2', 'WEIGHT'], [0, 1], 1],

@@ -1,8 +1,9 @@
 import { allocate } from '../../core/allocate.js';
 import { cardLength, keyOf, numberOf, sidesOf, type Values, valuesOf } from '../../core/cards.js';
 import { DeblurError } from '../../core/errors.js';
+import { checkRoom } from '../../core/memory.js';
 import { truncated, unsupported } from '../errors.js';
-import { type NamedBytes, wholeOf } from '../files.js';
+import { lengthOf, type NamedBytes, wholeOf } from '../files.js';
 import type { Warn } from '../options.js';
 import { ownCopy, type Stored, samplesOf, sampleTypes, swapInSlices, typeMetadata } from '../sample-types.js';
 import { checkIndex, type Series } from '../series.js';
@@ -114,16 +115,20 @@ function decoderOf(name: string, values: Values) {
   return { decode, size, sampleBytes: Held.BYTES_PER_ELEMENT, metadata: exact ? typeMetadata(type) : {} };
 }
 
-/** It carries the bytes of the other units that lie from `from` to `to`. Rows stay in the file's order. */
-function seriesOf(file: NamedBytes, unit: Unit, from: number, to: number): Series {
+/** It carries the bytes of the units `around` it: those before, and those after. Rows stay in the file's order. */
+function seriesOf(file: NamedBytes, unit: Unit, around: Unit[][]): Series {
   const [{ name }, bytes] = [file, wholeOf(file)];
   if (isCompressed(unit)) throw unsupported(name, 'its picture is compressed in tiles; unpack it with funpack');
-  const { cards, values, start, dataStart, dataEnd } = unit;
+  const { cards, values, dataStart } = unit;
   const [width, height, ...others] = sidesOf(values);
   const [slices = 1, channels = 1, ...rest] = others.filter((side) => side > 1);
   const { decode, size, sampleBytes, metadata } = decoderOf(name, values);
   const length = width * height * size;
-  const [before, after] = [bytes.subarray(from, start), bytes.subarray(inBlocks(dataEnd), to)].map(ownCopy);
+  const [before, after] = around.map((units) => {
+    const parts = units.map(({ start, dataEnd }) => bytes.subarray(start, inBlocks(dataEnd)));
+    checkRoom(lengthOf(parts));
+    return Buffer.concat(parts);
+  });
   return {
     name,
     format: 'fits',
@@ -150,7 +155,9 @@ function seriesOf(file: NamedBytes, unit: Unit, from: number, to: number): Serie
 
 /** The picture that `page` names, or else those of light: all, or the first. Together they carry the whole file. */
 export function openFits(file: NamedBytes, page: number | undefined, wantsAll: boolean, warn: Warn): Series[] {
-  const pictures = readUnits(file).filter(holdsPicture);
+  // PixInsight adds a preview, which would go on showing the old picture.
+  const units = readUnits(file).filter((unit) => unit.start === 0 || !/^(THUMBNAIL|PREVIEW)$/.test(nameOf(unit)));
+  const pictures = units.filter(holdsPicture);
   if (pictures.length === 0) throw unsupported(file.name, 'the FITS file holds no picture');
   checkIndex(file.name, 'page', page ?? 0, pictures.length);
   const chosen = page === undefined ? lightOf(pictures).slice(0, wantsAll ? Infinity : 1) : [pictures[page]];
@@ -163,7 +170,9 @@ export function openFits(file: NamedBytes, page: number | undefined, wantsAll: b
     const read = chosen.length > 1 ? `the ${chosen.length} like ${first} were` : `${first} was`;
     warn(`it has ${pictures.length} pictures, and ${read} read; choose another page, from 0`);
   }
-  return chosen.map((unit, i) =>
-    seriesOf(file, unit, i > 0 ? unit.start : 0, chosen[i + 1]?.start ?? wholeOf(file).length),
+  const isChosen = new Set(chosen);
+  const places = [...units.keys()].filter((at) => isChosen.has(units[at]));
+  return places.map((at, i) =>
+    seriesOf(file, units[at], [units.slice(0, i > 0 ? 0 : at), units.slice(at + 1, places[i + 1])]),
   );
 }

@@ -7,6 +7,7 @@ import { missingPixels } from '../jpeg/scans.js';
 import { type FileOptions, type ReadOptions, warnerFor } from '../options.js';
 import { type Stored, sampleTypes, typeMetadata } from '../sample-types.js';
 import { checkIndex, copyStrided, type Series } from '../series.js';
+import { compressions } from './blocks.js';
 import { imageJDescription, lookupTableOf } from './imagej.js';
 import { countOf, indexIn, plainLayout } from './layout.js';
 import { describedPage, fileMetadata, pageMetadata } from './metadata.js';
@@ -43,7 +44,7 @@ function isGuessedColour(directory: Directory): boolean {
   const isUnnamed = shapedDescription(directory)?.includes('"axes"') === false;
   return (
     isUnnamed &&
-    compression !== 7 &&
+    Object.values(compressions).includes(compression ?? compressions.none) &&
     ((samples === 3 && isPlanar(directory)) || (samples === 4 && extra === alphaKinds.straight))
   );
 }
