@@ -1,15 +1,18 @@
-// Restores the picture in the body of a POST, and answers with a JPEG. Run it with `node examples/http-server.mjs`:
+// Restores the picture in the body of a POST, and answers in the same format, with the verdict in a header.
+// Run it with `node examples/http-server.mjs`:
 //
 //   curl --data-binary @photo.jpg -o sharp.jpg http://127.0.0.1:8080/              estimates the blur
 //   curl --data-binary @photo.jpg -o sharp.jpg 'http://127.0.0.1:8080/?sigma=1.5'  takes off a known Gaussian blur
 import { createServer } from 'node:http';
-import { DeblurError, deblur, deconvolve, limits, psf } from 'deblur';
-import { encodeImage, readImage } from 'deblur/io';
+import { DeblurError, limits, lowerPriority, psf } from 'deblur';
+import { restoreFile } from 'deblur/io';
 
 // With the container's limit, which jobs keep to by themselves, these bound the memory that strangers can make the server use.
 const maxBytes = 50e6;
 const maxRequests = 16;
 limits({ pixels: 50e6, psfSize: 201 });
+// So that the server answers at once while every core is busy.
+lowerPriority();
 
 /** @type {Partial<Record<import('deblur').ErrorCode, number>>} */
 const statusOf = {
@@ -19,6 +22,8 @@ const statusOf = {
   UNSUPPORTED_FORMAT: 415,
   INVALID_FILE: 422,
   INVALID_IMAGE: 422,
+  INVALID_PSF: 422,
+  WOULD_CLIP: 422,
   OUT_OF_MEMORY: 503,
 };
 
@@ -40,13 +45,9 @@ async function readBody(request) {
  */
 async function restore(request, signal) {
   const sigma = new URLSearchParams(request.url?.split('?')[1]).get('sigma');
-  const fileOptions = { signal, onWarning() {} };
-  const image = await readImage(await readBody(request), fileOptions);
-  const sharp =
-    sigma === null
-      ? (await deblur(image, { signal })).image
-      : await deconvolve(image, psf.gaussian({ sigma: Number(sigma) }), { signal });
-  return encodeImage(sharp, { format: 'jpeg', ...fileOptions });
+  // A stranger's text must not become `psf` itself, which may name a file.
+  const known = sigma === null ? undefined : psf.gaussian({ sigma: Number(sigma) });
+  return restoreFile(await readBody(request), { psf: known, signal });
 }
 
 let requests = 0;
@@ -63,8 +64,9 @@ const server = createServer(async (request, response) => {
   response.on('close', () => controller.abort());
   requests++;
   try {
-    const jpeg = await restore(request, controller.signal);
-    response.writeHead(200, { 'content-type': 'image/jpeg' }).end(jpeg);
+    const { data, format, record } = await restore(request, controller.signal);
+    const type = format === 'npy' ? 'application/octet-stream' : `image/${format}`;
+    response.writeHead(200, { 'content-type': type, 'deblur-verdict': record.verdict }).end(data);
   } catch (error) {
     const status = error instanceof DeblurError && statusOf[error.code];
     if (status) return refuse(status, `${error.code}: ${error.message}`);

@@ -12,7 +12,7 @@ async function demonstrate(): Promise<number> {
   await writeImage(blurred, await shakenHarbour());
   console.log(`A harbour, drawn and then blurred as by a shaking camera:\n${blurred}\n`);
   console.log('Restored from that file alone, without being told the blur:');
-  const status = await run([blurred, '-o', restored, '--report', report]);
+  const status = await run([blurred, '-o', restored, '--report', report, '--overwrite']);
   if (status !== 0) return status;
   console.log(`\nBoth under a slider, for a browser:\n${report}\n`);
   console.log('Now try your own: npm start -- photo.jpg -o sharp.png (the first time, it builds a faster core)');

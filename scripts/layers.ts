@@ -19,7 +19,8 @@ const trees: Tree[] = [
     layers: [
       'cli queue',
       'ui',
-      'index.ts',
+      'index.ts io/index.ts',
+      'pipeline',
       'report',
       'io',
       'blind',
@@ -75,7 +76,8 @@ function graphOf(folder: string, { sources, targets }: Tree): Graph {
 }
 
 function layerFaults(graph: Graph, { layers }: Tree): string[] {
-  const partOf = (file: string): string => file.split('/')[0];
+  // An entry point may be named for itself, and lie above its folder.
+  const partOf = (file: string): string => (layers.join(' ').split(' ').includes(file) ? file : file.split('/')[0]);
   const depthOf = (file: string): number => layers.findIndex((layer) => layer.split(' ').includes(partOf(file)));
   const faults = [...graph].flatMap(([file, used]) => {
     if (depthOf(file) < 0) return [`${partOf(file)} is in no layer; give it one in scripts/layers.ts`];

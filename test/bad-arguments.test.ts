@@ -114,6 +114,11 @@ const calls = [
     { ...stack, metadata: { voxelSize: { x: 0.1, y: 0.1, z: 0.3 } } },
     { format: 'tiff', onWarning() {}, ...job },
   ],
+  [
+    'restoreFile',
+    png,
+    { psf: kernel, format: 'tiff', depth: 'float', voxel: { x: 0.1, y: 0.1 }, page: 0, overwrite: true, ...job },
+  ],
   ['readPsf', Buffer.from('1 2\n3 4\n'), job],
   ['writePsf', join(folder, 'psf.txt'), kernel, job],
 ];

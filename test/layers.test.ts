@@ -9,6 +9,8 @@ const sound = {
   'lib/cli/main.ts': "import '../index.js'; import('../queue/worker.js');",
   'lib/queue/worker.ts': "import '../core/job.js';",
   'lib/index.ts': "export * from './core/job.js';",
+  'lib/io/index.ts': "export * from '../pipeline/run.js';",
+  'lib/pipeline/run.ts': "import '../core/job.js';",
   'lib/core/job.ts': "// import '../index.js';",
   'native/fft/plan.h': '#include "image/plane.h"\n#include "linalg/matrix.h"',
   'native/fft/passes.inl': '',

@@ -15,7 +15,7 @@ export async function run(cases: string): Promise<void> {
   const folder = mkdtempSync(join(tmpdir(), 'deblur-'));
   const read = (name: string): Promise<Image> => readImage(join(cases, name));
   const restored = (name: string, ...flags: string[]): Promise<Image> => {
-    execFileSync(process.execPath, [command, name, ...flags, '-o', join(folder, name)], {
+    execFileSync(process.execPath, [command, name, ...flags, '-o', join(folder, name), '--overwrite'], {
       cwd: cases,
       stdio: 'ignore',
     });

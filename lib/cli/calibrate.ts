@@ -5,7 +5,7 @@ import { UsageError } from './failure.js';
 import { addSessionFlags, checkPsfDestination, overwriteOption, whiteOption } from './flags.js';
 import { checkDestinations } from './outputs.js';
 import { openPicture } from './pictures.js';
-import { inSession, print, printable, type Session, type SessionFlags } from './terminal.js';
+import { inSession, printPath, type Session, type SessionFlags } from './terminal.js';
 import { type Grid, grid, integerFrom } from './values.js';
 
 interface Flags extends SessionFlags {
@@ -45,7 +45,7 @@ async function calibrate(inputs: string[], session: Session<Flags>): Promise<voi
     return calibrateField(pairs, { ...options, psfSize: psfSize ?? defaultPsfSize });
   });
   await writePsf(output, field, session.files);
-  await print(printable(output));
+  await printPath(output);
 }
 
 export function addCalibrateCommand(program: Command): void {

@@ -1,4 +1,5 @@
 import { DeblurError, inWords, messageOf, type Remedy } from '../core/errors.js';
+import { kebabCase } from '../core/helpers.js';
 
 export const exitStatus = { success: 0, failure: 1, usage: 2 };
 
@@ -30,8 +31,6 @@ export class ExitError extends Error {
 export const isLoadError = (error: unknown): error is DeblurError =>
   error instanceof DeblurError && error.code === 'ADDON_NOT_LOADED';
 
-export const kebabCase = (name: string): string => name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
-
 /** A name of several words is a flag's. One of a single word may be a shape's parameter, and reads well either way. */
 const flagOf = (option: string): string => (/^[a-z]+([A-Z][a-z]+)+$/.test(option) ? `--${kebabCase(option)}` : option);
 
@@ -54,4 +53,10 @@ export function explain(error: unknown): string {
   if (unsuited) return `--${kebabCase(unsuited.option)} needs --method '${unsuited.methods.join("' or '")}'`;
   const advice = limit ? `raise it with --limit-${kebabCase(limit)}` : remedy && remedies[remedy];
   return inWords(option && flagOf(option), error.reason, advice);
+}
+
+/** The line of --json for a file that failed. A usage error here is a result that would replace its input. */
+export function failureOf(file: string, error: unknown, message: string): object {
+  const code = error instanceof DeblurError ? error.code : error instanceof UsageError ? 'FILE_EXISTS' : 'INTERNAL';
+  return { file, error: { code, message } };
 }

@@ -9,16 +9,15 @@ import {
   type SharpenOptions,
   sharpen,
 } from '../index.js';
+import { type Shape, shape, shapeForms } from '../pipeline/shapes.js';
 import { addInputs, addOutputFlags } from './flags.js';
 import { planTasks } from './outputs.js';
 import { convertEach, type FileFlags } from './pictures.js';
 import { inSession } from './terminal.js';
-import { above, positive, positiveInteger, type Shape, shape, shapeForms } from './values.js';
+import { above, positive, positiveInteger } from './values.js';
 
 function filterEach(inputs: string[], flags: FileFlags, filter: (image: Image, job: JobOptions) => Promise<Image>) {
-  return inSession(flags, (session) =>
-    convertEach(planTasks(inputs, flags), session, ({ name, image }) => session.job(name, (job) => filter(image, job))),
-  );
+  return inSession(flags, (session) => convertEach(planTasks(inputs, flags), session, filter));
 }
 
 export function addSharpenCommand(program: Command): void {
@@ -56,7 +55,9 @@ interface DownsampleFlags extends FileFlags {
 export function addDownsampleCommand(program: Command): void {
   const command = addInputs(program.command('downsample').description('make pictures smaller, without moiré'))
     .requiredOption('--factor <number>', 'input pixels to each output pixel, above 1', above(1))
-    .option('--aperture <shape>', `${shapeForms(apertures)}, in input pixels`, (text) => shape(text, apertures)())
+    .option('--aperture <shape>', `${shapeForms(apertures)}, in input pixels`, (text) =>
+      shape(text, apertures, '--aperture')(),
+    )
     .option('--no-equalize', "leave the aperture's own blur in");
   addOutputFlags(command).action((inputs: string[], flags: DownsampleFlags) => {
     const { factor, equalize, white } = flags;

@@ -3,6 +3,7 @@ import { type Command, Option } from 'commander';
 import type { EstimateOptions } from '../index.js';
 import { checkPsfPath } from '../io/psf/file.js';
 import { asUsage, UsageError } from './failure.js';
+import { areSeveral } from './inputs.js';
 import { standardStream } from './terminal.js';
 import * as values from './values.js';
 
@@ -17,12 +18,14 @@ export function addInputs(command: Command): Command {
   return addSessionFlags(command)
     .argument(
       '<pictures...>',
-      'JPEG, PNG, TIFF, WebP, AVIF, GIF, BMP, PGM, FITS or .npy files, or - for standard input',
+      'JPEG, HEIC, PNG, TIFF, WebP, AVIF, GIF, BMP, PGM, camera RAW, FITS or .npy files, folders of them, or - for standard input',
     )
     .option('--page <n>', 'which page of a multi-page file to read, from 0', values.integerFrom(0));
 }
 
-export const overwriteOption = (): Option => new Option('--overwrite', 'allow a result to replace its input');
+export const overwriteOption = (): Option => new Option('--overwrite', 'replace files that are there already');
+
+export const jsonOption = (): Option => new Option('--json', 'print one line of JSON for each file');
 
 export const whiteOption = (): Option =>
   new Option('--white <level>', 'the level at which samples clip, such as 4095 for 12-bit data').argParser(
@@ -33,13 +36,13 @@ export function addOutputFlags(command: Command): Command {
   return command
     .optionsGroup('Output:')
     .addOption(new Option('-o, --output <file>', 'where the result goes, or - for standard output').conflicts('outDir'))
-    .option('--out-dir <folder>', "where the results go, under their inputs' names")
+    .option('--out-dir <folder>', "where the results go, under their inputs' names and subfolders")
     .option(
       '--format <name>',
       "png, jpeg, webp, avif, tiff, fits or npy (default: by -o's extension, or as the input)",
       values.format,
     )
-    .option('--quality <1-100>', 'for JPEG, WebP and AVIF (default: 95)', values.integerFrom(1, 100))
+    .option('--quality <1-100>', "for JPEG, WebP and AVIF (default: the input's, or 95)", values.integerFrom(1, 100))
     .addOption(whiteOption())
     .addOption(overwriteOption());
 }
@@ -70,7 +73,7 @@ export function addEstimateFlags(command: Command): Command {
 
 export function checkSavePsf(path: string | undefined, inputs: string[], forField: boolean): void {
   if (path === undefined) return;
-  if (inputs.length > 1) throw new UsageError(`--save-psf takes one picture, but got ${inputs.length}`);
+  if (areSeveral(inputs)) throw new UsageError('--save-psf takes one picture, and not several or a folder');
   checkPsfDestination(path, forField);
 }
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
+import { kebabCase } from '../core/helpers.js';
 import { type Limits, limits } from '../index.js';
-import { kebabCase } from './failure.js';
 import { positiveInteger } from './values.js';
 
 const meanings: Record<Exclude<keyof Limits, 'jobs'>, string> = {

@@ -1,8 +1,18 @@
 #!/usr/bin/env node
 import { run } from './program.js';
+import { isClosedPipe, OutputError, sayFailure } from './terminal.js';
 
-// A reader such as `head` may close the pipe early. A write that matters hears of it by its own callback.
-for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+// Our own writes hear of a failure by their callbacks. This is for the others, such as --help.
+let fault: Error | undefined;
+process.stdout.on('error', (error) => {
+  if (!isClosedPipe(error)) fault = error;
+});
+process.once('beforeExit', () => {
+  if (!fault || process.exitCode) return;
+  sayFailure(new OutputError(fault));
+  process.exitCode = 1;
+});
+process.stderr.on('error', () => {});
 
 run(process.argv.slice(2)).then((status) => {
   process.exitCode = status;

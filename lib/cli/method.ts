@@ -1,20 +1,15 @@
 // The flags for the options of `deconvolve`.
 import { type Command, Option } from 'commander';
-import { allocate } from '../core/allocate.js';
-import type { DeconvolveOptions, Image } from '../index.js';
-import { checkRestoreOptions } from '../restore/options.js';
+import type { RestoreFileOptions } from '../pipeline/options.js';
 import { addToneFlags, onlyOption } from './flags.js';
-import { openPicture } from './pictures.js';
-import type { Session } from './terminal.js';
 import { anyNumber, notNegative, numberOrNan, positive, positiveInteger } from './values.js';
 
 const methods = ['auto', 'wiener', 'inverse', 'richardson-lucy', 'tv', 'direct'];
 const boundaries = ['unknown', 'reflect', 'periodic', 'zero'];
-const heading = 'Restoring:';
 
 export function addMethodFlags(command: Command): Command {
   command
-    .optionsGroup(heading)
+    .optionsGroup('Restoring:')
     .addOption(onlyOption())
     .addOption(new Option('--method <name>', 'how to restore; auto when left out').choices(methods))
     .option('--strength <factor>', 'above 1 is crisper and noisier, below 1 smoother', positive)
@@ -37,23 +32,11 @@ export function addMethodFlags(command: Command): Command {
     .option('--weight <weight>', 'tv: the weight of total variation', positive);
 }
 
-/** The options that were typed, but for the mask. Those that do not suit the method are refused. */
-export function typedOptions(command: Command, mayBeStack: boolean): DeconvolveOptions {
-  const own = command.options.filter((option) => option.helpGroupHeading === heading);
-  const names = [...own.map((option) => option.attributeName()), 'white'];
-  const typed = names.filter((name) => name !== 'mask' && command.getOptionValueSource(name) === 'cli');
-  const options = Object.fromEntries(typed.map((name) => [name, command.getOptionValue(name)]));
-  checkRestoreOptions(options, {}, mayBeStack ? 'richardson-lucy' : 'auto');
-  return options;
-}
+/** The flags that are not options of `restoreFile`, or not under their own names. */
+const ownFlags = /^(output|outDir|format|quiet|json|report|savePsf|psf|channelPsf|limit\w+)$/;
 
-/** Editors save a mask in colour and with alpha. A pixel counts unless it is black or transparent. */
-export async function loadMask(path: string, session: Session): Promise<Image> {
-  const { data, width, height, channels } = (await openPicture(path, session)).image;
-  const mask = allocate(Uint8Array, width * height);
-  for (let pixel = 0, at = 0; pixel < mask.length; pixel++, at += channels) {
-    const isLit = data[at] > 0 || (channels > 2 && (data[at + 1] > 0 || data[at + 2] > 0));
-    mask[pixel] = Number(isLit && (channels % 2 === 1 || data[at + channels - 1] > 0));
-  }
-  return { data: mask, width, height };
+/** The options of `restoreFile` that were typed. */
+export function typedOptions(command: Command): RestoreFileOptions {
+  const isTyped = (name: string): boolean => !ownFlags.test(name) && command.getOptionValueSource(name) === 'cli';
+  return Object.fromEntries(Object.entries(command.opts()).filter(([name]) => isTyped(name)));
 }

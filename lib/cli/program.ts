@@ -15,7 +15,7 @@ Examples:
   deblur photo.jpg -o sharp.png --psf motion:22,45  restore a known blur
   deblur stack.tif -o sharp.tif --psf psf.tif       a microscope's stack
   deblur m51.fits -o sharp.fits --psf stars         measure the blur from the stars
-  deblur *.jpg --out-dir sharp --format webp        a batch
+  deblur uploads --out-dir sharp --json             a folder, with a record of each file
   deblur estimate photo.jpg --json                  only describe the blur
   deblur ui photo.jpg                               see and steer it in a browser
 

@@ -1,159 +1,144 @@
-import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
-import { historyOf } from '../core/cards.js';
-import type { DeconvolveOptions, Image } from '../index.js';
-import { isTiff } from '../io/directory.js';
-import { unsupported } from '../io/errors.js';
-import { type NamedBytes, writeAtomically } from '../io/files.js';
-import { isFits } from '../io/fits/read.js';
-import { formatOfPath, formats } from '../io/formats.js';
-import { asPicture, isSeries, openSeries, unzipped } from '../io/open.js';
-import { openImage, pictureOf } from '../io/read.js';
-import { commandLine } from '../report/describe.js';
-import type { Report } from '../report/report.js';
-import { UsageError } from './failure.js';
-import { addEstimateFlags, addInputs, addOutputFlags, checkSavePsf, savePsfOption } from './flags.js';
-import { type Blurs, type KnownBlur, loadKnownBlur, parseKnownBlur, psfForms, type Subject } from './known-blur.js';
-import { addMethodFlags, loadMask, typedOptions } from './method.js';
-import { planTasks } from './outputs.js';
-import { type Destination, encodeResult, type FileFlags, type Made, writeEach } from './pictures.js';
-import { type Restoration, type RestoreFlags, restoreOne } from './restoration.js';
+import { copyOf } from '../core/image.js';
+import { formats, resultFormatOf } from '../io/formats.js';
+import { type Aids, loadAids } from '../pipeline/aids.js';
+import { sideFilesOf } from '../pipeline/history.js';
+import { isPoints, psfForms } from '../pipeline/named-blur.js';
+import { checkSettings, type FileRestoreOptions, type RestoreFileOptions } from '../pipeline/options.js';
+import type { RestoreRecord } from '../pipeline/record.js';
+import { type Caller, restoreFileFor } from '../pipeline/restore-file.js';
+import { adviceWhenSharp, commandLine, describeBlur } from '../report/describe.js';
+import { failureOf, UsageError } from './failure.js';
+import {
+  addEstimateFlags,
+  addInputs,
+  addOutputFlags,
+  checkSavePsf,
+  type EstimateFlags,
+  jsonOption,
+  savePsfOption,
+} from './flags.js';
+import { areSeveral } from './inputs.js';
+import { addMethodFlags, typedOptions } from './method.js';
+import { planTasks, type Task } from './outputs.js';
+import { begin, type FileFlags, printContent, standardInput } from './pictures.js';
+import { type ReportFlags, Reports } from './reports.js';
 import { saveBlur, savePsfs } from './save-blur.js';
-import { planeByPlane, restoreSeries } from './series.js';
-import { inSession, type Session, standardStream } from './terminal.js';
-import { grid, voxel } from './values.js';
+import { inSession, nameOf, printJson, printPath, type Session, standardStream } from './terminal.js';
+import { grid, knownBlur, voxel } from './values.js';
+import { describeKnown, type Shown } from './wording.js';
 
-interface Flags extends FileFlags, RestoreFlags {
-  mask?: string;
+interface Flags extends FileFlags, EstimateFlags, ReportFlags, Pick<FileRestoreOptions, 'grid' | 'depth'> {
+  psf?: string;
+  channelPsf?: string[];
   report?: string;
+  json?: boolean;
 }
 
 /** What is the same for every input. */
 interface Plan {
-  known?: Blurs;
-  options: DeconvolveOptions;
-  command: string;
+  options: RestoreFileOptions;
+  aids: Aids;
+  reports?: Reports;
   session: Session<Flags>;
 }
 
-async function writeSideOutputs(
-  { name, source }: Subject,
-  restoration: Restoration,
-  { options, command, session }: Plan,
-) {
-  const { savePsf, report } = session.flags;
-  const { found, psfs } = restoration;
-  if (savePsf) await (found ? saveBlur(savePsf, found, session) : savePsfs(savePsf, psfs, session));
-  if (!report) return;
-  const { renderReport } = await import('../report/report.js');
-  const { width, height, slices, data } = source;
-  const size = `${[width, height, ...(slices ? [slices] : [])].join(' × ')} px, ${8 * data.BYTES_PER_ELEMENT} bits`;
-  const facts: Report['facts'] = [
-    ...restoration.facts,
-    ['Method', options.method ?? 'auto'],
-    [slices ? 'Stack' : 'Picture', size],
-  ];
-  const page = await renderReport({
-    ...restoration,
-    psf: psfs[0],
-    title: basename(name),
-    before: source,
-    facts,
-    command,
-  });
-  await writeAtomically(report, page, session.files.signal);
-}
-
-/** A FITS header records the command, and the voxel size that was typed is kept. */
-function annotated(image: Image, { command, session }: Plan): Image {
-  const { fits, voxelSize } = image.metadata ?? {};
-  const { voxel } = session.flags;
-  if (!fits && !voxel) return image;
-  const notes = {
-    ...(fits && { fits: { ...fits, cards: [...fits.cards, ...historyOf(command)] } }),
-    ...(voxel && { voxelSize: { ...voxelSize, ...voxel } }),
-  };
-  return { ...image, metadata: { ...image.metadata, ...notes } };
-}
-
-async function restoreFile(given: NamedBytes, destination: Destination, plan: Plan): Promise<Made> {
-  const { known, options, session } = plan;
-  const { page, depth } = session.flags;
-  let finish: Made['finish'];
-  const restore = async (subject: Subject): Promise<Image> => {
-    const restoration = await restoreOne(subject, known, options, session);
-    // Of several time points, the first is reported.
-    finish ??= () => writeSideOutputs(subject, restoration, plan);
-    return annotated(restoration.after, plan);
-  };
-
-  const file = await unzipped(given);
-  // sharp reads more kinds of TIFF page than we do.
-  const mayBeStack = known && isSeries(file) && (page === undefined || isFits(file.bytes));
-  const series = mayBeStack ? await openSeries(file, page, session.files) : undefined;
-  if (series && (!asPicture(series) || (known?.isDeep && series.slices > 1))) {
-    const planes = series.format === 'fits' && !known?.isDeep ? planeByPlane(series) : series;
-    return { bytes: await restoreSeries(planes, destination, session, restore), finish };
+/** Says what was found, and gives it as a sentence. Of a blur that was typed there is nothing to say. */
+function tell(
+  name: string,
+  { verdict }: RestoreRecord,
+  { source, psfs, blur }: Shown,
+  session: Session<Flags>,
+): string {
+  const { model, psf } = session.flags;
+  if (verdict === 'solved') {
+    if (blur) session.note(`${name}: ${describeBlur(blur)}`);
+    else if (psf && isPoints(psf) && 'width' in psfs[0])
+      session.note(`${name}: measured a PSF of ${psfs[0].width} × ${psfs[0].height} px from its ${psf}`);
+    return blur ? `Restored from ${describeBlur(blur)}.` : `Restored with ${describeKnown(psfs)}.`;
   }
-  if (!known && page === undefined && isTiff(file.bytes) && isSeries(file)) {
-    throw unsupported(
-      file.name,
-      'it has several pages; give --psf to restore them as a stack, or choose one with page, from 0',
-    );
-  }
-  const picture = {
-    ...given,
-    ...(series ? await pictureOf(series, session.files.signal) : await openImage(given, { ...session.files, page })),
-  };
-  const format = destination.format ?? (depth && formats[picture.format ?? 'png'].bits < 64 ? 'tiff' : undefined);
-  const after = await restore({ name: file.name, source: picture.image });
-  return {
-    bytes: await encodeResult(
-      { ...picture, isAsStored: picture.isAsStored && file === given },
-      after,
-      { ...destination, format },
-      session,
-    ),
-    finish,
-  };
+  const advice = source.metadata?.fits ? 'If it shows stars, give --psf stars.' : adviceWhenSharp(model);
+  session.note(`${name}: no blur found, so it is taken as sharp and its pixels are unchanged. ${advice}`);
+  return `No blur was found, so the pixels are unchanged. ${advice}`;
 }
 
-function checkSideOutputs(inputs: string[], flags: Flags): void {
+async function restoreTask(task: Task, { options, aids, reports, session }: Plan): Promise<void> {
+  const { path: file, output } = task;
+  const { files, flags } = session;
+  if (!begin(task, session)) {
+    reports?.addSkipped(task);
+    if (flags.json) await printJson({ file, output, skipped: true });
+    return;
+  }
+  const name = nameOf(file);
+  const toStream = output === standardStream;
+  let shown!: Shown;
+  const caller: Caller = {
+    name,
+    aids,
+    onPrincipal(subject, { after, ...rest }) {
+      shown = { ...subject, ...rest, after: reports ? { ...after, data: copyOf(after.data) } : after };
+    },
+    ...(toStream && { write: printContent }),
+  };
+  const source = file === standardStream ? await standardInput(files.signal) : file;
+  const destination = { output: toStream ? undefined : output, format: task.format };
+  const { format, record } = await session.job(name, (job) =>
+    restoreFileFor(caller, source, { ...options, ...destination, ...files, ...job }),
+  );
+  const summary = tell(name, record, shown, session);
+  if (flags.savePsf)
+    await (shown.blur ? saveBlur(flags.savePsf, shown.blur, session) : savePsfs(flags.savePsf, shown.psfs, session));
+  await reports?.add(task, shown, record, summary);
+  if (flags.json) await printJson({ file, output, format, ...record });
+  else if (!toStream) await printPath(output);
+}
+
+function checkFlags(inputs: string[], flags: Flags): void {
   checkSavePsf(flags.savePsf, inputs, flags.grid !== undefined);
   if (flags.report === standardStream) throw new UsageError('--report needs a file');
-  if (flags.report && inputs.length > 1) throw new UsageError(`--report takes one picture, but got ${inputs.length}`);
+  if (flags.json && flags.output === standardStream)
+    throw new UsageError('--json needs standard output for itself; give -o a file');
 }
 
 async function restoreAll(inputs: string[], command: Command, args: string[], session: Session<Flags>): Promise<void> {
-  const { flags } = session;
-  const mayHoldStack = (input: string): boolean => formats[formatOfPath(input) ?? 'tiff'].bits === 64;
-  const typed = typedOptions(command, Boolean(flags.psf ?? flags.channelPsf) && inputs.some(mayHoldStack));
-  checkSideOutputs(inputs, flags);
-  if (flags.grid && (typed.method === 'wiener' || typed.method === 'inverse')) {
-    throw new UsageError(`--method ${typed.method} takes one PSF, so it cannot be used with --grid`);
-  }
-  const known = await loadKnownBlur(session);
-  const options = { ...typed, ...(flags.mask && { mask: await loadMask(flags.mask, session) }) };
-  const tasks = planTasks(inputs, flags, {
-    read: [...[flags.psf, ...(flags.channelPsf ?? [])].map((blur) => blur?.text), flags.mask],
-    written: [flags.savePsf, flags.report],
-  });
-  const shallow = tasks.find(({ format }) => flags.depth && format && formats[format].bits < 64);
-  if (shallow)
+  const { flags, files } = session;
+  checkFlags(inputs, flags);
+  const options = { ...typedOptions(command), psf: flags.psf ?? flags.channelPsf };
+  const mayBeStack = inputs.some((input) => formats[resultFormatOf(input) ?? 'tiff'].bits === 64);
+  const settings = checkSettings({ ...options, ...files }, mayBeStack);
+  const aids = await loadAids(settings);
+  const isBatch = flags.outDir !== undefined && areSeveral(inputs);
+  const written = [flags.savePsf, isBatch ? undefined : flags.report];
+  const tasks = planTasks(inputs, flags, { read: sideFilesOf(settings), written });
+  const shallow = tasks.find(({ format, refusal }) => !refusal && format && formats[format].bits < 64);
+  if (shallow && flags.depth === 'float')
     throw new UsageError(`${shallow.output} cannot hold floats; with --depth float, write TIFF, FITS or .npy`);
-  await writeEach(tasks, session, (file, destination) =>
-    restoreFile(file, destination, { known, options, command: commandLine(args), session }),
-  );
+
+  const reports = flags.report ? new Reports(flags.report, isBatch, commandLine(args), session) : undefined;
+  const onFailure = async (task: Task, error: unknown, message: string): Promise<void> => {
+    reports?.addFailed(task, message);
+    if (flags.json) await printJson(failureOf(task.path, error, message));
+  };
+  try {
+    await session.each(tasks, (task) => restoreTask(task, { options, aids, reports, session }), onFailure);
+  } finally {
+    if (!files.signal.aborted) await reports?.finish();
+  }
 }
 
 /** Restoring is what `deblur` does when no command is named. `args` are repeated in the report. */
 export function addRestoreAction(program: Command, args: string[]): void {
   addOutputFlags(addInputs(program))
     .addOption(
-      new Option('--depth <type>', 'write floats, which keep peaks that integers would clip').choices(['float']),
+      new Option(
+        '--depth <type>',
+        "float, or the same as the input even if that clips (default: the input's, or floats where measured light would clip)",
+      ).choices(['float', 'same']),
     )
+    .addOption(jsonOption())
     .addOption(savePsfOption())
-    .option('--report <file>', 'write one HTML page that compares before and after');
+    .option('--report <file>', 'write an HTML page that compares before and after, or for a batch an index of them');
   addEstimateFlags(program)
     .addOption(
       new Option('--grid <CxR>', 'find a blur that changes across the frame, on a grid such as 3x3')
@@ -161,13 +146,13 @@ export function addRestoreAction(program: Command, args: string[]): void {
         .conflicts(['model', 'region', 'only']),
     )
     .addOption(
-      new Option('--psf <blur>', `the blur is known: ${psfForms}, or a PSF or field file`)
-        .argParser(parseKnownBlur)
+      new Option('--psf <blur>', `the blur is known: ${psfForms}, or a PSF, field or blur file`)
+        .argParser(knownBlur)
         .conflicts(['model', 'region', 'maxSize', 'grid']),
     )
     .addOption(
       new Option('--channel-psf <blur>', 'as --psf, given once for each channel')
-        .argParser((text, earlier: KnownBlur[] = []) => [...earlier, parseKnownBlur(text)])
+        .argParser((text, earlier: string[] = []) => [...earlier, knownBlur(text)])
         .conflicts(['model', 'region', 'maxSize', 'grid', 'psf']),
     )
     .option('--voxel <x,z>', "the pixel size and the slice spacing in micrometres (default: the file's)", voxel)

@@ -2,7 +2,7 @@ import { extname } from 'node:path';
 import type { Blur } from '../index.js';
 import { formatOfPath } from '../io/formats.js';
 import { writePsf } from '../io/index.js';
-import type { OneBlur } from './known-blur.js';
+import type { OneBlur } from '../pipeline/options.js';
 import type { Session } from './terminal.js';
 
 const tables = ['.txt', '.csv', '.tsv'];

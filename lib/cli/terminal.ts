@@ -1,6 +1,5 @@
 import { constants } from 'node:os';
 import { SingleBar } from 'cli-progress';
-import { DeblurError } from '../core/errors.js';
 import type { JobOptions } from '../index.js';
 import { systemReason } from '../io/files.js';
 import { ExitError, exitStatus, explain, isLoadError } from './failure.js';
@@ -24,16 +23,32 @@ export function sayFailure(error: unknown): void {
   for (const line of isLoadError(error) ? error.message.split('\n') : [explain(error)]) say(line);
 }
 
-/** Writes a result to standard output. */
+/** Standard output cannot be written. */
+export class OutputError extends Error {
+  constructor(cause: unknown) {
+    super(`standard output cannot be written: ${systemReason(cause)}`, { cause });
+  }
+}
+
+/** Whether a reader such as `head` has had enough. */
+export const isClosedPipe = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === 'EPIPE';
+
+/** Writes a result to standard output. If that fails, so does the whole command. */
 export function print(result: string | Uint8Array): Promise<void> {
   return new Promise((resolve, reject) => {
-    process.stdout.write(typeof result === 'string' ? `${result}\n` : result, (cause) => {
-      if (!cause) resolve();
-      else
-        reject(new DeblurError('WRITE_FAILED', `standard output cannot be written: ${systemReason(cause)}`, { cause }));
-    });
+    process.stdout.write(typeof result === 'string' ? `${result}\n` : result, (cause) =>
+      cause ? reject(new OutputError(cause)) : resolve(),
+    );
   });
 }
+
+export const printJson = (value: object): Promise<void> => print(JSON.stringify(value));
+
+/** Names a file that was written. That is the result, so the work goes on though nobody reads of it. */
+export const printPath = (path: string): Promise<void> =>
+  print(printable(path)).catch((error) => {
+    if (!isClosedPipe(error.cause)) throw error;
+  });
 
 export interface SessionFlags {
   quiet?: boolean;
@@ -80,17 +95,25 @@ export class Session<Flags extends SessionFlags = SessionFlags> {
   }
 
   /** Does the work for each input. A failure gets a line that names its input, and the rest go on. */
-  async each(inputs: string[], work: (input: string, index: number) => Promise<void>): Promise<void> {
+  async each<Item extends { path: string; refusal?: Error }>(
+    inputs: Item[],
+    work: (input: Item) => Promise<void>,
+    onFailure?: (input: Item, error: unknown, message: string) => Promise<void>,
+  ): Promise<void> {
     let failures = 0;
-    for (const [index, input] of inputs.entries()) {
+    for (const input of inputs) {
       try {
-        await work(input, index);
+        this.files.signal.throwIfAborted();
+        if (input.refusal) throw input.refusal;
+        await work(input);
       } catch (error) {
         this.files.signal.throwIfAborted();
         // It is no fault of this input, and every other would fail too.
-        if (isLoadError(error)) throw error;
-        const [name, reason] = [nameOf(input), explain(error)];
-        say(reason.startsWith(`${name}: `) ? reason : `${name}: ${reason}`);
+        if (isLoadError(error) || error instanceof OutputError) throw error;
+        const [name, reason] = [nameOf(input.path), explain(error)];
+        const message = reason.startsWith(`${name}: `) ? reason : `${name}: ${reason}`;
+        say(message);
+        await onFailure?.(input, error, message);
         failures++;
       }
     }
@@ -100,18 +123,25 @@ export class Session<Flags extends SessionFlags = SessionFlags> {
   }
 }
 
-const stopSignals = ['SIGINT', 'SIGTERM'] as const;
+const stopSignals = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+const statusAfter = (signal: NodeJS.Signals): number => 128 + constants.signals[signal];
 
 /**
- * Hears the first signal to stop, until the returned function is called. The second finds no listener, and so ends the
- * process at once.
+ * Hears the first signal to stop, until the returned function is called. The second ends the process at once, but by
+ * way of `exit`, on which a half-written file is removed.
  */
 export function onStopSignal(listener: (name: NodeJS.Signals) => void): () => void {
-  const release = (): void => {
-    for (const name of stopSignals) process.off(name, listener).off(name, release);
+  let isStopping = false;
+  const hear = (name: NodeJS.Signals): void => {
+    if (isStopping) process.exit(statusAfter(name));
+    isStopping = true;
+    listener(name);
   };
-  for (const name of stopSignals) process.on(name, listener).on(name, release);
-  return release;
+  for (const name of stopSignals) process.on(name, hear);
+  return () => {
+    for (const name of stopSignals) process.off(name, hear);
+  };
 }
 
 /** Runs a command. Ctrl-C stops its job and removes a half-written file. */
@@ -120,7 +150,7 @@ export async function inSession<Flags extends SessionFlags>(
   work: (session: Session<Flags>) => Promise<void>,
 ) {
   const controller = new AbortController();
-  const release = onStopSignal((name) => controller.abort(new ExitError(128 + constants.signals[name])));
+  const release = onStopSignal((name) => controller.abort(new ExitError(statusAfter(name))));
   try {
     await work(new Session(flags, controller.signal));
   } catch (error) {

@@ -1,10 +1,12 @@
 // Parsers of the values of flags.
+import { sep } from 'node:path';
 import { InvalidArgumentError } from 'commander';
 import type { PsfField, Region, VoxelSize } from '../index.js';
 import { formatNamed, formatNames, type ImageFormat } from '../io/formats.js';
 import { spelled } from '../io/psf/numbers.js';
-
-const numbersIn = (list: string): number[] => list.split(',').map((text) => spelled(text.trim()));
+import { statNow } from '../pipeline/destination.js';
+import { namesFile } from '../pipeline/named-blur.js';
+import { numbersIn } from '../pipeline/shapes.js';
 
 function refuse(allowed: string): never {
   throw new InvalidArgumentError(`It must be ${allowed}.`);
@@ -61,26 +63,6 @@ export function region(text: string): Region {
   return { left, top, width, height };
 }
 
-/** A shape that `name:1,2` can ask for. Parameters in brackets may be left out. */
-export interface Shape<T> {
-  parameters: string[];
-  build(...values: number[]): T;
-}
-
-export const shapeForms = (shapes: Record<string, Shape<unknown>>): string =>
-  Object.entries(shapes)
-    .map(([name, { parameters }]) => `${name}:${parameters.join(',').replaceAll(',[', '[,')}`)
-    .join(', ');
-
-/** Reads `name:1,2`. The shape is built later, when the limits and the other flags are known. */
-export function shape<T>(text: string, shapes: Record<string, Shape<T>>): () => T {
-  const [, name = '', list = ''] = /^(\w+):(.*)$/s.exec(text) ?? [];
-  if (!Object.hasOwn(shapes, name)) refuse(`one of ${shapeForms(shapes)}`);
-  const { parameters, build } = shapes[name];
-  const values = numbersIn(list);
-  const needed = parameters.filter((parameter) => !parameter.startsWith('[')).length;
-  if (values.length < needed || values.length > parameters.length || !values.every(Number.isFinite)) {
-    refuse(`${shapeForms({ [name]: shapes[name] })}, with a point for decimals`);
-  }
-  return () => build(...values);
-}
+/** The value of --psf. A file that is called like a shape, or `stars`, is meant when it is there. */
+export const knownBlur = (text: string): string =>
+  !namesFile(text) && statNow(text)?.isFile() ? `.${sep}${text}` : text;

@@ -22,3 +22,5 @@ export const median = (values: ArrayLike<number>): number => quantile(values, 0.
 
 /** Three significant digits, without trailing zeros. */
 export const short = (value: number): string => String(Number(value.toPrecision(3)));
+
+export const kebabCase = (name: string): string => name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);

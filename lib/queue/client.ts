@@ -17,7 +17,7 @@ import {
   type StoredResult,
   storeJob,
 } from './format.js';
-import { cancelledError, maxFileBytes, Store } from './store.js';
+import { cancelledError, cancelledSeconds, entryOf, maxFileBytes, Store } from './store.js';
 
 export interface QueueOptions extends QueueAddress {
   /** How long a job's result or failure stays in Redis. Default 86,400, a day. */
@@ -51,7 +51,7 @@ export interface DeblurQueue {
 
 const idRule = rule<string>(
   'the id of a job',
-  (value) => typeof value === 'string' && /^[\w-]{1,100}$/.test(value),
+  (value) => typeof value === 'string' && value !== '',
   'INVALID_ARGUMENT',
 );
 /** How many reconnections, half a second apart, a command waits through. */
@@ -121,8 +121,9 @@ export async function connectQueue(options: QueueOptions): Promise<DeblurQueue> 
   async function status(id: string): Promise<JobStatus> {
     const state = isReserved(idRule(id, 'id')) ? 'unknown' : await queue.getJobState(id);
     if (state === 'completed') return { state: 'done', progress: 1 };
-    const progress = Number((await jobOf(id))?.progress ?? 0);
-    if (await store.isCancelled(id)) return { state: 'cancelled', progress };
+    const job = await jobOf(id);
+    const progress = Number(job?.progress ?? 0);
+    if (await store.isCancelled({ id, timestamp: job?.timestamp })) return { state: 'cancelled', progress };
     if (state === 'failed' || state === 'unknown') return { state, progress };
     return { state: state === 'active' ? 'running' : 'waiting', progress };
   }
@@ -130,7 +131,7 @@ export async function connectQueue(options: QueueOptions): Promise<DeblurQueue> 
   /** The result, or the progress while there is none. */
   async function look(id: string): Promise<QueueResult | number> {
     const job = await jobOf(id);
-    if (await store.isCancelled(id)) throw cancelledError();
+    if (await store.isCancelled({ id, timestamp: job?.timestamp })) throw cancelledError();
     if (job && !job.finishedOn) return Number(job.progress);
     if (job && !job.returnvalue) throw loadFailure(job.failedReason);
     const result = job && loadResult(job.returnvalue);
@@ -162,10 +163,8 @@ export async function connectQueue(options: QueueOptions): Promise<DeblurQueue> 
 
   async function cancel(id: string): Promise<boolean> {
     const job = await jobOf(idRule(id, 'id'));
-    if (!job || job.finishedOn) return store.isCancelled(id);
-    // A worker that is lost now leaves the job to another, which must still find the claim.
-    const leastSeconds = 86_400;
-    if (!(await store.claim(id, 'cancelled', Math.max(keepSeconds, leastSeconds)))) return false;
+    if (!job || job.finishedOn) return store.isCancelled({ id, timestamp: job?.timestamp });
+    if (!(await store.claim(entryOf(job), 'cancelled', Math.max(keepSeconds, cancelledSeconds)))) return false;
     // A running job cannot be removed. Its worker sees the claim.
     if (await queue.remove(id)) await store.dropInput(id);
     return true;

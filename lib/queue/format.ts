@@ -1,33 +1,31 @@
 // The stored form of jobs, results and failures. docs/servers.md specifies it. Jobs outlive releases, so a version
 // that has been released is read for ever, and any change of meaning needs a new one.
 import { types } from 'node:util';
-import { estimateRules } from '../blind/options.js';
-import { DeblurError, describe, type ErrorCode } from '../core/errors.js';
+import type { Blur } from '../blind/types.js';
+import { DeblurError, describe, type ErrorCode, invalid } from '../core/errors.js';
 import { jobRules as controlRules, type JobOptions } from '../core/job.js';
-import { type Checked, checkOptions, integer, isRecord, type Rule, rule } from '../core/options.js';
-import type { BlurModel, DeblurOptions, Blur as FoundBlur } from '../index.js';
+import { boolean, checkOptions, integer, isRecord, type Rule, rule } from '../core/options.js';
 import { isPath } from '../io/files.js';
-import { formatFor, formatRule, type ImageFormat, qualityRule } from '../io/formats.js';
-import { isField, takeField, takePsf } from '../psf/check.js';
-import type { Psf, PsfField } from '../psf/types.js';
-import { checkRestoreOptions } from '../restore/options.js';
+import { formatRule, type ImageFormat, qualityRule } from '../io/formats.js';
+import { checkSettings, type FileRestoreOptions, type RestoreFileOptions, type Without } from '../pipeline/options.js';
+import type { RestoreRecord } from '../pipeline/record.js';
+import type { RestoredFile } from '../pipeline/restore-file.js';
+import type { Psf } from '../psf/types.js';
+import { loadBlur, storeBlur } from './blurs.js';
 
-type Without<T, Keys extends PropertyKey> = T extends unknown ? Omit<T, Keys> : never;
+type JobFields = Pick<FileRestoreOptions, 'overwrite' | 'format' | 'quality' | 'psf'>;
 
-/** A picture to restore. */
-export interface QueueJob {
-  /** The bytes of an image file, or its path on the worker. A relative path starts at the worker's first `read` folder. */
+/** A file to restore, as `restoreFile` does. The paths of a `psf` or a `mask` are on the worker, like that of `input`. */
+export interface QueueJob extends JobFields {
+  /** The bytes of a file, or its path on the worker. A relative path starts at the worker's first `read` folder. */
   input: string | Uint8Array;
   /** Where the worker writes the result; a relative path starts at its first `write` folder. Left out, the result comes back as bytes. */
   output?: string;
-  /** Default: the one that `output` names, or else PNG, or TIFF for floats. */
-  format?: ImageFormat;
-  /** 1 to 100, for the lossy formats. Default 95. */
-  quality?: number;
-  /** The blur, when it is known. Left out, it is estimated. */
-  psf?: Psf | PsfField;
-  /** Those of `deblur`, or with `psf` those of `deconvolve`. A `mask` or a function cannot be stored. */
-  options?: Without<DeblurOptions, keyof JobOptions | 'mask'>;
+  /** The other options of `restoreFile`. A function cannot be stored, and a `mask` only as a path. */
+  options?: Without<
+    RestoreFileOptions,
+    keyof JobFields | keyof JobOptions | 'output' | 'mask' | 'onWarning' | 'onChoice'
+  > & { mask?: string };
 }
 
 /** What a job made. */
@@ -37,38 +35,30 @@ export interface QueueResult {
   /** The bytes of the file, when the job named no `output`. */
   data?: Uint8Array;
   format: ImageFormat;
-  /** The blur that was found, less its `psf`, when the job gave none. */
-  blur?: BlurModel & { confidence: number; linearLight?: boolean; field?: PsfField };
+  /** What was done. The result of a job of version 1 has none. */
+  record?: RestoreRecord;
+  /** The blur that was found, when the job gave none. That of a job of version 1 lacks its `psf`. */
+  blur?: Without<Blur, 'psf'> & { psf?: Psf };
   /** The noise that was measured, when the job gave no `psf`. */
   noise?: number;
   /** What could not be kept, such as 16 bits in a JPEG. */
   warnings: string[];
 }
 
-interface StoredPsf {
-  width: number;
-  height: number;
-  data: number[];
-}
+const versions = [1, 2] as const;
+type Version = (typeof versions)[number];
 
-/** One PSF, or a field of them. */
-type Blur<Node> = Node | { columns: number; rows: number; psfs: Node[] };
-
-export interface StoredJob extends Pick<QueueJob, 'output' | 'format' | 'quality' | 'options'> {
-  version: 1;
+/** A stored job, checked and ready to run. */
+export interface Task extends Omit<QueueJob, 'input'> {
+  version: Version;
   /** Left out, the file is in the store. */
   input?: string;
-  psf?: Blur<StoredPsf>;
   keepSeconds: number;
 }
 
-export interface StoredResult extends Omit<QueueResult, 'data' | 'blur'> {
-  version: 1;
-  blur?: BlurModel & { confidence: number; linearLight?: boolean; field?: Blur<StoredPsf> };
-}
+export type StoredJob = Omit<Task, 'psf'> & { psf?: unknown };
 
-/** A stored job, checked and ready to run. */
-export type Task = Omit<StoredJob, 'psf'> & Pick<QueueJob, 'psf'>;
+export type StoredResult = Omit<QueueResult, 'data' | 'blur'> & { version: Version; blur?: unknown };
 
 const pathRule = rule<string>('a path', isPath);
 const recordRule = rule<Record<string, unknown>>('an object', isRecord);
@@ -76,95 +66,83 @@ const inputRule = rule<string | Uint8Array>(
   'a path or a Uint8Array',
   (value) => isPath(value) || types.isUint8Array(value),
 );
-const jobRules = {
-  output: pathRule,
-  format: formatRule,
-  quality: qualityRule,
-  psf: recordRule as Rule<object>,
-  options: recordRule,
-};
+/** `checkSettings` knows what a blur may be. */
+const anyRule: Rule<unknown> = (value) => value;
+const firstRules = { output: pathRule, format: formatRule, quality: qualityRule, psf: recordRule, options: recordRule };
+const jobRules = { ...firstRules, overwrite: boolean, psf: anyRule };
 export const defaultKeepSeconds = 86_400;
 export const keepSecondsRule = integer({ min: 1, max: 2 ** 31 });
 
-function checkStorable(options: Record<string, unknown>, isBlind: boolean): QueueJob['options'] {
-  for (const [key, value] of Object.entries(options)) {
-    if (value !== undefined && (key === 'mask' || Object.hasOwn(controlRules, key) || typeof value === 'function')) {
-      const kinds = 'a job holds no functions, mask, signal or threads';
-      throw new DeblurError('INVALID_OPTION', `options.${key} cannot be stored in a queue: ${kinds}`);
-    }
+const refuse = (option: string, reason: string): DeblurError =>
+  new DeblurError('INVALID_OPTION', reason, { option: `options.${option}` });
+
+/** Checks what a job asks for, and gives a copy of its options. */
+function checkStorable(options: Record<string, unknown> = {}, fields: object): QueueJob['options'] {
+  for (const [key, value] of Object.entries(options).filter(([, value]) => value !== undefined)) {
+    if (Object.hasOwn(jobRules, key)) throw refuse(key, `belongs beside the options, as job.${key}`);
+    if (Object.hasOwn(controlRules, key) || typeof value === 'function')
+      throw refuse(key, 'cannot be stored in a queue: a job holds no functions, signal or threads');
   }
-  if (Number.isNaN(options.missing)) {
-    throw new DeblurError(
-      'INVALID_OPTION',
-      'options.missing cannot be NaN in a queue, and need not be: NaN in a file is missing by itself',
-    );
-  }
-  return checkRestoreOptions(options, isBlind ? estimateRules : {}) as QueueJob['options'];
-}
-
-/** Applies `convert` to a PSF, or to each of a field. */
-function mapPsfs<From, To>(blur: object, convert: (psf: From) => To): Blur<To> {
-  if (!isField(blur as PsfField)) return convert(blur as From);
-  const { columns, rows, psfs } = blur as PsfField;
-  return { columns, rows, psfs: Array.isArray(psfs) ? psfs.map((psf) => convert(psf as From)) : psfs };
-}
-
-function storePsf(psf: Psf): StoredPsf {
-  const { width, height, data } = takePsf(psf, false);
-  return { width, height, data: Array.from(data) };
-}
-
-function loadPsf(stored: StoredPsf): Psf {
-  if (!isRecord(stored) || !Array.isArray(stored.data) || stored.data.some((tap) => typeof tap !== 'number')) {
-    throw new DeblurError('INVALID_PSF', 'A stored PSF must have width, height, and data as an array of numbers');
-  }
-  return { width: stored.width, height: stored.height, data: Float64Array.from(stored.data) };
-}
-
-/** What storing and loading share: the options are checked, and the PSFs go through `convert`. */
-function convertJob<Rest, From, To>(job: Partial<Checked<typeof jobRules>> & Rest, convert: (psf: From) => To) {
-  const { psf, options, ...rest } = job;
-  return {
-    version: 1 as const,
-    ...rest,
-    ...(psf && { psf: mapPsfs(psf, convert) }),
-    ...(options && { options: checkStorable(options, !psf) }),
-  };
+  if (options.mask !== undefined && !isPath(options.mask))
+    throw invalid('INVALID_OPTION', 'options.mask', 'a path, since a mask cannot be stored in a queue', options.mask);
+  if (Number.isNaN(options.missing))
+    throw refuse('missing', 'cannot be NaN in a queue, and need not be: NaN in a file is missing by itself');
+  checkSettings({ ...options, ...fields });
+  return JSON.parse(JSON.stringify(options));
 }
 
 /** Checks a job, and copies it into its stored form and the file that goes with it, if any. */
 export function storeJob(job: QueueJob, keepSeconds: number): { stored: StoredJob; file?: Buffer } {
-  const { input, ...rest } = checkOptions(job, jobRules, { input: inputRule }, 'job.');
-  if (rest.output) formatFor(rest.output, rest.format);
-  if (rest.psf) takeField(rest.psf as Psf, rest.options?.normalize !== false);
-  const stored = convertJob({ ...rest, keepSeconds }, storePsf);
+  const { input, options, ...fields } = checkOptions(job, jobRules, { input: inputRule }, 'job.');
+  const stored: StoredJob = {
+    version: 2,
+    ...fields,
+    options: checkStorable(options, fields),
+    psf: fields.psf && storeBlur(fields.psf),
+    keepSeconds,
+  };
   return typeof input === 'string' ? { stored: { ...stored, input } } : { stored, file: Buffer.from(input) };
 }
 
-/** What was stored, less its version, which must be one that this release reads. */
-function withoutVersion<Stored>(stored: Stored, what: string): Omit<Stored, 'version'> {
+/** What was stored, and its version, which must be one that this release reads. */
+function versioned<Stored>(stored: Stored, what: string): [Version, Omit<Stored, 'version'>] {
   const { version, ...fields } = isRecord(stored) ? stored : { version: undefined };
-  if (version === 1) return fields as Omit<Stored, 'version'>;
-  const found = describe(version);
-  throw new DeblurError('QUEUE_FAILED', `The ${what} has version ${found}, and this release of deblur reads version 1`);
+  if (versions.includes(version as Version)) return [version as Version, fields as Omit<Stored, 'version'>];
+  const known = `this release of deblur reads versions ${versions.join(' and ')}`;
+  throw new DeblurError('QUEUE_FAILED', `The ${what} has version ${describe(version)}, and ${known}`);
+}
+
+/** A job of version 1 with the defaults that it was written for. Its format waits for the picture: see `perform`. */
+function withFirstDefaults(task: Task): Task {
+  const { method } = (task.options ?? {}) as { method?: string };
+  const boundary = method === 'direct' ? { boundary: 'zero' as const } : {};
+  return { quality: 95, ...task, overwrite: true, options: { ...boundary, depth: 'same', ...task.options } };
 }
 
 /** Checks what was found in Redis, where any program may have put it. */
 export function loadJob(stored: unknown): Task {
-  const fields = withoutVersion(stored, 'job');
-  const job = checkOptions(fields, { ...jobRules, input: pathRule }, { keepSeconds: keepSecondsRule }, 'job.');
-  return convertJob(job, loadPsf);
+  const [version, found] = versioned(stored, 'job');
+  const rules = { ...(version === 1 ? firstRules : jobRules), input: pathRule };
+  const { input, keepSeconds, options, psf, ...rest } = checkOptions(
+    found,
+    rules,
+    { keepSeconds: keepSecondsRule },
+    'job.',
+  );
+  const fields = { ...rest, psf: psf === undefined ? undefined : (loadBlur(psf) as Task['psf']) };
+  const task = { version, input, keepSeconds, ...fields, options: checkStorable(options, fields) };
+  return version === 1 ? withFirstDefaults(task) : task;
 }
 
-export function storeBlur({ psf: _, field, ...blur }: FoundBlur): StoredResult['blur'] {
-  return { ...blur, ...(field && { field: mapPsfs(field, storePsf) }) };
+/** A result has the version of its job, since whoever submitted that reads it. */
+export function storeResult({ version, output }: Task, { format, record, blur }: RestoredFile): StoredResult {
+  const found = blur && { blur: storeBlur(version === 1 ? { ...blur, psf: undefined } : blur), noise: record.noise };
+  return { version, output, format, ...(version > 1 && { record }), ...found, warnings: record.warnings };
 }
 
 export function loadResult(stored: StoredResult): QueueResult {
-  const { blur, ...result } = withoutVersion(stored, 'result');
-  if (!blur) return result;
-  const { field, ...rest } = blur;
-  return { ...result, blur: { ...rest, ...(field && { field: mapPsfs(field, loadPsf) as PsfField }) } };
+  const [, { blur, ...result }] = versioned(stored, 'result');
+  return blur ? { ...result, blur: loadBlur(blur) as QueueResult['blur'] } : result;
 }
 
 /** BullMQ keeps only the message of a failure, so the code goes in front of it. */

@@ -1,17 +1,20 @@
-import { mkdir } from 'node:fs/promises';
+import { createHash } from 'node:crypto';
+import { createReadStream } from 'node:fs';
 import { dirname } from 'node:path';
 import { DeblurError } from '../core/errors.js';
 import type { Image } from '../core/image.js';
 import type { JobOptions } from '../core/job.js';
 import { isFloats } from '../core/samples.js';
-import { deblur, deconvolve } from '../index.js';
-import { clippingOf } from '../io/clipping.js';
-import { statOf, writeAtomically } from '../io/files.js';
-import { formatFor, formats } from '../io/formats.js';
-import { encodeImage, readImage } from '../io/index.js';
+import { alreadyThere, type Content, joined, lengthOf, statOf, writeAtomically } from '../io/files.js';
+import type { ImageFormat } from '../io/formats.js';
+import { inSlices } from '../io/slices.js';
+import { makeFolder } from '../pipeline/destination.js';
+import { namesFile } from '../pipeline/named-blur.js';
+import type { GivenBlur, RestoreFileOptions } from '../pipeline/options.js';
+import { type Caller, restoreFileFor } from '../pipeline/restore-file.js';
 import { confine } from './folders.js';
-import { type StoredResult, storeBlur, type Task } from './format.js';
-import { cancelledError, maxFileBytes, type Store } from './store.js';
+import { type StoredResult, storeResult, type Task } from './format.js';
+import { cancelledError, type Entry, maxFileBytes, type Store } from './store.js';
 
 /** What a worker brings to each job. The folders are real paths. */
 export interface Workplace {
@@ -28,26 +31,34 @@ async function isSameFile(first: string, second: string): Promise<boolean> {
 }
 
 /** Where the job reads and writes, settled before any work is spent on it. */
-async function locate(id: string, { input, output }: Task, { store, read, write, patiently }: Workplace) {
-  const source =
-    input === undefined ? await patiently(() => store.file(id, 'input')) : await confine(input, read, 'read');
-  if (source === null) throw new DeblurError('READ_FAILED', 'The picture of the job is no longer in Redis');
+async function locate(id: string, { input, output, psf, options }: Task, { store, read, write, patiently }: Workplace) {
   const target = output === undefined ? undefined : await confine(output, write, 'write');
-  // A job that is run again would restore its own result.
-  if (typeof source === 'string' && target !== undefined && (await isSameFile(source, target))) {
+  const toRead = async (path: string): Promise<string> => {
+    const real = await confine(path, read, 'read');
+    // A job that is run again would read its own result.
+    if (target === undefined || !(await isSameFile(real, target))) return real;
     throw new DeblurError('FORBIDDEN_PATH', `${output}: is the job's own input, which a worker never replaces`);
-  }
-  return { source, target };
+  };
+  const source = input === undefined ? await patiently(() => store.file(id, 'input')) : await toRead(input);
+  if (source === null) throw new DeblurError('READ_FAILED', 'The picture of the job is no longer in Redis');
+  const toBlur = (blur: GivenBlur) => (typeof blur === 'string' && namesFile(blur) ? toRead(blur) : blur);
+  const sideFiles = {
+    psf: psf && (await Promise.all([psf].flat().map(toBlur))),
+    mask: options?.mask && (await toRead(options.mask)),
+  };
+  return { source, target, sideFiles };
 }
 
-async function restoreImage(
-  image: Image,
-  { psf, options }: Task,
-  control: JobOptions,
-): Promise<{ image: Image } & Pick<StoredResult, 'blur' | 'noise'>> {
-  if (psf) return { image: await deconvolve(image, psf, { ...options, ...control }) };
-  const result = await deblur(image, { ...options, ...control });
-  return { image: result.image, blur: storeBlur(result.blur), noise: result.noise };
+async function digestOf(content: Iterable<Buffer> | AsyncIterable<Buffer>): Promise<string> {
+  const hash = createHash('sha256');
+  for await (const part of content) await inSlices(part.length, (from, to) => hash.update(part.subarray(from, to)));
+  return hash.digest('hex');
+}
+
+/** Whether the file is one that another run of this job wrote, as a worker does that is then lost. */
+async function isOwnResult(id: string, path: string, { store, patiently }: Workplace): Promise<boolean> {
+  const digests = await patiently(() => store.written(id));
+  return digests.length > 0 && digests.includes(await digestOf(createReadStream(path)));
 }
 
 function checkFitsRedis(bytes: number): void {
@@ -58,33 +69,41 @@ function checkFitsRedis(bytes: number): void {
   );
 }
 
-/** Does one job. It may be done twice, even at the same time, and still leaves one whole result. */
-export async function perform(id: string, task: Task, place: Workplace, control: JobOptions): Promise<StoredResult> {
-  const { output, quality, keepSeconds } = task;
-  const named = output === undefined ? task.format : formatFor(output, task.format);
-  const { source, target } = await locate(id, task, place);
-  const warnings: string[] = [];
-  const fileOptions = { signal: control.signal, onWarning: (message: string) => warnings.push(message) };
-  const before = await readImage(source, fileOptions);
-  const format = named ?? (isFloats(before.data) ? 'tiff' : 'png');
-  const { bits } = formats[format];
-  // Noise leaves a lossless format little to gain.
-  if (target === undefined && bits > 8)
-    checkFitsRedis(before.data.length * Math.min(before.data.BYTES_PER_ELEMENT, bits / 8));
-  const { image, ...found } = await restoreImage(before, task, control);
-  const loss = task.options?.white ? undefined : await clippingOf(before, image);
-  if (loss) warnings.push(`${loss}; a file of floats keeps them`);
-  const bytes = await encodeImage(image, { format, quality, ...fileOptions });
+const formatOfVersion1 = ({ data }: Image): ImageFormat => (isFloats(data) ? 'tiff' : 'png');
 
+/** Does one job. It may be done twice, even at the same time, and still leaves one whole result. */
+export async function perform(entry: Entry, task: Task, place: Workplace, control: JobOptions): Promise<StoredResult> {
+  const { id } = entry;
+  const { output, overwrite = false, format, quality, keepSeconds } = task;
   const { store, patiently } = place;
-  if (target === undefined) checkFitsRedis(bytes.length);
-  if (!(await patiently(() => store.claim(id, 'finishing', keepSeconds), control.signal))) throw cancelledError();
-  if (target === undefined) {
-    await patiently(() => store.putFile(id, 'output', bytes, keepSeconds));
-  } else {
-    // If this fails, so does the writing, with the better message.
-    await mkdir(dirname(target), { recursive: true }).catch(() => {});
-    await writeAtomically(target, bytes);
-  }
-  return { version: 1, output, format, ...found, warnings };
+  const { source, target, sideFiles } = await locate(id, task, place);
+  const refuseForeign = async (path: string): Promise<void> => {
+    if (!(await isOwnResult(id, path, place))) throw alreadyThere(output ?? path);
+  };
+  if (target !== undefined && !overwrite && (await statOf(target))) await refuseForeign(target);
+
+  const claim = async (digest?: string): Promise<void> => {
+    if (!(await patiently(() => store.claim(entry, 'finishing', keepSeconds, digest), control.signal)))
+      throw cancelledError();
+  };
+  const toRedis = async (content: Content): Promise<void> => {
+    checkFitsRedis(lengthOf(content));
+    await claim();
+    await patiently(() => store.putFile(id, 'output', joined(content, 'The result'), keepSeconds));
+  };
+  const toFile = async (content: Content, path: string): Promise<void> => {
+    await claim(overwrite ? undefined : await digestOf([content].flat()));
+    makeFolder(dirname(path));
+    await writeAtomically(path, content, undefined, { replace: overwrite }).catch((error) =>
+      error.code === 'FILE_EXISTS' ? refuseForeign(path) : Promise.reject(error),
+    );
+  };
+  const caller: Caller = {
+    ...(target === undefined
+      ? { checkSize: checkFitsRedis, write: toRedis }
+      : { write: (content: Content) => toFile(content, target) }),
+    ...(task.version === 1 && { usualFormat: formatOfVersion1 }),
+  };
+  const options = { ...task.options, ...sideFiles, output, format, quality, ...control } as RestoreFileOptions;
+  return storeResult(task, await restoreFileFor(caller, source, options));
 }

@@ -4,13 +4,41 @@ import { DeblurError } from '../core/errors.js';
 /** The first of a canceller and a worker to claim a job decides whether it has a result. */
 type Fate = 'cancelled' | 'finishing';
 
+/** One submission of a job. An id may be used again when its job is gone, and BullMQ's `timestamp` tells the two apart. */
+export interface Entry {
+  id: string;
+  timestamp: number;
+}
+
+export const entryOf = ({ id, timestamp }: { id?: string; timestamp: number }): Entry => ({
+  id: String(id),
+  timestamp,
+});
+
 export const cancelledError = (): DeblurError => new DeblurError('ABORTED', 'The job was cancelled');
+
+/** A cancellation is kept at least this long. A worker that is lost leaves its job to another, which must still find it. */
+export const cancelledSeconds = 86_400;
 
 /** The largest value that Redis holds. */
 export const maxFileBytes = 2 ** 29;
 
 /** A picture waits this long for a worker. It bounds what a client leaves behind if it dies while it submits. */
 const inputSeconds = 30 * 24 * 3600;
+
+/** Redis lets a script that starts by deleting go on when it is full. So jobs can then be cancelled, or end in files. */
+const claimScript = `
+  local none, fate, fated, written = unpack(KEYS)
+  local wish, seconds, timestamp, digest, digestSeconds = unpack(ARGV)
+  redis.call('del', none)
+  if (redis.call('get', fated) or timestamp) ~= timestamp then redis.call('del', fate, fated, written) end
+  redis.call('set', fate, wish, 'EX', seconds, 'NX')
+  redis.call('set', fated, timestamp, 'EX', seconds, 'NX')
+  if digest ~= '' then
+    redis.call('sadd', written, digest)
+    redis.call('expire', written, digestSeconds)
+  end
+  return redis.call('get', fate)`;
 
 /**
  * What a job keeps in Redis beside BullMQ's record. Files have keys of their own, because BullMQ would hold them as
@@ -22,7 +50,7 @@ export class Store {
     private readonly queueName: string,
   ) {}
 
-  private key(id: string, part: 'input' | 'output' | 'fate'): string {
+  private key(id: string, part: 'input' | 'output' | 'fate' | 'fated' | 'written'): string {
     return `deblur:${this.queueName}:${id}:${part}`;
   }
 
@@ -34,16 +62,20 @@ export class Store {
     return this.redis.getBuffer(this.key(id, part));
   }
 
+  /** Drops what only a run of the job needs. */
   async dropInput(id: string): Promise<void> {
-    await this.redis.del(this.key(id, 'input'));
+    await this.redis.del(this.key(id, 'input'), this.key(id, 'written'));
   }
 
-  /** Sets the job's fate unless it has one, and says whether it is now the one asked for. */
-  async claim(id: string, fate: Fate, seconds: number): Promise<boolean> {
-    // Redis lets a script that starts by deleting go on when it is full. So jobs can then be cancelled, or end in files.
-    const script = `redis.call('del', KEYS[2]); redis.call('set', KEYS[1], ARGV[1], 'EX', ARGV[2], 'NX'); return redis.call('get', KEYS[1])`;
-    const key = this.key(id, 'fate');
-    return (await this.redis.eval(script, 2, key, `${key}:none`, fate, seconds)) === fate;
+  /** Sets the job's fate unless it has one, and says whether it is now the one asked for. `digest` is of a file to be written. */
+  async claim({ id, timestamp }: Entry, fate: Fate, seconds: number, digest = ''): Promise<boolean> {
+    const keys = [`${this.key(id, 'fate')}:none`, this.key(id, 'fate'), this.key(id, 'fated'), this.key(id, 'written')];
+    return (await this.redis.eval(claimScript, 4, ...keys, fate, seconds, timestamp, digest, inputSeconds)) === fate;
+  }
+
+  /** The digests of the files that runs of the job were about to write. */
+  written(id: string): Promise<string[]> {
+    return this.redis.smembers(this.key(id, 'written'));
   }
 
   private get expiries(): string {
@@ -69,7 +101,9 @@ export class Store {
     await this.redis.zrem(this.expiries, id);
   }
 
-  async isCancelled(id: string): Promise<boolean> {
-    return (await this.redis.get(this.key(id, 'fate'))) === 'cancelled';
+  /** Whether this submission was cancelled, or with no `timestamp` the last one. */
+  async isCancelled({ id, timestamp }: Pick<Entry, 'id'> & Partial<Entry>): Promise<boolean> {
+    const [fate, fated] = await this.redis.mget(this.key(id, 'fate'), this.key(id, 'fated'));
+    return fate === 'cancelled' && (timestamp === undefined || fated === null || fated === String(timestamp));
   }
 }

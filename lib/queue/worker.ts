@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job } from 'bullmq';
 import { unlessAborted } from '../core/abort.js';
-import { cpu } from '../core/addon.js';
+import { lowerPriority } from '../core/addon.js';
 import type { DeblurError } from '../core/errors.js';
 import { jobRules } from '../core/job.js';
 import { callback, integer, number, rule } from '../core/options.js';
@@ -11,7 +11,7 @@ import { removeExpired, scheduleExpiry } from './expiry.js';
 import { realFolders } from './folders.js';
 import { loadFailure, loadJob, type StoredResult, storeFailure } from './format.js';
 import { perform, type Workplace } from './perform.js';
-import { Store } from './store.js';
+import { cancelledSeconds, entryOf, Store } from './store.js';
 
 /** What a worker has to tell. `'error'` is a fault that it works through, such as a lost connection. */
 export type WorkerEvent =
@@ -58,27 +58,37 @@ const retryMilliseconds = 500;
 /** A job that has lost this many workers may be what ends them, and fails at the next loss. */
 const maxLostWorkers = 3;
 
+/** A job that was cancelled leaves only its fate, as one does that was still waiting, so that its id is free again. */
+async function giveUp(job: Job, store: Store): Promise<void> {
+  await store.claim(entryOf(job), 'cancelled', cancelledSeconds);
+  await store.dropInput(String(job.id));
+  job.opts.removeOnFail = true;
+}
+
 /** Runs a job, while passing its progress to Redis and a cancellation to it. */
 async function supervise(job: Job, place: Workplace, threads: number | undefined): Promise<StoredResult> {
-  const id = String(job.id);
+  const entry = entryOf(job);
   const controller = new AbortController();
   let progress = 0;
   let isRunning = true;
   const watch = async (): Promise<void> => {
     while (isRunning) {
       // If these fail the job runs unseen, and the claim before its writing still honours a cancellation.
-      if (await place.store.isCancelled(id).catch(() => false)) return controller.abort();
+      if (await place.store.isCancelled(entry).catch(() => false)) return controller.abort();
       if (isRunning && progress > Number(job.progress)) await job.updateProgress(progress).catch(() => {});
       await sleep(watchMilliseconds);
     }
   };
   watch();
   const onProgress = (fraction: number): void => {
-    // The rest is for writing the file.
-    progress = Math.floor(95 * fraction) / 100;
+    // 1 is kept for a job that has ended.
+    progress = Math.min(Math.floor(100 * fraction), 99) / 100;
   };
   try {
-    return await perform(id, loadJob(job.data), place, { signal: controller.signal, threads, onProgress });
+    return await perform(entry, loadJob(job.data), place, { signal: controller.signal, threads, onProgress });
+  } catch (error) {
+    if (queueError(error).code === 'ABORTED') await giveUp(job, place.store).catch(() => {});
+    throw error;
   } finally {
     isRunning = false;
   }
@@ -90,8 +100,8 @@ export async function startWorker(options: WorkerOptions): Promise<DeblurWorker>
   const { name, concurrency = 1, threads, leaseSeconds = 30, onEvent } = checked;
   const read = await realFolders(checked.read ?? [], 'read');
   const write = await realFolders(checked.write ?? [], 'write');
-  // A worker whose core does not load must not take jobs, only to fail them all.
-  cpu();
+  // Leases are renewed on the event loop. This also loads the core, without which a worker would only fail every job.
+  lowerPriority();
   const { Queue, Worker, UnrecoverableError } = peers();
   const redis = await connect(checked.redis, null);
   const store = new Store(redis, name);
@@ -120,8 +130,11 @@ export async function startWorker(options: WorkerOptions): Promise<DeblurWorker>
     if (job) patiently(() => scheduleExpiry(job, store), stopping.signal).catch(() => {});
   };
   const end = (job: Job | undefined, event: WorkerEvent & { id: string }): void => {
-    keep(job);
-    store.dropInput(event.id).catch(tellError);
+    // The keys of a job that is gone may be its successor's.
+    if (event.type !== 'failed' || event.error.code !== 'ABORTED') {
+      keep(job);
+      store.dropInput(event.id).catch(tellError);
+    }
     tell(event);
   };
 

@@ -3,7 +3,7 @@
 import sharp from 'sharp';
 import type { CheckedImage } from '../core/image.js';
 import type { Plane, Samples } from '../core/samples.js';
-import { encodeImage } from '../io/index.js';
+import { encodeImage } from '../io/encode.js';
 import { heatMap } from './heat-map.js';
 import { dataUrl } from './html.js';
 import { colourSpaceOf, type Stretch, toBytes } from './stretch.js';

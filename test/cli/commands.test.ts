@@ -183,7 +183,7 @@ describe('with nothing given', () => {
     const result = await deblur(path('in.jpg'), '-o', path('out.jpg'));
     expect(result).toMatchObject({ status: 0, stderr: expect.stringMatching(/sharp.*unchanged.*--model/) });
     expect(readFileSync(path('out.jpg')).equals(readFileSync(path('in.jpg')))).toBe(true);
-    expect((await deblur(path('in.jpg'), '-o', path('out.jpg'), '--quiet')).stderr).toBe('');
+    expect((await deblur(path('in.jpg'), '-o', path('quiet.jpg'), '--quiet')).stderr).toBe('');
   });
 });
 

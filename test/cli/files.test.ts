@@ -1,4 +1,4 @@
-import { linkSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { linkSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
 import { readImage, writeImage } from '../../lib/io/index.js';
@@ -85,3 +85,106 @@ test('a missing folder fails, and is named', async () => {
   const result = await deblur(inputs[0], '-o', path('no', 'a.png'));
   expect(result).toMatchObject({ status: 1, stderr: expect.stringContaining('its folder does not exist') });
 });
+
+test('-o *.jpg, which names a photograph for the result, replaces nothing', async () => {
+  const { inputs } = await folderWith('a.jpg', 'b.jpg');
+  const original = readFileSync(inputs[0]);
+  expect(await deblur('-o', ...inputs, ...quick)).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/a\.jpg exists.*--overwrite/),
+  });
+  expect(readFileSync(inputs[0])).toEqual(original);
+});
+
+test.each([
+  'a.png -o new.png --psf disk:1 --save-psf mine.json',
+  'a.png -o new.png --psf disk:1 --report mine.json',
+  'estimate a.png --save-psf mine.json',
+  'calibrate a.png a.png -o mine.json',
+  'sharpen a.png --sigma 0.5 --format png -o mine.json',
+])('%s leaves the file that is there', async (line) => {
+  const { path } = await folderWith('a.png');
+  writeFileSync(path('mine.json'), 'mine');
+  const { status } = await deblur(...line.split(' ').map((word) => (/\.[a-z]/.test(word) ? path(word) : word)));
+  expect([status, readFileSync(path('mine.json'), 'utf8')]).toEqual([2, 'mine']);
+});
+
+const linesOf = (stdout) =>
+  stdout
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+
+test('a folder is mirrored, less what is hidden, no picture or a result', async () => {
+  const { path } = await folderWith(
+    'in/a.png',
+    'in/trip/day 1/a.png',
+    'in/._a.png',
+    'in/.cache/b.png',
+    'in/out/old.png',
+  );
+  writeFileSync(path('in/notes.txt'), 'no picture');
+  if (process.platform !== 'win32') symlinkSync(path('in'), path('in/trip/ring'));
+  const { status, stdout } = await deblur(path('in'), '--out-dir', path('in/out'), ...quick);
+  const results = [path('in/out/a.png'), path('in/out/trip/day 1/a.png')];
+  expect([status, stdout]).toEqual([0, `${results.join('\n')}\n`]);
+  expect(await Promise.all(results.map(async (file) => (await readImage(file)).width))).toEqual([20, 21]);
+
+  mkdirSync(path('empty'));
+  const empty = await deblur(path('empty'), '--out-dir', path('out'));
+  expect(empty).toMatchObject({ status: 1, stderr: expect.stringContaining('holds no pictures') });
+  expect((await deblur(path('in'), '-o', path('one.png'))).status).toBe(2);
+});
+
+test('a batch resumes: it passes over its results and says so, and --json has a line for every file', async () => {
+  const { path, inputs } = await folderWith('x.png', 'other/X.png', 'y.png', 'bad.png');
+  writeFileSync(inputs[3], '');
+  const args = [...inputs, '--out-dir', path('out'), '--json', ...quick];
+  const done = (name) => ({ output: path('out', name), format: 'png', verdict: 'solved', method: 'wiener' });
+  const failed = { file: inputs[3], error: { code: 'INVALID_FILE', message: `${inputs[3]}: the file is empty` } };
+  const first = await deblur(...args);
+  expect([first.status, linesOf(first.stdout)]).toMatchObject([
+    1,
+    [...['x.png', 'X-2.png', 'y.png'].map(done), failed],
+  ]);
+
+  rmSync(path('out/y.png'));
+  writeFileSync(path('out/x.png'), 'retouched');
+  const second = await deblur(...args, '--quiet');
+  const skipped = ['x.png', 'X-2.png'].map((name, i) => ({
+    file: inputs[i],
+    output: path('out', name),
+    skipped: true,
+  }));
+  expect(linesOf(second.stdout)).toMatchObject([...skipped, done('y.png'), failed]);
+  expect(second.stderr).toMatch(/x\.png: skipped/);
+  expect(readFileSync(path('out/x.png'), 'utf8')).toBe('retouched');
+  await deblur(...args, '--overwrite');
+  expect(await widthsIn(path('out'))).toEqual({ 'x.png': 20, 'X-2.png': 21, 'y.png': 22 });
+});
+
+test("a batch's report is an index, whose links lead to pages with the record", async () => {
+  const { path } = await folderWith('in/a #1.png', 'in/sub/b.png', 'in/bad.png');
+  writeFileSync(path('in/bad.png'), '');
+  const args = [path('in'), '--out-dir', path('out'), '--report', path('report.html'), ...quick];
+  const linksIn = (page) => [...page.matchAll(/href="([^"]+)"/g)].map(([, href]) => path(decodeURIComponent(href)));
+  await deblur(...args);
+  const index = readFileSync(path('report.html'), 'utf8');
+  expect(index).toMatch(/bad\.png.*failed.*the file is empty/s);
+  expect(linksIn(index)).toEqual([path('report_files/a #1.png.html'), path('report_files/sub/b.png.html')]);
+  for (const page of linksIn(index)) expect(readFileSync(page, 'utf8')).toMatch(/Verdict.*solved.*Method.*wiener/s);
+
+  await deblur(...args);
+  expect(readFileSync(path('report.html'), 'utf8')).toBe(index);
+  expect(linksIn(readFileSync(path('report-2.html'), 'utf8'))).toEqual(linksIn(index));
+});
+
+// The one folder that even root cannot write in.
+test.skipIf(process.platform !== 'linux').each(['-o /proc/a.png', '--out-dir /proc/new/deeper'])(
+  '%s is called read-only',
+  async (flags) => {
+    const { inputs } = await folderWith('a.png');
+    const result = await deblur(inputs[0], ...flags.split(' '), ...quick);
+    expect(result).toMatchObject({ status: 1, stderr: expect.stringContaining('read-only') });
+  },
+);

@@ -43,7 +43,7 @@ describe('a stack', async () => {
     expect(after).toMatchObject({ slices: 9, data: expect.any(Uint16Array), metadata: { voxelSize } });
     expect(psnr(after, truth)).toBeGreaterThan(psnr(stack, truth) + 8);
     expect(readFileSync(path('out.html'), 'utf8')).toMatch(/along x.*along y|along y.*along x/is);
-    expect(await run('./in.tif -o ./out.tif')).toMatchObject({
+    expect(await run('./in.tif -o ./blind.tif')).toMatchObject({
       status: 1,
       stderr: expect.stringContaining('give --psf'),
     });
@@ -63,7 +63,7 @@ describe('a stack', async () => {
     const { path, run } = shell();
     await writeVolume(path('bare.tif'), stack);
     await writeVolume(path('sized.tif'), { ...stack, metadata: { voxelSize } });
-    const flags = '--psf confocal:1.3,0.52,1.515 --iterations 1 -o ./out.tif --save-psf ./psf.npy';
+    const flags = '--psf confocal:1.3,0.52,1.515 --iterations 1 -o ./out.tif --save-psf ./psf.npy --overwrite';
     expect(await run(`./bare.tif ${flags}`)).toMatchObject({ status: 1, stderr: expect.stringContaining('--voxel') });
     const lens = { numericalAperture: 1.3, wavelength: 0.52, immersionIndex: 1.515, kind: 'confocal' };
     for (const [input, pixelSize] of [

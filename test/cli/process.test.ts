@@ -1,7 +1,7 @@
 // What only a process of its own shows: pipes, signals and terminals.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readImage } from '../../lib/io/index.js';
@@ -31,6 +31,43 @@ test.skipIf(process.platform === 'win32')('Ctrl-C ends a batch, and leaves only 
   expect(await once(child, 'exit')).toEqual([130, null]);
   expect(readdirSync(path('out'))).toEqual(['a.jpg']);
 });
+
+// Loaded before the command, it sends the signals once a temporary file is open, and holds the write back for ever.
+const signalsInWrite = (signals) => `
+  const fs = require('node:fs/promises');
+  fs.writeFile = (_, __, { signal }) => new Promise((_, reject) => {
+    const alive = setInterval(() => {}, 1000);
+    const [first, second] = ${JSON.stringify(signals)};
+    signal.onabort = () => (second ? process.kill(process.pid, second) : reject(clearInterval(alive)));
+    console.log(require('node:fs').readdirSync('out').length);
+    process.kill(process.pid, first);
+  });`;
+
+test.skipIf(process.platform === 'win32').each([
+  [['SIGHUP'], 129],
+  [['SIGINT', 'SIGINT'], 130],
+])('%j in the middle of a write leaves no temporary file', async (signals, status) => {
+  const path = scratch();
+  writeFileSync(path('a.jpg'), await photo(8, 8));
+  writeFileSync(path('signals.cjs'), signalsInWrite(signals));
+  const args = ['--require', './signals.cjs', main, 'a.jpg', '--out-dir', 'out', '--psf', 'disk:1'];
+  expect(spawnSync(process.execPath, args, { cwd: path(), encoding: 'utf8' })).toMatchObject({ status, stdout: '1\n' });
+  expect(readdirSync(path('out'))).toEqual([]);
+});
+
+test.skipIf(!existsSync('/dev/full')).each(['a.jpg -o b.jpg --psf disk:1', 'a.jpg -o - --psf disk:1', '--help'])(
+  '%s fails when standard output is full',
+  async (line) => {
+    const path = scratch();
+    writeFileSync(path('a.jpg'), await photo(8, 8));
+    const full = openSync('/dev/full', 'w');
+    const options = { cwd: path(), stdio: ['ignore', full, 'pipe'], encoding: 'utf8' };
+    const result = spawnSync(process.execPath, [main, ...line.split(' ')], options);
+    closeSync(full);
+    const stderr = 'deblur: standard output cannot be written: no space left on device\n';
+    expect(result).toMatchObject({ status: 1, stderr });
+  },
+);
 
 // util-linux's script gives a command a terminal.
 test.skipIf(process.platform !== 'linux' || !existsSync('/usr/bin/script'))(

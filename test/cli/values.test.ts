@@ -2,14 +2,15 @@ import { execFileSync } from 'node:child_process';
 import { InvalidArgumentError } from 'commander';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { grid, notNegative, region, shape } from '../../lib/cli/values.js';
+import { grid, notNegative, region } from '../../lib/cli/values.js';
+import { shape } from '../../lib/pipeline/shapes.js';
 import { commandLine } from '../../lib/report/describe.js';
 
 const seeded = { seed: 2024, numRuns: 300 };
 const finite = fc.double({ min: 0, noNaN: true, noDefaultInfinity: true });
 const side = fc.integer({ min: 1, max: 9999 });
 const shapes = { line: { parameters: ['LENGTH', '[ANGLE]'], build: (...values) => values } };
-const line = (text) => shape(text, shapes)();
+const line = (text) => shape(text, shapes, 'psf')();
 
 test('values read back as they were typed', () => {
   const property = fc.property(finite, finite, side, side, (a, b, width, height) => {
@@ -32,7 +33,7 @@ test('any other text is refused as an argument, and never gives a NaN', () => {
     try {
       value = parse(typed);
     } catch (error) {
-      return error instanceof InvalidArgumentError;
+      return error instanceof InvalidArgumentError || error.code === 'INVALID_OPTION';
     }
     return /\d/.test(typed) && (typeof value === 'object' ? Object.values(value) : [value]).every(Number.isFinite);
   });

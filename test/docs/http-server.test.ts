@@ -29,6 +29,11 @@ test.each(['', '?sigma=1.5'])('restores a picture at /%s', async (query) => {
   expect(await readImage(new Uint8Array(await response.arrayBuffer()))).toMatchObject({ width: 90, height: 70 });
 });
 
+test('answers in the format that it was sent, with the verdict', async () => {
+  const { headers } = await post(photo(40, 30, 'png'), '?sigma=1');
+  expect([headers.get('content-type'), headers.get('deblur-verdict')]).toEqual(['image/png', 'solved']);
+});
+
 test.each([
   [422, 'INVALID_FILE', async () => post((await photo(90, 70)).subarray(0, 800))],
   [400, 'sigma must be', () => post(photo(90, 70), '?sigma=wide')],

@@ -3,13 +3,14 @@ import { join } from 'node:path';
 import { Queue } from 'bullmq';
 import { Redis } from 'ioredis';
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { deblur, deconvolve } from '../../lib/index.js';
-import { encodeImage, readImage } from '../../lib/io/index.js';
+import { deconvolve } from '../../lib/index.js';
+import { encodeImage, readImage, restoreFile, writePsf, writeVolume } from '../../lib/io/index.js';
 import { connectQueue, startWorker } from '../../lib/queue/index.js';
 import { checkout, launch, linkPackage, photo, scratchFolder } from '../support/commands.js';
 import { examplesOf, launchExample } from '../support/examples.js';
 import { freePort, ownRedis } from '../support/redis.js';
-import { lopsidedPsf } from '../support/scenes.js';
+import { asType, lopsidedPsf } from '../support/scenes.js';
+import { conePsf, randomVolume, starField } from '../support/stacks.js';
 
 const redis = ownRedis();
 const scratch = scratchFolder();
@@ -35,14 +36,20 @@ async function setUp(options = {}) {
   const queue = await connectQueue({ redis: redis.url, name, ...options });
   onTestFinished(queue.close);
   const events = [];
-  async function work() {
+  async function work(own = {}) {
     const onEvent = (event) => events.push(event);
-    const worker = await startWorker({ redis: redis.url, name, read: [folder], write: [folder], onEvent });
+    const worker = await startWorker({ redis: redis.url, name, read: [folder], write: [folder], onEvent, ...own });
     onTestFinished(worker.close);
   }
-  async function workInProcess(...flags) {
+  async function workInProcess(flags = [], nodeFlags = []) {
     const place = ['--redis', redis.url, '--queue', name, '--read', folder, '--write', folder, '--threads', '1'];
-    const worker = launch(process.execPath, [join(checkout, 'dist/cli/main.js'), 'worker', ...place, ...flags]);
+    const worker = launch(process.execPath, [
+      ...nodeFlags,
+      join(checkout, 'dist/cli/main.js'),
+      'worker',
+      ...place,
+      ...flags,
+    ]);
     onTestFinished(() => void worker.child.kill('SIGKILL'));
     await until(() => worker.output.stderr.includes('Waiting for jobs'));
     return { ...worker, count: (word) => worker.output.stderr.split(` ${word}\n`).length - 1 };
@@ -62,9 +69,9 @@ test('bytes come back as the API makes them, and the input leaves Redis', async 
   expect(await queue.status(id)).toEqual({ state: 'waiting', progress: 0 });
   await work();
   const result = await queue.result(id);
-  const { image, blur, noise } = await deblur(await readImage(small), { maxSize: 15 });
-  const data = await encodeImage(image, { format: 'png' });
-  expect(result).toEqual({ data, format: 'png', blur: { ...blur, psf: undefined }, noise, warnings: [] });
+  const { data, record, blur } = await restoreFile(small, { maxSize: 15 });
+  expect(result).toMatchObject({ data, format: 'png', record, noise: record.noise, warnings: [] });
+  expect(result.blur.psf.data).toEqual(blur.psf.data);
   expect(await queue.status(id)).toEqual({ state: 'done', progress: 1 });
   expect(await queue.cancel(id)).toBe(false);
   const connection = rawRedis();
@@ -82,9 +89,9 @@ test('closing a queue ends the calls that wait, and refuses later ones', async (
 
 test('a job of a later version fails by name', async () => {
   const { name, queue, work } = await setUp();
-  await new Queue(name, { connection: rawRedis() }).add('deblur', { version: 2 }, { jobId: 'later' });
+  await new Queue(name, { connection: rawRedis() }).add('deblur', { version: 3 }, { jobId: 'later' });
   await work();
-  await expect(queue.result('later')).rejects.toThrow(/has version 2/);
+  await expect(queue.result('later')).rejects.toThrow(/has version 3/);
 });
 
 test.each([
@@ -92,7 +99,10 @@ test.each([
   ['READ_FAILED', () => ({ input: 'in/missing.png' })],
   ['FORBIDDEN_PATH', () => ({ input: '../beside.png' })],
   ['FORBIDDEN_PATH', () => ({ input: small, output: '../beside.png' })],
-  ['FORBIDDEN_PATH', () => ({ input: 'in/photo.png', output: 'in/../in/photo.png' })],
+  ['FORBIDDEN_PATH', () => ({ input: 'in/photo.png', output: 'in/../in/photo.png', overwrite: true })],
+  ['FORBIDDEN_PATH', () => ({ input: small, psf: '../beside.png' })],
+  ['FORBIDDEN_PATH', () => ({ input: small, options: { mask: '../beside.png' } })],
+  ['FILE_EXISTS', () => ({ input: small, output: 'in/photo.png' })],
 ])('a bad job fails once, with %s', async (code, job) => {
   const { queue, events, work } = await setUp();
   await work();
@@ -102,6 +112,83 @@ test.each([
   expect((await queue.status(bad)).state).toBe('failed');
   expect(events.filter(({ id }) => id === bad).map(({ type }) => type)).toEqual(['started', 'failed']);
   expect(readdirSync(scratch)).not.toContain('beside.png');
+});
+
+/** A 16-bit sky whose restored stars pass their range. */
+function brightSky() {
+  const { image } = starField({ side: 128, count: 12 });
+  return encodeImage(asType(image, Uint16Array, 6e4 / Math.max(...image.data)), { format: 'tiff' });
+}
+
+test('stacks, skies, PSF files and boxes are restored as restoreFile does it', async () => {
+  const { folder, queue, work } = await setUp();
+  await work();
+  await writeVolume(join(folder, 'stack.tif'), randomVolume([20, 16, 6]));
+  await writePsf(join(folder, 'cone.tif'), conePsf([5, 5, 3]));
+  const jobs = [
+    { input: join(folder, 'stack.tif'), psf: conePsf([5, 5, 3]), options: { iterations: 3 } },
+    { input: join(folder, 'stack.tif'), psf: join(folder, 'cone.tif') },
+    { input: await brightSky(), psf: 'stars' },
+    { input: small, psf: 'disk:2', options: { only: { left: 9, top: 5, width: 40, height: 40 } } },
+  ];
+  for (const job of jobs) {
+    const expected = await restoreFile(job.input, { psf: job.psf, ...job.options });
+    expect(await queue.result(await queue.submit(job))).toMatchObject(expected);
+  }
+});
+
+test('a job of version 1 still replaces its output, gives PNG, and clips', async () => {
+  const { name, folder, queue, work } = await setUp();
+  writeFileSync(join(folder, 'sky.tif'), await brightSky());
+  const foreign = new Queue(name, { connection: rawRedis() });
+  const job = { version: 1, input: 'sky.tif', psf: { ...psf, data: Array.from(psf.data) }, keepSeconds: 60 };
+  await foreign.add('deblur', job, { jobId: 'bytes' });
+  await foreign.add('deblur', { ...job, output: 'in/photo.png' }, { jobId: 'file' });
+  await work();
+  const { data, format, warnings } = await queue.result('bytes');
+  expect([format, warnings]).toEqual(['png', [expect.stringContaining('were clipped')]]);
+  await queue.result('file');
+  expect(readFileSync(join(folder, 'in/photo.png'))).toEqual(data);
+  expect((await foreign.getJob('file')).returnvalue.version).toBe(1);
+});
+
+test.each([
+  ['its own result succeeds', undefined],
+  ["another's file in its place fails", 'mine'],
+])('a job whose worker is lost after writing, and that then finds %s', async (_, replacement) => {
+  const { folder, queue, work, workInProcess } = await setUp();
+  const output = join(folder, 'out.png');
+  const dying = `const fs = require('node:fs/promises'), { link } = fs;
+    fs.link = (...paths) => link(...paths).then(() => process.kill(process.pid, 'SIGKILL'));`;
+  writeFileSync(join(folder, 'dying.cjs'), dying);
+  const doomed = await workInProcess(['--lease', '1'], ['--require', join(folder, 'dying.cjs')]);
+  const id = await queue.submit({ input: small, output, psf });
+  expect((await doomed.ended).status).toBe('SIGKILL');
+  if (replacement) writeFileSync(output, replacement);
+  const written = readFileSync(output);
+  await work({ leaseSeconds: 1 });
+  const outcome = await queue.result(id).catch((error) => error);
+  expect(outcome).toMatchObject(replacement ? { code: 'FILE_EXISTS' } : { output, record: { verdict: 'solved' } });
+  expect(readFileSync(output)).toEqual(written);
+});
+
+test.each(['waiting', 'running'])('an id with a dot, cancelled while %s, may be submitted again', async (state) => {
+  const { name, folder, queue, events, work } = await setUp();
+  writeFileSync(join(folder, 'large.png'), large);
+  const foreign = new Queue(name, { connection: rawRedis() });
+  const jobId = 'IMG 01.png';
+  const add = (job) => foreign.add('deblur', { version: 2, psf: 'disk:2', keepSeconds: 60, ...job }, { jobId });
+  await add({ input: 'large.png', options: roundsOf(10_000).options });
+  if (state === 'running') await work();
+  await until(async () => (await queue.status(jobId)).state === state);
+  expect(await queue.cancel(jobId)).toBe(true);
+  if (state === 'running') await until(() => events.some(({ type }) => type === 'failed'));
+  expect((await queue.status(jobId)).state).toBe('cancelled');
+
+  await add({ input: 'in/photo.png' });
+  expect((await queue.status(jobId)).state).not.toBe('cancelled');
+  if (state === 'waiting') await work();
+  expect((await readImage((await queue.result(jobId)).data)).width).toBe(96);
 });
 
 test('a job is followed, and cancelled while it runs or waits', async () => {
@@ -171,14 +258,14 @@ test('a worker ends on SIGTERM while Redis is away', async () => {
 
 test('200 jobs on two workers each end with one whole result, though a worker and Redis are killed', async () => {
   const { folder, queue, workInProcess } = await setUp();
-  const doomed = await workInProcess('--lease', '2');
+  const doomed = await workInProcess(['--lease', '2']);
   // The first job is long, so that the worker surely dies with one in hand.
   const jobs = [{ input: large, output: 'out/0.png', ...roundsOf(60) }];
   for (let i = 1; i < 200; i++) {
     const input = await photo(40 + i, 40, 'png', i);
     jobs.push({ input, ...(i % 2 === 0 && { output: `out/${i}.png` }), ...roundsOf(20) });
   }
-  const survivor = await workInProcess('--lease', '2');
+  const survivor = await workInProcess(['--lease', '2']);
   const submit = (some) => Promise.all(some.map(queue.submit));
   const early = await submit(jobs.slice(1, 41));
   await Promise.all(early.map((id) => queue.result(id)));

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { DeblurError } from '../../lib/index.js';
-import { loadFailure, loadJob, loadResult, storeBlur, storeFailure, storeJob } from '../../lib/queue/format.js';
+import { loadFailure, loadJob, loadResult, storeFailure, storeJob, storeResult } from '../../lib/queue/format.js';
 import stored from '../released/fixtures/job-v1.json';
 
 const psf = { width: 3, height: 2, data: Float64Array.of(0, 1, 2, 0.5, 4, 0) };
@@ -15,11 +15,31 @@ const jobs = {
   withField: { input: 'in/photo.png', psf: { columns: 2, rows: 1, psfs } },
 };
 
-test.each(Object.entries(jobs))('the job %s is stored and loaded as version 1', (name, job) => {
+const sent = (value) => JSON.parse(JSON.stringify(value));
+
+test.each(Object.entries(jobs))('the job %s of version 1 is loaded with the defaults that it had', (name, job) => {
   const { keepSeconds } = stored[name];
-  const made = storeJob({ input: Uint8Array.of(1), ...job }, keepSeconds).stored;
-  expect(JSON.parse(JSON.stringify(made))).toEqual(stored[name]);
-  expect(loadJob(stored[name])).toEqual({ version: 1, ...job, keepSeconds });
+  const defaults = { version: 1, overwrite: true, quality: 95, keepSeconds };
+  expect(loadJob(stored[name])).toEqual({ ...defaults, ...job, options: { ...job.options, depth: 'same' } });
+});
+
+test("'direct' keeps its black surround in version 1 alone", () => {
+  const job = { ...stored.withField, options: { method: 'direct' } };
+  expect([1, 2].map((version) => loadJob({ ...job, version }).options.boundary)).toEqual(['zero', undefined]);
+});
+
+test.each([
+  ...Object.values(jobs),
+  {
+    output: 'a.tif',
+    overwrite: true,
+    psf: { ...psf, height: 1, slices: 2 },
+    options: { iterations: 5, depth: 'float' },
+  },
+  { psf: ['stars', 'psfs/green.tif', psf], options: { mask: 'dead.png', page: 1 } },
+])('the job %# comes back from JSON whole, as version 2', (job) => {
+  const { stored: made } = storeJob({ input: Uint8Array.of(1), ...job }, 60);
+  expect(loadJob(sent(made))).toEqual({ version: 2, options: {}, ...job, keepSeconds: 60 });
 });
 
 test('results and failures of version 1 are read', () => {
@@ -30,14 +50,17 @@ test('results and failures of version 1 are read', () => {
   expect(loadFailure('job stalled more than allowable limit').code).toBe('QUEUE_FAILED');
 });
 
-test('a field that was found comes back from a result whole', () => {
-  const blur = { model: 'shake', linearLight: true, confidence: 0.9, field: { columns: 2, rows: 1, psfs } };
-  const sent = JSON.stringify({ ...stored.result, blur: storeBlur({ ...blur, psf }) });
-  expect(loadResult(JSON.parse(sent)).blur).toEqual(blur);
+test('a result has the version of its job, and a field that was found comes back whole', () => {
+  const blur = { model: 'shake', linearLight: true, confidence: 0.9, psf, field: { columns: 2, rows: 1, psfs } };
+  const record = { verdict: 'solved', noise: 2, warnings: ['a warning'] };
+  const [first, second] = [1, 2].map((version) => sent(storeResult({ version }, { format: 'png', record, blur })));
+  const common = { format: 'png', noise: 2, warnings: ['a warning'] };
+  expect([first.version, loadResult(first)]).toEqual([1, { ...common, blur: { ...blur, psf: undefined } }]);
+  expect([second.version, loadResult(second)]).toEqual([2, { ...common, blur, record }]);
 });
 
 test('a later version is refused by name', () => {
-  expect(() => loadJob({ ...stored.byPath, version: 2 })).toThrow(/has version 2, and this release .* reads version 1/);
+  expect(() => loadJob({ ...stored.byPath, version: 3 })).toThrow(/has version 3, and this .* reads versions 1 and 2/);
 });
 
 test('a job is copied when it is submitted', () => {
@@ -55,6 +78,9 @@ test.each([
   [{ options: { method: 'magic' } }, /method must be one of/],
   [{ options: { method: 'wiener', snr: () => 1 } }, /options.snr cannot be stored/],
   [{ options: { threads: 2 } }, /options.threads cannot be stored/],
+  [{ options: { overwrite: true } }, /options.overwrite belongs beside the options/],
+  [{ options: { mask: Uint8Array.of(1) } }, /options.mask must be a path/],
+  [{ psf: 'disk:' }, /disk:RADIUS/],
   [{ psf, options: { model: 'motion' } }, /Unknown option 'model'/],
   [{ psf: { ...psf, data: new Float32Array(6) } }, /sums to zero/],
 ])('%j is refused before it is stored', (fields, message) => {
@@ -63,14 +89,20 @@ test.each([
 
 test('whatever is found in Redis loads, or is refused with a DeblurError', () => {
   const field = fc.constantFrom('version', 'input', 'output', 'format', 'quality', 'psf', 'options', 'keepSeconds');
-  const inner = fc.constantFrom('width', 'data', 'psfs', 'rows', 'method', 'region', '__proto__');
+  const inner = fc.constantFrom('width', 'data', 'psfs', 'rows', 'model', 'psf', 'method', 'region', '__proto__');
   const value = fc.oneof(fc.jsonValue(), fc.dictionary(inner, fc.jsonValue()));
-  const property = fc.property(fc.constantFrom(...Object.keys(jobs)), field, value, (name, key, replacement) => {
-    try {
-      expect(loadJob({ ...stored[name], [key]: replacement }).version).toBe(1);
-    } catch (error) {
-      expect(error).toBeInstanceOf(DeblurError);
-    }
-  });
+  const property = fc.property(
+    fc.constantFrom(...Object.keys(jobs)),
+    fc.constantFrom(1, 2),
+    field,
+    value,
+    (name, version, key, replacement) => {
+      try {
+        expect([1, 2]).toContain(loadJob({ ...stored[name], version, [key]: replacement }).version);
+      } catch (error) {
+        expect(error).toBeInstanceOf(DeblurError);
+      }
+    },
+  );
   fc.assert(property, { seed: 1, numRuns: 1000 });
 });

@@ -1,0 +1,62 @@
+// The files that a command is given, by name or by their folder.
+import { readdirSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { DeblurError } from '../core/errors.js';
+import { systemReason } from '../io/files.js';
+import { resultFormatOf } from '../io/formats.js';
+import { statNow } from '../pipeline/destination.js';
+import { standardStream } from './terminal.js';
+
+export interface Input {
+  path: string;
+  /** Its path from the folder that was named, or else its own name. */
+  place: string;
+  /** Why it is not even tried. */
+  refusal?: Error;
+}
+
+export const isFolder = (path: string): boolean => path !== standardStream && statNow(path)?.isDirectory() === true;
+
+/** The same for every name of a file that exists, links too. */
+export function inodeOf(path: string): string | undefined {
+  const stats = statNow(path);
+  return stats?.ino ? `${stats.dev}:${stats.ino}` : undefined;
+}
+
+const refused = (path: string, place: string, reason: string): Input => ({
+  path,
+  place,
+  refusal: new DeblurError('READ_FAILED', `${path}: ${reason}`),
+});
+
+/** Hidden files hold a system's notes, such as `._photo.jpg`. `seen` keeps links from leading in a ring. */
+function picturesIn(folder: string, from: string, seen: Set<string | undefined>): Input[] {
+  seen.add(inodeOf(folder));
+  let names: string[];
+  try {
+    names = readdirSync(folder).sort();
+  } catch (cause) {
+    return [refused(folder, from, `cannot be read: ${systemReason(cause)}`)];
+  }
+  return names.flatMap((name) => {
+    const [path, place] = [join(folder, name), join(from, name)];
+    const inode = inodeOf(path);
+    if (name.startsWith('.') || (inode && seen.has(inode))) return [];
+    if (isFolder(path)) return picturesIn(path, place, seen);
+    // A pipe would hold the batch for ever.
+    return resultFormatOf(name) && statNow(path)?.isFile() !== false ? [{ path, place }] : [];
+  });
+}
+
+/** Each file once. A folder stands for the pictures in it and under it, but for `others`, such as the results' own folder. */
+export function inputsOf(given: string[], others: string[] = []): Input[] {
+  const all = given.flatMap((path): Input[] => {
+    if (!isFolder(path)) return [{ path, place: basename(path) }];
+    const found = picturesIn(path, '', new Set(others.map(inodeOf)));
+    return found.length > 0 ? found : [refused(path, '', 'the folder holds no pictures')];
+  });
+  return [...new Map(all.map((one) => [one.path === standardStream ? one.path : resolve(one.path), one])).values()];
+}
+
+/** Whether the words may stand for several files. */
+export const areSeveral = (given: string[]): boolean => given.length > 1 || isFolder(given[0]);

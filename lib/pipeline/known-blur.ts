@@ -1,0 +1,137 @@
+// A blur that is given is loaded once, and then made to fit each picture or stack.
+import { DeblurError } from '../core/errors.js';
+import { short } from '../core/helpers.js';
+import { colourCount, endsInBand } from '../core/image.js';
+import { runJob } from '../core/job.js';
+import { pickChannels, type Volume } from '../core/volume.js';
+import { averaged, type StoredPsf } from '../io/psf/stored.js';
+import { isField } from '../psf/check.js';
+import { microscope } from '../psf/microscope.js';
+import type { Psf } from '../psf/types.js';
+import { measurePsf } from '../survey/measure-psf.js';
+import { isPoints, type Lens, namesFile, type Points, shapeNamed } from './named-blur.js';
+import type { GivenBlur, OneBlur, Settings } from './options.js';
+import { loadPsfFile } from './psf-file.js';
+import { type Run, type Subject, stepOf } from './run.js';
+
+export interface KnownBlur {
+  /** Whether it makes the planes of a FITS cube a stack. They are otherwise colours, wavelengths or times. */
+  isDeep: boolean;
+  /** One for each channel, or one for them all. */
+  of(subject: Subject, run: Run): Promise<OneBlur[]>;
+}
+
+/** Those that are restored. */
+const channelsOf = (source: Subject['source']): number =>
+  source.slices || endsInBand(source) ? source.channels : colourCount(source);
+
+const asItIs = (blur: OneBlur): KnownBlur => ({ isDeep: 'slices' in blur && blur.slices > 1, of: async () => [blur] });
+
+function ofLens(optics: Lens): KnownBlur {
+  const built = new Map<string, OneBlur>();
+  const build = ({ name, source }: Subject): OneBlur => {
+    const { x, y, z } = source.metadata?.voxelSize ?? {};
+    if (!x || !y || (!z && source.slices))
+      throw new DeblurError('INVALID_OPTION', `${name}: it states no voxel size`, { remedy: 'voxel' });
+    if (Math.abs(x / y - 1) > 0.01)
+      throw new DeblurError('INVALID_IMAGE', `${name}: its pixels are ${x} × ${y} µm, and the model needs square ones`);
+    // A picture is taken to be in focus.
+    const sizes = source.slices
+      ? { pixelSize: x, sliceSpacing: z as number }
+      : { pixelSize: x, sliceSpacing: x / 100, slices: 1 };
+    const key = JSON.stringify(sizes);
+    if (!built.has(key)) built.set(key, microscope({ ...optics, ...sizes }));
+    return built.get(key) as OneBlur;
+  };
+  return { isDeep: true, of: async (subject) => [build(subject)] };
+}
+
+/** Each channel is measured alone, since the PSF changes with the wavelength. */
+function ofPoints(points: Points, { restoring }: Settings): KnownBlur {
+  const { white, missing } = restoring as { white?: number; missing?: number };
+  const of = async ({ source }: Subject, run: Run): Promise<OneBlur[]> => {
+    const { height, slices = 1, channels } = source;
+    const count = channelsOf(source);
+    const found: Psf[] = [];
+    for (let channel = 0; channel < count; channel++) {
+      const wanted = count < channels ? [channel, count] : [channel];
+      const one =
+        count === 1
+          ? source
+          : await runJob({}, (job) => pickChannels(job, { ...source, height: height * slices }, wanted));
+      found.push(await measurePsf({ ...one, height }, { white, missing, ...stepOf(run, channel, count).job }));
+    }
+    return found;
+  };
+  return { isDeep: points === 'beads', of };
+}
+
+/** More than this share is another grid, and not rounding. */
+const voxelTolerance = 0.05;
+
+function checkVoxels(path: string, blur: Psf | Volume, { name, source }: Subject, { files }: Run): void {
+  const [own, wanted] = [blur.metadata?.voxelSize, source.metadata?.voxelSize];
+  const axis = (['x', 'y', 'z'] as const).find(
+    (axis) => Math.abs((own?.[axis] ?? Number.NaN) / (wanted?.[axis] ?? Number.NaN) - 1) > voxelTolerance,
+  );
+  if (!axis) return;
+  const [a, b] = [own, wanted].map((size) => short(size?.[axis] ?? 0));
+  files.onWarning(
+    `${path}: its voxels are ${a} µm along ${axis}, but those of ${name} are ${b}; the PSF is used as it is`,
+  );
+}
+
+async function ofFile(path: string, settings: Settings, files: Run['files']): Promise<KnownBlur> {
+  const blurs = await loadPsfFile(path, settings, files);
+  if (isField(blurs[0])) return asItIs(blurs[0]);
+  const psfs = blurs as StoredPsf[];
+  const [{ data, width, height, slices = 1 }] = psfs;
+  const of = async (subject: Subject, run: Run): Promise<OneBlur[]> => {
+    const { source } = subject;
+    const count = channelsOf(source);
+    checkVoxels(path, psfs[0], subject, run);
+    if (!source.slices && count === 3 && slices === 3 && psfs.length === 1) {
+      run.files.onWarning(`${path}: its three planes are taken as red, green and blue`);
+      return [0, 1, 2].map((colour) => ({
+        data: data.subarray(colour * width * height, (colour + 1) * width * height),
+        width,
+        height,
+      }));
+    }
+    if (count > 1 || psfs.length === 1) return psfs;
+    run.files.onWarning(`${path}: the picture has one channel, so the PSF's colours were averaged`);
+    return [averaged(psfs)];
+  };
+  return { isDeep: slices > 1 && slices !== 3, of };
+}
+
+async function load(blur: GivenBlur, settings: Settings, files: Run['files']): Promise<KnownBlur> {
+  if (typeof blur !== 'string') return asItIs(blur);
+  if (isPoints(blur)) return ofPoints(blur, settings);
+  if (namesFile(blur)) return ofFile(blur, settings, files);
+  const built = shapeNamed(blur)();
+  return 'data' in built ? asItIs(built) : ofLens(built);
+}
+
+/** The blur that `psf` gives, if it is there. */
+export async function loadKnownBlur(settings: Settings, files: Run['files']): Promise<KnownBlur | undefined> {
+  const each: KnownBlur[] = [];
+  for (const blur of settings.psf ?? []) each.push(await load(blur, settings, files));
+  if (each.length < 2) return each[0];
+  const of = async (subject: Subject, run: Run): Promise<OneBlur[]> => {
+    const count = channelsOf(subject.source);
+    if (count !== each.length) {
+      throw new DeblurError(
+        'INVALID_PSF',
+        `${subject.name}: it has ${count} channels, but ${each.length} PSFs were given`,
+      );
+    }
+    const found: OneBlur[] = [];
+    for (const [channel, known] of each.entries()) {
+      const all = await known.of(subject, stepOf(run, channel, count));
+      found.push(all[channel] ?? all[0]);
+    }
+    return found;
+  };
+  return { isDeep: each.some(({ isDeep }) => isDeep), of };
+}

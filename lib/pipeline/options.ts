@@ -1,0 +1,146 @@
+import type { DeblurOptions } from '../blind/deblur.js';
+import { estimateRules } from '../blind/options.js';
+import { DeblurError } from '../core/errors.js';
+import type { VoxelSize } from '../core/image.js';
+import type { jobRules } from '../core/job.js';
+import { boolean, checkOptions, integer, isRecord, number, oneOf, type Rule, rule } from '../core/options.js';
+import { isVolume, type Volume } from '../core/volume.js';
+import { checkPath, isPath } from '../io/files.js';
+import { formatFor, formatRule, formats, type ImageFormat, qualityRule } from '../io/formats.js';
+import { fileRules } from '../io/options.js';
+import { pageRule } from '../io/read.js';
+import { isField, takeDeepPsf, takeField } from '../psf/check.js';
+import type { Psf, PsfField } from '../psf/types.js';
+import { type CommonRestoreOptions, checkRestoreOptions, type VolumeOptions } from '../restore/options.js';
+import { isPoints, namesFile, shapeNamed } from './named-blur.js';
+
+export type Without<T, Keys extends PropertyKey> = T extends unknown ? Omit<T, Keys> : never;
+
+export type OneBlur = Psf | Volume | PsfField;
+
+/** A known blur. Text is a shape such as `'disk:3'`, `'stars'` or `'beads'` to measure it, or else the path of a PSF file. */
+export type GivenBlur = OneBlur | string;
+
+/** What `restoreFile` takes beside the options of `deblur` and `deconvolve`. */
+export interface FileRestoreOptions {
+  /** Where the result is written. Left out, it comes back as `data`. */
+  output?: string | URL;
+  /** Whether a file that is at `output` already may be replaced. Default false. */
+  overwrite?: boolean;
+  /** Default: the one that `output` names, or else the input's. */
+  format?: ImageFormat;
+  /** 1 to 100, for JPEG, WebP and AVIF. Default: the input's own, and lossless where the input and the format are. */
+  quality?: number;
+  /** Which picture of a file of several to restore, from 0. Default: all of them. */
+  page?: number;
+  /**
+   * `'float'` writes floats, and `'same'` the input's type even if it clips. Default: the input's type, or floats where
+   * measured light would clip.
+   */
+  depth?: 'float' | 'same';
+  /** The blur, when it is known, or one for each channel. Left out, it is estimated. */
+  psf?: GivenBlur | readonly GivenBlur[];
+  /** Whether a PSF file is freed of its offset and centred, if it needs that. Default true. */
+  repair?: boolean;
+  /** Whether a PSF file's bead is centred even if its shift may be calibrated. Default false. */
+  centrePsf?: boolean;
+  /** Estimates a blur that changes across the frame, as so many PSFs. */
+  grid?: { columns: number; rows: number };
+  /** The size of a voxel in micrometres. Default: the file's. */
+  voxel?: VoxelSize;
+  /** As for `deconvolve`, or the path of a picture that is black or transparent where pixels are dead or missing. */
+  mask?: CommonRestoreOptions['mask'] | string;
+  /** Hears each warning when it arises. All are in the record too. */
+  onWarning?: (message: string) => void;
+}
+
+export type RestoreFileOptions = FileRestoreOptions & Without<DeblurOptions | VolumeOptions, 'mask'>;
+
+function takeOne(blur: unknown, name: string, normalize: boolean): GivenBlur {
+  if (typeof blur === 'string') {
+    rule('a shape or a path', isPath)(blur, name);
+    if (!isPoints(blur) && !namesFile(blur)) shapeNamed(blur);
+    return blur;
+  }
+  const copy = (psf: Psf): Psf | Volume => {
+    const { slices, ...kernel } = takeDeepPsf(psf, false, name);
+    return isVolume(psf) ? { ...kernel, slices } : kernel;
+  };
+  const given = blur as OneBlur;
+  checkBlur(given, normalize, name);
+  return isField(given) ? { columns: given.columns, rows: given.rows, psfs: given.psfs.map(copy) } : copy(given);
+}
+
+/** Refuses a blur that no picture could be restored with. */
+export function checkBlur(blur: OneBlur, normalize: boolean, name?: string): void {
+  if (isField(blur)) takeField(blur, normalize);
+  else takeDeepPsf(blur, normalize, name);
+}
+
+/** A private copy, as a list: one blur for all channels, or one for each. */
+const blursRule =
+  (normalize: boolean): Rule<GivenBlur[]> =>
+  (value, name) =>
+    Array.isArray(value) && value.length > 0
+      ? Array.from(value, (blur, channel) => takeOne(blur, `${name}[${channel}]`, normalize))
+      : [takeOne(value, name, normalize)];
+
+const [count, length] = [integer({ min: 1 }), number({ above: 0 })];
+
+const ownRules = {
+  ...fileRules,
+  output: (value: unknown) => checkPath(value),
+  overwrite: boolean,
+  format: formatRule,
+  quality: qualityRule,
+  page: pageRule,
+  depth: oneOf('float', 'same'),
+  voxel: (value: unknown, name: string) => checkOptions(value, { z: length }, { x: length, y: length }, `${name}.`),
+};
+const gridRules = {
+  grid: (value: unknown, name: string) => checkOptions(value, {}, { columns: count, rows: count }, `${name}.`),
+  maxSize: estimateRules.maxSize,
+};
+const knownRules = (normalize: boolean) => ({ psf: blursRule(normalize), repair: boolean, centrePsf: boolean });
+
+type Own = typeof ownRules & ReturnType<typeof knownRules> & Pick<typeof gridRules, 'grid'>;
+
+/** The options, checked and copied. */
+export type Settings = Omit<{ [Key in keyof Own]?: ReturnType<Own[Key]> }, keyof typeof jobRules> & {
+  control: { [Key in keyof typeof jobRules]?: ReturnType<(typeof jobRules)[Key]> };
+  maskPath?: string;
+  /** What goes on to `deblur` or `deconvolve`. */
+  restoring: Without<DeblurOptions, keyof typeof jobRules>;
+};
+
+function formatOf({ output, format, depth }: Omit<Settings, 'control' | 'restoring'>): ImageFormat | undefined {
+  const named = output === undefined ? format : formatFor(output, format);
+  if (depth !== 'float' || !named || formats[named].bits === 64) return named;
+  throw new DeblurError('INVALID_OPTION', `${formats[named].label} cannot hold floats; write TIFF, FITS or .npy`);
+}
+
+/** Unless the caller knows that the file holds no stack, the options of a stack's default method need no `method`. */
+export function checkSettings(options: unknown, mayBeStack = true): Settings {
+  const given = isRecord(options) ? options : {};
+  const isKnown = given.psf !== undefined;
+  const maskPath = isPath(given.mask) ? given.mask : undefined;
+  const blindRules = given.grid === undefined ? estimateRules : gridRules;
+  const checked = checkRestoreOptions(
+    maskPath ? { ...given, mask: undefined } : options,
+    { ...ownRules, ...(isKnown ? knownRules(given.normalize !== false) : blindRules) } as Own,
+    isKnown && mayBeStack && given.effort === undefined ? 'richardson-lucy' : 'auto',
+  );
+  const { output, overwrite, format, quality, page, depth, voxel, onWarning, ...rest } = checked;
+  const { psf, repair, centrePsf, grid, signal, onProgress, threads, ...restoring } = rest;
+  if (grid && (restoring.method === 'wiener' || restoring.method === 'inverse')) {
+    throw new DeblurError('INVALID_OPTION', `method '${restoring.method}' takes one PSF, and so no grid`);
+  }
+  const own = { output, overwrite, format, quality, page, depth, voxel, onWarning, psf, repair, centrePsf, grid };
+  return {
+    ...own,
+    format: formatOf(own),
+    maskPath,
+    control: { signal, onProgress, threads },
+    restoring: restoring as Settings['restoring'],
+  };
+}

@@ -1,0 +1,58 @@
+// Restores one picture or stack, and notes what was found and chosen.
+import { deblur } from '../blind/deblur.js';
+import { estimateField } from '../blind/field/estimate.js';
+import type { Blur } from '../blind/types.js';
+import type { Image } from '../core/image.js';
+import type { Choices } from '../restore/choices.js';
+import { deconvolve } from '../restore/deconvolve.js';
+import type { Aids } from './aids.js';
+import { inDepth } from './depth.js';
+import type { OneBlur, Settings } from './options.js';
+import { partOf, type Run, type Subject } from './run.js';
+
+export interface Restoration {
+  after: Image;
+  /** One for each channel, or one for them all. */
+  psfs: OneBlur[];
+  /** The whole recipe, when it was estimated. */
+  blur?: Blur;
+  /** As `deblur` gives it. */
+  noise?: number;
+  /** For each channel that was restored alone, or for them all. */
+  choices: Choices[];
+}
+
+/** The shares of the time that finding the PSFs takes. They only pace the progress. */
+const [fieldShare, knownShare] = [0.6, 0.05];
+
+async function findPsfs(subject: Subject, { grid, restoring }: Settings, { known }: Aids, run: Run) {
+  if (!grid) return known?.of(subject, run);
+  const { maxSize, white } = restoring;
+  return [await estimateField([subject.source], { ...grid, maxSize, white, ...run.job })];
+}
+
+/** Restores with the known blur, or with the field that is found on a grid, or else blind. */
+export async function restoreOne(subject: Subject, settings: Settings, aids: Aids, run: Run): Promise<Restoration> {
+  const split = settings.grid ? fieldShare : aids.known ? knownShare : 0;
+  const psfs = await findPsfs(subject, settings, aids, partOf(run, 0, split));
+  return inDepth(subject, settings, run, async (source, white) => {
+    const choices: Choices[] = [];
+    const options = {
+      ...settings.restoring,
+      ...(aids.mask && { mask: aids.mask }),
+      ...partOf(run, split, 1).job,
+      white,
+      onChoice(choice: Partial<Choices>) {
+        if (choice.method) choices.push({ method: choice.method });
+        Object.assign(choices.at(-1) ?? {}, choice);
+        settings.restoring.onChoice?.(choice);
+      },
+    };
+    if (psfs) {
+      const { maxSize: _, ...own } = options;
+      return { after: await deconvolve(source, psfs.length > 1 ? psfs : psfs[0], own), psfs, choices };
+    }
+    const { image, blur, noise } = await deblur(source, options);
+    return { after: image, psfs: [blur.field ?? blur.psf], blur, noise, choices };
+  });
+}

@@ -1,0 +1,150 @@
+// The one job from file to file.
+import { isDeepStrictEqual } from 'node:util';
+import type { Blur } from '../blind/types.js';
+import type { Image } from '../core/image.js';
+import { risingProgress } from '../core/job.js';
+import { type Content, joined, loadSource, type NamedBytes, type Source, writeAtomically } from '../io/files.js';
+import { formats, type ImageFormat } from '../io/formats.js';
+import { runCodec } from '../io/options.js';
+import { type Aids, loadAids } from './aids.js';
+import { type Contents, openContents } from './contents.js';
+import { formatToHold } from './depth.js';
+import { checkDestination } from './destination.js';
+import { historyOf, sideFilesOf, withoutFolders } from './history.js';
+import { checkSettings, type RestoreFileOptions, type Settings } from './options.js';
+import { type PartRecord, partRecordOf, principalOf, type RestoreRecord, recordOf } from './record.js';
+import { type Restoration, restoreOne } from './restoration.js';
+import { partOf, type Run, type Subject, stepOf } from './run.js';
+
+export interface RestoredFile {
+  /** The bytes of the file, when no `output` was given. */
+  data?: Buffer;
+  format: ImageFormat;
+  record: RestoreRecord;
+  /** The blur that was estimated, whole. As `psf`, it gives this result again. */
+  blur?: Blur;
+}
+
+/** What the command line and the worker add to a call. */
+export interface Caller {
+  /** What messages call a source of bytes. */
+  name?: string;
+  /** The PSF and the mask, when they have been read for a whole batch. */
+  aids?: Aids;
+  /** The format for a picture, in place of its file's. */
+  usualFormat?(picture: Image): ImageFormat;
+  /** May refuse a result that is likely to have so many bytes, before the work. */
+  checkSize?(bytes: number): void;
+  /** Sees the picture or stack that the record is of, before its samples are used up. */
+  onPrincipal?(subject: Subject, restoration: Restoration): void;
+  /** Takes over the writing, and the checks of where it goes. */
+  write?(content: Content): Promise<void>;
+}
+
+/** The rest of the progress is for encoding and writing. */
+const restoringShare = 0.95;
+
+function nameOfPart(name: string, { pictures }: Contents, picture: number, time: number): string {
+  const places = [pictures.length > 1 && `picture ${picture}`, pictures[picture].length > 1 && `time ${time}`];
+  return [name, ...places.filter(Boolean)].join(', ');
+}
+
+const withVoxel = (source: Subject['source'], { voxel }: Settings): Subject['source'] =>
+  voxel
+    ? { ...source, metadata: { ...source.metadata, voxelSize: { ...source.metadata?.voxelSize, ...voxel } } }
+    : source;
+
+/** Restores each picture and time point in turn. */
+async function restoreAll(name: string, contents: Contents, settings: Settings, aids: Aids, run: Run, caller: Caller) {
+  const pictures = contents.pictures.map(() => ({ results: [] as Image[], parts: [] as PartRecord[] }));
+  const steps = contents.pictures.flatMap((times, picture) => times.map((read, time) => ({ read, picture, time })));
+  const all: PartRecord[] = [];
+  let blur: Blur | undefined;
+  let isChanged = false;
+  for (const { read, picture, time } of steps) {
+    const source = withVoxel(await runCodec(run.files, read), settings);
+    const subject = { name: nameOfPart(name, contents, picture, time), source };
+    const restoration = await restoreOne(subject, settings, aids, stepOf(run, all.length, steps.length));
+    const part = partRecordOf(restoration);
+    all.push(part);
+    pictures[picture].parts.push(part);
+    pictures[picture].results.push(restoration.after);
+    isChanged ||= !isDeepStrictEqual(restoration.after.data, source.data);
+    if (principalOf(all) !== part) continue;
+    blur = restoration.blur;
+    caller.onPrincipal?.(subject, restoration);
+  }
+  return { pictures, all, blur, isChanged };
+}
+
+/** Whether the options ask for another file even of a picture that is left alone. */
+const asksForCopy = ({ quality, page, depth, voxel }: Settings): boolean =>
+  quality !== undefined || page !== undefined || depth === 'float' || voxel !== undefined;
+
+async function restoreLoaded(file: NamedBytes, settings: Settings, aids: Aids, caller: Caller) {
+  const { output, control } = settings;
+  const name = output ?? 'The result';
+  const paths = [file.name, name, ...sideFilesOf(settings)];
+  const warnings = aids.warnings.map((message) => withoutFolders(message, paths));
+  const onWarning = (message: string): void => {
+    warnings.push(withoutFolders(message, paths));
+    settings.onWarning?.(message);
+  };
+  const run = { job: control, files: { signal: control.signal, onWarning } };
+
+  const contents = await runCodec(run.files, () =>
+    openContents(file, { ...settings, white: settings.restoring.white }, aids.known, run.files),
+  );
+  const asked = settings.format ?? (contents.picture && caller.usualFormat?.(contents.picture));
+  contents.check(asked ?? contents.format, name);
+  const { bits } = formats[asked ?? contents.format];
+  // Noise leaves a lossless format little to gain.
+  if (bits > 8) caller.checkSize?.(contents.samples * Math.min(contents.sampleBytes, bits / 8));
+  const restoring = partOf(run, 0, restoringShare);
+  const done = await restoreAll(file.name, contents, { ...settings, format: asked }, aids, restoring, caller);
+
+  const format = asked ?? formatToHold(done.pictures[0].results[0], contents.format);
+  const isAsItWas = !done.isChanged && format === contents.format && !asksForCopy(settings);
+  const encode = (): Promise<Content> => {
+    const results = done.pictures.map(({ results, parts }) => {
+      const history = historyOf(results[0], recordOf(parts, warnings), settings, file.path);
+      return results.map((image) => ({ ...image, metadata: { ...image.metadata, history } }));
+    });
+    return contents.encode(results, format, name);
+  };
+  const content = (isAsItWas && contents.stored) || (await runCodec(run.files, encode));
+  return { content, format, record: recordOf(done.all, warnings), ...(done.blur && { blur: done.blur }) };
+}
+
+/** `restoreFile`, for a caller within the package. */
+export async function restoreFileFor(
+  caller: Caller,
+  source: Source,
+  options?: RestoreFileOptions,
+): Promise<RestoredFile> {
+  const checked = checkSettings(options);
+  const onProgress = risingProgress(checked.control.onProgress);
+  const settings = { ...checked, control: { ...checked.control, onProgress } };
+  const { output, overwrite = false, control } = settings;
+  if (output !== undefined && !caller.write) checkDestination(output, overwrite);
+  const loaded = await runCodec({ signal: control.signal }, () => loadSource(source, control.signal));
+  const file = { ...loaded, name: caller.name ?? loaded.name };
+  const { content, ...result } = await restoreLoaded(file, settings, caller.aids ?? (await loadAids(settings)), caller);
+
+  let data: Buffer | undefined;
+  if (caller.write) await caller.write(content);
+  else if (output === undefined) data = joined(content, file.name);
+  else await writeAtomically(output, content, control.signal, { replace: overwrite });
+  onProgress(1);
+  return { ...(data && { data }), ...result };
+}
+
+/**
+ * Restores a file, given by its path or as bytes, into a file of the same format: with `psf` as `deconvolve` does, and
+ * otherwise as `deblur` does. Every plane, time point, position and extension is restored, and what the file said is
+ * kept. A picture that is left alone comes back as the same bytes. Measured light that its integers would clip is
+ * written as floats. No file is replaced without `overwrite`, and one that is written appears whole or not at all.
+ */
+export function restoreFile(source: Source, options?: RestoreFileOptions): Promise<RestoredFile> {
+  return restoreFileFor({}, source, options);
+}
