@@ -43,6 +43,10 @@ describe('a HEIC', () => {
     expect(errorOf(image, ramps(96, 64))).toBeLessThan(0.01);
   });
 
+  test('with premultiplied alpha comes straight', async () => {
+    expect(errorOf(await readImage(heicFile('premultiplied')), ramps(96, 64))).toBeLessThan(0.01);
+  });
+
   test('of 72 tiles opens, and is refused when some are cut off', async () => {
     const file = tiledHeic(9, 8);
     expect(errorOf(await readImage(file), (x, y, c) => ramps(64, 64)(x % 64, y % 64, c))).toBeLessThan(0.01);

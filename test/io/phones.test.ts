@@ -356,6 +356,14 @@ describe('an MPO', async () => {
     await expect(readImage(bytes, { page: 2 })).rejects.toMatchObject(failure('INVALID_OPTION', 'from 0 to 1'));
   });
 
+  test('that lists one picture many times gives no more than its bytes hold', async () => {
+    const bytes = mpoFile([0x020002, jpeg], [0x020002, right], ...Array(500).fill([0x020002, Buffer.of()]));
+    // The entries start 60 bytes into the file.
+    bytes.fill(Buffer.from(bytes.subarray(76, 92)), 92, 92 + 16 * 500);
+    const { others } = await openImage({ name: 'a.mpo', bytes }, { onWarning() {} });
+    expect((await others()).length).toBeLessThan(bytes.length / right.length);
+  });
+
   test('says when a picture is left out, or missing', async () => {
     const file = mpoFile([0x020002, jpeg], [0x020002, right]);
     expect((await again(file, 'jpeg')).warnings).toEqual(saying('others were left out'));

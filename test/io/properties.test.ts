@@ -7,6 +7,7 @@ import { encodeImage, readImage, readPsf } from '../../lib/io/index.js';
 import { chunksOf, pngChunk } from '../../lib/io/png.js';
 import { formatField } from '../../lib/io/psf/field.js';
 import { formatRows } from '../../lib/io/psf/table.js';
+import { joined, jpegOf, mp4File, mpoFile, withSegment, withXmp, xmpPacket } from '../support/photos.js';
 import { asType, scene } from '../support/scenes.js';
 
 const runs = (numRuns) => ({ seed: 2024, numRuns });
@@ -182,5 +183,23 @@ test.each(['png', 'jpeg', 'tiff'])('a damaged %s gives a whole picture or a one-
   await fc.assert(
     fc.asyncProperty(damage(file), (bytes) => resultOrRefusal(readImage(bytes, quiet), whole)),
     runs(60),
+  );
+});
+
+test("a phone's damaged JPEG is read and written again, or refused in one line", async () => {
+  const jpeg = await jpegOf(asType(scene(8, 8, 3), Uint8Array, 255));
+  const packet = xmpPacket('xmlns:g="http://ns.adobe.com/hdr-gain-map/1.0/" g:Version="1"');
+  const exif = withDirectories(
+    [emptyTiff()],
+    [new Map([[tags.orientation, fieldOf(3, 6)]]), new Map([[513, fieldOf(4, 44)]])],
+  );
+  const first = withSegment(withXmp(jpeg, packet), 0xe1, 'Exif\0\0', exif, jpeg);
+  const file = joined(mpoFile([0x020002, first], [0, withXmp(jpeg, packet)], [0x020002, jpeg]), mp4File());
+  const again = async (bytes) => encodeImage(await readImage(bytes, quiet), { format: 'jpeg', ...quiet });
+  const whole = (bytes) => expect(bytes.toString('hex', 0, 2)).toBe('ffd8');
+  whole(await again(file));
+  await fc.assert(
+    fc.asyncProperty(damage(file), (bytes) => resultOrRefusal(again(bytes), whole)),
+    runs(100),
   );
 });

@@ -65,7 +65,7 @@ const box = (type, content) => joined(longs(8 + content.length), type, content);
 export const mp4File = (frames = 'frames') =>
   joined(box('ftyp', 'mp42\0\0\0\0isommp42'), box('mdat', frames), box('moov', 'index'));
 
-/** 'turned', 'tile', 'deep' or 'hlg': see heic/make.py. */
+/** One of those that heic/make.py draws. */
 export const heicFile = (name) => readFileSync(`test/support/heic/${name}.heic`);
 
 /** A HEIC that is a grid of copies of the tile, as phones cut their pictures. */

@@ -81,6 +81,11 @@ async function openHeic() {
   for (let y = 0; y < plane.height; y++)
     rows.set(plane.data.subarray(y * plane.stride, y * plane.stride + rowLength), y * rowLength);
   if (bits > 8) for (let i = 0; i < data.length; i++) data[i] = Math.round((data[i] * 0xffff) / (2 ** bits - 1));
+  if (channels > 3 && heif._heif_image_handle_is_premultiplied_alpha(pointer)) {
+    const white = bits > 8 ? 0xffff : 0xff;
+    for (let i = 0; i < data.length; i++)
+      if (i % 4 < 3) data[i] = Math.min(white, Math.round((data[i] * white) / (data[i | 3] || white)));
+  }
   return { ...header, width: plane.width, height: plane.height, data };
 }
 

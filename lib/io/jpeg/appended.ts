@@ -33,17 +33,19 @@ function sizeOf(jpeg: Buffer): number[] {
 }
 
 /** Adobe's, Apple's and ISO's gain maps have no type in the list, nor have depth maps, nor the views that some programs write. */
-function roleOf({ type, bytes }: Listed, first: Buffer): 'view' | 'gainMap' | 'preview' | 'other' {
+function roleOf({ type, bytes }: Listed, firstSize: number[]): 'view' | 'gainMap' | 'preview' | 'other' {
   if (type >= pictureTypes.panorama && type <= pictureTypes.multiAngle) return bytes ? 'view' : 'other';
   if (type !== pictureTypes.undefined && type !== pictureTypes.gainMap && type !== pictureTypes.primary)
     return 'preview';
   if (!bytes) return 'other';
   if (type === pictureTypes.gainMap || says(bytes, gainMapMarks)) return 'gainMap';
-  return String(sizeOf(bytes)) === String(sizeOf(first)) && !says(bytes, /AuxiliaryImageType/) ? 'view' : 'other';
+  return String(sizeOf(bytes)) === String(firstSize) && !says(bytes, /AuxiliaryImageType/) ? 'view' : 'other';
 }
 
-const withRole = (jpeg: Buffer, role: ReturnType<typeof roleOf>): Listed[] =>
-  listedPictures(jpeg).filter((picture, i) => i > 0 && roleOf(picture, jpeg) === role);
+function withRole(jpeg: Buffer, role: ReturnType<typeof roleOf>): Listed[] {
+  const size = sizeOf(jpeg);
+  return listedPictures(jpeg).filter((picture, i) => i > 0 && roleOf(picture, size) === role);
+}
 
 /** The full pictures of a file, itself first: an MPO has more than one. */
 export const viewsOf = (jpeg: Buffer): Required<Listed>[] => [

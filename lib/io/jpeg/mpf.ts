@@ -14,8 +14,6 @@ import { endOfMetadata, labelled, markers, segment, withSegments } from './segme
 const label = 'MPF\0';
 const [versionTag, countTag, entriesTag] = [0xb000, 0xb001, 0xb002];
 const entryLength = 16;
-/** More than any camera writes. A list may name the same bytes thousands of times. */
-const mostPictures = 64;
 
 export const pictureTypes = {
   undefined: 0,
@@ -38,10 +36,14 @@ export function listedPictures(jpeg: Buffer): Listed[] {
   const entries = tiff && readDirectory(tiff)?.get(entriesTag);
   if (!found || !tiff || !entries || entries instanceof Map) return [];
   const read = (at: number) => (isBigEndian(tiff) ? entries.bytes.readUInt32BE(at) : entries.bytes.readUInt32LE(at));
-  return Array.from({ length: Math.min(mostPictures, entries.bytes.length / entryLength) }, (_, i) => {
+  // A list may name the same bytes thousands of times, so together its pictures may not outweigh the file.
+  let room = jpeg.length;
+  return Array.from({ length: entries.bytes.length / entryLength }, (_, i) => {
     const [attributes, length, offset] = [0, 4, 8].map((at) => read(i * entryLength + at));
     const bytes = i === 0 ? jpeg : jpeg.subarray(found.end - tiff.length + offset).subarray(0, length);
-    return { type: attributes & 0xffffff, ...(bytes[0] === 0xff && bytes[1] === markers.start && { bytes }) };
+    const isThere = bytes[0] === 0xff && bytes[1] === markers.start;
+    if (isThere && i > 0) room -= bytes.length;
+    return { type: attributes & 0xffffff, ...(isThere && room > 0 && { bytes }) };
   });
 }
 

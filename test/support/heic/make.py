@@ -27,4 +27,7 @@ picture(96, 64).save(here / 'turned.heic', quality=80, exif=exif.tobytes(), icc_
 picture(64, 64).save(here / 'tile.heic', quality=80)
 picture(64, 64).save(here / 'hlg.heic', quality=20, save_nclx_profile=True, transfer_characteristics=18)
 deep = (65535 * ramps(96, 64)).round().astype('uint16')
+dimmed = ramps(96, 64)
+dimmed[..., :3] *= dimmed[..., 3:]
+pillow_heif.from_bytes('RGBa', (96, 64), (255 * dimmed).round().astype('uint8').tobytes()).save(here / 'premultiplied.heic', quality=80)
 pillow_heif.from_bytes('RGBA;16', (96, 64), deep.tobytes()).save(here / 'deep.heic', quality=80)
