@@ -72,6 +72,25 @@ describe('a raw file', async () => {
     expect(errorOf(await readImage(dngFile(32, 32, () => 0.8)), () => 0.8)).toBeLessThan(0.001);
   });
 
+  function sonyFile(light) {
+    const file = dngFile(64, 48, light, { 258: 14, 271: 'SONY', 272: 'ILCE-7M3' });
+    // The tag of DNG's version becomes one that means nothing.
+    file.writeUInt16LE(50_000, file.lastIndexOf(Buffer.of(0x12, 0xc6)));
+    return file;
+  }
+
+  test("in a maker's own format is known by its camera and its mosaic", async () => {
+    const { image, format } = await openImage({ name: 'a.arw', bytes: sonyFile(light) }, {});
+    expect([format, image.height, image.channels, image.metadata.linear]).toEqual(['tiff', 48, 3, true]);
+  });
+
+  test('with samples past its 14 bits is refused', () =>
+    refused(
+      sonyFile(() => 3),
+      'INVALID_FILE',
+      'corrupted',
+    ));
+
   test('is turned upright', async () => {
     const turned = await readImage(dngFile(64, 48, light, { 274: 6 }));
     expect(errorOf(turned, (x, y) => light(y, 47 - x))).toBeLessThan(0.001);

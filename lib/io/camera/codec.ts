@@ -37,7 +37,8 @@ export function runInWorker(
     const worker = new Worker(join(__dirname, 'worker.mjs'), options);
     const [{ result, fault }] = await once(worker, 'message', { signal }).finally(() => worker.terminate());
     if (result) return result;
-    if (fault) throw truncated(name, fault.replace(/^unknown file: /, '').trim());
+    if (fault || codec === 'heic')
+      throw truncated(name, fault.replace(/^unknown file: /, '').trim() || 'it cannot be decoded');
     throw unsupported(
       name,
       'this raw file is damaged, or of a camera or a compression that LibRaw lacks; develop it in a raw converter, and export a 16-bit TIFF',
