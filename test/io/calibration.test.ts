@@ -70,23 +70,16 @@ describe('ImageJ', () => {
     const luts = [0, 1].map((channel) => Buffer.alloc(768, 7 + channel));
     const labels = [...'abcd'].map((letter) => Uint16Array.of(letter.charCodeAt(0)));
     const ranges = Float64Array.of(0, 100, 5, 900);
-    const itemsOf = (inOrder, labels) => {
+    const itemsOf = (inOrder) => {
       const list = [0x494a494a, 0x6c61626c, 4, 0x72616e67, 1, 0x6c757473, 2];
       return [inOrder(Uint32Array.from(list)), ...labels.map(inOrder), inOrder(ranges), ...luts];
     };
     for (const inOrder of [bigEndian, littleEndian]) {
-      const items = itemsOf(inOrder, labels);
+      const items = itemsOf(inOrder);
       const tags = { 50838: items.map(({ length }) => length), 50839: Buffer.concat(items) };
       const file = stack('channels=2\nslices=2\norder=zct\nmode=color\n', tags, inOrder === bigEndian);
       const fields = await again(file);
-      expect(fields.get(50839).bytes).toEqual(
-        Buffer.concat(
-          itemsOf(
-            littleEndian,
-            [0, 2, 1, 3].map((i) => labels[i]),
-          ),
-        ),
-      );
+      expect(fields.get(50839).bytes).toEqual(Buffer.concat(itemsOf(littleEndian)));
       expect(integersOf(fields.get(50838))).toEqual(tags[50838]);
       expect(textOf(fields.get(270)).match(/mode=\w+/g)).toEqual(['mode=color']);
       expect((await again(file, { channel: 1 })).has(50839)).toBe(false);

@@ -80,7 +80,9 @@ describe('Micro-Manager', () => {
     ['tcz', [0, 2, 4, 6, 8, 10, 1, 3, 5, 7, 9, 11]],
   ])('has its order=%s followed', async (order, numbers) => {
     const file = await expectPlanes(described(numbered(12), `${axes}order=${order}\n`), [numbers]);
-    expect(file.toString('latin1')).not.toContain('order=');
+    expect(file.toString('latin1')).toContain(`order=${order}`);
+    // ImageJ reads the planes one after another, and looks at no directory but the first.
+    expect(file.subarray(8, 368)).toEqual(littleEndian(behindOne(12)[0]));
   });
 
   test("has both descriptions read: OME's axes, and ImageJ's calibration", async () => {
@@ -124,6 +126,11 @@ describe('several stacks in a TIFF', () => {
     expect(onWarning.mock.calls).toEqual([[expect.stringContaining('2 positions')]]);
     const xml = (await rewritten([{ ...right, data: [right.data], times: 1 }])).toString('latin1');
     expect(xml.match(/Name="\w+"/g)).toEqual(['Name="right"']);
+  });
+
+  test('an array of more axes than three has the first ones as time', async () => {
+    const file = described(numbered(16), '{"shape": [2, 2, 2, 2, 3, 5]}');
+    await expectPlanes(file, [[...Array(16).keys()]], { times: 4, slices: 2, channels: 2 });
   });
 
   test('arrays that tifffile wrote one after another stay apart', async () => {

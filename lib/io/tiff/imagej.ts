@@ -13,17 +13,7 @@ import {
   tags,
   textField,
 } from '../directory.js';
-import {
-  countOf,
-  indexIn,
-  isOrder,
-  type Layout,
-  micrometres,
-  placeOf,
-  plainLayout,
-  type Sizes,
-  voxelMetadata,
-} from './layout.js';
+import { countOf, isOrder, type Layout, micrometres, plainLayout, type Sizes, voxelMetadata } from './layout.js';
 import { photometrics } from './page.js';
 
 type Blocks = NonNullable<Metadata['imageJBlocks']>;
@@ -32,11 +22,14 @@ export const imageJDescription = (directory: Directory): string | undefined =>
   descriptionsOf(directory).find((text) => text.startsWith('ImageJ='));
 
 /** Whether a line stays true when the pages are written anew. */
-const isKept = (line: string): boolean =>
-  /^(?!(ImageJ|images|channels|slices|frames|hyperstack|order)=)\w+=/.test(line);
+const isKept = (line: string): boolean => /^(?!(ImageJ|images|channels|slices|frames|hyperstack)=)\w+=/.test(line);
 
 const valueIn = (lines: string[], key: string): string | undefined =>
   lines.find((line) => line.startsWith(`${key}=`))?.slice(key.length + 1);
+
+/** Micro-Manager may state another order of the pages than ImageJ's own. It stays when they are written. */
+export const orderIn = (lines: string[] = []): string =>
+  [valueIn(lines, 'order')?.toUpperCase() ?? ''].find(isOrder) ?? 'CZT';
 
 /** Along x, y and z. ImageJ names the last two only where they differ from the first. */
 const unitsIn = (lines: string[]) =>
@@ -101,8 +94,7 @@ export function imageJLayout(directory: Directory, pages: number): Layout | unde
   // Bio-Formats counts the samples of a pixel as channels.
   const C = channels === integerOf(directory.get(tags.samplesPerPixel)) && stated !== T * Z * channels ? 1 : channels;
   const images = T * Z * C === 1 ? Math.max(stated ?? 1, pages) : (stated ?? 1);
-  const order = valueIn(lines, 'order')?.toUpperCase() ?? '';
-  const axes = T * Z * C < images ? plainLayout(images) : { sizes: { T, Z, C }, order: isOrder(order) ? order : 'CZT' };
+  const axes = T * Z * C < images ? plainLayout(images) : { sizes: { T, Z, C }, order: orderIn(lines) };
 
   const units = unitsIn(lines);
   const [x, y] = [tags.xResolution, tags.yResolution].map((tag, axis) =>
@@ -111,8 +103,6 @@ export function imageJLayout(directory: Directory, pages: number): Layout | unde
   // ImageJ leaves out a spacing of 1.
   const z = micrometres(Math.abs(Number(valueIn(lines, 'spacing') ?? axes.sizes.Z > 1)), units[2]);
   const [imageJ, blocks, lookupTable] = [lines.filter(isKept), blocksOf(directory), lookupTableOf(directory)];
-  if (blocks.labl?.length === countOf(axes.sizes))
-    blocks.labl = blocks.labl.map((_, i, labels) => labels[indexIn(axes, placeOf(axes.sizes, i))]);
   const metadata = {
     ...voxelMetadata(x, y, z),
     ...(imageJ.length > 0 && { imageJ }),

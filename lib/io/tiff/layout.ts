@@ -25,13 +25,6 @@ export const plainLayout = (count: number, metadata: Metadata = {}): Layout => (
 export const indexIn = ({ order, sizes }: Omit<Layout, 'metadata'>, place: Sizes): number =>
   ([...order] as (keyof Sizes)[]).reduceRight((index, axis) => index * sizes[axis] + place[axis], 0);
 
-/** The place of a page, in the order that we write: channels, then slices, then time. */
-export const placeOf = ({ Z, C }: Sizes, index: number): Sizes => ({
-  T: Math.floor(index / C / Z),
-  Z: Math.floor(index / C) % Z,
-  C: index % C,
-});
-
 const units: [RegExp, number][] = [
   [/^(microns?|micromet(er|re)s?|(u|µ|μ|\\u00b5|\\u03bc)m)$/i, 1],
   [/^(nm|nanomet(er|re)s?)$/i, 1e-3],

@@ -1,6 +1,6 @@
 // tifffile's description: the shape of the array that was saved, and perhaps the letters of its axes.
 import { type Directory, descriptionsOf, integerOf, tags } from '../directory.js';
-import { type Layout, plainLayout } from './layout.js';
+import type { Layout } from './layout.js';
 
 export const shapedDescription = (directory: Directory): string | undefined =>
   descriptionsOf(directory).find((text) => /^\{.*"shape": *\[/.test(text));
@@ -17,8 +17,9 @@ export function shapedLayout(directory: Directory): Layout | undefined {
   if (held !== area || sides.includes(0)) return undefined;
   const named = /"axes": *"([A-Z]+)"/.exec(description)?.[1].slice(0, sides.length) ?? '';
   const isNamed = /^[TZC]+$/.test(named) && new Set(named).size === sides.length;
-  const letters = isNamed ? named : ['Z', 'TZ', 'TZC'][sides.length - 1];
-  if (!letters) return plainLayout(sides.reduce((a, b) => a * b, 1));
+  const letters = isNamed ? named : (['', 'Z', 'TZ'][sides.length] ?? 'TZC');
+  // Any further axes count as time.
+  while (sides.length > 3) sides.splice(0, 2, sides[0] * sides[1]);
   const [T, Z, C] = [...'TZC'].map((axis) => sides[letters.indexOf(axis)] ?? 1);
   return { sizes: { T, Z, C }, order: [...new Set([...[...letters].reverse(), ...'CZT'])].join(''), metadata: {} };
 }

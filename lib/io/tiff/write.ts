@@ -18,8 +18,8 @@ import type { Warn } from '../options.js';
 import { bytesOf, sampleTypes, typeToStore } from '../sample-types.js';
 import { copyStrided, type Frames, joinFrames } from '../series.js';
 import { compressions, predictors } from './blocks.js';
-import { blockFields, descriptionField } from './imagej.js';
-import { countOf, indexIn, placeOf } from './layout.js';
+import { blockFields, descriptionField, orderIn } from './imagej.js';
+import { countOf, indexIn } from './layout.js';
 import { metadataFields, resolutionFields } from './metadata.js';
 import { describeInOme, notInOme, type Paged } from './ome/write.js';
 import { alphaKinds, photometrics, sampleKinds } from './page.js';
@@ -37,13 +37,22 @@ function pagedOf(frames: Frames, isOme: boolean): Paged {
   return { frames, sizes: { T: times, Z: slices, C: channels / samples }, samples, type };
 }
 
-/** The samples with the channels of each slice apart. */
-async function inPlanes({ data, width, height, slices, channels }: Frames): Promise<Samples> {
-  const area = width * height;
+/** The samples in the order of their pages. With `isPlanar`, those of a page's pixels lie apart. */
+async function inPages({ frames, sizes, samples }: Paged, order: string, isPlanar: boolean): Promise<Samples> {
+  const { data, width, height, channels } = frames;
+  const [area, isInOrder] = [
+    width * height,
+    sizes.C === 1 && (sizes.T === 1 || order.indexOf('Z') < order.indexOf('T')),
+  ];
+  if (isInOrder && !isPlanar) return joinFrames(frames, false);
   const all = allocateLike(data[0], data.length * data[0].length);
-  for (let plane = 0; plane < data.length * slices * channels; plane++) {
-    const { T, Z, C } = placeOf({ T: data.length, Z: slices, C: channels }, plane);
-    await copyStrided(data[T], [Z * area * channels + C, channels], all, [plane * area, 1], area);
+  for (const [T, from] of data.entries()) {
+    for (let plane = 0; plane < sizes.Z * channels; plane++) {
+      const [Z, channel] = [Math.floor(plane / channels), plane % channels];
+      const start = indexIn({ order, sizes }, { T, Z, C: Math.floor(channel / samples) }) * area * samples;
+      const to = isPlanar ? [start + (channel % samples) * area, 1] : [start + (channel % samples), samples];
+      await copyStrided(from, [Z * area * channels + channel, channels], all, to, area);
+    }
   }
   return all;
 }
@@ -59,10 +68,11 @@ function deflateRows(rows: Samples, length: number, step: number): Promise<Buffe
 const stripsAtOnce = 4;
 
 /** The bytes of an image, and the lengths of the strips of each page. Only one page of unsigned integers is compressed. */
-async function stripsOf({ frames, sizes, samples, type }: Paged, warn: Warn) {
+async function stripsOf(image: Paged, order: string, warn: Warn) {
+  const { frames, sizes, samples, type } = image;
   const { width, height, metadata } = frames;
   const isPlanar = samples > 1 && metadata.planar === true;
-  const data = await (sizes.C > 1 || isPlanar ? inPlanes(frames) : joinFrames(frames, false));
+  const data = await inPages(image, order, isPlanar);
   const [planes, rowLength] = isPlanar ? [samples, width] : [1, width * samples];
   const rowBytes = rowLength * sampleTypes[type].bytes;
   const rows = countOf(sizes) > 1 ? height : Math.min(height, Math.ceil(stripBytes / rowBytes));
@@ -153,8 +163,9 @@ export async function encodeTiff(
   if (isOme && metadata.imageJ) warn("OME-TIFF cannot hold ImageJ's settings, so they were left out");
   const images = parts.map((frames) => pagedOf(frames, isOme));
   const ome = isOme ? describeInOme(name, images) : undefined;
-  const strips = [];
-  for (const image of images) strips.push(await stripsOf(image, warn));
+  const strips: Awaited<ReturnType<typeof stripsOf>>[] = [];
+  for (const image of images)
+    strips.push(await stripsOf(image, ome?.orders[strips.length] ?? orderIn(metadata.imageJ), warn));
   const samples = strips.flatMap(({ bytes }) => bytes);
   const isBigTiff = lengthOf(samples) + 1024 * sum(images.map(({ sizes }) => countOf(sizes))) > mostClassicBytes;
 
@@ -169,18 +180,19 @@ export async function encodeTiff(
       ...resolutionFields(frames.metadata, !isOme, warn),
       [tags.stripByteCounts, fieldOf(isBigTiff ? long8 : long, lengths)],
     ]);
-    const [first, order] = [directories.length, ome?.orders[index] ?? 'CZT'];
     const extra = index > 0 ? metadataFields(frames.metadata) : firstFields(image, ome?.xml);
     for (let plane = 0; plane < countOf(sizes); plane++) {
       const offsets = lengths.map((length) => {
         end += length;
         return end - length;
       });
-      directories[first + indexIn({ order, sizes }, placeOf(sizes, plane))] = new Map([
-        ...shared,
-        [tags.stripOffsets, fieldOf(isBigTiff ? long8 : long, offsets)],
-        ...(plane === 0 ? extra : []),
-      ]);
+      directories.push(
+        new Map([
+          ...shared,
+          [tags.stripOffsets, fieldOf(isBigTiff ? long8 : long, offsets)],
+          ...(plane === 0 ? extra : []),
+        ]),
+      );
     }
   }
   return appendDirectories([header, ...samples], directories);
