@@ -85,7 +85,7 @@ function batchTasks(inputs: Input[], folder: string, flags: OutputFlags, others:
   });
   const wishedFor = new Set(wishes.map(({ output }) => realNameOf(output)));
   const taken = new Set<string>();
-  return wishes.map((wish): Task => {
+  const place = (wish: Task): Task => {
     if (identityOf(wish.output) === identityOf(wish.path))
       return flags.overwrite ? wish : { ...wish, refusal: kept(wish.output, 'is an input') };
     for (let copy = 1; ; copy++) {
@@ -95,7 +95,11 @@ function batchTasks(inputs: Input[], folder: string, flags: OutputFlags, others:
       taken.add(name);
       return copy === 1 ? wish : { ...wish, output, displacedFrom: wish.output };
     }
-  });
+  };
+  // Of photo.heic and photo.jpg, the one that had the name keeps it.
+  const isRenamed = ({ path, output }: Task): number => Number(basename(path) !== basename(output));
+  const placed = new Map(wishes.toSorted((a, b) => isRenamed(a) - isRenamed(b)).map((wish) => [wish, place(wish)]));
+  return wishes.map((wish) => placed.get(wish) as Task);
 }
 
 /** Files that a command reads or writes beside its pictures. */

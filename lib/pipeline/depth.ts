@@ -8,7 +8,7 @@ import { isFloats, type Samples } from '../core/samples.js';
 import { formats, type ImageFormat } from '../io/formats.js';
 import { rangeOf, sampleTypes, typeToStore } from '../io/sample-types.js';
 import { inSlices } from '../io/slices.js';
-import { isFromInstrument, isLightOnDark, mostCountsOf } from '../restore/light.js';
+import { isLightOnDark, mostCountsOf } from '../restore/light.js';
 import { findWhite } from '../survey/white.js';
 import type { Settings } from './options.js';
 import type { Run, Subject } from './run.js';
@@ -75,6 +75,8 @@ async function clippingOf(before: Source, { data: after }: Image): Promise<strin
   const { length } = after;
   if (!white || (await sumOver(length, (i) => Number(after[i] === white && before.data[i] < nearWhite * white))) === 0)
     return undefined;
+  // Measured light passes a white that is under its type's.
+  if ((await statisticsOf({ ...before, data: after })).unit > white) return undefined;
   const kept = (await sumOver(length, (i) => after[i])) / (await sumOver(length, (i) => before.data[i]));
   return clippingInWords(white, 1 - kept);
 }
@@ -116,7 +118,8 @@ export async function inDepth<Result extends { after: Image }>(
   const { name, source } = subject;
   const { depth, restoring } = settings;
   const isWhole = sampleTypes[typeToStore(source.data, source.metadata ?? {})].kind !== 'f';
-  const mayPassType = isWhole && (isFromInstrument(source) || isFloats(source.data));
+  // These so often need floats that a try in integers would only double the time.
+  const mayPassType = isWhole && (source.slices || source.metadata?.fits || isFloats(source.data));
   if (depth !== 'float' && !mayPassType) {
     try {
       const result = await restore(source, restoring.white);
@@ -125,7 +128,6 @@ export async function inDepth<Result extends { after: Image }>(
       if (loss) run.files.onWarning(`${name}: ${loss}`);
       return result;
     } catch (error) {
-      // Only restoring it shows that a picture is a sky.
       if (!(error instanceof DeblurError && error.code === 'WOULD_CLIP')) throw error;
     }
   }
