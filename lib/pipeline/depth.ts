@@ -91,8 +91,7 @@ async function narrowed(after: Image, { name, source }: Subject, settings: Setti
   const most = Math.min(top, mostCountsOf(source));
   const excess = await sumOver(data.length, (i) => Math.max(0, Math.round(data[i]) - most));
   const share = excess && excess / (await sumOver(data.length, (i) => Math.abs(data[i])));
-  const known = { ...source, data: excess > 0 ? data.map((value) => value || 0) : data };
-  if (share === 0 || (share <= mostLoss && !isLightOnDark(await statisticsOf(known))))
+  if (share === 0 || (share <= mostLoss && !isLightOnDark(await statisticsOf({ ...source, data }))))
     return asBefore(after, source, [least, most]);
 
   const { label, bits } = formats[settings.format ?? 'tiff'];

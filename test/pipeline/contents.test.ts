@@ -42,8 +42,15 @@ test('downsample does every extension too', async () => {
 
 test('every position of an OME-TIFF is restored, and keeps its record', async () => {
   const sizes = { Type: 'float', SizeX: 24, SizeY: 20, SizeZ: 2 };
-  const xml = omeXml(...[0, 2].map((page) => omeImage(sizes, `<TiffData IFD="${page}" PlaneCount="2"/>`, `at ${page}`)));
-  const input = tiffFile(planes.map(({ data }) => data), 24, 20, { tags: { 270: xml } });
+  const xml = omeXml(
+    ...[0, 2].map((page) => omeImage(sizes, `<TiffData IFD="${page}" PlaneCount="2"/>`, `at ${page}`)),
+  );
+  const input = tiffFile(
+    planes.map(({ data }) => data),
+    24,
+    20,
+    { tags: { 270: xml } },
+  );
   const { data, record } = await restoreFile(input, quick);
   for (const position of [0, 1]) {
     const [before, after] = await Promise.all([input, data].map((file) => readVolume(file, { position })));
@@ -67,7 +74,10 @@ test('a HEIC becomes a JPEG and a raw file a TIFF, even when they are left alone
   mkdirSync(path('in'));
   writeFileSync(path('in/a.HEIC'), heicFile('tile'));
   writeFileSync(path('in/a.jpg'), await photo(21, 20));
-  writeFileSync(path('in/b.dng'), dngFile(64, 48, (x) => x / 80));
+  writeFileSync(
+    path('in/b.dng'),
+    dngFile(64, 48, (x) => x / 80),
+  );
   writeFileSync(path('none.txt'), '1');
   await deblur(path('in'), '--out-dir', path('out'), '--psf', path('none.txt'));
   const found = readdirSync(path('out')).map(async (name) => [name, await sharp(path('out', name)).metadata()]);
@@ -84,12 +94,20 @@ test('HISTORY has the command and the record, and names no folder and no other p
   const inputs = ['m51.fits', 'secret.fits'].map((name) => path('private', name));
   for (const input of inputs) writeFileSync(input, fitsUnit(planes[0].data, [24, 20]));
   const bead = psf.gaussian({ sigma: 1.5 });
-  await writePsf(path('private/bead.txt'), { ...bead, data: bead.data.map((_, i, taps) => taps[(i + (taps.length >> 1)) % taps.length]) });
+  await writePsf(path('private/bead.txt'), {
+    ...bead,
+    data: bead.data.map((_, i, taps) => taps[(i + (taps.length >> 1)) % taps.length]),
+  });
   const flags = ['--psf', path('private/bead.txt'), '--no-linear-light', '--only', '1,2,20,16', '--json'];
   const { stdout } = await deblur(...inputs, '--out-dir', path('private/out'), ...flags);
   const cards = readFileSync(path('private/out/m51.fits'), 'latin1').match(/HISTORY .{72}/g);
   const [command, ...rest] = cards.map((card) => card.slice(8));
-  expect(command.trim().split(' --').sort()).toEqual(['deblur m51.fits', 'no-linear-light', 'only 1,2,20,16', 'psf bead.txt']);
+  expect(command.trim().split(' --').sort()).toEqual([
+    'deblur m51.fits',
+    'no-linear-light',
+    'only 1,2,20,16',
+    'psf bead.txt',
+  ]);
   const record = JSON.parse(/^\{.*\}/.exec(rest.join(''))[0]);
   expect(JSON.parse(stdout.split('\n')[0])).toMatchObject(record);
   expect(record.warnings[0]).toMatch(/^bead\.txt: /);
