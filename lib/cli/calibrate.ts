@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { checkGrid } from '../blind/field/grid.js';
 import { calibrateField, DeblurError, estimateField, type Image } from '../index.js';
 import { writePsf } from '../io/index.js';
 import { UsageError } from './failure.js';
@@ -25,6 +26,7 @@ async function calibrate(inputs: string[], session: Session<Flags>): Promise<voi
   if (!blind && inputs.length % 2 === 1) {
     throw new UsageError(`calibrate takes pairs, sharp then blurred, but got ${inputs.length} pictures; see --blind`);
   }
+  if (!blind) checkGrid(grid, psfSize ?? defaultPsfSize, 'psfSize');
   checkPsfDestination(output, true);
   checkDestinations([output], inputs, overwrite);
   const images: Image[] = [];
