@@ -1,7 +1,7 @@
 // What the files of instruments say is kept, and stays true.
 import sharp from 'sharp';
 import { describe, expect, test, vi } from 'vitest';
-import { downsample } from '../../lib/index.js';
+import { downsample, sharpen } from '../../lib/index.js';
 import { integersOf, readDirectory, textOf } from '../../lib/io/directory.js';
 import { encodeImage, readImage, readVolume } from '../../lib/io/index.js';
 import { encodeVolume } from '../../lib/io/volume.js';
@@ -163,6 +163,20 @@ describe('a map', () => {
       expect(placeIn(small)).toEqual(placeIn(image).map((value) => expect.closeTo(value, 2)));
     },
   );
+});
+
+test.each([
+  [Float32Array, -9999],
+  [Float32Array, Number.NaN],
+  [Uint16Array, 0],
+])('in %o, a no-data value of %d stays that, and does not spread into the data', async (Type, missing) => {
+  const drawn = (width, height, edge) =>
+    Type.from({ length: 3 * width * height }, (_, i) =>
+      i % 3 === 1 && Math.floor(i / 3) % width < edge ? missing : 500,
+    );
+  const image = { data: drawn(40, 20, 12), width: 40, height: 20, metadata: { missing } };
+  expect((await downsample(image, { factor: 2 })).data.map(Math.round)).toEqual(drawn(20, 10, 6));
+  expect((await sharpen(image, { sigma: 0.5 })).data.map(Math.round)).toEqual(image.data);
 });
 
 describe('a sky', () => {

@@ -1,12 +1,14 @@
-import { allocateLike } from '../../core/allocate.js';
+import { allocateLike, blankPlane } from '../../core/allocate.js';
 import { DeblurError } from '../../core/errors.js';
-import { type CheckedImage, endsInBand, type Image, takeImage, whiteRule } from '../../core/image.js';
+import { type CheckedImage, checkImage, colourCount, endsInBand, type Image, whiteRule } from '../../core/image.js';
 import { type Job, type JobOptions, jobRules, runJob } from '../../core/job.js';
 import { checkLimit } from '../../core/limits.js';
 import { mebibyte } from '../../core/memory.js';
 import { boolean, checkOptions, number } from '../../core/options.js';
 import { type Samples, typeMaximum } from '../../core/samples.js';
 import { pickChannels } from '../../core/volume.js';
+import { fillHidden } from '../../survey/hidden.js';
+import { missingOf, takeOutMissing, takeSamples } from '../../survey/missing.js';
 import { type Aperture, apertureRule, reachOf, runningIntegral } from './aperture.js';
 import { notch } from './apertures.js';
 import { reduced, rescaled } from './coordinates.js';
@@ -45,6 +47,45 @@ function samplerFor(factor: number, given: Aperture | undefined, equalize: boole
 /** What the core is handed when the whole picture becomes one pixel, which is its mean. */
 const unusedSampler = { spacing: 1, reach: 1, runningIntegral: Float64Array.of(0, 1), equalizer: Float64Array.of(1) };
 
+type Reduce = <T extends Samples>(job: Job, image: CheckedImage<T>) => Promise<CheckedImage<T>>;
+
+/** Each band by itself, around its missing samples. A pixel is missing if most of what it covers was. */
+async function reduceApart<T extends Samples>(
+  job: Job,
+  from: CheckedImage<T>,
+  missing: number | undefined,
+  reduce: Reduce,
+): Promise<CheckedImage<T>> {
+  const count = endsInBand(from) ? from.channels : colourCount(from);
+  const alpha = count < from.channels ? [count] : [];
+  const parts: CheckedImage<T>[] = [];
+  for (let channel = 0; channel < count; channel++) {
+    const one = await pickChannels(job, from, [channel, ...alpha]);
+    const { mask } = await takeOutMissing(job, one, missing, undefined);
+    const small = await reduce(job.step(channel, count), await fillHidden(job, one, mask));
+    if (mask) {
+      const [channels, known] = [0, 1].map(() => blankPlane(Uint8Array, small.width, small.height));
+      await job.quiet.run('takeOutMissing', { image: await reduce(job.quiet, mask), level: 0, channels, known });
+      await job.quiet.run('putBackMissing', {
+        image: small,
+        level: Number.isNaN(missing) ? undefined : missing,
+        channels,
+      });
+    }
+    parts.push(small);
+  }
+  const [{ width, height }] = parts;
+  const to = { data: allocateLike(from.data, width * height * from.channels), width, height, channels: from.channels };
+  for (let toChannel = 0; toChannel < to.channels; toChannel++)
+    await job.quiet.run('copyChannel', {
+      from: parts[toChannel] ?? parts[0],
+      fromChannel: Number(toChannel === count),
+      to,
+      toChannel,
+    });
+  return to;
+}
+
 /**
  * Makes a picture smaller by integral sampling, with little aliasing. Each side becomes `round(side / factor)`, and at
  * least 1; the two pictures share their top left corner. Colours are weighted by alpha, and the density, the voxel size
@@ -60,7 +101,9 @@ export async function downsample<T extends Samples>(image: Image<T>, options: Do
   const checked = checkOptions(options, optional, { factor: number({ above: 1 }) });
   const { factor, aperture, equalize = true, white } = checked;
   return runJob(checked, async (job) => {
-    const from = takeImage(image);
+    const source = checkImage(image);
+    const missing = missingOf(source, undefined);
+    const from = takeSamples({ image: source }, missing);
     const [width, height] = [from.width, from.height].map((side) => reduced(side, factor));
     const sampler = width * height === 1 ? unusedSampler : samplerFor(factor, aperture, equalize);
     const run = 2 * sampler.reach + sampler.equalizer.length * sampler.spacing;
@@ -69,17 +112,15 @@ export async function downsample<T extends Samples>(image: Image<T>, options: Do
       throw new DeblurError('LIMIT_EXCEEDED', `${message}; downsample in two steps`);
     }
     await job.reserve({ bytes: from.data.byteLength / factor ** 2 + 8 * mebibyte });
-    const to = { ...from, data: allocateLike(from.data, width * height * from.channels), width, height };
-    if (from.metadata) to.metadata = rescaled(from.metadata, factor);
     const fullAlpha = white ?? typeMaximum(from.data) ?? 1;
-    const reduce = (part: Job, one: CheckedImage, into: CheckedImage) =>
-      part.run('downsample', { from: one, to: into, sampler, fullAlpha, white: white ?? Infinity });
-    if (!endsInBand(from)) await reduce(job, from, to);
-    for (let channel = 0; endsInBand(from) && channel < from.channels; channel++) {
-      const band = { data: allocateLike(from.data, width * height), width, height, channels: 1 };
-      await reduce(job.step(channel, from.channels), await pickChannels(job, from, [channel]), band);
-      await job.quiet.run('copyChannel', { from: band, fromChannel: 0, to, toChannel: channel });
-    }
-    return to;
+    const reduce: Reduce = async (part, one) => {
+      const to = { ...one, data: allocateLike(one.data, width * height * one.channels), width, height };
+      await part.run('downsample', { from: one, to, sampler, fullAlpha, white: white ?? Infinity });
+      return to;
+    };
+    const to = await (missing === undefined && !endsInBand(from)
+      ? reduce(job, from)
+      : reduceApart(job, from, missing, reduce));
+    return { ...to, ...(from.metadata && { metadata: rescaled(from.metadata, factor) }) };
   });
 }

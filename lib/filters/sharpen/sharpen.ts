@@ -1,10 +1,10 @@
 import {
   type Boundary,
   boundaryRule,
+  checkImage,
   colourCount,
   endsInBand,
   type Image,
-  takeImage,
   whiteRule,
 } from '../../core/image.js';
 import { type JobOptions, jobRules, runJob } from '../../core/job.js';
@@ -14,6 +14,7 @@ import type { Samples } from '../../core/samples.js';
 import { channelByChannel } from '../../core/volume.js';
 import { arraysFor } from '../../restore/need.js';
 import { fillHidden } from '../../survey/hidden.js';
+import { missingOf, takeOutMissing, takeSamples } from '../../survey/missing.js';
 import { filterColours } from '../../survey/survey.js';
 import { sharpeningTaps } from './operator.js';
 
@@ -41,18 +42,20 @@ export async function sharpen<T extends Samples>(image: Image<T>, options: Sharp
   const { sigma, passes = 1, boundary = 'reflect', white = Infinity } = checked;
   const taps = sharpeningTaps(sigma, passes);
   return runJob(checked, async (job) => {
-    const taken = takeImage(image);
+    const source = checkImage(image);
+    const missing = missingOf(source, undefined);
+    const taken = takeSamples({ image: source }, missing);
     await job.reserve({ bytes: arraysFor({ image: taken }) });
-    return channelByChannel(job, taken, endsInBand(taken) ? taken.channels : 1, async (part, original) => {
-      const filled = await fillHidden(part, original);
+    const count = endsInBand(taken) ? taken.channels : missing === undefined ? 1 : colourCount(taken);
+    return channelByChannel(job, taken, count, async (part, original) => {
+      const gaps = await takeOutMissing(part, original, missing, undefined);
+      const filled = await fillHidden(part, original, gaps.mask);
       const filter = (result: Image) => part.run('filterSeparable', { image: filled, taps, boundary, white, result });
       // The filter changes alpha too, so it can work in place only without.
-      return filterColours(
-        part,
-        { original, picture: { image: filled } },
-        filter,
-        colourCount(filled) === filled.channels,
-      );
+      const inPlace = !gaps.mask && colourCount(filled) === filled.channels;
+      const result = await filterColours(part, { original, picture: { image: filled } }, filter, inPlace);
+      await gaps.putBack(result);
+      return result;
     });
   });
 }
