@@ -1,22 +1,15 @@
 // The commands that apply one function of the library to each picture.
 import { type Command, Option } from 'commander';
-import {
-  type Aperture,
-  aperture,
-  downsample,
-  type Image,
-  type JobOptions,
-  type SharpenOptions,
-  sharpen,
-} from '../index.js';
+import { type Aperture, aperture, downsample, type Image, type SharpenOptions, sharpen } from '../index.js';
+import { inDepth } from '../pipeline/depth.js';
 import { type Shape, shape, shapeForms } from '../pipeline/shapes.js';
-import { addInputs, addOutputFlags } from './flags.js';
+import { addInputs, addOutputFlags, depthOption } from './flags.js';
 import { planTasks } from './outputs.js';
-import { convertEach, type FileFlags } from './pictures.js';
-import { inSession } from './terminal.js';
+import { convertEach, type FileFlags, type Transform } from './pictures.js';
+import { inSession, say } from './terminal.js';
 import { above, positive, positiveInteger } from './values.js';
 
-function filterEach(inputs: string[], flags: FileFlags, filter: (image: Image, job: JobOptions) => Promise<Image>) {
+function filterEach(inputs: string[], flags: FileFlags, filter: Transform) {
   return inSession(flags, (session) => convertEach(planTasks(inputs, flags), session, filter));
 }
 
@@ -25,10 +18,17 @@ export function addSharpenCommand(program: Command): void {
     .requiredOption('--sigma <pixels>', "the blur's standard deviation, such as 0.6", positive)
     .option('--passes <n>', 'how many times to apply the operator', positiveInteger)
     .addOption(new Option('--boundary <kind>', 'what lies past the frame').choices(['reflect', 'periodic', 'zero']));
-  addOutputFlags(command).action((inputs: string[], flags: FileFlags & SharpenOptions) => {
-    const { sigma, passes, boundary, white } = flags;
-    return filterEach(inputs, flags, (image, job) => sharpen(image, { sigma, passes, boundary, white, ...job }));
-  });
+  addOutputFlags(command)
+    .addOption(depthOption())
+    .action((inputs: string[], flags: FileFlags & SharpenOptions) => {
+      const { sigma, passes, boundary, white, depth } = flags;
+      return filterEach(inputs, flags, async (subject, job, format) => {
+        const filter = async (source: Image) => ({
+          after: await sharpen(source, { sigma, passes, boundary, white, ...job }),
+        });
+        return (await inDepth(subject, { depth, format, white }, say, filter)).after;
+      });
+    });
 }
 
 /** In output pixels. Wider lets less of other patterns fold down, and leaves more blur to be equalised. */
@@ -62,6 +62,6 @@ export function addDownsampleCommand(program: Command): void {
   addOutputFlags(command).action((inputs: string[], flags: DownsampleFlags) => {
     const { factor, equalize, white } = flags;
     const options = { factor, equalize, white, aperture: flags.aperture?.(factor) };
-    return filterEach(inputs, flags, (image, job) => downsample(image, { ...options, ...job }));
+    return filterEach(inputs, flags, ({ source }, job) => downsample(source, { ...options, ...job }));
   });
 }

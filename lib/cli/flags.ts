@@ -47,6 +47,12 @@ export function addOutputFlags(command: Command): Command {
     .addOption(overwriteOption());
 }
 
+export const depthOption = (): Option =>
+  new Option(
+    '--depth <type>',
+    "float, or the same as the input even if that clips (default: the input's, or floats where measured light would clip)",
+  ).choices(['float', 'same']);
+
 export const onlyOption = (): Option =>
   new Option('--only <l,t,w,h>', 'the box that is blurred, such as a moving car; the rest stays as it is').argParser(
     values.region,

@@ -4,6 +4,7 @@ import { basename, dirname, join, parse, resolve } from 'node:path';
 import type { WriteOptions } from '../io/encode.js';
 import { formatFor, formatOfPath, formats, type ImageFormat, resultFormatOf } from '../io/formats.js';
 import { checkDestination, makeFolder, statNow } from '../pipeline/destination.js';
+import type { FileRestoreOptions } from '../pipeline/options.js';
 import { asUsage, UsageError } from './failure.js';
 import { type Input, inodeOf, inputsOf, isFolder } from './inputs.js';
 import { standardStream } from './terminal.js';
@@ -12,6 +13,7 @@ export interface OutputFlags extends Pick<WriteOptions, 'format' | 'quality' | '
   output?: string;
   outDir?: string;
   overwrite?: boolean;
+  depth?: FileRestoreOptions['depth'];
 }
 
 export interface Task extends Input {
@@ -108,8 +110,7 @@ interface SideFiles {
   written?: Paths;
 }
 
-/** One task for each input. No two share an output, and none replaces an input but its own, with --overwrite. */
-export function planTasks(given: string[], flags: OutputFlags, { read = [], written = [] }: SideFiles = {}): Task[] {
+function tasksFor(given: string[], flags: OutputFlags, { read = [], written = [] }: SideFiles): Task[] {
   const { output, outDir, format, overwrite } = flags;
   if (output) {
     const folder = given.find(isFolder);
@@ -126,4 +127,13 @@ export function planTasks(given: string[], flags: OutputFlags, { read = [], writ
   checkDestinations(written, [...given, ...read], overwrite);
   const others = files([...read, ...written]);
   return batchTasks(inputsOf(given, [outDir, ...others]), outDir, flags, others);
+}
+
+/** One task for each input. No two share an output, and none replaces an input but its own, with --overwrite. */
+export function planTasks(given: string[], flags: OutputFlags, sideFiles: SideFiles = {}): Task[] {
+  const tasks = tasksFor(given, flags, sideFiles);
+  const shallow = tasks.find(({ format, refusal }) => !refusal && format && formats[format].bits < 64);
+  if (shallow && flags.depth === 'float')
+    throw new UsageError(`${shallow.output} cannot hold floats; with --depth float, write TIFF, FITS or .npy`);
+  return tasks;
 }

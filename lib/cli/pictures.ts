@@ -5,9 +5,12 @@ import { buffer } from 'node:stream/consumers';
 import type { Image } from '../core/image.js';
 import type { JobOptions } from '../core/job.js';
 import { type Content, loadSource, type NamedBytes, writeAtomically } from '../io/files.js';
+import type { ImageFormat } from '../io/formats.js';
 import { type Opened, openImage } from '../io/read.js';
 import { openContents } from '../pipeline/contents.js';
+import { formatToHold } from '../pipeline/depth.js';
 import { makeFolder, statNow } from '../pipeline/destination.js';
+import type { Subject } from '../pipeline/run.js';
 import { UsageError } from './failure.js';
 import type { OutputFlags, Task } from './outputs.js';
 import { nameOf, print, printPath, type Session, type SessionFlags, standardStream } from './terminal.js';
@@ -54,25 +57,28 @@ export function begin({ path, output, displacedFrom }: Task, session: Session<Fi
   return true;
 }
 
+/** `format` is the one that was asked for, if any. */
+export type Transform = (subject: Subject, job: JobOptions, format?: ImageFormat) => Promise<Image>;
+
 /** Writes what `transform` makes of each picture of each task's file. */
-export function convertEach(
-  tasks: Task[],
-  session: Session<FileFlags>,
-  transform: (image: Image, job: JobOptions) => Promise<Image>,
-): Promise<void> {
+export function convertEach(tasks: Task[], session: Session<FileFlags>, transform: Transform): Promise<void> {
   const { files, flags } = session;
   const { overwrite = false } = flags;
   return session.each(tasks, async (task) => {
     if (!begin(task, session)) return;
     const file = await load(task.path, files.signal);
     const contents = await openContents(file, flags, undefined, files);
-    const { output, format = contents.format } = task;
+    const { output } = task;
     const name = output === standardStream ? 'standard output' : output;
-    contents.check(format, name);
+    contents.check(task.format ?? contents.format, name);
     const results: Image[][] = [];
     for (const [read] of contents.pictures)
-      results.push([await session.job(file.name, async (job) => transform(await read(), job))]);
-    const content = await contents.encode(results, format, name);
+      results.push([
+        await session.job(file.name, async (job) =>
+          transform({ name: file.name, source: await read() }, job, task.format),
+        ),
+      ]);
+    const content = await contents.encode(results, task.format ?? formatToHold(results[0][0], contents.format), name);
     if (output === standardStream) return printContent(content);
     await writeAtomically(output, content, files.signal, { replace: overwrite });
     await printPath(output);

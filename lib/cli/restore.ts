@@ -14,11 +14,12 @@ import {
   addInputs,
   addOutputFlags,
   checkSavePsf,
+  depthOption,
   type EstimateFlags,
   jsonOption,
   savePsfOption,
 } from './flags.js';
-import { areSeveral } from './inputs.js';
+import { areSeveral, isFolder } from './inputs.js';
 import { addMethodFlags, typedOptions } from './method.js';
 import { planTasks, type Task } from './outputs.js';
 import { begin, type FileFlags, printContent, standardInput } from './pictures.js';
@@ -28,7 +29,7 @@ import { inSession, nameOf, printJson, printPath, type Session, standardStream }
 import { grid, knownBlur, voxel } from './values.js';
 import { describeKnown, type Shown } from './wording.js';
 
-interface Flags extends FileFlags, EstimateFlags, ReportFlags, Pick<FileRestoreOptions, 'grid' | 'depth'> {
+interface Flags extends FileFlags, EstimateFlags, ReportFlags, Pick<FileRestoreOptions, 'grid'> {
   psf?: string;
   channelPsf?: string[];
   report?: string;
@@ -97,6 +98,8 @@ async function restoreTask(task: Task, { options, aids, reports, session }: Plan
 function checkFlags(inputs: string[], flags: Flags): void {
   checkSavePsf(flags.savePsf, inputs, flags.grid !== undefined);
   if (flags.report === standardStream) throw new UsageError('--report needs a file');
+  if (flags.report && isFolder(flags.report))
+    throw new UsageError(`--report needs a file, but ${flags.report} is a folder`);
   if (flags.json && flags.output === standardStream)
     throw new UsageError('--json needs standard output for itself; give -o a file');
 }
@@ -111,9 +114,6 @@ async function restoreAll(inputs: string[], command: Command, args: string[], se
   const isBatch = flags.outDir !== undefined && areSeveral(inputs);
   const written = [flags.savePsf, isBatch ? undefined : flags.report];
   const tasks = planTasks(inputs, flags, { read: sideFilesOf(settings), written });
-  const shallow = tasks.find(({ format, refusal }) => !refusal && format && formats[format].bits < 64);
-  if (shallow && flags.depth === 'float')
-    throw new UsageError(`${shallow.output} cannot hold floats; with --depth float, write TIFF, FITS or .npy`);
 
   const reports = flags.report ? new Reports(flags.report, isBatch, commandLine(args), session) : undefined;
   const onFailure = async (task: Task, error: unknown, message: string): Promise<void> => {
@@ -130,12 +130,7 @@ async function restoreAll(inputs: string[], command: Command, args: string[], se
 /** Restoring is what `deblur` does when no command is named. `args` are repeated in the report. */
 export function addRestoreAction(program: Command, args: string[]): void {
   addOutputFlags(addInputs(program))
-    .addOption(
-      new Option(
-        '--depth <type>',
-        "float, or the same as the input even if that clips (default: the input's, or floats where measured light would clip)",
-      ).choices(['float', 'same']),
-    )
+    .addOption(depthOption())
     .addOption(jsonOption())
     .addOption(savePsfOption())
     .option('--report <file>', 'write an HTML page that compares before and after, or for a batch an index of them');

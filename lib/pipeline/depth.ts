@@ -6,14 +6,18 @@ import { type CheckedImage, endsInBand, type Image } from '../core/image.js';
 import { runJob } from '../core/job.js';
 import { isFloats, type Samples } from '../core/samples.js';
 import { formats, type ImageFormat } from '../io/formats.js';
+import type { Warn } from '../io/options.js';
 import { rangeOf, sampleTypes, typeToStore } from '../io/sample-types.js';
 import { inSlices } from '../io/slices.js';
 import { isLightOnDark, mostCountsOf } from '../restore/light.js';
 import { findWhite } from '../survey/white.js';
-import type { Settings } from './options.js';
-import type { Run, Subject } from './run.js';
+import type { FileRestoreOptions } from './options.js';
+import type { Subject } from './run.js';
 
 type Source = Subject['source'];
+
+/** What was asked for. */
+type Settings = Pick<FileRestoreOptions, 'depth' | 'format'> & { white?: number };
 
 export async function floatsOf(data: Samples): Promise<Samples> {
   if (isFloats(data)) return data;
@@ -85,7 +89,7 @@ async function clippingOf(before: Source, { data: after }: Image): Promise<strin
 const mostLoss = 0.01;
 
 /** Restored floats in the source's type, unless that loses light and the file can have floats. */
-async function narrowed(after: Image, { name, source }: Subject, settings: Settings, run: Run): Promise<Image> {
+async function narrowed(after: Image, { name, source }: Subject, settings: Settings, warn: Warn): Promise<Image> {
   const { data } = after;
   const [least, top] = rangeOf(sampleTypes[typeToStore(source.data, source.metadata ?? {})]);
   const most = Math.min(top, mostCountsOf(source));
@@ -97,13 +101,13 @@ async function narrowed(after: Image, { name, source }: Subject, settings: Setti
   const { label, bits } = formats[settings.format ?? 'tiff'];
   // A format of 8 bits is asked for to be looked at.
   if (settings.depth === 'same' || (bits === 8 && !isFloats(source.data))) {
-    run.files.onWarning(`${name}: ${clippingInWords(most, share)}`);
+    warn(`${name}: ${clippingInWords(most, share)}`);
     return asBefore(after, source, [least, most]);
   }
   const loss = `${name}: restored peaks pass ${most}, and clipping would lose ${inPercent(share)} of the light`;
   if (bits === 16 && !isFloats(source.data))
     throw new DeblurError('WOULD_CLIP', `${loss}, but ${label} cannot hold floats`, { remedy: 'format' });
-  run.files.onWarning(`${loss}, so it is written as floats`);
+  warn(`${loss}, so it is written as floats`);
   return after;
 }
 
@@ -111,29 +115,28 @@ async function narrowed(after: Image, { name, source }: Subject, settings: Setti
 export async function inDepth<Result extends { after: Image }>(
   subject: Subject,
   settings: Settings,
-  run: Run,
+  warn: Warn,
   restore: (source: Source, white: number | undefined) => Promise<Result>,
 ): Promise<Result> {
   const { name, source } = subject;
-  const { depth, restoring } = settings;
+  const { depth } = settings;
   const isWhole = sampleTypes[typeToStore(source.data, source.metadata ?? {})].kind !== 'f';
   // These so often need floats that a try in integers would only double the time.
   const mayPassType = isWhole && (source.slices || source.metadata?.fits || isFloats(source.data));
   if (depth !== 'float' && !mayPassType) {
     try {
-      const result = await restore(source, restoring.white);
+      const result = await restore(source, settings.white);
       // A white that was given is a ceiling that was asked for.
-      const loss = restoring.white ? undefined : await clippingOf(source, result.after);
-      if (loss) run.files.onWarning(`${name}: ${loss}`);
+      const loss = settings.white ? undefined : await clippingOf(source, result.after);
+      if (loss) warn(`${name}: ${loss}`);
       return result;
     } catch (error) {
       if (!(error instanceof DeblurError && error.code === 'WOULD_CLIP')) throw error;
     }
   }
-  const white =
-    restoring.white ?? source.metadata?.white ?? (isFloats(source.data) ? undefined : await whiteOf(source));
+  const white = settings.white ?? source.metadata?.white ?? (isFloats(source.data) ? undefined : await whiteOf(source));
   const result = await restore(await asFloats(source), white);
-  return depth === 'float' ? result : { ...result, after: await narrowed(result.after, subject, settings, run) };
+  return depth === 'float' ? result : { ...result, after: await narrowed(result.after, subject, settings, warn) };
 }
 
 /** The input's format, unless the result has floats that it cannot hold. */

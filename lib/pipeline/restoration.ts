@@ -35,7 +35,8 @@ async function findPsfs(subject: Subject, { grid, restoring }: Settings, { known
 export async function restoreOne(subject: Subject, settings: Settings, aids: Aids, run: Run): Promise<Restoration> {
   const split = settings.grid ? fieldShare : aids.known ? knownShare : 0;
   const psfs = await findPsfs(subject, settings, aids, partOf(run, 0, split));
-  return inDepth(subject, settings, run, async (source, white) => {
+  const asked = { ...settings, white: settings.restoring.white };
+  return inDepth(subject, asked, run.files.onWarning, async (source, white) => {
     const choices: Choices[] = [];
     const options = {
       ...settings.restoring,

@@ -116,6 +116,16 @@ describe('stars', () => {
     expect(readFileSync(path('out.html'), 'utf8')).toContain('Faint levels are stretched');
   });
 
+  test('keep their light under sharpen too', async () => {
+    const { path, run } = shell();
+    const counts = asType(image, Uint16Array, 6e4 / image.data.reduce((a, b) => Math.max(a, b)));
+    await writeImage(path('in.fits'), counts);
+    await run('sharpen ./in.fits --sigma 0.7 -o ./out.fits');
+    const { data } = await readImage(path('out.fits'));
+    expect(data.some((value) => value > 65535)).toBe(true);
+    expect(data.reduce((a, b) => a + b) / counts.data.reduce((a, b) => a + b)).toBeCloseTo(1, 4);
+  });
+
   test('that pass 16 bits are written as floats, and the light that was saved is said', async () => {
     const { path, run } = shell();
     await writeImage(path('in.tif'), asType(image, Uint16Array, 6e4 / image.data.reduce((a, b) => Math.max(a, b))));
