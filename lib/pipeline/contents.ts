@@ -1,7 +1,9 @@
 // A file as the pictures and stacks that are restored in turn, and their way back into one file.
+import { DeblurError } from '../core/errors.js';
 import { sum } from '../core/helpers.js';
 import type { Image } from '../core/image.js';
 import { isFloats } from '../core/samples.js';
+import { isTiff } from '../io/directory.js';
 import { encode, type WriteOptions } from '../io/encode.js';
 import { unsupported } from '../io/errors.js';
 import type { Content, NamedBytes } from '../io/files.js';
@@ -13,6 +15,7 @@ import { asPicture, isSeries, openAllSeries, unzipped } from '../io/open.js';
 import { type ReadOptions, warnerFor } from '../io/options.js';
 import { type Opened, openImage, pictureOf } from '../io/read.js';
 import { type Frames, type Series, volumeOf } from '../io/series.js';
+import { picturesOf } from '../io/tiff/pages.js';
 import { floatsOf } from './depth.js';
 import type { KnownBlur } from './known-blur.js';
 import type { Run, Subject } from './run.js';
@@ -122,6 +125,13 @@ function arranged(series: Series, known: KnownBlur | undefined): { series: Serie
   return { series: series.format === 'fits' && !known.isDeep ? planeByPlane(series) : series, isPicture: false };
 }
 
+/** Pages that we cannot read as a stack, such as a fax's, may be read one at a time. */
+function withPageRemedy(error: unknown, file: NamedBytes): unknown {
+  const isOfKind = error instanceof DeblurError && error.code === 'UNSUPPORTED_FORMAT' && !error.details.remedy;
+  if (!isOfKind || !isTiff(file.bytes) || picturesOf(file).length < 2) return error;
+  return new DeblurError(error.code, `${error.reason}; it has several pages`, { remedy: 'page', cause: error });
+}
+
 /** Without a `known` blur, what is not a picture is refused. */
 export async function openContents(
   given: NamedBytes,
@@ -134,7 +144,9 @@ export async function openContents(
   // sharp reads more kinds of TIFF page than we do.
   if (!isSeries(file) || (page !== undefined && !isFits(file.bytes)))
     return ofPicture(file, await openImage(file, { ...files, page }), settings, files);
-  const all = (await openAllSeries(file, page, files)).map((series) => arranged(series, known));
+  const all = (
+    await openAllSeries(file, page, files).catch((error) => Promise.reject(withPageRemedy(error, file)))
+  ).map((series) => arranged(series, known));
   if (all.length === 1 && all[0].isPicture)
     return ofPicture(file, await pictureOf(all[0].series, files.signal), settings, files);
   return ofSeries(

@@ -2,7 +2,7 @@
 import { allocate, allocateLike } from '../core/allocate.js';
 import { DeblurError } from '../core/errors.js';
 import { clamp } from '../core/helpers.js';
-import { type CheckedImage, endsInBand, type Image } from '../core/image.js';
+import { type CheckedImage, colourCount, endsInBand, type Image } from '../core/image.js';
 import { runJob } from '../core/job.js';
 import { isFloats, type Samples } from '../core/samples.js';
 import { formats, type ImageFormat } from '../io/formats.js';
@@ -73,9 +73,9 @@ const clippingInWords = (most: number, share: number): string =>
 /** A sample that was this near to white may have overshot at an edge, which loses nothing. */
 const nearWhite = 0.75;
 
-/** 16 bits that pass for a photograph may yet be measured. So it is said if samples rose from well under white to it. */
+/** 16 bits of grey that pass for a photograph may yet be measured. So it is said if samples rose from well under white to it. */
 async function clippingOf(before: Source, { data: after }: Image): Promise<string | undefined> {
-  const white = after.BYTES_PER_ELEMENT === 2 && (await whiteOf(before));
+  const white = after.BYTES_PER_ELEMENT === 2 && colourCount(before) === 1 && (await whiteOf(before));
   const { length } = after;
   if (!white || (await sumOver(length, (i) => Number(after[i] === white && before.data[i] < nearWhite * white))) === 0)
     return undefined;

@@ -113,3 +113,13 @@ test('HISTORY has the command and the record, and names no folder and no other p
   expect(record.warnings[0]).toMatch(/^bead\.txt: /);
   expect(cards.join('')).not.toMatch(/private|secret/);
 });
+
+test('pages that make no stack are refused with the way to read one', async () => {
+  const pages = { raw: { width: 16, height: 32, channels: 1, pageHeight: 16 } };
+  const fax = await sharp(Buffer.alloc(512), pages)
+    .toColourspace('b-w')
+    .tiff({ bitdepth: 1, compression: 'none' })
+    .toBuffer();
+  await expect(restoreFile(fax)).rejects.toMatchObject({ details: { remedy: 'page' } });
+  expect((await restoreFile(fax, { ...quick, page: 1 })).format).toBe('tiff');
+});

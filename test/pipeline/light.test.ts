@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { convolve } from '../../lib/index.js';
+import { convolve, psf } from '../../lib/index.js';
 import { encodeImage, readImage, readVolume, restoreFile } from '../../lib/io/index.js';
 import { failure } from '../support/files.js';
 import { fitsUnit, tiffFile } from '../support/instruments.js';
+import { asType, scene } from '../support/scenes.js';
 import { conePsf, drawProfile, seeing, specimen, starField } from '../support/stacks.js';
 
 const side = 96;
@@ -75,4 +76,19 @@ test('one bright time point makes floats of them all, and each has its part of t
   expect(peakOf(bright.data)).toBeGreaterThan(65535);
   expect(lightOf(bright.data) / lightOf(dim.data) / 30).toBeCloseTo(1, 1);
   expect(result.record.parts).toMatchObject(Array(2).fill({ method: 'richardson-lucy', rounds: 10 }));
+});
+
+test.each([
+  [1, 1],
+  [3, 0],
+])('a 16-bit photograph of %d channels clips its lamp, with %d warnings', async (channels, count) => {
+  const lit = asType(scene(48, 40, channels), Float32Array, 4e4);
+  lit.data.fill(2e5, channels * 1000, channels * 1001);
+  const image = asType(await convolve(lit, psf.gaussian({ sigma: 0.8 })), Uint16Array, 0.6);
+  const { data, record } = await restoreFile(await encodeImage(image, { format: 'png' }), {
+    psf: 'gaussian:0.8',
+    method: 'inverse',
+  });
+  expect(peakOf((await readImage(data)).data)).toBe(65535);
+  expect(record.warnings).toHaveLength(count);
 });
