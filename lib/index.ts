@@ -1,17 +1,18 @@
 export * from './blind/ayers-dainty/ayers-dainty.js';
 export * from './blind/deblur.js';
-export { estimateBlur } from './blind/estimate-blur.js';
+export { type BlurMeasure, estimateBlur, measureBlur } from './blind/estimate-blur.js';
 export * from './blind/field/calibrate.js';
 export * from './blind/field/estimate.js';
 export * from './blind/matrix/matrix-iteration.js';
 export * from './blind/parametric/template.js';
-export type { Blur, BlurModel, EstimateOptions } from './blind/types.js';
+export type { EstimateOptions } from './blind/types.js';
 export { cpu, lowerPriority } from './core/addon.js';
 export { DeblurError, type ErrorCode, type ErrorDetails, type Remedy } from './core/errors.js';
 export type { Boundary, FitsParts, Image, Metadata, Region, VoxelSize } from './core/image.js';
 export type { JobOptions } from './core/job.js';
 export { type Limits, limits } from './core/limits.js';
 export type { Samples } from './core/samples.js';
+export type { Tone } from './core/tone.js';
 export type { Volume } from './core/volume.js';
 export { type AliasingError, type AliasingOptions, aliasingError } from './filters/downsample/aliasing.js';
 export type { Aperture } from './filters/downsample/aperture.js';
@@ -34,6 +35,7 @@ export {
 export { type AperturePsfOptions, aperturePsf } from './filters/downsample/to-psf.js';
 export { type SharpeningOperatorOptions, sharpeningOperator } from './filters/sharpen/operator.js';
 export * from './filters/sharpen/sharpen.js';
+export type { Blur, BlurModel } from './psf/blur.js';
 /** Builders of PSFs. Each returns a `Float64Array` of odd size that sums to 1. */
 export * as psf from './psf/builders.js';
 export type { DiskOptions } from './psf/disk.js';

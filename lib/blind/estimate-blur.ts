@@ -1,125 +1,147 @@
 import { checkImage, type Image, type Region, takeImage } from '../core/image.js';
-import { type Job, jobRules, runJob } from '../core/job.js';
+import { type Job, type JobOptions, jobRules, runJob } from '../core/job.js';
+import { mebibyte } from '../core/memory.js';
 import { boolean, checkOptions } from '../core/options.js';
 import { isWhole, regionOf } from '../core/region.js';
-import { isFloats } from '../core/samples.js';
+import { asStored, isCurved, toneNamed } from '../core/tone.js';
+import { type Blur, sizeOf } from '../psf/blur.js';
 import { identity } from '../psf/canvas.js';
-import { toPsfField } from '../psf/field.js';
-import { spreadOf, toPsf } from '../psf/kernel.js';
+import { isUniform, toPsfField } from '../psf/field.js';
+import { isFromCamera, mayBeCurved, wasJpeg } from '../restore/response.js';
 import { isFeatureless } from '../survey/luminance.js';
 import { missingOf, takeOutMissing, takeSamples } from '../survey/missing.js';
+import { insideRoundFrame } from '../survey/round-frame.js';
+import { type Sharpness, sharpnessOf } from '../survey/sharpness.js';
 import { type Survey, surveyImage, surveyPart } from '../survey/survey.js';
-import { confidenceOf } from './confidence.js';
-import type { Candidate, Explanation } from './estimator.js';
-import { judge } from './judge.js';
+import { type Frame, readFrame } from './frame.js';
+import { type Judged, rank } from './judge.js';
 import { workspaceToEstimate } from './need.js';
 import { estimateRules } from './options.js';
-import { leastSpread, parametric } from './parametric/estimator.js';
-import { bentLine, shake } from './shake/estimator.js';
-import { pathFromEdges } from './shake/path-from-edges.js';
-import { pathFromLights } from './shake/path-from-lights.js';
-import { chooseToneOfShape } from './shake/tone.js';
-import { asOrdinary, type Request, readSubject, type SceneKind, type Subject } from './subject.js';
-import type { Blur, EstimateOptions } from './types.js';
-
-/** In the order in which the judge hears them. */
-const estimators = [shake, parametric, bentLine];
+import type { EstimateOptions } from './types.js';
 
 /** A picture with a shorter side has too few edges to show a blur, and too few windows to show how that changes. */
 const leastSide = { forPsf: 32, forField: 300 };
 /** The default `maxSize` is this share of the shorter side or of the longer, up to a limit. Time grows with it. */
 const defaultSize = { ofShorter: 1 / 4, ofLonger: 1 / 5, most: 201 };
-/** Under this confidence, `'auto'` finds no blur. */
-const leastConfidence = 0.5;
-/** Under these, a kernel from streaks of light gets a rival that was found without them, and one from edges a path. */
-const doubted = { streaks: 0.7, edges: 0.9 };
-/** Under this the picture is sharp, or its blur is not a camera's, and no path is sought from its edges. */
-const hopeless = 0.25;
+const defaultConfidence = 0.5;
+/** The probabilities of being sharp from which a picture is called so, and from which it is not even searched. */
+const sharpFrom = { called: 0.5, passed: 0.9 };
 
-/** A blur, and the kind of scene that it was read from. */
-export interface Finding {
-  blur: Blur;
-  kind?: SceneKind;
+/** What of the picture has the blur: where the user says, or what lies inside any bars or round frame. */
+export async function placeOf(
+  job: Job,
+  given: Survey,
+  { region, only }: EstimateOptions,
+): Promise<{ survey: Survey; region: Region }> {
+  const box = only && regionOf(given.original, only, 'only');
+  const named = region ? regionOf(given.original, region) : box;
+  if (named) return { survey: given, region: named };
+  const { survey } = await insideRoundFrame(job, given);
+  return { survey, region: await job.quiet.run('findContent', { picture: survey.picture }) };
 }
 
-/** Where the blur is: where the user says, or inside any bars. */
-async function placeOf(job: Job, { original, picture }: Survey, { region, only }: EstimateOptions): Promise<Region> {
-  const box = only && regionOf(original, only, 'only');
-  return region ? regionOf(original, region) : (box ?? job.quiet.run('findContent', { picture }));
-}
-
-function requestOf(
-  { original }: Survey,
-  region: Region,
-  { model = 'auto', linearLight, maxSize }: EstimateOptions,
-): Request {
+/** What the estimators are given, unless the picture is plainly sharp or shows nothing. Unless it `mayVary`, the blur is one PSF. */
+export async function frameOf(
+  job: Job,
+  given: Survey,
+  options: EstimateOptions,
+  mayVary = true,
+): Promise<{ frame?: Frame; sharpness: Sharpness }> {
+  const { model = 'auto', linearLight, maxSize } = options;
+  const { survey, region } = await placeOf(job, given, options);
+  const sharpness = await sharpnessOf(job.quiet, survey, region);
   const [shorter, longer] = [Math.min(region.width, region.height), Math.max(region.width, region.height)];
+  if (shorter < leastSide.forPsf || (model === 'auto' && sharpness.probability > sharpFrom.passed))
+    return { sharpness };
+  // Flat bars, or a sharp scene around a box, would mislead the measure of noise.
+  const { noise } = options.region || isWhole(region, survey.original) ? survey : await surveyPart(job, survey, region);
   const usualSize = Math.min(
     Math.max(defaultSize.ofShorter * shorter, defaultSize.ofLonger * longer),
     defaultSize.most,
   );
-  const tones = linearLight === undefined && !isFloats(original.data) ? [false, true] : [linearLight ?? false];
-  return { region, tones, model, maxSize: Math.floor(Math.min(maxSize ?? usualSize, shorter / 2)) };
+  const frame = await readFrame(
+    job,
+    { ...survey, noise },
+    {
+      region,
+      model,
+      maxSize: Math.floor(Math.min(maxSize ?? usualSize, shorter / 2)),
+      mayVary: mayVary && !options.only && !options.region && shorter >= leastSide.forField,
+      tone: toneNamed(linearLight) ?? (mayBeCurved(survey) ? undefined : asStored),
+      // What took the picture shows in the whole of it.
+      isFromCamera: await isFromCamera(survey),
+      wasJpeg: await wasJpeg(survey),
+      sharpness,
+    },
+  );
+  return (await isFeatureless(job, frame.plain))
+    ? { sharpness: { ...sharpness, probability: 0 } }
+    : { frame, sharpness };
 }
 
-async function findingOf(job: Job, given: Subject, found: Explanation): Promise<Finding> {
-  const subject = subjectFor(given, found);
-  const confidence = await confidenceOf(job, subject, found);
-  const field = found.field && toPsfField(found.field);
-  const psfs = field ? { psf: field.psfs[field.psfs.length >> 1], field } : { psf: toPsf(found.kernel) };
-  const { linearLight } = found.view;
-  return { blur: { ...found.blur, ...psfs, linearLight, confidence }, kind: subject.kind };
-}
-
-const subjectFor = (given: Subject, { isGathered }: Partial<Candidate>): Subject =>
-  isGathered || given.kind === 'page' ? given : asOrdinary(given);
-
-/** The best blur of a subject, however doubtful. Under `'auto'` the softness of a lens is none. */
-async function explain(job: Job, subject: Subject, mayTurn: boolean): Promise<Finding | undefined> {
-  const found = await judge(job.part(0, 0.6), subject, estimators);
-  if (!found) return undefined;
-  const isBlur = ({ kernel }: Candidate): boolean => subject.model !== 'auto' || spreadOf(kernel) >= leastSpread;
-  const mayWin = (rival: Candidate): boolean =>
-    isBlur(rival) && Math.max(rival.kernel.width, rival.kernel.height) <= subject.maxSize;
-  const view = found.view ?? (await chooseToneOfShape(job.quiet, asOrdinary(subject), found.kernel));
-  const uniform = { ...found, view };
-  const mayBePath = mayTurn && found.blur.model === 'shake';
-  const ofLights =
-    mayBePath && subject.kind === 'lights' && (await pathFromLights(job.part(0.6, 0.8), subject, uniform));
-  if (ofLights && mayWin(ofLights)) return findingOf(job, subject, ofLights);
-  if (!isBlur(found)) return undefined;
-
-  const first = await findingOf(job, subject, uniform);
-  const { confidence } = first.blur;
-  const isDoubted = confidence < doubted.edges;
-  // Edges cannot improve on gathered ink, nor on streaks that are believed.
-  const isSettled = found.isGathered && (subject.kind === 'page' || !isDoubted);
-  if (!mayBePath || isSettled || confidence < hopeless) return first;
-  const ofEdges = await pathFromEdges(job.part(0.8, 1), subjectFor(subject, {}), uniform, isDoubted);
-  return ofEdges && mayWin(ofEdges) ? findingOf(job, subject, ofEdges) : first;
-}
-
-/** `estimateBlur` on an image that has been surveyed. Unless it `mayVary`, the blur is one PSF. */
-export async function findBlur(job: Job, survey: Survey, options: EstimateOptions, mayVary = true): Promise<Finding> {
-  const none: Finding = {
-    blur: { model: 'none', psf: identity(), linearLight: options.linearLight ?? false, confidence: 1 },
+/** The recipe of a candidate. */
+export function blurOf(
+  { content, wasJpeg }: Frame,
+  { blur, field, tone, source, confidence, share, strength }: Judged,
+): Blur {
+  const nodes = toPsfField(field);
+  const size = blur.model === 'motion' ? blur.length : blur.model === 'defocus' ? 2 * blur.radius : sizeOf(field);
+  const isFromPoints = source === 'points' || source === 'polished points';
+  return {
+    ...blur,
+    verdict: 'solved',
+    size,
+    confidence,
+    psf: nodes.psfs[nodes.psfs.length >> 1],
+    ...(!isUniform(field) && { field: nodes }),
+    tone: { ...tone },
+    linearLight: isCurved(tone),
+    strength,
+    tiedColour: wasJpeg,
+    lamps: content === 'lights' && isFromPoints,
+    share,
   };
-  const region = await placeOf(job, survey, options);
-  const side = Math.min(region.width, region.height);
-  if (side < leastSide.forPsf) return none;
-  // Flat bars, or a sharp scene around a box, would mislead the measure of noise.
-  const { noise } = options.region || isWhole(region, survey.original) ? survey : await surveyPart(job, survey, region);
-  const subject = await readSubject(job, { ...survey, noise }, requestOf(survey, region, options));
-  if (await isFeatureless(job, subject.views[0])) return none;
+}
 
-  const mayTurn = mayVary && !options.only && !options.region && side >= leastSide.forField;
-  let best = await explain(job.part(0, 0.9), subject, mayTurn);
-  // Bright lines of the scene can pass for streaks.
-  if (best?.kind === 'lights' && best.blur.confidence < doubted.streaks) {
-    const other = await explain(job.part(0.9, 1), asOrdinary(subject), mayTurn);
-    if (other && other.blur.confidence > best.blur.confidence) best = other;
-  }
-  return best && (subject.model !== 'auto' || best.blur.confidence >= leastConfidence) ? best : none;
+/** `estimateBlur` on an image that has been surveyed. */
+export async function findBlur(job: Job, survey: Survey, options: EstimateOptions, mayVary = true): Promise<Blur> {
+  const { model = 'auto', minConfidence = model === 'auto' ? defaultConfidence : 0, linearLight = false } = options;
+  const { frame, sharpness } = await frameOf(job, survey, options, mayVary);
+  const ranking = frame ? await rank(job, frame) : [];
+  const chosen = ranking.find(({ confidence }) => confidence >= minConfidence);
+  if (frame && chosen) return { ...blurOf(frame, chosen), ...(model !== 'auto' && { share: 1 }) };
+  const confidence = Math.max(0, ...ranking.map((each) => each.confidence));
+  const isSharp = sharpness.probability > sharpFrom.called && confidence < defaultConfidence;
+  return {
+    model: 'none',
+    verdict: isSharp ? 'sharp' : 'unsolved',
+    size: sharpness.size,
+    confidence: isSharp ? 1 : confidence,
+    psf: identity(),
+    tone: { ...(toneNamed(linearLight) ?? asStored) },
+    linearLight,
+    strength: 1,
+    lamps: false,
+    tiedColour: false,
+    share: 1,
+  };
+}
+
+/** Runs `body` on the survey of a private copy, with `workspace` bytes beside that. */
+function onSurvey<T>(
+  image: Image,
+  options: EstimateOptions,
+  workspace: typeof workspaceToEstimate,
+  body: (job: Job, survey: Survey) => Promise<T>,
+): Promise<T> {
+  return runJob(options, async (job) => {
+    const given = checkImage(image);
+    const missing = missingOf(given, undefined);
+    const source = missing === undefined ? takeImage(given) : takeSamples({ image: given }, missing);
+    await job.reserve({ bytes: source.data.byteLength + workspace(source) });
+    const { mask } = await takeOutMissing(job, source, missing, undefined);
+    return body(job, await surveyImage(job, source, { white: options.white, mask }));
+  });
 }
 
 /**
@@ -127,18 +149,27 @@ export async function findBlur(job: Job, survey: Survey, options: EstimateOption
  *
  * Straight motion, defocus and Gaussian softness are read from the spectrum. Camera shake is a kernel of any shape,
  * found from coarse to fine by marginal likelihood (Levin, Weiss, Durand and Freeman, "Efficient marginal likelihood
- * optimization in blind deconvolution") or from streaks of light. If the camera turned, it is a `field`. A picture that is
- * sharp, in whole or in large part, or is flat, tiny or pure noise gives the model `'none'`.
+ * optimization in blind deconvolution") or from streaks of light. If the camera turned, it is a `field`. The answer is the
+ * blur that is expected to gain most. The `verdict` says whether it is solved, or the picture is sharp, or neither.
  */
 export async function estimateBlur(image: Image, options?: EstimateOptions): Promise<Blur> {
   const checked = checkOptions(options, { ...estimateRules, linearLight: boolean, ...jobRules });
-  return runJob(checked, async (job) => {
-    const given = checkImage(image);
-    const missing = missingOf(given, undefined);
-    const source = missing === undefined ? takeImage(given) : takeSamples({ image: given }, missing);
-    await job.reserve({ bytes: source.data.byteLength + workspaceToEstimate(source) });
-    const { mask } = await takeOutMissing(job, source, missing, undefined);
-    const survey = await surveyImage(job, source, { white: checked.white, mask });
-    return (await findBlur(job, survey, checked)).blur;
+  return onSurvey(image, checked, workspaceToEstimate, (job, survey) => findBlur(job, survey, checked));
+}
+
+export interface BlurMeasure {
+  /** The pixels across of the blur where the picture is sharpest. It is 1 or 2 for a sharp picture, and 0 for a flat one. */
+  size: number;
+  /** Whether it has a sharp subject. A flat picture has none. */
+  sharp: boolean;
+}
+
+/** How blurred a picture is, from how steep its edges are at each scale. It seeks no kernel, and is quick enough to sort uploads by. */
+export async function measureBlur(image: Image, options?: JobOptions): Promise<BlurMeasure> {
+  const workspace = ({ width, height }: Image): number => 8 * mebibyte + 2 * width * height;
+  return onSurvey(image, checkOptions(options, jobRules), workspace, async (job, given) => {
+    const { survey, region } = await placeOf(job, given, {});
+    const { size, probability } = await sharpnessOf(job, survey, region);
+    return { size, sharp: probability > sharpFrom.called };
   });
 }

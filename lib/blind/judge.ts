@@ -1,44 +1,78 @@
-// Picks one kernel. The first candidate is free-form, and holds the floor until a later one explains the picture nearly
-// as well.
+// Propose, measure, score, choose. Each step may add candidates, and is taken only if it could still change the answer.
 import { sum } from '../core/helpers.js';
 import type { Job } from '../core/job.js';
-import { type Candidate, type Estimator, isLesser } from './estimator.js';
-import { weighLike } from './shake/evidence.js';
-import type { Subject } from './subject.js';
+import type { Candidate, Proposer, Score } from './candidate.js';
+import type { Frame } from './frame.js';
+import { measure, type Signs } from './measure.js';
+import { fromSpectrum } from './parametric/estimator.js';
+import { scoresOf } from './score.js';
+import { fromCrispScene, fromEdges, fromLine, fromOtherPart, fromOtherSize } from './shake/from-edges.js';
+import { fromLongStreaks, fromPoints } from './shake/from-points.js';
+import { pathFromEdges, pathFromFewEdges } from './shake/path-from-edges.js';
+import { pathFromLights } from './shake/path-from-lights.js';
 
-/** A free-form kernel can mimic any model, and some noise besides. So a rival wins with this share of its evidence. */
-const usualShare = 0.9;
+export type Judged = Candidate & Score & { signs: Signs };
 
-/** The first of the rivals with enough evidence beside the holder's. */
-async function challenge(
-  job: Job,
-  subject: Subject,
-  holder: Candidate,
-  rivals: Candidate[],
-): Promise<Candidate | undefined> {
-  const kernels = [holder, ...rivals].map(({ kernel }) => kernel);
-  const [own, ...theirs] = await weighLike(job, subject, holder, kernels);
-  return rivals.find(({ winningShare = usualShare }, i) => theirs[i] > 0 && theirs[i] >= winningShare * own);
+export interface Step {
+  propose: Proposer;
+  /** `best` is the leader so far. Left out, the step is always taken. */
+  when?(frame: Frame, best: Judged): boolean;
+  /** Its usual time against the others'. It only paces the progress. */
+  effort: number;
 }
 
-export async function judge(job: Job, subject: Subject, estimators: Estimator[]): Promise<Candidate | undefined> {
-  const named = estimators.find(({ models }) => models.includes(subject.model));
-  if (named) return (await named.propose(job, subject, []))[0];
+/** The reversal test of a kernel that is plainly the right one, and plainly no line or disk. */
+const isPlainlyRight = ({ confidence, signs }: Judged, least: number): boolean =>
+  confidence > 0.9 && signs.reversedRoughness > least;
+/** Under this confidence, a picture that does not look sharp is searched again. */
+const isPoor = ({ sharpness }: Frame, best: Judged): boolean => best.confidence < 0.8 && sharpness.probability < 0.5;
 
-  const losers: Candidate[] = [];
-  const total = sum(estimators.map(({ effort }) => effort));
+const steps: Step[] = [
+  { propose: fromEdges, effort: 8 },
+  { propose: fromPoints, effort: 2, when: ({ content }) => content !== 'ordinary' },
+  {
+    propose: fromLongStreaks,
+    effort: 1,
+    when: ({ content }, best) => content !== 'ordinary' && !isPlainlyRight(best, 2),
+  },
+  { propose: fromSpectrum, effort: 2, when: ({ model }, best) => model === 'auto' && !isPlainlyRight(best, 1) },
+  { propose: fromLine, effort: 1 },
+  {
+    propose: pathFromLights,
+    effort: 2,
+    when: ({ mayVary, content }, best) => mayVary && content === 'lights' && !isPlainlyRight(best, 2.5),
+  },
+  {
+    propose: pathFromEdges,
+    effort: 4,
+    when: (frame, best) =>
+      frame.mayVary && (isPoor(frame, best) || (best.source === 'edges' && frame.sharpness.probability < 0.5)),
+  },
+  { propose: fromOtherSize, effort: 1, when: isPoor },
+  { propose: fromOtherPart, effort: 1, when: isPoor },
+  { propose: pathFromFewEdges, effort: 1, when: (frame, best) => frame.mayVary && isPoor(frame, best) },
+  { propose: fromCrispScene, effort: 1, when: (_, best) => best.confidence > 0.3 },
+];
+
+const stepsFor = ({ model }: Frame): Step[] =>
+  model === 'auto' || model === 'shake' ? steps : [{ propose: fromSpectrum, effort: 1 }];
+
+/** The candidates, with the highest expected gain first. */
+export async function rank(job: Job, frame: Frame, course = stepsFor(frame)): Promise<Judged[]> {
+  let ranking: Judged[] = [];
+  const total = sum(course.map(({ effort }) => effort));
   let done = 0;
-  for (const { effort, propose } of estimators) {
+  for (const { propose, when, effort } of course) {
     const part = job.part(done / total, (done + effort) / total);
     done += effort;
-    const isCrisp = losers[0] && (losers[0].isGathered || subject.kind === 'page');
-    const proposed = (await propose(part.part(0, 0.8), subject, losers)).filter(
-      ({ kernel }) => !(isCrisp && isLesser(kernel, losers[0].kernel)),
-    );
-    if (proposed[0]?.conclusive) return proposed[0];
-    const winner = losers[0] && proposed[0] && (await challenge(part.part(0.8, 1), subject, losers[0], proposed));
-    if (winner) return winner;
-    losers.push(...proposed);
+    if (when && !when(frame, ranking[0])) continue;
+    const proposed = await propose(part.part(0, 0.8), frame, ranking);
+    const measured = await part
+      .part(0.8, 1)
+      .map(proposed, async (candidate, step) => ({ ...candidate, signs: await measure(step, frame, candidate) }));
+    const all = [...ranking, ...measured];
+    const scores = scoresOf(all.map(({ signs }) => signs));
+    ranking = all.map((each, i) => ({ ...each, ...scores[i] })).sort((a, b) => b.gain - a.gain);
   }
-  return losers[0];
+  return ranking;
 }

@@ -12,6 +12,25 @@ export function once<T>(make: () => Promise<T>): () => Promise<T> {
   return () => (value ??= make());
 }
 
+/** Calls `make` once for each argument, which is told from others by its JSON. It keeps the last `most` values. */
+export function memoize<Key, T>(make: (key: Key) => Promise<T>, most = Infinity): (key: Key) => Promise<T> {
+  const values = new Map<string, Promise<T>>();
+  return (key) => {
+    const name = JSON.stringify(key);
+    const value = values.get(name) ?? make(key);
+    values.delete(name);
+    values.set(name, value);
+    if (values.size > most) values.delete([...values.keys()][0]);
+    return value;
+  };
+}
+
+/** The first item with the highest value. */
+export const bestOf = <T>(items: T[], valueFor: (item: T, index: number) => number): T => {
+  const values = items.map(valueFor);
+  return items[Math.max(0, values.indexOf(Math.max(...values)))];
+};
+
 export const mean = (values: number[]): number => sum(values) / values.length;
 
 /** The value that this share of the values lie under. */

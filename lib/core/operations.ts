@@ -33,15 +33,19 @@ export type Domain = 'real' | 'complex';
 export type Direction = 'forward' | 'inverse';
 export interface Sampler { spacing: number; reach: number; runningIntegral: Float64Array; equalizer: Float64Array }
 export type Boundary = 'unknown' | 'reflect' | 'periodic' | 'zero';
+export interface Tone { gamma: number; contrast: number }
 export interface KernelShape { x: number; y: number; spread: number; reach: number }
 export interface KernelField { data: Read<Float64Array>; width: number; height: number; columns: number; rows: number; slices?: number }
-export interface Picture { image: Read<Pixels>; mask?: Read<Pixels>; unit: number; clip: number; linearLight: boolean; slices?: number }
+export interface Picture { image: Read<Pixels>; mask?: Read<Pixels>; unit: number; clip: number; tone: Tone; slices?: number }
 export interface Problem { picture: Picture; field: KernelField; gain: number; boundary: Boundary; ceiling: number; typicalLight: number; tileSize: number; overlap: number; isLocal?: boolean }
-export interface Trial { misfit: number; variation: number }
+export interface Roughnesses { edges: number; variation: number; power: number; ripple: number }
+export interface Trial { data: Roughnesses; scene: Roughnesses; misfit: number; change: number; undershoot: number; overshoot: number }
 export interface PriorStep { tvWeight: number; tvThreshold: number; patchPenalty: number; momentum: number; noiseFactor: number; totalFactor: number; groupFactor: number }
-export interface LucySettings { accelerate: boolean; smoothing: number; background: number; skyReach: number; pedestal: number; flatStart: number; faint: number; leastSeen: number }
+export interface Restraints { haloShare: number; clipShare: number; tiesColour: boolean }
+export interface LucySettings { accelerate: boolean; smoothing: number; background: number; skyReach: number; pedestal: number; flatStart: number; faint: number; leastSeen: number; darkestStart?: number; knee?: number; sparsity?: number }
 export interface WienerFilter { noiseToSignal: Float64Array; cutoff: number }
 export interface Workspace { used: number; cached: number }
+export interface Circle { x: number; y: number; radius: number }
 export interface Levels { lowest: number; median: number }
 export interface Box { area: Rect; depth: Depth }
 export interface Pile { at: number; under: number }
@@ -79,7 +83,7 @@ export interface Operations {
   templateMerits(args: { size: number; shortest: number; falloff: number; deviation: number; lengths: Float64Array; count: number }): Float64Array[];
   pathOfKernel(args: { kernel: Read<Plane<Float64Array>>; lens: Lens }): Path;
   tracePath(args: { path: Path; columns: number; rows: number }): Plane<Float64Array>[];
-  liftFromGround(args: { grey: Read<Plane<Float32Array>>; reach: number; dark: boolean; lifted: Written<Plane<Float32Array>> }): void;
+  topHat(args: { grey: Read<Plane<Float32Array>>; reach: number; dark: boolean; result: Written<Plane<Float32Array>> }): void;
   refineKernel(args: { picture: Luminance; windows: Rect[]; settings: RefineSettings; start: Read<Plane<Float64Array>>; fits: WindowFit[] }): RefinedKernel;
   refinePath(args: { picture: Luminance; windows: Rect[]; settings: RefineSettings; start: Path; factor: number }): Path;
   refineTrajectory(args: { picture: Luminance; windows: Rect[]; settings: RefineSettings; start: Trajectory; factor: number }): Trajectory;
@@ -96,6 +100,7 @@ export interface Operations {
   pasteImage(args: { part: Read<Pixels>; left: number; top: number; feather: number; to: Written<Pixels> }): void;
   keepAlpha(args: { image: Read<Pixels>; result: Written<Pixels> }): void;
   shrinkPlane(args: { from: Read<Plane<Float32Array>>; factor: number; to: Written<Plane<Float32Array>> }): void;
+  toLight(args: { tone: Tone; plane: Written<Plane<Float32Array>> }): void;
   measureKernel(args: { kernel: Read<Plane<Float64Array>> }): KernelShape;
   cropKernel(args: { kernel: Read<Plane<Float64Array>>; x: number; y: number; reachX: number; reachY: number }): Plane<Float64Array>;
   centreKernel(args: { kernel: Read<Plane<Float64Array>> }): Plane<Float64Array>;
@@ -107,9 +112,9 @@ export interface Operations {
   pseudoInverse(args: { matrix: Read<Plane<Float64Array>>; tolerance: number; inverse: Written<Plane<Float64Array>> }): void;
   kernelAt(args: { field: KernelField; x: number; y: number; frameWidth: number; frameHeight: number }): Plane<Float64Array>;
   transferPower(args: { kernel: Read<Plane<Float64Array>>; size: number }): Plane<Float64Array>;
-  tryByLucy(args: { problem: Problem; region: Rect; trusted: Read<Plane<Float32Array>> }): Trial;
+  tryByLucy(args: { problem: Problem; region: Rect; trusted: Read<Plane<Float32Array>>; scale: number }): Trial;
   convolve(args: { picture: Picture; field: KernelField; boundary: Boundary; result: Written<Pixels> }): void;
-  restoreByAdmm(args: { problem: Problem; schedule: PriorStep[]; lampNoise?: number; haloShare?: number; result: Written<Pixels> }): void;
+  restoreByAdmm(args: { problem: Problem; schedule: PriorStep[]; lampNoise?: number; restraints: Restraints; result: Written<Pixels> }): void;
   readWithoutGlare(args: { problem: Problem; region: Rect; lampNoise: number }): Plane<Float32Array>;
   findMarks(args: { problem: Problem; least: number; faintest: number; kept: Written<Plane<Uint8Array>>; trusted: Written<Plane<Uint8Array>> }): boolean;
   restoreByLucy(args: { problem: Problem; settings: LucySettings; steps: number; result: Written<Pixels> }): void;
@@ -123,10 +128,14 @@ export interface Operations {
   fitNoise(args: { power: Read<Plane<Float32Array>>; transfer: Read<Plane<Float32Array>>; lowest: number; highest: number; variances: Float64Array }): Float64Array;
   measureWorkspace(args: { emptyCache: boolean }): Workspace;
   limitWorkspace(args: { most: number; mostCached: number }): void;
+  findContent(args: { picture: Picture }): Rect;
+  findRoundFrame(args: { picture: Picture }): Circle;
+  maskRoundFrame(args: { picture: Picture; circle: Circle; kept: Written<Plane<Uint8Array>>; trusted: Written<Plane<Uint8Array>> }): void;
   measureLevels(args: { picture: Picture }): Levels;
   emptyShare(args: { picture: Picture; region: Rect; reach: number; tolerance: number }): number;
   findBusiestBox(args: { picture: Picture; side: number; slices: number }): Box;
   measurePile(args: { image: Read<Pixels>; level: number; band: number }): Pile;
+  measureSteepness(args: { picture: Picture; region: Rect }): Float64Array;
   findSpots(args: { picture: Picture; least: number; most: number }): Spot[];
   averageSpots(args: { picture: Picture; spots: Spot[]; peaks: Spot[]; width: Triple; reach: Triple; shift: Triple }): SpotAverage;
   measureStatistics(args: { image: Read<Pixels> }): Statistics;
@@ -138,7 +147,6 @@ export interface Operations {
   readLuminance(args: { picture: Picture; left: number; top: number; step: number; grey: Written<Plane<Float32Array>>; valid: Written<Plane<Float32Array>> }): number;
   readVisible(args: { picture: Picture; left: number; top: number; visible: Written<Plane<Float32Array>> }): void;
   findWindow(args: { grey: Read<Plane<Float32Array>>; valid: Read<Plane<Float32Array>>; within: Rect; width: number; height: number }): Rect;
-  findContent(args: { picture: Picture }): Rect;
   measureDetail(args: { grey: Read<Plane<Float32Array>>; reach: number }): Detail;
   hideSharpest(args: { grey: Read<Plane<Float32Array>>; least: number; valid: Written<Plane<Float32Array>>; visible: Written<Plane<Float32Array>> }): number;
   measureRoughness(args: { grey: Read<Plane<Float32Array>> }): Roughness;

@@ -1,5 +1,5 @@
 // What is said of a restoration, as plain JSON.
-import type { Blur } from '../blind/types.js';
+import type { Blur } from '../psf/blur.js';
 import { isField } from '../psf/check.js';
 import type { Choices } from '../restore/choices.js';
 import type { Without } from './options.js';

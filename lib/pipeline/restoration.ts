@@ -1,8 +1,8 @@
 // Restores one picture or stack, and notes what was found and chosen.
 import { deblur } from '../blind/deblur.js';
 import { estimateField } from '../blind/field/estimate.js';
-import type { Blur } from '../blind/types.js';
 import type { Image } from '../core/image.js';
+import type { Blur } from '../psf/blur.js';
 import type { Choices } from '../restore/choices.js';
 import { deconvolve } from '../restore/deconvolve.js';
 import type { Aids } from './aids.js';

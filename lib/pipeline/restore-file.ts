@@ -1,11 +1,11 @@
 // The one job from file to file.
 import { isDeepStrictEqual } from 'node:util';
-import type { Blur } from '../blind/types.js';
 import type { Image } from '../core/image.js';
 import { risingProgress } from '../core/job.js';
 import { type Content, joined, loadSource, type NamedBytes, type Source, writeAtomically } from '../io/files.js';
 import { formats, type ImageFormat } from '../io/formats.js';
 import { runCodec } from '../io/options.js';
+import type { Blur } from '../psf/blur.js';
 import { type Aids, loadAids } from './aids.js';
 import { type Contents, openContents } from './contents.js';
 import { formatToHold } from './depth.js';

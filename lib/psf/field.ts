@@ -7,6 +7,8 @@ type Frame = Pick<Region, 'width' | 'height'>;
 
 export const asField = (kernel: Kernel): KernelField => ({ ...kernel, columns: 1, rows: 1 });
 
+export const isUniform = ({ columns, rows }: KernelField): boolean => columns * rows === 1;
+
 /** A kernel, or each of a field's, turned half round. */
 export function turned<T extends Kernel>(blur: T): T {
   const size = blur.width * blur.height;

@@ -102,6 +102,7 @@ export interface Repairs {
   /** The level that was taken off, with its noise. */
   floor?: { level: number; noise: number };
   wasInCorner: boolean;
+  isBead: boolean;
   /** Where a bead lies from the origin, when that is too far for the shift between two colours. It has not been moved. */
   astray?: Axes;
 }
@@ -130,7 +131,13 @@ export function repair(given: DeepKernel): Repairs {
     shift &&
     Math.hypot(...shift) > astrayPast.pixels &&
     tapAt(kernel, ...origin) < astrayPast.share * peakOf(kernel).value;
-  return { kernel, floor, wasInCorner, astray: isFar || (isRaw && shift?.some(Boolean)) ? shift : undefined };
+  return {
+    kernel,
+    floor,
+    wasInCorner,
+    isBead: shift !== undefined,
+    astray: isFar || (isRaw && shift?.some(Boolean)) ? shift : undefined,
+  };
 }
 
 /** The repaired kernel about its bead, if that is astray, and without its empty border. */

@@ -1,7 +1,6 @@
 // The stored form of jobs, results and failures. docs/servers.md specifies it. Jobs outlive releases, so a version
 // that has been released is read for ever, and any change of meaning needs a new one.
 import { types } from 'node:util';
-import type { Blur } from '../blind/types.js';
 import { DeblurError, describe, type ErrorCode, invalid } from '../core/errors.js';
 import { jobRules as controlRules, type JobOptions } from '../core/job.js';
 import { boolean, checkOptions, integer, isRecord, type Rule, rule } from '../core/options.js';
@@ -10,6 +9,7 @@ import { formatRule, type ImageFormat, qualityRule } from '../io/formats.js';
 import { checkSettings, type FileRestoreOptions, type RestoreFileOptions, type Without } from '../pipeline/options.js';
 import type { RestoreRecord } from '../pipeline/record.js';
 import type { RestoredFile } from '../pipeline/restore-file.js';
+import type { Blur } from '../psf/blur.js';
 import type { Psf } from '../psf/types.js';
 import { loadBlur, storeBlur } from './blurs.js';
 

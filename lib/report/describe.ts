@@ -1,6 +1,7 @@
 // Results in words.
-import type { Blur } from '../blind/types.js';
+
 import { short } from '../core/helpers.js';
+import type { Blur } from '../psf/blur.js';
 
 function kindOf(blur: Blur): string {
   switch (blur.model) {
@@ -24,10 +25,11 @@ export function describeBlur(blur: Blur): string {
 
 /** The blur's fields under their names, for the report. */
 export function blurFacts(blur: Blur): [string, string][] {
-  const { psf: _, field, linearLight, confidence, model, ...parameters } = blur;
-  const measures = Object.entries<number>(parameters).map(([name, value]): [string, string] => [
+  const { field, linearLight, confidence, model } = blur;
+  const parameters = Object.entries(blur).filter(([name]) => ['length', 'angle', 'radius', 'sigma'].includes(name));
+  const measures = parameters.map(([name, value]): [string, string] => [
     name[0].toUpperCase() + name.slice(1),
-    `${short(value)}${name === 'angle' ? '°' : ' px'}`,
+    `${short(value as number)}${name === 'angle' ? '°' : ' px'}`,
   ]);
   if (field) measures.push(['Field', `${field.columns} × ${field.rows} PSFs`]);
   if (model !== 'none') measures.push(['Tone', linearLight ? 'linear light' : 'as stored']);

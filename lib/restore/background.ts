@@ -1,9 +1,8 @@
 // The level that the blur did not make. All values are as solvers see the samples.
 import { invalid } from '../core/errors.js';
-import { clamp } from '../core/helpers.js';
 import type { Job } from '../core/job.js';
 import type { LucySettings } from '../core/operations.js';
-import { srgbLight } from '../core/tone.js';
+import { isCurved, lightOf } from '../core/tone.js';
 import { skyReachOf } from './sky.js';
 import type { Task } from './task.js';
 
@@ -35,7 +34,7 @@ export async function backgroundOf(job: Job, task: Task, hasSky: boolean): Promi
         settings.background,
       );
     }
-    const background = picture.linearLight ? srgbLight(level) * clamp(10 * level, 0, 1) ** 1.5 : Math.max(level, -1e3);
+    const background = isCurved(picture.tone) ? lightOf(picture.tone, Math.max(level, 0)) : Math.max(level, -1e3);
     return { background, skyReach: 0, pedestal: pedestalInNoise * (await noise()) };
   }
   if (hasSky)

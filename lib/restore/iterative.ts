@@ -1,6 +1,9 @@
 import { clamp } from '../core/helpers.js';
 import type { Job } from '../core/job.js';
+import type { Restraints } from '../core/operations.js';
 import type { Pixels } from '../core/samples.js';
+import { asStored, isCurved } from '../core/tone.js';
+import { wasJpeg } from './response.js';
 import { autoSchedule, tvSchedule, tvWeightFor } from './schedule.js';
 import type { Task } from './task.js';
 
@@ -11,8 +14,16 @@ const patienceFor = ({ problem }: Task): number =>
 /** A field's steps are dear, and its border gains nothing from more of them than this share asks for. */
 const fieldBorderShare = 0.125;
 
-/** Of a light, what a kernel that was read from streaks throws around it. More also lifts true shadows. */
-const haloShare = 0.1;
+/** The error of a kernel that was found, as a share of a streak and of a clipped highlight. More also lifts true shadows. */
+const [haloShare, clipShare] = [0.1, 0.3];
+
+async function restraintsOf({ survey, settings: { found, tone = asStored } }: Task): Promise<Restraints> {
+  return {
+    haloShare: found?.lamps ? haloShare : 0,
+    clipShare: found && isCurved(tone) ? clipShare : 0,
+    tiesColour: found?.tiedColour ?? (isCurved(tone) && (await wasJpeg(survey))),
+  };
+}
 
 export async function restoreByPatches(job: Job, task: Task, result: Pixels): Promise<void> {
   const { problem } = task;
@@ -28,7 +39,7 @@ export async function restoreByPatches(job: Job, task: Task, result: Pixels): Pr
     problem,
     schedule,
     lampNoise: noise,
-    haloShare: task.settings.hasStreaks ? haloShare : undefined,
+    restraints: await restraintsOf(task),
     result,
   });
 }
@@ -40,5 +51,10 @@ export async function restoreByTv(job: Job, task: Task, result: Pixels): Promise
     ? clamp(weight / problem.picture.unit / strength, 1e-9, 1e4)
     : tvWeightFor({ ...task, noise: await task.noise() });
   task.settings.onChoice?.({ rounds: iterations });
-  await job.run('restoreByAdmm', { problem, schedule: tvSchedule(scaled, contrast, iterations), result });
+  await job.run('restoreByAdmm', {
+    problem,
+    schedule: tvSchedule(scaled, contrast, iterations),
+    restraints: { haloShare: 0, clipShare: 0, tiesColour: false },
+    result,
+  });
 }

@@ -8,7 +8,7 @@ import type { Survey } from '../survey/survey.js';
 import { isSky } from './sky.js';
 
 /** Whether it is a stack, or its file was a telescope's or a microscope's. */
-const isFromInstrument = ({ metadata, slices }: CheckedImage & { slices?: number }): boolean =>
+export const isFromInstrument = ({ metadata, slices }: CheckedImage & { slices?: number }): boolean =>
   Boolean(slices || metadata?.fits || metadata?.ome || metadata?.voxelSize);
 
 /** Whether the samples are integers that count light. A sky of 8 bits is a photograph of one. */

@@ -2,6 +2,7 @@ import { clamp } from '../core/helpers.js';
 import type { Job } from '../core/job.js';
 import type { LucySettings } from '../core/operations.js';
 import type { Pixels } from '../core/samples.js';
+import { isCurved } from '../core/tone.js';
 import { findRegion } from '../survey/luminance.js';
 import { backgroundOf } from './background.js';
 import { isSky } from './sky.js';
@@ -57,7 +58,7 @@ export async function restoreByLucy(job: Job, task: Task, result: Pixels): Promi
   const { problem, survey } = task;
   const { accelerate = true, tv: smoothing = 0, iterations, strength = 1 } = task.settings;
   const isVolume = problem.picture.slices !== undefined;
-  const hasSky = !problem.picture.linearLight && (await isSky(job, survey, problem.field));
+  const hasSky = !isCurved(problem.picture.tone) && (await isSky(job, survey, problem.field));
   const level = await backgroundOf(job, task, hasSky);
   // Most of what a stack shows is haze, which a start from the data would take for the specimen. Voxels past its ends
   // are hardly seen, and yet make much of that haze.

@@ -26,7 +26,9 @@ import {
 } from '../core/options.js';
 import { regionRule } from '../core/region.js';
 import { isSamples, type Samples } from '../core/samples.js';
+import { type Tone, toneNamed } from '../core/tone.js';
 import { checkStacked, type Volume } from '../core/volume.js';
+import type { Blur } from '../psf/blur.js';
 import { missingRule } from '../survey/missing.js';
 import type { Choices } from './choices.js';
 
@@ -49,7 +51,10 @@ export interface CommonRestoreOptions extends JobOptions {
    * Richardson–Lucy puts no ring below it. Estimated when left out.
    */
   background?: number;
-  /** Whether the samples are sRGB, to be restored in linear light, where real blur happens. Default false. */
+  /**
+   * Whether the samples are sRGB, to be restored in linear light, where real blur happens. Left out, `'auto'` fits
+   * a photograph's tone curve, and all else is restored as it is stored.
+   */
   linearLight?: boolean;
   /** Whether to scale the PSF to sum 1. Default true. */
   normalize?: boolean;
@@ -154,10 +159,15 @@ const lucy = { ...shared, iterations, accelerate: boolean, tv: number({ min: 0, 
 const tv = { ...shared, iterations, weight: number({ above: 0 }) };
 const rulesByMethod = { auto, wiener, inverse: wiener, 'richardson-lucy': lucy, tv, direct };
 
+/** Whether a method, which is 'auto' if left out, takes an option. */
+export const isOptionOf = (method: unknown, key: string): boolean =>
+  Object.hasOwn(rulesByMethod[methodRule(method ?? 'auto', 'method')], key);
+
 /** The options of any method, checked, with a private copy of the mask. */
 export type RestoreSettings = Partial<Checked<typeof auto & typeof wiener & typeof lucy & typeof tv>> & {
-  /** Set by `deblur`: the kernel was read from streaks of light, and may not quite explain the sharpest of them. */
-  hasStreaks?: boolean;
+  /** These come from a `Blur`, but that `linearLight` names a tone, and a photograph's is fitted. */
+  tone?: Tone;
+  found?: Pick<Blur, 'lamps' | 'tiedColour' | 'share'>;
 };
 
 /** Checks the options of `deconvolve` for the method that they name, and others by `extraRules`. `usual` is what 'auto' stands for. */
@@ -180,7 +190,8 @@ export function checkRestoreOptions<Extra extends Rules>(
       );
     }
   }
-  return checkOptions(options, rules) as RestoreSettings & Partial<Checked<Extra>>;
+  const checked = checkOptions(options, rules) as RestoreSettings & Partial<Checked<Extra>>;
+  return { ...checked, tone: toneNamed(checked.linearLight) };
 }
 
 /** The mask in the image's shape. A bare array arrives as a single row, and one slice's mask serves all of a volume. */

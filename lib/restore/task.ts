@@ -4,10 +4,10 @@ import type { Job } from '../core/job.js';
 import type { KernelField, Problem } from '../core/operations.js';
 import { middleOf } from '../core/region.js';
 import { isFloats, type Pixels, type Plane, typeMaximum } from '../core/samples.js';
-import { srgbLight, srgbSlope } from '../core/tone.js';
+import { asStored, isCurved, lightOf, slopeOf } from '../core/tone.js';
 import { sampleField } from '../psf/field.js';
 import { plainly } from '../survey/hidden.js';
-import { measureSpectrum, type Survey } from '../survey/survey.js';
+import { inTone, measureSpectrum, type Survey } from '../survey/survey.js';
 import { effectiveNoise, type Spectra } from './effective-noise.js';
 import type { RestoreSettings } from './options.js';
 
@@ -28,6 +28,8 @@ export interface Task {
 const leastNoise = 1e-3;
 const mostNoise = 100;
 const leastContrast = 1e-4;
+/** As a share of white. Above it a camera's curve is too steep to say what the noise is elsewhere. */
+const brightestTypical = 0.85;
 /** Tiles of the spectrum along each side. Few keep to the middle of the frame, where a measured PSF is truest. */
 const tilesFor = ({ width, height }: Pixels): number => Math.min(3, Math.ceil(Math.max(width, height) / 256));
 
@@ -62,20 +64,22 @@ function slicesOf({ data, width, height, slices = 1 }: KernelField): Plane<Float
 
 /** `field` sums to 1, and `gain` is the sum that it had. */
 export function poseTask(job: Job, survey: Survey, field: KernelField, gain: number, settings: RestoreSettings): Task {
-  const { method = 'auto', boundary = 'unknown', linearLight = false, strength = 1, effort = 'normal' } = settings;
+  const { method = 'auto', boundary = 'unknown', tone = asStored, strength = 1, effort = 'normal' } = settings;
   const isUniform = field.columns * field.rows === 1;
   const { statistics, original: image, white } = survey;
   const { slices: depth = 1 } = field;
-  const unit = linearLight ? Math.max(survey.white ?? 1, statistics.unit) : statistics.unit;
+  const picture = inTone(survey, tone);
+  const { unit } = picture;
   const shrink = statistics.unit / unit;
-  const slope = linearLight ? srgbSlope((statistics.mean + statistics.deviation) * shrink) : 1;
+  const slope = slopeOf(tone, Math.min((statistics.mean + statistics.deviation) * shrink, brightestTypical));
   const contrast = Math.max(statistics.deviation * shrink * slope, leastContrast);
-  const picture = { ...survey.picture, unit, linearLight };
   // So that 12-bit data in 16-bit samples stays 12-bit.
   const ceiling =
     isFloats(image.data) || !white || white === typeMaximum(image.data) || gain < 0 ? Infinity : (white * gain) / unit;
   const tileSize = Math.min(settings.tileSize ?? 0, Math.max(image.width, image.height));
-  const typicalLight = linearLight ? srgbLight((statistics.mean + statistics.deviation / 2) * shrink) : 0;
+  const typicalLight = isCurved(tone)
+    ? lightOf(tone, Math.max((statistics.mean + statistics.deviation / 2) * shrink, 0.1))
+    : 0;
   // Where memory is short, a wide PSF gets less overlap rather than no tile.
   const planes = planesFor(colourCount(image), field, planesEach[effort]);
   const affordable = Math.sqrt(job.workspace / 4 / planes) / 3.4 / Math.max(field.width, field.height) - 0.5;

@@ -2,6 +2,7 @@ import { DeblurError, invalid, messageOf } from '../core/errors.js';
 import { clamp } from '../core/helpers.js';
 import type { Job } from '../core/job.js';
 import type { Pixels } from '../core/samples.js';
+import { asStored, isCurved } from '../core/tone.js';
 import type { RestoreSettings, Snr } from './options.js';
 import type { Task } from './task.js';
 
@@ -64,8 +65,8 @@ async function estimateSnr(job: Job, task: Task): Promise<Snr> {
 
 /** Whether the textbook filter serves, on the whole picture and in place. It needs one spectrum's worth of memory. */
 export function filtersWhole({ width, height }: Pixels, settings: RestoreSettings): boolean {
-  const { method, boundary, linearLight, tileSize, mask } = settings;
-  const plain = !linearLight && !tileSize && !mask && width * height <= mostPixelsAtOnce;
+  const { method, boundary, tone = asStored, tileSize, mask } = settings;
+  const plain = !isCurved(tone) && !tileSize && !mask && width * height <= mostPixelsAtOnce;
   return (method === 'wiener' || method === 'inverse') && boundary === 'periodic' && plain;
 }
 

@@ -2,6 +2,7 @@ import { blankLike, type CheckedImage, colourCount } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import type { Picture } from '../core/operations.js';
 import type { Pixels, Samples } from '../core/samples.js';
+import { asStored } from '../core/tone.js';
 
 /** Pixels that are read as they are. */
 export const plainly = (image: Pixels, mask?: Pixels): Picture => ({
@@ -9,7 +10,7 @@ export const plainly = (image: Pixels, mask?: Pixels): Picture => ({
   mask,
   unit: 1,
   clip: Infinity,
-  linearLight: false,
+  tone: asStored,
 });
 
 /** The image with a smooth continuation under transparent and masked pixels. The image itself if it has none. */

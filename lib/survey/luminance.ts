@@ -132,11 +132,3 @@ export async function isFeatureless(job: Job, luminance: Luminance): Promise<boo
   // White noise gives this Laplacian under 20 times its own power. A photograph's is about as strong as its contrast.
   return laplacian <= Math.max(30 * noise ** 2, 0.05 ** 2 * variance);
 }
-
-/** Streaks of light skew even the detail that is finer than this many pixels. The highlights of a sharp picture do not. */
-const streaks = { reach: 6, leastSkewness: 1.7 };
-
-/** `grey` is as it is stored. */
-export async function showsStreaks(job: Job, grey: Plane): Promise<boolean> {
-  return (await job.quiet.run('measureDetail', { grey, reach: streaks.reach })).skewness >= streaks.leastSkewness;
-}

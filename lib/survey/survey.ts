@@ -4,6 +4,7 @@ import type { Job } from '../core/job.js';
 import type { Picture, Statistics } from '../core/operations.js';
 import { cropImage } from '../core/region.js';
 import type { Plane, Samples } from '../core/samples.js';
+import { asStored, isCurved, type Tone } from '../core/tone.js';
 import { fillHidden } from './hidden.js';
 import { measureNoise, type Noise } from './noise.js';
 import { findWhite } from './white.js';
@@ -37,10 +38,14 @@ export async function surveyImage<T extends Samples>(
     slices,
     unit: statistics.unit,
     clip: clippedShare * (white ?? Infinity),
-    linearLight: false,
+    tone: asStored,
   };
   return { original, picture, statistics, white, noise: once(() => measureNoise(job, picture)) };
 }
+
+/** The survey's picture, read as light. A curve needs the samples as shares of white. */
+export const inTone = ({ picture, white = 1 }: Survey, tone: Tone): Survey['picture'] =>
+  isCurved(tone) ? { ...picture, tone, unit: Math.max(white, picture.unit) } : picture;
 
 /** The survey of a box of the image, as if that were all of it. */
 export async function surveyPart<T extends Samples>(

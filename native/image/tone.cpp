@@ -5,14 +5,16 @@
 
 namespace deblur {
 
-void makeLinear(PlaneView<float> plane, const Context& context) {
+void toLight(Tone tone, PlaneView<float> plane, const Context& context) {
+  if (tone.isLinear()) return;
   context.forRows(plane.width, plane.height,
-                  [&](int begin, int end) { DEBLUR_DISPATCH(applyTone<true>(plane, begin, end)); });
+                  [&](int begin, int end) { DEBLUR_DISPATCH(applyTone<true>(Response(tone), plane, begin, end)); });
 }
 
-void makeEncoded(PlaneView<float> plane, const Context& context) {
+void toStored(Tone tone, PlaneView<float> plane, const Context& context) {
+  if (tone.isLinear()) return;
   context.forRows(plane.width, plane.height,
-                  [&](int begin, int end) { DEBLUR_DISPATCH(applyTone<false>(plane, begin, end)); });
+                  [&](int begin, int end) { DEBLUR_DISPATCH(applyTone<false>(Response(tone), plane, begin, end)); });
 }
 
 }  // namespace deblur

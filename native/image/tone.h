@@ -33,23 +33,60 @@ inline float rootOf(float x, float power) {
   return x * rest;
 }
 
-// sRGB's curves, continued as odd functions and past 1 so that floats are not clipped.
+// A camera's response: how its stored values, from 0 to 1, stand for light. The light goes through a power curve with a
+// straight toe, and then through an S that steepens the middle and flattens both ends:
+//
+//   u = (1 + a)·light^(1 / gamma) − a       2·value − 1 = w·√((1 + contrast) / (1 + contrast·w²)), with w = 2u − 1
+//
+// A gamma of 2.4 with no contrast is sRGB, and one of 1 is linear. The curve goes on as an odd function, and past 1, so
+// that floats are not clipped.
+struct Tone {
+  float gamma = 1;
+  float contrast = 0;
 
-inline float toLinear(float value) {
-  const float size = std::abs(value);
-  const float base = (size + 0.055F) / 1.055F;
-  const float curved = base * base * rootOf(base, 0.4F);
-  return std::copysign(size <= 0.04045F ? size / 12.92F : curved, value);
-}
+  bool isLinear() const { return gamma == 1 && contrast == 0; }
+  void check() const { require(gamma >= 1 && gamma <= 3 && contrast >= 0, "a tone must be a camera's"); }
+};
 
-inline float toEncoded(float value) {
-  const float size = std::abs(value);
-  const float curved = 1.055F * rootOf(size + 1e-30F, 1 / 2.4F) - 0.055F;
-  return std::copysign(size <= 0.0031308F ? size * 12.92F : curved, value);
-}
+class Response {
+ public:
+  explicit Response(Tone tone) : tone_(tone), offset_(0.055F * (tone.gamma - 1) / 1.4F), toeSlope_(power(toe) / toe) {}
+
+  float toLight(float value) const {
+    const float size = bend(std::abs(value), 1 + tone_.contrast, -tone_.contrast, 1 + tone_.contrast);
+    return std::copysign(size <= toe ? size * toeSlope_ : power(size), value);
+  }
+
+  float toStored(float light) const {
+    const float size = std::abs(light);
+    const float curved = (1 + offset_) * rootOf(size + 1e-30F, 1 / tone_.gamma) - offset_;
+    const float share = 1 / (1 + tone_.contrast);
+    return std::copysign(bend(size <= toe * toeSlope_ ? size / toeSlope_ : curved, share, 1 - share, share), light);
+  }
+
+ private:
+  static constexpr float toe = 0.04045F;
+
+  float power(float value) const {
+    const float base = (value + offset_) / (1 + offset_) + 1e-30F;
+    return base * base * rootOf(base, tone_.gamma - 2);
+  }
+
+  // The S and its inverse have one form. Past white it is straight.
+  float bend(float value, float constant, float curvature, float lastSlope) const {
+    const float w = std::min(2 * value - 1, 1.0F);
+    const float bent =
+        0.5F + 0.5F * w / std::sqrt(constant + curvature * w * w) + lastSlope * std::max(value - 1, 0.0F);
+    return tone_.contrast == 0 ? value : bent;
+  }
+
+  Tone tone_;
+  float offset_;
+  float toeSlope_;
+};
 
 // The same for a plane, in place.
-void makeLinear(PlaneView<float> plane, const Context& context);
-void makeEncoded(PlaneView<float> plane, const Context& context);
+DEBLUR_OPERATION void toLight(Tone tone, PlaneView<float> plane, const Context& context);
+void toStored(Tone tone, PlaneView<float> plane, const Context& context);
 
 }  // namespace deblur

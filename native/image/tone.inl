@@ -1,7 +1,7 @@
-template <bool linear>
-void applyTone(PlaneView<float> plane, int begin, int end) {
+template <bool isDecoding>
+void applyTone(Response response, PlaneView<float> plane, int begin, int end) {
   for (int y = begin; y < end; ++y) {
     float* const row = plane.row(y);
-    for (int x = 0; x < plane.width; ++x) row[x] = linear ? toLinear(row[x]) : toEncoded(row[x]);
+    for (int x = 0; x < plane.width; ++x) row[x] = isDecoding ? response.toLight(row[x]) : response.toStored(row[x]);
   }
 }

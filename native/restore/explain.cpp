@@ -2,27 +2,42 @@
 
 #include "image/arithmetic.h"
 #include "image/morphology.h"
-#include "image/tone.h"
-#include "solvers/soft_clip.h"
+#include "solvers/richardson_lucy.h"
 
 namespace deblur {
 namespace {
 
 constexpr int trialSteps = 30;
 
-float asStored(const Problem& problem, float light) { return problem.picture.linearLight ? toEncoded(light) : light; }
-
 // Gradients under this are grain.
 constexpr float grain = 0.005F;
-constexpr double least = 1e-9;
 
-double totalVariation(PlaneView<const float> grey) {
-  double sum = least;
-  forEachPlace(grey.crop({0, 0, grey.width - 1, grey.height - 1}), [&](const float& value, int, int) {
-    const float* at = &value;
-    sum += std::max(std::sqrt(square(at[1] - value) + square(at[grey.stride] - value) + grain * grain) - grain, 0.0);
-  });
-  return sum;
+template <class Term, class... Planes>
+double meanOf(const Term& term, PlaneView<const float> first, const Planes&... others) {
+  const Plane<float> terms(first.width, first.height);
+  mapPlanes(Context(), terms, term, first, others...);
+  const Plane<float> ones(first.width, 1);
+  fillPlane<float>(ones, 1);
+  double sum = 0;
+  for (int y = 0; y < terms.height; ++y) sum += dot(terms.row(y), ones.data, terms.width);
+  return sum / terms.width / terms.height;
+}
+
+// The size of the gradient less the grain's, in a part that has pixels beyond it.
+Plane<float> slopesOf(PlaneView<const float> grey, Rect part) {
+  Plane<float> slopes(part.width, part.height);
+  const auto slope = [](float here, float right, float below) {
+    return std::sqrt(square(right - here) + square(below - here) + grain * grain) - grain;
+  };
+  mapPlanes(Context(), slopes, slope, grey.crop(part), grey.crop({part.left + 1, part.top, part.width, part.height}),
+            grey.crop({part.left, part.top + 1, part.width, part.height}));
+  return slopes;
+}
+
+Roughnesses roughnessesOf(PlaneView<const float> slopes, PlaneView<const float> flatness) {
+  return {meanOf([](float slope) { return std::sqrt(std::abs(slope) + grain) - std::sqrt(grain); }, slopes),
+          meanOf([](float slope) { return slope; }, slopes), meanOf([](float slope) { return slope * slope; }, slopes),
+          meanOf(std::multiplies<>(), slopes, flatness)};
 }
 
 // Samples under 0 show that black lies lower still: by about this factor, since the blur has filled the shadows.
@@ -30,14 +45,18 @@ constexpr float blackUnderLowest = 1.25F;
 
 Explanation explainLight(const Problem& problem, const Observation& grey, int steps, const Context& context) {
   const auto blur = makeBlur<float>(problem.field, grey.window, context);
-  Explanation found{SoftClipLucy(grey, *blur, context).solve(0, steps, context),
+  // A soft clip would leave a misfit wherever the picture is near white.
+  Explanation found{std::move(solveThroughClip(grey, *blur, steps, false, context)[0]),
                     Plane<float>(grey.width(), grey.height())};
   blur->forward(found.scene, found.misfit, context);
-  const auto shortfall = [&](float guess, float data) {
-    return asStored(problem, std::min(data, grey.clip)) -
-           asStored(problem, std::clamp(guess, std::min(data, 0.0F), grey.clip));
-  };
-  mapPlanes(context, found.misfit, shortfall, found.misfit, grey.channels[0]);
+  const Plane<float> data(grey.width(), grey.height());
+  mapPlanes(
+      context, data, [&](float sample) { return std::min(sample, grey.clip); }, grey.channels[0]);
+  const auto clipped = [&](float guess, float sample) { return std::clamp(guess, std::min(sample, 0.0F), grey.clip); };
+  mapPlanes(context, found.misfit, clipped, found.misfit, data);
+  toStored(problem.picture.tone, found.misfit, context);
+  toStored(problem.picture.tone, data, context);
+  combine<float>(-1, found.misfit, 1, data, context);
   return found;
 }
 
@@ -47,7 +66,7 @@ Explanation explainByLucy(const Problem& problem, const Observation& grey, int s
   float black = 0;
   forEachPlace(grey.channels[0].view(),
                [&](float sample, int, int) { black = std::min(black, blackUnderLowest * sample); });
-  if (black == 0 || problem.picture.linearLight) return explainLight(problem, grey, steps, context);
+  if (black == 0 || !problem.picture.tone.isLinear()) return explainLight(problem, grey, steps, context);
   Observation lifted = grey.copy();
   lifted.clip -= black;
   mapPlanes(
@@ -58,7 +77,8 @@ Explanation explainByLucy(const Problem& problem, const Observation& grey, int s
   return found;
 }
 
-Trial tryByLucy(const Problem& problem, Rect region, PlaneView<const float> trusted, const Context& context) {
+Trial tryByLucy(const Problem& problem, Rect region, PlaneView<const float> trusted, float scale,
+                const Context& context) {
   const Tile tile = tileAround(problem, region);
   Observation grey = observe(problem, tile.area, region);
   // Green, since a mix of the channels would not clip where they do.
@@ -76,12 +96,31 @@ Trial tryByLucy(const Problem& problem, Rect region, PlaneView<const float> trus
       grey.weight);
   for (const Plane<float>* plane : {&scene, &data}) {
     mapPlanes(
-        context, *plane, [&](float light) { return asStored(problem, std::min(light, grey.clip)); }, *plane);
+        context, *plane, [&](float light) { return std::min(light, grey.clip); }, *plane);
+    toStored(problem.picture.tone, *plane, context);
+    mapPlanes(
+        context, *plane, [=](float value) { return scale * value; }, *plane);
     boxMean(*plane, 1, context);
   }
-  const PlaneView<const float> left = misfit.crop(part);
-  return {std::sqrt(dot<float>(left, left, context) / part.width / part.height) + least,
-          totalVariation(scene.crop(part)) / totalVariation(data.crop(part))};
+  const int reach = std::max(problem.field.width, problem.field.height) / 2;
+  const Plane<float> slopes = slopesOf(data, part);
+  const Plane<float> flatness = copyOf(slopes.view());
+  boxMean(flatness, reach / 2 + 2, context);
+  const auto usual = static_cast<float>(meanOf([](float slope) { return slope; }, slopes) / 3 + 1e-6);
+  mapPlanes(
+      context, flatness, [=](float slope) { return square(usual / (usual + std::abs(slope))); }, flatness);
+  const auto [darkest, brightest] = std::array{copyOf(data.view()), copyOf(data.view())};
+  erode(darkest, reach, context);
+  dilate(brightest, reach, context);
+  const auto excess = [&](const Plane<float>& upper, const Plane<float>& lower) {
+    return meanOf([](float a, float b) { return square(std::max(a - b, 0.0F)); }, upper.crop(part), lower.crop(part));
+  };
+  return {roughnessesOf(slopes, flatness),
+          roughnessesOf(slopesOf(scene, part), flatness),
+          meanOf([=](float left) { return square(scale * left); }, misfit.crop(part)),
+          excess(scene, data) + excess(data, scene),
+          excess(darkest, scene),
+          excess(scene, brightest)};
 }
 
 }  // namespace deblur

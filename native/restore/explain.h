@@ -6,8 +6,7 @@
 
 namespace deblur {
 
-// The scene that SoftClipLucy finds, and the data less its clipped blur. Both are in the tone that the picture is
-// stored in.
+// The scene that solveThroughClip finds, and the data less its clipped blur, in the tone that the picture is stored in.
 struct Explanation {
   Plane<float> scene;
   Plane<float> misfit;
@@ -15,12 +14,23 @@ struct Explanation {
 Explanation explainByLucy(const Problem& problem, const Observation& grey, int steps, const Context& context);
 
 // What that makes of the green of a region, where `trusted` is 1. A wrong blur leaves a misfit, or needs a rough scene.
-// Both are read after smoothing over 3 × 3 pixels, and are above 0.
-struct Trial {
-  double misfit = 0;     // the root mean square
-  double variation = 1;  // the scene's total variation over the data's
+// All are means over the pixels, as they are stored, times `scale`, and after smoothing over 3 × 3.
+struct Roughnesses {
+  double edges = 0;      // a concave function of the gradient, which about counts them
+  double variation = 0;  // the gradient's size
+  double power = 0;      // its square
+  double ripple = 0;     // its size where the data is flat
 };
-DEBLUR_OPERATION Trial tryByLucy(const Problem& problem, Rect region, PlaneView<const float> trusted,
+struct Trial {
+  Roughnesses data;
+  Roughnesses scene;
+  // These are squares.
+  double misfit = 0;
+  double change = 0;
+  double undershoot = 0;  // below the darkest of the data within the kernel's reach
+  double overshoot = 0;   // and above the brightest
+};
+DEBLUR_OPERATION Trial tryByLucy(const Problem& problem, Rect region, PlaneView<const float> trusted, float scale,
                                  const Context& context);
 
 }  // namespace deblur

@@ -1,12 +1,11 @@
 #include "image/arithmetic.h"
 #include "restore/restore.h"
-#include "solvers/ground.h"
 #include "solvers/lamps.h"
 
 namespace deblur {
 
 void restoreByAdmm(const Problem& problem, const std::vector<PriorStep>& schedule, std::optional<float> lampNoise,
-                   std::optional<float> haloShare, const OutputImage& result, const Context& context) {
+                   Restraints restraints, const OutputImage& result, const Context& context) {
   const auto makeAdmm = [&](const Observation& observation, Blur<float>& blur,
                             const Context& own) -> std::unique_ptr<Solver> {
     auto prior = std::make_unique<PatchPrior>(observation, problem.field, schedule, own);
@@ -16,10 +15,9 @@ void restoreByAdmm(const Problem& problem, const std::vector<PriorStep>& schedul
   };
   const auto makeSolver = [&](const Observation& observation, Blur<float>& blur,
                               const Context& own) -> std::unique_ptr<Solver> {
-    auto solver = makeAdmm(observation, blur, own);
-    if (!haloShare) return solver;
     const int size = std::max(problem.field.width, problem.field.height);
-    return std::make_unique<AboveGround>(std::move(solver), observation, size, *haloShare);
+    return std::make_unique<Restrained>(makeAdmm(observation, blur, own), observation, size, problem.picture.tone,
+                                        restraints);
   };
   const bool hasGroups = !schedule.empty() && schedule.back().groupFactor > 0;
   solveTiles(problem, makeSolver, static_cast<int>(schedule.size()) - 1, result, context, hasGroups ? 17 : 12);

@@ -1,5 +1,5 @@
 // What a blur cannot have made. A pixel is suspected when it is sharper than the blur leaves any ordinary scene. The
-// streak of a lamp is that too, so it is a mark only if the scene that SoftClipLucy finds does not explain it.
+// streak of a lamp is that too, so it is a mark only if the scene that Richardson–Lucy finds does not explain it.
 
 #include "image/arithmetic.h"
 #include "image/morphology.h"
@@ -48,12 +48,12 @@ float sharpnessLeft(const KernelField& field) {
 // 1 on the marks of a window, and 0 elsewhere; or nothing if it has none.
 Plane<float> marksIn(const Problem& problem, const Tile& tile, float least, float faintest, const Context& context) {
   Problem stored = problem;
-  stored.picture.linearLight = false;
+  stored.picture.tone = {};
   Observation observation = observeLuma(stored, tile.area);
   const Plane<float> sharpness = sharpnessOf(observation.channels[0], observation.weight, context);
   if (!anyAbove(sharpness, least)) return {};
 
-  if (problem.picture.linearLight) observation = observeLuma(problem, tile.area);
+  if (!problem.picture.tone.isLinear()) observation = observeLuma(problem, tile.area);
   const Plane<float> misfit = explainByLucy(problem, observation, lucySteps, context).misfit;
   Plane<float> marks = sharpnessOf(misfit, observation.weight, context);
   const auto unexplained = [](float all, float left) {

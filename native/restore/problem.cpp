@@ -1,7 +1,6 @@
 #include "restore/problem.h"
 
 #include "fft/plan.h"
-#include "image/tone.h"
 
 namespace deblur {
 namespace {
@@ -139,7 +138,7 @@ void solveTiles(const Problem& problem, const MakeSolver& makeSolver, int steps,
     for (int c = 0; c < result.colours(); ++c) {
       for (int z = tile.keepDepth.front; z < tile.keepDepth.front + tile.keepDepth.slices; ++z) {
         const PlaneView<float> kept = tile.kept(restored[c], z);
-        if (problem.picture.linearLight) makeEncoded(kept, own);
+        toStored(problem.picture.tone, kept, own);
         writeSamples(problem, kept, result.slice(z, slices), c, tile.keep.left, tile.keep.top);
       }
     }

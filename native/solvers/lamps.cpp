@@ -2,7 +2,7 @@
 
 #include "image/arithmetic.h"
 #include "image/morphology.h"
-#include "solvers/soft_clip.h"
+#include "solvers/richardson_lucy.h"
 
 namespace deblur {
 namespace {
@@ -38,8 +38,7 @@ std::optional<LampSplit> splitLamps(const Observation& observation, Blur<float>&
   LampSplit split{observation.blankChannels(), observation.copy(), {}};
   Observation& rest = split.rest;
   rest.glare = observation.blankChannels();
-  SoftClipLucy lucy(observation, blur, context);
-  for (size_t c = 0; c < rest.channels.size(); ++c) split.start.push_back(lucy.solve(c, lucySteps, context));
+  split.start = solveThroughClip(observation, blur, lucySteps, true, context);
 
   const Plane<float> brightest = brightestNear(split.start, context);
   if (!anyAbove(brightest, plainLamp * white)) return {};

@@ -7,7 +7,7 @@
 namespace deblur {
 
 // A scene in two parts. A quadratic data term would spread the errors of lights far brighter than white as stripes, so
-// they are found first, by SoftClipLucy, and their samples lose weight:
+// they are found first, by Richardson–Lucy, and their samples lose weight:
 //
 //   glare = H·lamps       weight = noise² / (noise² + (error·glare)²)
 struct LampSplit {

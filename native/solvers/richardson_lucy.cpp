@@ -23,8 +23,7 @@ Depth seenSlices(const Observation& observation) {
   return {first, last - first + 1};
 }
 
-}  // namespace
-
+// One over Hᵀ(weight), the share of each pixel's light that was measured.
 Plane<float> lucyGain(const Observation& observation, Blur<float>& blur, float leastSeen, const Context& context) {
   Plane<float> gain(observation.width(), observation.height());
   blur.adjoint(observation.weight, gain, context);
@@ -34,12 +33,7 @@ Plane<float> lucyGain(const Observation& observation, Blur<float>& blur, float l
   return gain;
 }
 
-void lucyUpdate(PlaneView<const float> correction, PlaneView<const float> gain, float momentum, PlaneView<float> ahead,
-                PlaneView<float> estimate, const Context& context) {
-  context.forRows(gain.width, gain.height, [&](int begin, int end) {
-    for (int y = begin; y < end; ++y) DEBLUR_CALL(updateRow(correction.row(y), gain, momentum, ahead, estimate, y));
-  });
-}
+}  // namespace
 
 RichardsonLucy::RichardsonLucy(const Observation& observation, Blur<float>& blur, LucySettings settings,
                                const Context& context)
@@ -56,7 +50,7 @@ RichardsonLucy::RichardsonLucy(const Observation& observation, Blur<float>& blur
     const Plane<float>& data = observation.channels[c];
     if (settings.skyReach > 0) sky_.push_back(skyUnder(data, settings.skyReach, context));
     // The start is never black: a zero would stay one.
-    const float darkest = std::max(1e-5F, settings.pedestal / 20);
+    const float darkest = settings.darkestStart.value_or(std::max(1e-5F, settings.pedestal / 20));
     const auto above = [=](float value, float level) { return std::max(value - level, darkest); };
     if (settings.flatStart > 0) {
       fillPlane(ahead_[c], settings.flatStart);
@@ -77,12 +71,16 @@ void RichardsonLucy::step(const Look& look, const Context& context) {
     const float* sky = sky_.empty() ? nullptr : sky_[c].data;
     const auto compare = [&](int top, PlaneView<float> rows) {
       if (look) look(c, top, rows);
-      for (int y = 0; y < rows.height; ++y)
-        squares[top + y] += DEBLUR_CALL(compareRow(observation_, c, settings_, sky, rows.row(y), top + y));
+      for (int y = 0; y < rows.height; ++y) {
+        squares[top + y] += settings_.knee
+                                ? DEBLUR_CALL(compareThroughClip(observation_, c, settings_, rows.row(y), top + y))
+                                : DEBLUR_CALL(compareRow(observation_, c, settings_, sky, rows.row(y), top + y));
+      }
     };
     const auto update = [&](int top, PlaneView<float> rows) {
       for (int y = 0; y < rows.height; ++y)
-        DEBLUR_CALL(updateRow(rows.row(y), gain_, momentum, ahead_[c], estimate_[c], top + y));
+        DEBLUR_CALL(
+            updateRow(rows.row(y), gain_, momentum, settings_.sparsity.value_or(0), ahead_[c], estimate_[c], top + y));
     };
     if (correction_.data == nullptr) {
       blur_.backProject(ahead_[c], seen_, compare, update, context);
@@ -100,7 +98,9 @@ void RichardsonLucy::step(const Look& look, const Context& context) {
             addCurvature(ahead_[c], observation_.window.area.height, settings_.smoothing, correction_, begin, end));
       });
     }
-    lucyUpdate(correction_, gain_, momentum, ahead_[c], estimate_[c], context);
+    context.forRows(gain_.width, gain_.height, [&](int begin, int end) {
+      update(begin, correction_.crop({0, begin, gain_.width, end - begin}));
+    });
   }
   const double samples = std::max(1.0, measured_ * static_cast<double>(estimate_.size()));
   misfit_ = std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.0) / samples);
@@ -148,6 +148,19 @@ Channels RichardsonLucy::finish(const Context& context) {
     }
   }
   return std::move(estimate_);
+}
+
+Channels solveThroughClip(const Observation& observation, Blur<float>& blur, int steps, bool isSoft,
+                          const Context& context) {
+  const float white = std::min(observation.clip, 1.0F);
+  LucySettings settings;
+  settings.pedestal = 0.003F * white;
+  if (isSoft) settings.knee = 0.05F * white;
+  RichardsonLucy lucy(observation, blur, settings, context);
+  for (int step = 0; step < steps; ++step) lucy.step(context);
+  Channels scene = lucy.finish(context);
+  for (const Plane<float>& channel : scene) extendFrame(observation, channel);
+  return scene;
 }
 
 }  // namespace deblur

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "solvers/solver.h"
 
 namespace deblur {
@@ -14,14 +16,10 @@ struct LucySettings {
   float faint = 0;       // if above 0, light that is blurred to less than this is left as it was measured
   // A pixel that sends less of its light into the frame moves more slowly, or noise would drive it.
   float leastSeen = 0.5F;
+  std::optional<float> darkestStart = {};  // left out, it is well under the pedestal
+  std::optional<float> knee = {};          // the width of the bend, if the data went through a soft clip
+  std::optional<float> sparsity = {};      // the share of its light that a pixel well under 0.3 loses at each step
 };
-
-// One over Hᵀ(weight), the share of each pixel's light that was measured.
-Plane<float> lucyGain(const Observation& observation, Blur<float>& blur, float leastSeen, const Context& context);
-
-// Multiplies `ahead` by 1 + gain·correction into `estimate`, and carries that on by the momentum into `ahead`.
-void lucyUpdate(PlaneView<const float> correction, PlaneView<const float> gain, float momentum, PlaneView<float> ahead,
-                PlaneView<float> estimate, const Context& context);
 
 // The Richardson–Lucy iteration (Richardson, "Bayesian-based iterative method of image restoration"), which climbs the
 // likelihood of data ~ Poisson(H·x):
@@ -35,6 +33,9 @@ void lucyUpdate(PlaneView<const float> correction, PlaneView<const float> gain, 
 // A background b is taken off the data and added to the result, which is then never below it: so no dark ring can form
 // around a star. The pedestal is added to both the data and H·y, which stands for read noise and lets samples fall
 // below b (Snyder, Hammoud and White, "Image recovery from data acquired with a charge-coupled-device camera").
+//
+// Through a soft clip R, the ratio less 1 becomes R′·(data / R − 1), with R and R′ taken at H·y (Whyte, Sivic and
+// Zisserman, "Deblurring shaken and partially saturated images").
 //
 // The momentum follows Nesterov's fixed sequence and not the data, so that all the tiles of a picture keep one pace.
 class RichardsonLucy final : public Solver {
@@ -68,5 +69,11 @@ class RichardsonLucy final : public Solver {
   double misfit_ = 0;
   int steps_ = 0;
 };
+
+// The scene after so many steps through the clip, which is soft or hard. It is grainy. But it cannot go negative, and
+// takes a lamp to hundreds of times white in a few steps, so it shows where the lights are and what no blur of any
+// light could have made.
+Channels solveThroughClip(const Observation& observation, Blur<float>& blur, int steps, bool isSoft,
+                          const Context& context);
 
 }  // namespace deblur

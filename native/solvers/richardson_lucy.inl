@@ -22,12 +22,38 @@ inline double compareRow(const Observation& observation, size_t channel, const L
   return sumOfLanes(squares);
 }
 
-inline void updateRow(const float* correction, PlaneView<const float> gain, float momentum, PlaneView<float> ahead,
-                      PlaneView<float> estimate, int y) {
+// The same through R(x) = (x + white − √((x − white)² + knee²)) / 2.
+inline double compareThroughClip(const Observation& observation, size_t channel, const LucySettings& settings,
+                                 float* blurred, int y) {
+  const Floats zero = Floats::all(0);
+  const Floats half = Floats::all(0.5F);
+  const Floats clip = Floats::all(observation.clip);
+  const Floats bend = Floats::all(square(settings.knee.value_or(0)));
+  Floats squares = zero;
+  for (int x = 0; x < observation.width(); x += Floats::lanes) {
+    const ptrdiff_t i = y * observation.weight.stride + x;
+    const Floats data = min(max(Floats::load(observation.channels[channel].data + i), zero), clip);
+    const Floats guess = max(Floats::load(blurred + x), zero);
+    const Floats distance = abs(guess - clip);
+    const Floats root = sqrt(mulAdd(distance, distance, bend));
+    const Floats seen = max(min(guess, clip) - half * bend / (root + distance), zero);
+    const Floats slope = half - half * (guess - clip) / root;
+    const Floats lack = (data - seen) * Floats::load(observation.weight.data + i);
+    squares = mulAdd(lack, lack, squares);
+    (min(lack / (seen + Floats::all(settings.pedestal)), Floats::all(30)) * slope).store(blurred + x);
+  }
+  return sumOfLanes(squares);
+}
+
+inline void updateRow(const float* correction, PlaneView<const float> gain, float momentum, float sparsity,
+                      PlaneView<float> ahead, PlaneView<float> estimate, int y) {
+  constexpr float faint = 0.3F;
   for (int x = 0; x < gain.width; x += Floats::lanes) {
     const ptrdiff_t i = y * gain.stride + x;
     const Floats factor = mulAdd(Floats::load(correction + x), Floats::load(gain.data + i), Floats::all(1));
-    Floats next = Floats::load(ahead.data + i) * factor;
+    const Floats light = Floats::load(ahead.data + i);
+    Floats next = light * factor;
+    if (sparsity > 0) next = next * (light + Floats::all(faint)) / (light + Floats::all(faint + sparsity * faint));
     next = ifLess(next, Floats::all(1e-20F), Floats::all(0), next);
     // Momentum never takes more than half of a pixel: one that reached zero could not come back.
     max(mulAdd(next - Floats::load(estimate.data + i), Floats::all(momentum), next), next * Floats::all(0.5F))

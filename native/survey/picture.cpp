@@ -1,23 +1,22 @@
 #include "image/arithmetic.h"
-#include "image/tone.h"
 #include "survey/survey.h"
 
 namespace deblur {
 
 float Picture::clipAsRead() const {
   const auto level = static_cast<float>(std::min(clip / unit, 1e6));
-  return linearLight ? toLinear(level) : level;
+  return tone.isLinear() ? level : Response(tone).toLight(level);
 }
 
 Picture Picture::slice(int z) const {
-  Picture one{image.slice(z, depth()), {}, unit, clip, linearLight};
+  Picture one{image.slice(z, depth()), {}, unit, clip, tone};
   if (mask) one.mask = mask->slice(z, depth());
   return one;
 }
 
 void Picture::read(int channel, int left, int top, PlaneView<float> to) const {
   readChannel(image, channel, left, top, Boundary::periodic, unit, to);
-  if (linearLight) makeLinear(to, Context());
+  toLight(tone, to, Context());
 }
 
 void Picture::readVisible(int left, int top, PlaneView<float> to) const {

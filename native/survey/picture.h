@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "image/image.h"
+#include "image/tone.h"
 
 namespace deblur {
 
@@ -19,7 +20,7 @@ struct Picture {
   std::optional<ImageView> mask;
   double unit = 1;                 // samples are divided by it, which brings any scale to where floats can square it
   double clip = INFINITY;          // a sample at or above this says only that the light was at least as bright
-  bool linearLight = false;        // whether samples are decoded from sRGB once they are divided
+  Tone tone = {};                  // through which samples become light once they are divided
   std::optional<int> slices = {};  // of a volume; see Depth
 
   void check() const {

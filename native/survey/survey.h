@@ -60,9 +60,6 @@ DEBLUR_OPERATION Rect findWindow(PlaneView<const float> grey, PlaneView<const fl
 // is 0 where one of the five is not valid.
 Plane<float> sharpnessOf(PlaneView<const float> grey, PlaneView<const float> valid, const Context& context);
 
-// The part of a picture inside any flat bars along its sides that end abruptly, as those of a letterbox or a border do.
-DEBLUR_OPERATION Rect findContent(const Picture& picture);
-
 // A picture's departure from its mean within `reach` pixels.
 struct Detail {
   double skewness = 0;  // well above 0 for lights in the dark, and under 0 for ink on a page

@@ -14,11 +14,23 @@ export interface Shot {
   focalLength?: number;
   /** The number of points of light, from 20 to 600 times white, in a scene that is dimmed for the night. */
   lamps?: number;
+  /** From 0 to 1: how much of the S-curve 3v² − 2v³ the camera puts on top of sRGB. */
+  contrast?: number;
+  /** At white. Default 4,000. */
+  photons?: number;
+  /** From 0 to 1: how much of the noise is shared with the neighbours, as demosaicing and denoising leave it. */
+  clumping?: number;
+  /** The amount of an unsharp mask over 3 × 3 pixels. */
+  sharpening?: number;
+  /** Of the JPEG, whose colour is subsampled. Default 93. */
+  quality?: number;
+  /** How many times further a near part of the scene travels, as it does when the camera also moves sideways. */
+  parallax?: number;
   seed?: number;
 }
 
-type Light = Required<Pick<Image<Float64Array>, 'data' | 'width' | 'height' | 'channels'>>;
-type Pose = { yaw: number; pitch: number; roll: number };
+export type Light = Required<Pick<Image<Float64Array>, 'data' | 'width' | 'height' | 'channels'>>;
+export type Pose = { yaw: number; pitch: number; roll: number };
 
 /** Summed noise, smoothed, with a mean of 0. */
 function wander(steps: number, random: () => number) {
@@ -61,7 +73,7 @@ function homography({ yaw, pitch, roll }: Pose, focal: number, inverse: boolean)
   ];
 }
 
-function expose({ data, width, height, channels }: Light, path: Pose[], focal: number): Light {
+function sumPoses({ data, width, height, channels }: Light, path: Pose[], focal: number): Light {
   const sums = new Float64Array(data.length);
   const [midX, midY, row] = [(width - 1) / 2, (height - 1) / 2, width * channels];
   for (const pose of path) {
@@ -85,7 +97,7 @@ function expose({ data, width, height, channels }: Light, path: Pose[], focal: n
 }
 
 /** The PSFs at the centres of cells about 64 px wide, traced through the poses. */
-function traceField(width: number, height: number, path: Pose[], focal: number, reach: number) {
+export function traceField(width: number, height: number, path: Pose[], focal: number, reach: number) {
   const [columns, rows] = [width, height].map((side) => 2 * Math.round(side / 128 - 0.5) + 1);
   const side = 2 * reach + 1;
   const maps = path.map((pose) => homography(pose, focal, false));
@@ -129,8 +141,49 @@ function lightLamps({ data, width, height, channels }: Light, count: number, ran
   return { data: night, width, height, channels };
 }
 
-const develop = (light: Light) =>
-  asType({ ...light, data: light.data.map((value) => encode(Math.min(Math.max(value, 0), 1))) }, Uint8Array, 255);
+/** Each sample moved by `share` of the way to the binomial mean of its 3 × 3 neighbours; away from it if negative. */
+function smoothed(image: Light, share: number): Light {
+  if (share === 0) return image;
+  const { data, width, channels } = image;
+  const along = (from: Float64Array, step: number) => {
+    const to = from.slice();
+    for (let i = step; i < from.length - step; i++) to[i] = (from[i - step] + 2 * from[i] + from[i + step]) / 4;
+    return to;
+  };
+  const moved = along(along(data, channels), width * channels);
+  for (let i = 0; i < data.length; i++) moved[i] = data[i] + share * (moved[i] - data[i]);
+  return { ...image, data: moved };
+}
+
+/** What the camera makes of light, but for noise and JPEG. */
+export function develop(light: Light, { contrast = 0, sharpening = 0 }: Partial<Shot> = {}) {
+  const curved = light.data.map((level) => {
+    const value = encode(Math.min(Math.max(level, 0), 1));
+    return value + contrast * value * (3 * value - 2 * value * value - 1);
+  });
+  return asType(smoothed({ ...light, data: curved }, -sharpening), Uint8Array, 255);
+}
+
+/** The JPEG that the camera saves of the light on its sensor. */
+export function capture(light: Light, shot: Partial<Shot>) {
+  const { photons = 4000, clumping = 0, quality = 93, seed = 1 } = shot;
+  const grain = smoothed(addNoise({ ...light, data: new Float64Array(light.data.length) }, 1, seed), clumping).data;
+  const data = light.data.map((value, i) => value + grain[i] * Math.sqrt(Math.max(value, 0) / photons));
+  return throughJpeg(develop({ ...light, data }, shot), quality);
+}
+
+/** `near` inside an ellipse of a tenth to a half of the frame, and `far` around it. */
+export function layered(near: Light, far: Light, random: () => number): Light {
+  const { width, height, channels } = far;
+  const [midX, midY, across, down] = [0.3, 0.4, 0.14, 0.2].map((least) => least + 0.3 * random());
+  const data = far.data.map((value, i) => {
+    const pixel = Math.floor(i / channels);
+    const [x, y] = [((pixel % width) / width - midX) / across, (pixel / width / height - midY) / down];
+    const cover = Math.min(Math.max(30 * (1 - Math.sqrt(x * x + y * y)), 0), 1);
+    return value + cover * (near.data[i] - value);
+  });
+  return { ...far, data };
+}
 
 export async function throughJpeg({ data, width, height, channels = 1 }: Image<Uint8Array>, quality: number) {
   const file = await sharp(data, { raw: { width, height, channels: channels as 1 | 3 } })
@@ -141,12 +194,17 @@ export async function throughJpeg({ data, width, height, channels = 1 }: Image<U
 }
 
 /**
- * Photographs a scene of sRGB values in [0, 1]. Light adds up along a path of yaw, pitch and roll, gets photon noise
- * (4,000 at white), is clipped and encoded, loses a margin, and is saved as JPEG. `psf` is the centre of the true field.
+ * Photographs a scene of sRGB values in [0, 1]. Light adds up along a path of yaw, pitch and roll, gets photon noise,
+ * is clipped, encoded and sharpened, loses a margin, and is saved as JPEG. `psf` is the centre of the true field.
+ * `expose` may be a quicker way to the same sum.
  */
-export async function shoot(scene: Image, shot: Shot) {
+export async function shoot(
+  scene: Image,
+  shot: Shot,
+  expose: (...given: Parameters<typeof sumPoses>) => Light | Promise<Light> = sumPoses,
+) {
   const { width, height, channels = 1 } = scene;
-  const { roll = 0, focalLength = 8, lamps = 0, seed = 1 } = shot;
+  const { roll = 0, focalLength = 8, lamps = 0, parallax = 1, seed = 1 } = shot;
   const day = { data: Float64Array.from(scene.data).map(decode), width, height, channels };
   const light = lamps > 0 ? lightLamps(day, lamps, seeded(seed + 1)) : day;
   const focal = focalLength * width;
@@ -154,10 +212,10 @@ export async function shoot(scene: Image, shot: Shot) {
   const furthest = Math.max(...path.flatMap(({ yaw, pitch }) => [Math.abs(yaw), Math.abs(pitch)]));
   const margin = Math.ceil(furthest * focal * (1 + 0.5 / focalLength ** 2) + roll) + 2;
   const framed = (image: Light) => crop(image, margin, margin, width - 2 * margin, height - 2 * margin);
-  const exposed = framed(expose(light, path, focal));
-  const grain = addNoise({ ...exposed, data: new Float64Array(exposed.data.length) }, 1, seed).data;
-  const noisy = { ...exposed, data: exposed.data.map((value, i) => value + grain[i] * Math.sqrt(value / 4000)) };
+  const far = await expose(light, path, focal);
+  const nearPath = path.map(({ yaw, pitch, roll }) => ({ yaw: parallax * yaw, pitch: parallax * pitch, roll }));
+  const exposed = framed(parallax === 1 ? far : layered(await expose(light, nearPath, focal), far, seeded(seed + 2)));
   const field = traceField(exposed.width, exposed.height, path, focal, margin);
   const psf = field.psfs[field.psfs.length >> 1];
-  return { sharp: develop(framed(light)), blurred: await throughJpeg(develop(noisy), 93), field, psf };
+  return { sharp: develop(framed(light), shot), blurred: await capture(exposed, shot), field, psf };
 }

@@ -22,47 +22,53 @@ function halved({ data, width, height }: Grey): Grey {
   return half;
 }
 
-/** A warp takes (x, y), from the middle, to (x + w₀ + w₁x + w₂y, y + w₃ + w₄x + w₅y). */
-type Visit = (value: number, truth: number, slopeX: number, slopeY: number, x: number, y: number) => void;
-
-function forEachPair(
+/**
+ * The best gain under a warp, and the mean squared error with it. A warp takes (x, y), from the middle, to
+ * (x + w₀ + w₁x + w₂y, y + w₃ + w₄x + w₅y). `products` gets those of the derivatives, the value and the truth, 8 × 8.
+ */
+function fit(
   { data, width, height }: Grey,
   truth: Grey,
   border: number,
   warp: number[],
-  visit: Visit,
   step = 1,
+  products?: Float64Array,
 ) {
+  const terms = new Float64Array(8);
+  const [w0, w1, w2, w3, w4, w5] = Float64Array.from(warp);
+  let [own, shared, wanted, count] = Float64Array.of(0, 0, 0, 0);
   for (let y = border; y < height - border; y += step) {
     for (let x = border; x < width - border; x += step) {
       const fromMidX = x - width / 2;
       const fromMidY = y - height / 2;
-      const u = Math.min(Math.max(x + warp[0] + warp[1] * fromMidX + warp[2] * fromMidY, 0), width - 1.001);
-      const v = Math.min(Math.max(y + warp[3] + warp[4] * fromMidX + warp[5] * fromMidY, 0), height - 1.001);
+      const u = Math.min(Math.max(x + w0 + w1 * fromMidX + w2 * fromMidY, 0), width - 1.001);
+      const v = Math.min(Math.max(y + w3 + w4 * fromMidX + w5 * fromMidY, 0), height - 1.001);
       const right = u - (u | 0);
       const down = v - (v | 0);
       const at = (v | 0) * width + (u | 0);
       const upperSlope = data[at + 1] - data[at];
       const lowerSlope = data[at + width + 1] - data[at + width];
       const upper = data[at] + right * upperSlope;
-      const lower = data[at + width] + right * lowerSlope;
-      const slopeX = upperSlope + down * (lowerSlope - upperSlope);
-      visit(upper + down * (lower - upper), truth.data[y * width + x], slopeX, lower - upper, fromMidX, fromMidY);
+      const slopeY = data[at + width] + right * lowerSlope - upper;
+      const value = upper + down * slopeY;
+      const goal = truth.data[y * width + x];
+      own += value * value;
+      shared += value * goal;
+      wanted += goal * goal;
+      count++;
+      if (!products) continue;
+      terms[0] = upperSlope + down * (lowerSlope - upperSlope);
+      terms[1] = terms[0] * fromMidX;
+      terms[2] = terms[0] * fromMidY;
+      terms[3] = slopeY;
+      terms[4] = slopeY * fromMidX;
+      terms[5] = slopeY * fromMidY;
+      terms[6] = value;
+      terms[7] = goal;
+      for (let i = 0; i < 6; i++) for (let j = i; j < 8; j++) products[8 * i + j] += terms[i] * terms[j];
     }
   }
-}
-
-/** The best gain under a warp, and the mean squared error with it. */
-function fit(moved: Grey, truth: Grey, border: number, warp: number[], step = 1) {
-  const sums = new Float64Array(4);
-  const add: Visit = (value, wanted) => {
-    sums[0] += value * value;
-    sums[1] += value * wanted;
-    sums[2] += wanted * wanted;
-    sums[3]++;
-  };
-  forEachPair(moved, truth, border, warp, add, step);
-  return { gain: sums[1] / sums[0], error: Math.max(sums[2] - sums[1] ** 2 / sums[0], 0) / sums[3] };
+  return { gain: shared / own, error: Math.max(wanted - shared ** 2 / own, 0) / count };
 }
 
 function bestShift(moved: Grey, truth: Grey, border: number): number[] {
@@ -82,20 +88,12 @@ function bestShift(moved: Grey, truth: Grey, border: number): number[] {
 
 /** A Gauss–Newton step. */
 function improve(moved: Grey, truth: Grey, border: number, warp: number[]): number[] {
-  const { gain } = fit(moved, truth, border, warp, 3);
-  const rows = warp.map(() => new Float64Array(7));
-  const terms = new Float64Array(7);
-  const add: Visit = (value, wanted, slopeX, slopeY, x, y) => {
-    terms[0] = slopeX;
-    terms[1] = slopeX * x;
-    terms[2] = slopeX * y;
-    terms[3] = slopeY;
-    terms[4] = slopeY * x;
-    terms[5] = slopeY * y;
-    terms[6] = wanted / gain - value;
-    for (let i = 0; i < 6; i++) for (let j = 0; j < 7; j++) rows[i][j] += terms[i] * terms[j];
-  };
-  forEachPair(moved, truth, border, warp, add, 3);
+  const products = new Float64Array(64);
+  const { gain } = fit(moved, truth, border, warp, 3, products);
+  const rows = warp.map((_, i) => [
+    ...warp.map((_, j) => products[8 * Math.min(i, j) + Math.max(i, j)]),
+    products[8 * i + 7] / gain - products[8 * i + 6],
+  ]);
   for (const [i, pivot] of rows.entries()) {
     for (const row of rows.filter((other) => other !== pivot)) {
       const share = row[i] / (pivot[i] + 1e-12);
@@ -110,6 +108,10 @@ export function pairScore(image: Image, sharp: Image, border = 50): number {
   const [moved, truth] = [lumaOf(image), lumaOf(sharp)];
   const shift = bestShift(moved, truth, border);
   let warp = shift;
-  for (let step = 0; step < 16; step++) warp = improve(moved, truth, border, warp);
+  for (let step = 0, move = 1; step < 16 && move > 0.004; step++) {
+    const before = warp;
+    warp = improve(moved, truth, border, warp);
+    move = Math.max(...warp.map((value, i) => Math.abs(value - before[i]) * (i % 3 === 0 ? 1 : moved.width / 2)));
+  }
   return -10 * Math.log10(Math.min(...[shift, warp].map((each) => fit(moved, truth, border, each).error)));
 }

@@ -86,10 +86,10 @@ export function crop<T extends Samples>(
   return { data: out, width: newWidth, height: newHeight, channels };
 }
 
-export function addNoise<T extends Samples>(image: Image<T>, sigma: number, seed = 1) {
+export function addNoise<T extends Image>(image: T, sigma: number, seed = 1): T {
   const random = seeded(seed);
   const normal = () => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
-  return { ...image, data: image.data.map((value) => value + sigma * normal()) as T };
+  return { ...image, data: image.data.map((value) => value + sigma * normal()) };
 }
 
 /** A scene and its photograph. The blur is cropped, not wrapped: light comes in from past the frame. */
@@ -106,8 +106,10 @@ export function asType<T extends Samples>(
   scale = 1,
 ) {
   const most = Type.name.startsWith('Float') ? undefined : 2 ** (8 * Type.BYTES_PER_ELEMENT) - 1;
-  const convert = (value: number) => (most ? Math.min(most, Math.max(0, Math.round(value * scale))) : value * scale);
-  return { ...image, data: Type.from(Float64Array.from(image.data).map(convert)) };
+  const values = new Float64Array(image.data);
+  for (let i = 0; i < values.length; i++)
+    values[i] = most ? Math.min(most, Math.max(0, Math.round(values[i] * scale))) : values[i] * scale;
+  return { ...image, data: Type.from(values) };
 }
 
 export function psnr(a: Image, b: Image, peak = 1) {

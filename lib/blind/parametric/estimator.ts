@@ -2,12 +2,15 @@
 import type { Job } from '../../core/job.js';
 import type { BlurFit } from '../../core/operations.js';
 import type { Plane } from '../../core/samples.js';
+import type { BlurModel } from '../../psf/blur.js';
 import { disk, gaussian, motion } from '../../psf/builders.js';
+import { asField } from '../../psf/field.js';
 import { spreadOf } from '../../psf/kernel.js';
+import type { Kernel } from '../../psf/types.js';
 import { plainly } from '../../survey/hidden.js';
 import { measureSpectrum } from '../../survey/survey.js';
-import type { Candidate, Estimator } from '../estimator.js';
-import type { Request } from '../subject.js';
+import type { Proposer } from '../candidate.js';
+import type { Request } from '../frame.js';
 import { toDegrees } from './directions.js';
 import { type Fitting, fitBaseline, usualPrior } from './fit.js';
 import { fitMotion } from './motion.js';
@@ -15,7 +18,9 @@ import { fitRound } from './round.js';
 
 const families = ['defocus', 'motion', 'gaussian'] as const;
 
-export interface SpectralCandidate extends Candidate {
+export interface SpectralFit {
+  blur: BlurModel;
+  kernel: Kernel;
   /** How much better than no blur this explains the spectrum, as a log likelihood ratio. One scale for all models. */
   score: number;
   /** From 0 to 1: how empty the model's first zeros are. Near 1 for the true shape. */
@@ -24,30 +29,23 @@ export interface SpectralCandidate extends Candidate {
 
 /** A picture with a shorter side has too few frequencies to show a blur. */
 const leastSide = 16;
-/** Right models mostly score over 100, and sharp pictures stay under this. */
-const leastScore = 25;
+/** Right models mostly score over 100. One under this is not worth the judge's time. */
+const leastScore = 10;
 /** A model that trails another by more than this is left unfinished, and dropped. */
 const decisiveLead = 40;
 /** A blur with less spread, in pixels, is the softness that every lens has. 3 px of motion has 0.87. */
-export const leastSpread = 0.8;
+const leastSpread = 0.8;
 /** A lens is suspected when a disk earns this share of the best motion's score, with rings no fuller than this. */
 const lensShare = 0.8;
 const fullestLens = 0.3;
 
-function toCandidate({ blur: { model, size, angle }, fill, cost }: BlurFit, baseline: number): SpectralCandidate {
+function toSpectralFit({ blur: { model, size, angle }, fill, cost }: BlurFit, baseline: number): SpectralFit {
   const [score, depth] = [baseline - cost, 1 / (1 + fill)];
   const shared = { score, depth };
   if (model === 'gaussian') return { ...shared, blur: { model, sigma: size }, kernel: gaussian({ sigma: size }) };
-  if (model === 'defocus') {
-    // Rings of deep zeros come from nothing but defocus, though text saved as JPEG can mimic a small one.
-    const conclusive = size > 2.5 && depth >= 0.8 && score >= 60;
-    // Real lenses depart from the ideal disk, and free-form kernels draw one badly, so a disk whose rings show needs less.
-    const winningShare = depth >= 0.45 ? 0.75 : undefined;
-    return { ...shared, blur: { model, radius: size }, kernel: disk({ radius: size }), conclusive, winningShare };
-  }
+  if (model === 'defocus') return { ...shared, blur: { model, radius: size }, kernel: disk({ radius: size }) };
   const line = { length: size, angle: toDegrees(angle) };
-  // Deep stripes mean a path that is nearly straight.
-  return { ...shared, blur: { model: 'motion', ...line }, kernel: motion(line), isSeed: depth >= 0.75 && score >= 50 };
+  return { ...shared, blur: { model: 'motion', ...line }, kernel: motion(line) };
 }
 
 /**
@@ -59,20 +57,20 @@ async function motionUnderLens(
   fitting: Fitting,
   across: number,
   rivalCost: number,
-): Promise<SpectralCandidate | undefined> {
+): Promise<SpectralFit | undefined> {
   const lens = await fitRound(job.part(0, 0.3), { ...fitting, rivalCost }, 'defocus', across);
   if (!lens || lens.cost > rivalCost || lens.fill > fullestLens) return undefined;
   const underLens = { ...fitting, prior: { ...usualPrior, lensRadius: lens.blur.size } };
   const still = await fitBaseline(job.part(0.3, 0.4), underLens);
   const fit = await fitMotion(job.part(0.4, 1), underLens, still.ripple, across);
-  return fit && fit.cost < still.cost ? toCandidate(fit, still.cost) : undefined;
+  return fit && fit.cost < still.cost ? toSpectralFit(fit, still.cost) : undefined;
 }
 
 /** The likeliest blur of each model that is asked for, best first, from one spectrum. A tiny or flat picture has none. */
 export async function fitModels(
   job: Job,
   { plain, model, maxSize }: { plain: Plane } & Pick<Request, 'model' | 'maxSize'>,
-): Promise<SpectralCandidate[]> {
+): Promise<SpectralFit[]> {
   const side = Math.min(plain.width, plain.height);
   if (side < leastSide) return [];
   const power = await job.quiet.run('drownArtefacts', { power: await measureSpectrum(job, plainly(plain), side) });
@@ -80,7 +78,7 @@ export async function fitModels(
   const across = Math.min(maxSize, side / 2, power.height / 2);
   const fitting = { power, prior: usualPrior, sectors: 16, steps: 10, rivalCost: Infinity };
   const sharp = await fitBaseline(job.part(0, 0.2), fitting);
-  const found: SpectralCandidate[] = [];
+  const found: SpectralFit[] = [];
   for (const [i, family] of families.filter((each) => model === 'auto' || each === model).entries()) {
     const part = job.part(0.2, 1).step(i, families.length);
     const rivalled = {
@@ -90,7 +88,7 @@ export async function fitModels(
     const fit = await (family === 'motion'
       ? fitMotion(part, rivalled, sharp.ripple, across)
       : fitRound(part, rivalled, family, across));
-    if (fit) found.push(toCandidate(fit, sharp.cost));
+    if (fit) found.push(toSpectralFit(fit, sharp.cost));
   }
   if (model !== 'motion' || !found[0]) return found.sort((a, b) => b.score - a.score);
   return [
@@ -98,14 +96,14 @@ export async function fitModels(
   ];
 }
 
-export const parametric: Estimator = {
-  models: [...families],
-  effort: 1.5,
-  async propose(job, subject) {
-    const found = await fitModels(job, { ...subject, plain: subject.plain.grey });
-    if (subject.model !== 'auto') return found.filter(({ score }) => score >= 0);
-    const isRunning = ({ score }: SpectralCandidate): boolean =>
-      score >= Math.max(leastScore, found[0].score - decisiveLead);
-    return found.filter((candidate) => isRunning(candidate) && spreadOf(candidate.kernel) >= leastSpread);
-  },
+export const fromSpectrum: Proposer = async (job, frame) => {
+  const found = await fitModels(job, { ...frame, plain: frame.plain.grey });
+  const isRunning = ({ score, kernel }: SpectralFit): boolean =>
+    frame.model === 'auto'
+      ? score >= Math.max(leastScore, found[0].score - decisiveLead) && spreadOf(kernel) >= leastSpread
+      : score >= 0;
+  return job.quiet.map(found.filter(isRunning), async ({ blur, kernel, ...spectrum }, step) => {
+    const field = asField(kernel);
+    return { blur, field, tone: await frame.fitTone(step, field), source: 'spectrum', spectrum };
+  });
 };

@@ -1,36 +1,30 @@
 import type { Region } from '../../core/image.js';
 import type { Job } from '../../core/job.js';
-import { framed, impulse, padded, resized, spreadOf } from '../../psf/kernel.js';
+import { framed, impulse, padded, resized } from '../../psf/kernel.js';
 import type { Kernel } from '../../psf/types.js';
 import { findWindow, type Luminance, shrink } from '../../survey/luminance.js';
-import type { Candidate } from '../estimator.js';
-import type { Subject } from '../subject.js';
 import { crispMeasuring, measuring, type Recipe, windowSideFor } from './recipes.js';
 import { refine } from './refine.js';
-
-/** Kernels are weighed on a picture reduced until the first has this spread, or that for a crisp scene. */
-const judgedSpread = 2.5;
-const crispSpread = 8;
 
 export const reduced = (kernel: Kernel, factor: number): Kernel =>
   factor > 1 ? resized(padded(kernel, Math.ceil(2 * factor)), 1 / factor) : kernel;
 
-/** For each kernel and each window, how much better than no blur it explains that, in nats a pixel. */
+/** For each kernel, how much better than no blur it explains a window, in nats a pixel. */
 export async function weighOn(
   job: Job,
   picture: Luminance,
-  windows: Region[],
+  window: Region,
   kernels: Kernel[],
   recipe: Recipe = measuring,
-): Promise<number[][]> {
+): Promise<number[]> {
   // The frame of a kernel sets the size of the transform, on which the cost depends a little.
   const reachX = Math.max(...kernels.map(({ width }) => width >> 1));
   const reachY = Math.max(...kernels.map(({ height }) => height >> 1));
   const costs = await job.map([impulse(), ...kernels], async (kernel, step) => {
-    const { fits } = await refine(step, picture, windows, recipe, framed(kernel, reachX, reachY));
-    return fits.map(({ cost }) => cost);
+    const { fits } = await refine(step, picture, [window], recipe, framed(kernel, reachX, reachY));
+    return fits[0].cost;
   });
-  return costs.slice(1).map((own) => own.map((cost, window) => costs[0][window] - cost));
+  return costs.slice(1).map((cost) => costs[0] - cost);
 }
 
 /**
@@ -41,33 +35,13 @@ export async function weighKernels(
   job: Job,
   full: Luminance,
   kernels: Kernel[],
-  factor = spreadOf(kernels[0]) / judgedSpread,
+  factor: number,
   recipe: Recipe = measuring,
 ): Promise<number[]> {
   const picture = await shrink(job, full, factor);
   const scaled = kernels.map((kernel) => reduced(kernel, factor));
   const window = await findWindow(job, picture, Math.max(...scaled.map((kernel) => windowSideFor(recipe, kernel))));
-  return (await weighOn(job, picture, [window], scaled, recipe)).flat();
-}
-
-/**
- * The same, as suits the way that a candidate was found. Pages and gathered lights have crisp edges, which reducing turns
- * into texture. Lights are weighed as stored, where they drown less of the rest.
- */
-export function weighLike(
-  job: Job,
-  { kind, views }: Subject,
-  { view = views[0], isGathered }: Candidate,
-  kernels: Kernel[],
-): Promise<number[]> {
-  if (kind !== 'page' && !isGathered) return weighKernels(job, view, kernels);
-  return weighKernels(
-    job,
-    kind === 'lights' ? views[0] : view,
-    kernels,
-    spreadOf(kernels[0]) / crispSpread,
-    crispMeasuring,
-  );
+  return weighOn(job, picture, window, scaled, recipe);
 }
 
 /** A photograph's spectrum can seem crisp by up to this many nats a pixel. */

@@ -189,7 +189,6 @@ export const measuring: SceneRecipe = {
 
 export const crispMeasuring: SceneRecipe = {
   ...measuring,
-  windowSide: 384,
   scene: { ...measuring.scene, edgeShare: { first: 0.2, last: 0.2 }, falloff: crispPolish.scene.falloff },
 };
 

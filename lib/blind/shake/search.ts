@@ -1,14 +1,14 @@
 import { runSync } from '../../core/addon.js';
-import { clamp } from '../../core/helpers.js';
+import { bestOf, clamp } from '../../core/helpers.js';
 import type { Job } from '../../core/job.js';
 import type { WindowFit } from '../../core/operations.js';
 import { impulse, padded, resized, spreadOf, trimmed } from '../../psf/kernel.js';
 import type { Kernel } from '../../psf/types.js';
 import { findWindow, type Luminance } from '../../survey/luminance.js';
-import type { View } from '../subject.js';
+import type { Pyramid } from '../frame.js';
 import { weighKernels } from './evidence.js';
 import { plainSearch, type Recipe, sparseSearch, windowSideFor } from './recipes.js';
-import { refine } from './refine.js';
+import { coarseToFine, refine } from './refine.js';
 
 /** A kernel at full size that has not been polished. `agreement`, up to 1, is how alike two searches for it ended. */
 export interface Rough {
@@ -79,7 +79,7 @@ async function advance(
   picture: Luminance,
   { layout, maxSize, level }: Descent,
   search: Search,
-): Promise<void> {
+): Promise<Search> {
   const { recipe, kernel, fits } = search;
   const window = await findWindow(job, picture, windowSideFor(recipe, kernel));
   const patience = clamp(recipe.windowSide / Math.sqrt(window.width * window.height), 1, layout.mostPatience);
@@ -91,38 +91,43 @@ async function advance(
     kernel,
     fits,
   );
-  search.kernel = trimmed(found.kernel, layout.growth, reachAt(maxSize, level));
-  search.fits = found.fits;
+  return { recipe, kernel: trimmed(found.kernel, layout.growth, reachAt(maxSize, level)), fits: found.fits };
 }
 
-async function descend(job: Job, view: View, descent: Descent, until: number): Promise<void> {
-  const from = descent.level;
-  for (; descent.level > until; descent.level--) {
-    const { level, searches } = descent;
-    const part = job.step(from - level, from - until);
-    const picture = await view.at(level);
+/** Takes the searches down through the level `to`. */
+const descend = (job: Job, pyramid: Pyramid, start: Descent, to: number): Promise<Descent> =>
+  coarseToFine(job, { from: start.level, to }, start, async (step, level, descent) => {
+    const picture = await pyramid.at(level);
     const isDeciding = descent.isSettled || level === 1;
-    for (const search of isDeciding ? searches : []) search.recipe = plainSearch;
-    await part.map(searches, (search, step) => advance(step, picture, descent, search));
+    let { agreement } = descent;
+    let searches = await step.map(descent.searches, (search, part) =>
+      advance(part, picture, descent, isDeciding ? { ...search, recipe: plainSearch } : search),
+    );
     const kernels = searches.map(({ kernel }) => kernel);
     if (searches.length > 1 && isDeciding) {
-      const [plain, sparse] = await weighKernels(part.quiet, picture, kernels, 1);
-      descent.agreement = await job.quiet.run('compareKernels', { first: kernels[0], second: kernels[1] });
-      descent.searches = [searches[plain >= sparse ? 0 : 1]];
+      const evidence = await weighKernels(step.quiet, picture, kernels, 1);
+      agreement = await step.quiet.run('compareKernels', { first: kernels[0], second: kernels[1] });
+      searches = [bestOf(searches, (_, i) => evidence[i])];
     }
-    descent.isSettled = kernels.some((kernel) => spreadOf(kernel) >= settledSpread);
-    for (const search of descent.searches) search.kernel = resized(search.kernel, Math.SQRT2);
-  }
-}
+    return {
+      ...descent,
+      level: level - 1,
+      searches: searches.map((search) => ({ ...search, kernel: resized(search.kernel, Math.SQRT2) })),
+      isSettled: kernels.some((kernel) => spreadOf(kernel) >= settledSpread),
+      agreement,
+    };
+  });
 
 /** The likeliest of a descent and its repetitions. Their agreement is its likeness to the nearest of the others. */
-async function bestOfRepeats(job: Job, view: View, first: Descent): Promise<Descent> {
-  const descents = [first, ...long.layouts.map((layout) => begin(layout, first.maxSize))];
-  await job.map(descents, (descent, step) => descend(step, view, descent, long.level));
+async function bestOfRepeats(job: Job, pyramid: Pyramid, first: Descent): Promise<Descent> {
+  const repeats = await job.map(long.layouts, (layout, step) =>
+    descend(step, pyramid, begin(layout, first.maxSize), long.level + 1),
+  );
+  const descents = [first, ...repeats];
   const kernels = descents.map(({ searches }) => searches[0].kernel);
   const evidence = await weighKernels(
     job.quiet,
-    await view.at(long.level),
+    await pyramid.at(long.level),
     kernels,
     spreadOf(kernels[0]) / long.judgedSpread,
   );
@@ -137,12 +142,11 @@ async function bestOfRepeats(job: Job, view: View, first: Descent): Promise<Desc
  * A kernel of any shape, found from coarse to fine. After each scale its frame is fitted to its light with a margin, so
  * the support follows the blur and not `maxSize`. With a `start` that is roughly right, the coarse scales are skipped.
  */
-export async function searchKernel(job: Job, view: View, maxSize: number, start?: Kernel): Promise<Rough> {
-  let descent = begin(usualLayout, maxSize, start);
-  await descend(job.part(0, 0.5), view, descent, long.level);
+export async function searchKernel(job: Job, pyramid: Pyramid, maxSize: number, start?: Kernel): Promise<Rough> {
+  let descent = await descend(job.part(0, 0.5), pyramid, begin(usualLayout, maxSize, start), long.level + 1);
   if (!start && spreadOf(descent.searches[0].kernel) >= long.spread)
-    descent = await bestOfRepeats(job.part(0.5, 0.6), view, descent);
-  await descend(job.part(0.6, 1), view, descent, 0);
+    descent = await bestOfRepeats(job.part(0.5, 0.6), pyramid, descent);
+  descent = await descend(job.part(0.6, 1), pyramid, descent, 1);
   const [{ kernel, fits }] = descent.searches;
   return { kernel, fits, agreement: descent.agreement };
 }

@@ -2,13 +2,15 @@
 import { describe, messageOf } from '../../core/errors.js';
 import { checkLimit } from '../../core/limits.js';
 import { isRecord } from '../../core/options.js';
+import { type Blur, takeBlur } from '../../psf/blur.js';
 import type { Kernel, Psf, PsfField } from '../../psf/types.js';
 import { fileError, unsupported } from '../errors.js';
 import { pacer } from '../slices.js';
 import { formatRows } from './table.js';
 
 const formatName = 'deblur-psf-field';
-const version = 1;
+/** Version 2 adds "blur". A field alone is still written as version 1, which every release reads. */
+const version = { ofField: 1, ofBlur: 2 };
 
 export const looksLikeField = (text: string): boolean => /^[^\S\n]*\{/m.test(text);
 
@@ -39,7 +41,7 @@ function parseNode(rows: unknown, where: string, name: string): Psf {
   return { data: Float64Array.from(rows.flat()), width, height, channels: 1 };
 }
 
-export function parseField(text: string, name: string): PsfField {
+export function parseField(text: string, name: string): PsfField | Blur {
   const file = parseJson(text, name);
   if (!isRecord(file) || file.format !== formatName) {
     throw unsupported(name, `not a field file, which has "format": "${formatName}"`);
@@ -49,15 +51,25 @@ export function parseField(text: string, name: string): PsfField {
     if (typeof value === 'number' && Number.isSafeInteger(value) && value >= 1) return value;
     throw fileError(name, `"${key}" must be an integer of at least 1, but is ${describe(value)}`);
   };
-  if (count('version') > version) {
-    throw unsupported(name, `the field file has version ${file.version}, and this deblur reads ${version}; update it`);
+  if (count('version') > version.ofBlur) {
+    throw unsupported(
+      name,
+      `the field file has version ${file.version}, and this deblur reads ${version.ofBlur}; update it`,
+    );
   }
   const [columns, rows] = [count('columns'), count('rows')];
   const { psfs } = file;
   if (!Array.isArray(psfs) || psfs.length !== columns * rows) {
     throw fileError(name, `"psfs" must be an array of ${columns} × ${rows} PSFs, but is ${describe(psfs)}`);
   }
-  return { psfs: psfs.map((node, index) => parseNode(node, `psfs[${index}]`, name)), columns, rows };
+  const field = { psfs: psfs.map((node, index) => parseNode(node, `psfs[${index}]`, name)), columns, rows };
+  if (file.version === version.ofField) return field;
+  if (!isRecord(file.blur)) throw fileError(name, `"blur" must be an object, but is ${describe(file.blur)}`);
+  try {
+    return takeBlur({ ...file.blur, psf: field.psfs[psfs.length >> 1], ...(psfs.length > 1 && { field }) });
+  } catch (cause) {
+    throw fileError(name, messageOf(cause), cause);
+  }
 }
 
 /** A kernel as a JSON array of rows, one a line. */
@@ -66,14 +78,25 @@ export async function formatArray(kernel: Kernel, indent = ''): Promise<string> 
   return `${indent}[\n${rows.join(',\n')}\n${indent}]`;
 }
 
-export async function formatField(kernels: Kernel[], columns: number, rows: number): Promise<string> {
+export async function formatField(
+  kernels: Kernel[],
+  columns: number,
+  rows: number,
+  recipe?: Omit<Blur, 'psf' | 'field'>,
+): Promise<string> {
   const arrays: string[] = [];
   const pace = pacer();
   for (const kernel of kernels) {
     arrays.push(await formatArray(kernel, '    '));
     await pace();
   }
-  const head = Object.entries({ format: formatName, version, columns, rows })
+  const head = Object.entries({
+    format: formatName,
+    version: recipe ? version.ofBlur : version.ofField,
+    ...(recipe && { blur: recipe }),
+    columns,
+    rows,
+  })
     .map(([key, value]) => `  "${key}": ${JSON.stringify(value)},\n`)
     .join('');
   return `{\n${head}  "psfs": [\n${arrays.join(',\n')}\n  ]\n}\n`;

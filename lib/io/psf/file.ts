@@ -1,6 +1,7 @@
 import { extname } from 'node:path';
 import { checkOptions, integer } from '../../core/options.js';
 import type { Volume } from '../../core/volume.js';
+import { type Blur, isBlur } from '../../psf/blur.js';
 import { isField, takeDeepPsf } from '../../psf/check.js';
 import type { Psf, PsfField } from '../../psf/types.js';
 import { fileError, unsupported } from '../errors.js';
@@ -21,19 +22,19 @@ export interface ReadPsfOptions extends FileOptions {
 }
 
 /** The PSF of each channel in a file, or the one for them all. */
-export async function decodePsfs(given: NamedBytes, options: FileOptions): Promise<StoredPsf[] | [PsfField]> {
+export async function decodePsfs(given: NamedBytes, options: FileOptions): Promise<StoredPsf[] | [PsfField | Blur]> {
   const file = await unzipped(given);
   const { name, bytes } = file;
   if (bytes.length === 0) throw fileError(name, 'the file is empty');
   if (kindOf(bytes) || isSeries(file)) return decodeKernels(file, options);
-  return [await decodeTextPsf(name, bytes, warnerFor(options, name))] as StoredPsf[] | [PsfField];
+  return [await decodeTextPsf(name, bytes, warnerFor(options, name))] as StoredPsf[] | [PsfField | Blur];
 }
 
 /**
- * Reads a PSF from a picture, a stack or a table of numbers, or a field of PSFs from a field file. The content decides,
+ * Reads a PSF from a picture, a stack or a table of numbers, or a field of PSFs or a `Blur` from a field file. The content decides,
  * not the name. Taps are `Float64Array`s of the values as stored. What is ambiguous in a table is refused with its line.
  */
-export async function readPsf(source: Source, options?: ReadPsfOptions): Promise<Psf | Volume | PsfField> {
+export async function readPsf(source: Source, options?: ReadPsfOptions): Promise<Psf | Volume | PsfField | Blur> {
   const checked = checkOptions(options, { ...fileRules, channel: integer({ min: 0 }) });
   return runCodec(checked, async () => {
     const file = await loadSource(source, checked.signal);
@@ -55,10 +56,14 @@ export function checkPsfPath(path: string, forField: boolean): void {
   }
 }
 
-async function encodePsf(psf: Psf | Volume | PsfField, path: string, options: FileOptions): Promise<string | Content> {
-  checkPsfPath(path, isField(psf));
+async function encodePsf(
+  psf: Psf | Volume | PsfField | Blur,
+  path: string,
+  options: FileOptions,
+): Promise<string | Content> {
+  checkPsfPath(path, isBlur(psf) || isField(psf));
   const extension = extname(path).toLowerCase();
-  if (isField(psf)) return formatTextPsf(psf, extension);
+  if (isBlur(psf) || isField(psf)) return formatTextPsf(psf, extension);
   const { slices, ...kernel } = takeDeepPsf(psf, false);
   const format = formatOfPath(path);
   if (slices > 1) {
@@ -76,10 +81,14 @@ async function encodePsf(psf: Psf | Volume | PsfField, path: string, options: Fi
 
 /**
  * Writes a PSF as the extension says: `.csv`, `.tsv`, `.json`, `.npy`, `.fits`, a float `.tif`, a 16-bit `.png` scaled to its peak, and
- * otherwise numbers with spaces between. A field is written as a field file, which is JSON. Text keeps every digit.
+ * otherwise numbers with spaces between. A field or a `Blur` is written as a field file, which is JSON. Text keeps every digit.
  * The file appears whole or not at all.
  */
-export async function writePsf(path: string | URL, psf: Psf | Volume | PsfField, options?: FileOptions): Promise<void> {
+export async function writePsf(
+  path: string | URL,
+  psf: Psf | Volume | PsfField | Blur,
+  options?: FileOptions,
+): Promise<void> {
   const name = checkPath(path);
   const checked = checkOptions(options, fileRules);
   await runCodec(checked, async () => writeAtomically(name, await encodePsf(psf, name, checked), checked.signal));

@@ -1,9 +1,12 @@
 // A PSF file as an instrument gives it: what is unambiguous is repaired, and the rest is named.
+
+import { runSync } from '../../core/addon.js';
 import { short, sum } from '../../core/helpers.js';
+import { srgb } from '../../core/tone.js';
 import { takeDeepPsf } from '../../psf/check.js';
 import { type Axes, peakOf } from '../../psf/grid.js';
 import { centred, type Repairs, repair } from '../../psf/prepare.js';
-import type { StoredPsf } from './stored.js';
+import { averaged, type StoredPsf } from './stored.js';
 
 /** A program scales a PSF to its sum or to its peak, and has then put the origin where it meant to. A camera does neither. */
 function isScaled({ kernel, floor }: Repairs): boolean {
@@ -12,7 +15,26 @@ function isScaled({ kernel, floor }: Repairs): boolean {
 
 const inWords = ([x, y, z]: Axes): string => `${x}, ${y} px${z ? ` and ${z} slices` : ''}`;
 
+/** Bytes in colour that show a path on a background were cut from a photograph, and are in its tone. */
+function isStreak(psfs: StoredPsf[]): boolean {
+  const isBytes = ({ data }: StoredPsf): boolean =>
+    data.every((tap) => Number.isInteger(tap) && tap >= 0 && tap <= 0xff);
+  if (psfs.length !== 3 || psfs[0].slices || !psfs.every(isBytes)) return false;
+  const { floor, isBead } = repair(takeDeepPsf(averaged(psfs), false));
+  return floor !== undefined && !isBead;
+}
+
+function inLight(psf: StoredPsf): StoredPsf {
+  const plane = { ...psf, data: Float32Array.from(psf.data, (tap) => tap / 0xff) };
+  runSync('toLight', { tone: srgb, plane });
+  return { ...psf, data: Float64Array.from(plane.data, (light) => 0xff * light) };
+}
+
 export function repaired(psfs: StoredPsf[], mustCentre: boolean, say: (message: string) => void): StoredPsf[] {
+  if (isStreak(psfs)) {
+    say("the PSF was taken for a lamp's streak from a photograph, and was turned into light");
+    return repaired([averaged(psfs.map(inLight))], mustCentre, say);
+  }
   const all = psfs.map((psf) => repair(takeDeepPsf(psf, false)));
   // Channels move as one, since the shifts between them are part of the blur.
   const [first] = all;

@@ -3,6 +3,7 @@ import { checkLimit } from '../../core/limits.js';
 import { repaired } from '../../io/psf/repair.js';
 import { averaged, type StoredPsf, tapsOf } from '../../io/psf/stored.js';
 import { decodeTextPsf } from '../../io/psf/text.js';
+import { isBlur } from '../../psf/blur.js';
 import { isField, takeField } from '../../psf/check.js';
 import type { Psf, PsfField } from '../../psf/types.js';
 import { decodePicture } from './pixels.js';
@@ -19,7 +20,8 @@ export async function loadPsf(file: File, warn: (message: string) => void): Prom
     if (colours.length > 1) say('its colours were averaged; the command line gives each its own PSF');
     blur = averaged(colours.map((data) => ({ ...picture, data, channels: 1 })));
   } else {
-    blur = await decodeTextPsf(name, new Uint8Array(await file.arrayBuffer()), say);
+    const read = await decodeTextPsf(name, new Uint8Array(await file.arrayBuffer()), say);
+    blur = isBlur(read) ? (read.field ?? read.psf) : read;
   }
   takeField(blur);
   return isField(blur) ? blur : repaired([blur as StoredPsf], false, say)[0];

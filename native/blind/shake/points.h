@@ -2,13 +2,14 @@
 
 #include "blind/shake/model.h"
 #include "fft/fourier.h"
+#include "solvers/solver.h"
 
 namespace deblur {
 
-// What stands above a picture's ground, or below it if `dark`, within `reach` pixels; never negative. It is scaled so
-// that all but one pixel in 200 are under 1.
-DEBLUR_OPERATION void liftFromGround(PlaneView<const float> grey, int reach, bool dark, PlaneView<float> lifted,
-                                     const Context& context);
+// The top-hat transform: what stands above a picture's background, or below it if `dark`, within `reach` pixels. It is
+// scaled so that all but one pixel in 200 are under 1.
+DEBLUR_OPERATION void topHat(PlaneView<const float> grey, int reach, bool dark, PlaneView<float> result,
+                             const Context& context);
 
 struct PointSettings {
   int steps = 0;  // of Richardson–Lucy in each round
@@ -19,14 +20,14 @@ struct PointSettings {
   Ramp exponent;
 };
 
-// A scene of points and strokes on nothing, such as lamps at night or ink on a page, once liftFromGround has taken the
-// ground away. A cartoon of edges can draw each streak as it is, and so sees no blur. Here the light is gathered:
+// A scene of points and strokes on nothing, such as lamps at night or ink on a page, once topHat has taken the
+// background away. A cartoon of edges can draw each streak as it is, and so sees no blur. Here the light is gathered:
 //
 //   x = Richardson–Lucy from the data, through the clip       x′ = x^exponent, with the local mean of x
 //   cost = ½‖∇(K·x′ − data)‖², without the clipped samples that K·x′ reaches
 class Points final : public SceneModel {
  public:
-  Points(PlaneView<const float> lifted, PlaneView<const float> valid, PlaneView<const float> visible,
+  Points(PlaneView<const float> grey, PlaneView<const float> valid, PlaneView<const float> visible,
          PlaneView<const float> kernel, const PointSettings& settings, const Context& context);
 
   void setKernel(PlaneView<const float> kernel) override;
@@ -38,13 +39,12 @@ class Points final : public SceneModel {
 
   Context context_;
   PointSettings settings_;
-  int kernelWidth_;
-  int kernelHeight_;
   Fourier<float> fourier_;
-  Spectrum<float> transfer_;
-  Plane<float> data_;
-  Plane<float> under_, over_;  // 1 where it counts that the prediction is under the data, and over it
-  Plane<float> scene_, ahead_, work_;
+  std::vector<double> taps_;
+  KernelField kernel_;
+  std::unique_ptr<Blur<float>> blur_;
+  Observation observation_;  // where a sample was clipped, it follows a prediction that is brighter
+  Plane<float> data_, valid_, scene_, work_;
 };
 
 }  // namespace deblur

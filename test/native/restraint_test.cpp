@@ -1,4 +1,4 @@
-#include "solvers/ground.h"
+#include "solvers/restraint.h"
 #include "check.h"
 
 using namespace deblur;
@@ -28,7 +28,7 @@ TEST(aHaloIsLiftedAndAShadowFarFromLightsIsNot) {
   scene[0].at(24, 23) = 0;
   scene[0].at(80, 23) = 0;
   const Channels found =
-      AboveGround(std::make_unique<Fixed>(std::move(scene)), observation, 17, 0.1F).finish(Context());
+      Restrained(std::make_unique<Fixed>(std::move(scene)), observation, 17, {}, {0.1F}).finish(Context());
   CHECK_BELOW(std::abs(found[0].at(24, 23) - 0.02), 0.002);
   CHECK_BELOW(found[0].at(80, 23), 1e-6);
   CHECK(found[0].at(21, 20) == 30);

@@ -1,0 +1,165 @@
+// A known blur, on one private image that has been surveyed.
+import { DeblurError } from '../core/errors.js';
+import { type CheckedImage, type Region, takeImage } from '../core/image.js';
+import type { Job } from '../core/job.js';
+import { isWhole, regionOf } from '../core/region.js';
+import type { Samples } from '../core/samples.js';
+import { asStored, isCurved } from '../core/tone.js';
+import { cropField } from '../psf/field.js';
+import type { KernelField } from '../psf/types.js';
+import { findRegion } from '../survey/luminance.js';
+import { insideRoundFrame } from '../survey/round-frame.js';
+import { filterColours, type Survey, surveyPart } from '../survey/survey.js';
+import { solveDirect } from './direct.js';
+import { restoreByPatches, restoreByTv } from './iterative.js';
+import { holdsCounts, refuseClipped } from './light.js';
+import { restoreByLucy } from './lucy.js';
+import { aroundMarks } from './marks.js';
+import type { RestoreSettings } from './options.js';
+import { fitTone, isFromCamera, mayBePhotograph, toneWindowSide } from './response.js';
+import { isSky } from './sky.js';
+import { poseTask } from './task.js';
+import { filtersWhole, restoreLinearly } from './wiener.js';
+
+const methods = {
+  auto: restoreByPatches,
+  wiener: restoreLinearly,
+  inverse: restoreLinearly,
+  'richardson-lucy': restoreByLucy,
+  tv: restoreByTv,
+};
+
+export function isIdentity({ data, width, height, slices = 1 }: KernelField): boolean {
+  const origin = ((slices >> 1) * height + (height >> 1)) * width + (width >> 1);
+  return data.every((tap, i) => tap === (i % (width * height * slices) === origin ? 1 : 0));
+}
+
+const hasNegativeTaps = ({ data }: KernelField): boolean => data.some((tap) => tap < -1e-3);
+
+/** Whether there is no blur, and the options ask for no smoothing or filling in either. */
+export const leavesAlone = (field: KernelField, { mask, noise, snr, cutoff, weight, tv }: RestoreSettings): boolean =>
+  isIdentity(field) && !(mask || noise || snr || cutoff || weight || tv);
+
+/** The field scaled to sum 1 on average, and what it was divided by. Solvers set their weights for such a field. */
+function withUnitGain(field: KernelField): { field: KernelField; gain: number } {
+  const sum = field.data.reduce((total, tap) => total + tap, 0) / (field.columns * field.rows);
+  const magnitude = field.data.reduce((total, tap) => total + Math.abs(tap), 0) / (field.columns * field.rows);
+  if (!(Math.abs(sum) > 1e-7 * magnitude))
+    throw new DeblurError('INVALID_PSF', 'psf sums to zero, so it cannot be undone');
+  return { field: { ...field, data: field.data.map((tap) => tap / sum) }, gain: sum };
+}
+
+/** Restores the whole frame. Counts of light may pass their `white`, and are refused if they pass their type. */
+async function restoreFrame<T extends Samples>(
+  job: Job,
+  survey: Survey<T>,
+  blur: KernelField,
+  settings: RestoreSettings,
+): Promise<CheckedImage<T>> {
+  const { tone = asStored, found: { share = 1 } = {} } = settings;
+  const isCounts = !isCurved(tone) && (await holdsCounts(job, survey, blur));
+  // A filter that works in place would overwrite what the blend needs.
+  const original = share < 1 && filtersWhole(survey.original, settings) ? takeImage(survey.original) : survey.original;
+  const result = await solveFrame(job, survey, blur, settings, isCounts);
+  if (share < 1) await job.quiet.run('blend', { original, share, result });
+  if (isCounts) await refuseClipped(job, result);
+  return result;
+}
+
+/** Solves by the method that is asked for. */
+async function solveFrame<T extends Samples>(
+  job: Job,
+  survey: Survey<T>,
+  blur: KernelField,
+  settings: RestoreSettings,
+  isCounts: boolean,
+): Promise<CheckedImage<T>> {
+  const { method = 'auto', tone } = settings;
+  settings.onChoice?.({ method, ...(tone && { tone }), noise: settings.noise ?? (await survey.noise()).level });
+  if (method === 'direct') {
+    if (survey.picture.mask)
+      throw new DeblurError('INVALID_OPTION', "Method 'direct' cannot work around missing samples");
+    return filterColours(job, survey, (result) => solveDirect(job, survey.picture, blur, result, settings.boundary));
+  }
+  if (methods[method] === restoreLinearly && blur.columns * blur.rows > 1) {
+    const message = `method '${method}' takes one PSF, but got a field; use 'auto', 'tv' or 'richardson-lucy'`;
+    throw new DeblurError('INVALID_OPTION', message);
+  }
+  if (method === 'richardson-lucy' && hasNegativeTaps(blur)) {
+    throw new DeblurError('INVALID_PSF', "method 'richardson-lucy' needs a PSF without negative taps");
+  }
+  const { field, gain } = settings.normalize === false ? withUnitGain(blur) : { field: blur, gain: 1 };
+  const solve = (trusted: Survey<T>): Promise<CheckedImage<T>> => {
+    const task = poseTask(job, trusted, field, gain, settings);
+    if (isCounts) task.problem.ceiling = Infinity;
+    const inPlace = filtersWhole(survey.original, settings);
+    return filterColours(job, trusted, (result) => methods[method](job, task, result), inPlace);
+  };
+  if (method !== 'auto' || gain !== 1) return solve(survey);
+  return aroundMarks(job, survey, poseTask(job, survey, field, gain, settings).problem, settings.found?.lamps, solve);
+}
+
+/** The pixels over which the box of `only` fades into the rest. */
+const feather = 6;
+
+/** Inside the box of `only`, or else inside any bars. */
+async function restoreBox<T extends Samples>(
+  job: Job,
+  survey: Survey<T>,
+  blur: KernelField,
+  box: Region,
+  settings: RestoreSettings,
+): Promise<CheckedImage<T>> {
+  const { original } = survey;
+  if (isWhole(box, original)) return restoreFrame(job, survey, blur, settings);
+  const part = await restoreFrame(job, await surveyPart(job, survey, box), cropField(blur, original, box), settings);
+  await job.quiet.run('pasteImage', {
+    part,
+    left: box.left,
+    top: box.top,
+    feather: settings.only ? feather : 0,
+    to: original,
+  });
+  return original;
+}
+
+/**
+ * Settles what 'auto' leaves open. It is Richardson–Lucy for a volume and for stars, around which any other method leaves
+ * dark rings. A photograph's tone is fitted in the box.
+ */
+async function settle(
+  job: Job,
+  survey: Survey,
+  field: KernelField,
+  box: Region,
+  settings: RestoreSettings,
+): Promise<RestoreSettings> {
+  const { method = 'auto', tone, normalize = true } = settings;
+  if (method !== 'auto') return settings;
+  const isLight = !hasNegativeTaps(field);
+  if (survey.picture.slices || (isLight && !isCurved(tone ?? asStored) && (await isSky(job, survey, field))))
+    return { ...settings, method: 'richardson-lucy' };
+  if (tone || !isLight || !normalize || isIdentity(field) || !(await mayBePhotograph(survey))) return settings;
+  const region = await findRegion(job, survey.picture, toneWindowSide, box);
+  return { ...settings, tone: await fitTone(job, survey, field, { region }, await isFromCamera(survey)) };
+}
+
+/** It may overwrite the image, and return it. */
+export async function restore<T extends Samples>(
+  job: Job,
+  whole: Survey<T>,
+  blur: KernelField,
+  given: RestoreSettings,
+): Promise<CheckedImage<T>> {
+  const { original } = whole;
+  const { method = 'auto', boundary = 'unknown', normalize = true, only } = given;
+  const named = regionOf(original, only, 'only');
+  if (leavesAlone(blur, given)) return original;
+  const mayBeFramed = method === 'auto' && boundary === 'unknown' && normalize && !only && !whole.picture.slices;
+  const { survey, kept } = mayBeFramed ? await insideRoundFrame(job, whole) : { survey: whole };
+  const box = mayBeFramed ? await job.quiet.run('findContent', { picture: survey.picture }) : named;
+  const settings = await settle(job, survey, blur, box, given);
+  const result = await restoreBox(job, survey, blur, settings.method === given.method ? box : named, settings);
+  if (kept) await job.quiet.run('keepPixels', { original, kept, result });
+  return result;
+}

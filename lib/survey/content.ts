@@ -1,0 +1,31 @@
+// What a picture mostly shows, for every step that treats lights or print in a way of their own.
+import type { Region } from '../core/image.js';
+import type { Job } from '../core/job.js';
+import { isFloats } from '../core/samples.js';
+import { asStored, srgb } from '../core/tone.js';
+import { readGrey, readLuminance, shrink } from './luminance.js';
+import { inTone, type Survey } from './survey.js';
+
+/** Ink on a flat ground, lights that stand far above the rest, or neither. */
+export type Content = 'page' | 'lights' | 'ordinary';
+
+/** Detail is what departs from the mean within this many pixels. */
+const detailReach = 16;
+
+/** The least sharpness of an overlay, as a share of the picture's range. Streaks of light are sharp too. */
+export const leastMark = (isAmongLights: boolean): number => (isAmongLights ? 0.25 : 0.09);
+
+/** By the skewness of the detail, which is high for lights and low for ink, by how much is clipped, and by whether the ground is flat. */
+export async function contentOf(job: Job, survey: Survey, area: Region): Promise<Content> {
+  const stored = await readLuminance(job, survey, area, false);
+  const { valid, visible } = await shrink(job, stored, detailReach);
+  const clipped = visible.data.reduce((sum, share, i) => sum + share - valid.data[i], 0) / visible.data.length;
+  const light = await readGrey(job, inTone(survey, isFloats(survey.original.data) ? asStored : srgb), area, {
+    mayBePage: false,
+  });
+  const { skewness } = await job.quiet.run('measureDetail', { grey: light.grey, reach: detailReach });
+  if (clipped > 0.25 && skewness < 0.6) return 'page';
+  if (skewness > 2.5 || (clipped > 0.03 && skewness > 0.9)) return 'lights';
+  const detail = await job.quiet.run('measureDetail', { grey: stored.grey, reach: detailReach });
+  return detail.skewness < -0.65 && detail.share > 0.08 ? 'page' : 'ordinary';
+}
