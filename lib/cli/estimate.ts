@@ -1,7 +1,9 @@
 import type { Command } from 'commander';
 import { type EstimateOptions, estimateBlur } from '../index.js';
 import { blurRecordOf } from '../pipeline/record.js';
-import { adviceWhenSharp, describeBlur } from '../report/describe.js';
+import { describeBlur } from '../report/describe.js';
+import { checkRestoreOptions } from '../restore/options.js';
+import { optionsToKeep } from '../restore/recipe.js';
 import {
   addEstimateFlags,
   addInputs,
@@ -19,6 +21,7 @@ import { checkDestinations } from './outputs.js';
 import { openPicture, type PageFlag } from './pictures.js';
 import { saveBlur } from './save-blur.js';
 import { inSession, print, printable, printJson, type Session, type SessionFlags } from './terminal.js';
+import { adviceFor } from './wording.js';
 
 interface Flags extends SessionFlags, PageFlag, EstimateFlags, Pick<EstimateOptions, 'only' | 'linearLight' | 'white'> {
   json?: boolean;
@@ -26,19 +29,25 @@ interface Flags extends SessionFlags, PageFlag, EstimateFlags, Pick<EstimateOpti
 }
 
 async function estimateAll(inputs: string[], session: Session<Flags>): Promise<void> {
-  const { model, maxSize, region, only, linearLight, white, savePsf, overwrite, json } = session.flags;
+  const { model, minConfidence, maxSize, region, only, linearLight, white, savePsf, overwrite, json } = session.flags;
   checkSavePsf(savePsf, inputs, false);
   checkDestinations([savePsf], inputs, overwrite);
   await session.each(inputsOf(inputs), async ({ path: input }) => {
     const { name, image } = await openPicture(input, session, session.flags);
     const blur = await session.job(name, (job) =>
-      estimateBlur(image, { model, maxSize, region, only, linearLight, white, ...job }),
+      estimateBlur(image, { model, minConfidence, maxSize, region, only, linearLight, white, ...job }),
     );
-    if (savePsf) await saveBlur(savePsf, blur, session);
+    if (savePsf)
+      await saveBlur(
+        savePsf,
+        { ...blur, ...optionsToKeep(checkRestoreOptions({ only, linearLight, white }, {})) },
+        session,
+      );
     const record = blurRecordOf(blur);
     if (json) await printJson(areSeveral(inputs) ? { file: input, ...record } : record);
     else await print(`${printable(name)}: ${describeBlur(blur)}`);
-    if (blur.model === 'none') session.note(`${name} is taken as sharp. ${adviceWhenSharp(model)}`);
+    const advice = blur.verdict !== 'solved' && adviceFor(blur, image, model);
+    if (advice) session.note(`${name} is ${blur.verdict}. ${advice}`);
   });
 }
 

@@ -64,15 +64,22 @@ export const addToneFlags = (command: Command): Command =>
     .option('--no-linear-light', 'it was blurred as it is stored');
 
 export const savePsfOption = (): Option =>
-  new Option('--save-psf <file>', 'write the PSF as .txt, .csv, .tif, .fits, .npy or .png, or a field as .json');
+  new Option('--save-psf <file>', 'write the PSF as .txt, .csv, .tif, .fits, .npy or .png, or the whole blur as .json');
 
-export type EstimateFlags = Pick<EstimateOptions, 'model' | 'maxSize' | 'region'> & { savePsf?: string };
+export type EstimateFlags = Pick<EstimateOptions, 'model' | 'minConfidence' | 'maxSize' | 'region'> & {
+  savePsf?: string;
+};
 
 export function addEstimateFlags(command: Command): Command {
   const models = ['auto', 'motion', 'defocus', 'gaussian', 'shake'];
   return command
     .optionsGroup('Finding the blur:')
     .addOption(new Option('--model <kind>', 'the kind of blur; auto when left out').choices(models))
+    .option(
+      '--min-confidence <0-1>',
+      'leave a picture alone unless restoring is this likely to improve it',
+      values.fraction,
+    )
     .option('--max-size <pixels>', 'the most pixels across that the blur may be', values.integerFrom(3))
     .option('--region <l,t,w,h>', 'where to look: left, top, width and height in pixels', values.region);
 }

@@ -5,6 +5,7 @@ import { ExitError, exitStatus, UsageError } from './failure.js';
 import { addDownsampleCommand, addSharpenCommand } from './filters.js';
 import { addLimitFlags } from './limits.js';
 import { addRestoreAction } from './restore.js';
+import { addScoreCommand } from './score.js';
 import { sayFailure } from './terminal.js';
 import { addUiCommand } from './ui.js';
 import { addWorkerCommand } from './worker.js';
@@ -16,6 +17,7 @@ Examples:
   deblur stack.tif -o sharp.tif --psf psf.tif       a microscope's stack
   deblur m51.fits -o sharp.fits --psf stars         measure the blur from the stars
   deblur uploads --out-dir sharp --json             a folder, with a record of each file
+  deblur score uploads --json                       how blurred each picture is
   deblur estimate photo.jpg --json                  only describe the blur
   deblur ui photo.jpg                               see and steer it in a browser
 
@@ -34,6 +36,7 @@ function createProgram(args: string[]): Command {
       if (args[0].startsWith('-')) throw new UsageError(`options go after the command: deblur ${command.name()} …`);
     });
   addRestoreAction(program, args);
+  addScoreCommand(program);
   addEstimateCommand(program);
   addCalibrateCommand(program);
   addSharpenCommand(program);

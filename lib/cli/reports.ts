@@ -51,7 +51,7 @@ export class Reports {
     const { renderReport } = await import('../report/report.js');
     const { name, source, after, psfs } = shown;
     const { verdict, warnings } = record;
-    const { only } = this.session.flags;
+    const only = this.session.flags.only ?? (shown.blur?.options?.only as Region | undefined);
     const content = { title: basename(name), summary, before: source, after, psf: psfs[0], only, warnings };
     const page = await renderReport({ ...content, facts: factsOf(record, shown), command: this.command });
     this.list(task, { status: verdict, summary, warnings }, await this.write(this.pageOf(task), page));

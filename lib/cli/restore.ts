@@ -5,9 +5,8 @@ import { type Aids, loadAids } from '../pipeline/aids.js';
 import { sideFilesOf } from '../pipeline/history.js';
 import { isPoints, psfForms } from '../pipeline/named-blur.js';
 import { checkSettings, type FileRestoreOptions, type RestoreFileOptions } from '../pipeline/options.js';
-import type { RestoreRecord } from '../pipeline/record.js';
 import { type Caller, restoreFileFor } from '../pipeline/restore-file.js';
-import { adviceWhenSharp, commandLine, describeBlur } from '../report/describe.js';
+import { commandLine, describeBlur } from '../report/describe.js';
 import { failureOf, UsageError } from './failure.js';
 import {
   addEstimateFlags,
@@ -27,7 +26,7 @@ import { type ReportFlags, Reports } from './reports.js';
 import { saveBlur, savePsfs } from './save-blur.js';
 import { inSession, nameOf, printJson, printPath, type Session, standardStream } from './terminal.js';
 import { grid, knownBlur, voxel } from './values.js';
-import { describeKnown, type Shown } from './wording.js';
+import { adviceFor, describeKnown, type Shown } from './wording.js';
 
 interface Flags extends FileFlags, EstimateFlags, ReportFlags, Pick<FileRestoreOptions, 'grid'> {
   psf?: string;
@@ -45,22 +44,23 @@ interface Plan {
 }
 
 /** Says what was found, and gives it as a sentence. Of a blur that was typed there is nothing to say. */
-function tell(
-  name: string,
-  { verdict }: RestoreRecord,
-  { source, psfs, blur }: Shown,
-  session: Session<Flags>,
-): string {
+function tell(name: string, { source, psfs, blur }: Shown, session: Session<Flags>): string {
   const { model, psf } = session.flags;
-  if (verdict === 'solved') {
-    if (blur) session.note(`${name}: ${describeBlur(blur)}`);
-    else if (psf && isPoints(psf) && 'width' in psfs[0])
+  if (!blur) {
+    if (psf && isPoints(psf) && 'width' in psfs[0])
       session.note(`${name}: measured a PSF of ${psfs[0].width} × ${psfs[0].height} px from its ${psf}`);
-    return blur ? `Restored from ${describeBlur(blur)}.` : `Restored with ${describeKnown(psfs)}.`;
+    return `Restored with ${describeKnown(psfs)}.`;
   }
-  const advice = source.metadata?.fits ? 'If it shows stars, give --psf stars.' : adviceWhenSharp(model);
-  session.note(`${name}: no blur found, so it is taken as sharp and its pixels are unchanged. ${advice}`);
-  return `No blur was found, so the pixels are unchanged. ${advice}`;
+  if (blur.verdict === 'solved') {
+    if (!psf) session.note(`${name}: ${describeBlur(blur)}`);
+    return `Restored from ${describeBlur(blur)}.`;
+  }
+  const words =
+    `${describeBlur(blur)}, so its pixels are unchanged. ${psf ? `That is the verdict of ${psf}.` : adviceFor(blur, source, model)}`.trim();
+  // A picture that stays blurred is not what was asked for, so --quiet does not hide it.
+  if (blur.verdict === 'sharp') session.note(`${name}: ${words}`);
+  else session.files.onWarning(`${name}: ${words}`);
+  return words[0].toUpperCase() + words.slice(1);
 }
 
 async function restoreTask(task: Task, { options, aids, reports, session }: Plan): Promise<void> {
@@ -87,9 +87,11 @@ async function restoreTask(task: Task, { options, aids, reports, session }: Plan
   const { format, record } = await session.job(name, (job) =>
     restoreFileFor(caller, source, { ...options, ...destination, ...files, ...job }),
   );
-  const summary = tell(name, record, shown, session);
+  const summary = tell(name, shown, session);
   if (flags.savePsf)
     await (shown.blur ? saveBlur(flags.savePsf, shown.blur, session) : savePsfs(flags.savePsf, shown.psfs, session));
+  if (flags.savePsf && record.parts && !flags.psf)
+    files.onWarning(`${flags.savePsf}: holds the blur of only one of ${record.parts.length} pictures`);
   await reports?.add(task, shown, record, summary);
   if (flags.json) await printJson({ file, output, format, ...record });
   else if (!toStream) await printPath(output);
@@ -138,17 +140,17 @@ export function addRestoreAction(program: Command, args: string[]): void {
     .addOption(
       new Option('--grid <CxR>', 'find a blur that changes across the frame, on a grid such as 3x3')
         .argParser(grid)
-        .conflicts(['model', 'region', 'only']),
+        .conflicts(['model', 'minConfidence', 'region', 'only']),
     )
     .addOption(
       new Option('--psf <blur>', `the blur is known: ${psfForms}, or a PSF, field or blur file`)
         .argParser(knownBlur)
-        .conflicts(['model', 'region', 'maxSize', 'grid']),
+        .conflicts(['model', 'minConfidence', 'region', 'maxSize', 'grid']),
     )
     .addOption(
       new Option('--channel-psf <blur>', 'as --psf, given once for each channel')
         .argParser((text, earlier: string[] = []) => [...earlier, knownBlur(text)])
-        .conflicts(['model', 'region', 'maxSize', 'grid', 'psf']),
+        .conflicts(['model', 'minConfidence', 'region', 'maxSize', 'grid', 'psf']),
     )
     .option('--voxel <x,z>', "the pixel size and the slice spacing in micrometres (default: the file's)", voxel)
     .option('--centre-psf', "centre a PSF file's bead, even if its shift may be calibrated")

@@ -1,17 +1,17 @@
 import { extname } from 'node:path';
-import type { Blur } from '../index.js';
 import { formatOfPath } from '../io/formats.js';
-import { writePsf } from '../io/index.js';
+import { writePsf } from '../io/psf/file.js';
 import type { OneBlur } from '../pipeline/options.js';
+import type { Blur } from '../psf/blur.js';
 import type { Session } from './terminal.js';
 
 const tables = ['.txt', '.csv', '.tsv'];
 
-/** Writes a blur that was found. Whoever names a picture or a table expects one PSF there, so it gets a field's centre. */
-export async function saveBlur(path: string, { psf, field }: Blur, session: Session): Promise<void> {
+/** Writes a whole blur. Whoever names a picture or a table expects one PSF there, so it gets only that. */
+export async function saveBlur(path: string, blur: Blur, session: Session): Promise<void> {
   const holdsOne = formatOfPath(path) !== undefined || tables.includes(extname(path).toLowerCase());
-  await writePsf(path, holdsOne ? psf : (field ?? psf), session.files);
-  if (field && holdsOne) {
+  await writePsf(path, holdsOne ? blur.psf : blur, session.files);
+  if (blur.field && holdsOne) {
     session.files.onWarning(
       `${path}: holds only the PSF at the centre of the frame; name a .json file for the whole field`,
     );

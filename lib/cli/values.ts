@@ -23,6 +23,7 @@ function numberThat(allowed: string, test: (value: number) => boolean): (text: s
 export const above = (bound: number) => numberThat(`a number above ${bound}`, (value) => value > bound);
 export const positive = above(0);
 export const notNegative = numberThat('a number of at least 0', (value) => value >= 0);
+export const fraction = numberThat('a number from 0 to 1', (value) => value >= 0 && value <= 1);
 
 export const anyNumber = numberThat('a number', () => true);
 export const numberOrNan = (text: string): number =>

@@ -1,11 +1,11 @@
 // A record in words.
 import { short } from '../core/helpers.js';
-import type { Choices } from '../index.js';
+import type { Blur, Choices, Image } from '../index.js';
 import type { RestoreRecord } from '../pipeline/record.js';
 import type { Restoration } from '../pipeline/restoration.js';
 import type { Subject } from '../pipeline/run.js';
 import { isField } from '../psf/check.js';
-import { blurFacts } from '../report/describe.js';
+import { blurFacts, describeTone } from '../report/describe.js';
 
 /** What is told of a restoration beside its record. */
 export type Shown = Subject & Restoration;
@@ -15,6 +15,15 @@ type Fact = [name: string, value: string];
 export function describeKnown([psf, ...others]: Shown['psfs']): string {
   if (others.length > 0) return 'a PSF for each channel';
   return isField(psf) ? `a field of ${psf.columns} × ${psf.rows} PSFs` : 'one PSF';
+}
+
+/** What to try on a picture that was left alone. */
+export function adviceFor({ verdict, size }: Blur, { metadata }: Image, model = 'auto'): string {
+  if (size === 0) return '';
+  if (metadata?.fits) return 'If it shows stars, give --psf stars.';
+  if (model !== 'auto') return 'Try --region or another --model.';
+  if (verdict === 'sharp') return 'To fit a blur anyway, add --model motion, defocus, gaussian or shake.';
+  return 'Try --region or --only, a --model, or a lower --min-confidence.';
 }
 
 function choiceFacts({ method, rounds, noise, background }: Partial<Choices>, suffix = ''): Fact[] {
@@ -30,9 +39,14 @@ export function factsOf(record: RestoreRecord, { source, blur, psfs }: Shown): F
   const { verdict, channels, parts, version } = record;
   const { width, height, slices, data } = source;
   const size = `${[width, height, ...(slices ? [slices] : [])].join(' × ')} px, ${8 * data.BYTES_PER_ELEMENT} bits`;
+  const known: Fact[] = [
+    ['Blur', describeKnown(psfs)],
+    ['Size', `${short(record.blur.size)} px`],
+    ...(record.tone ? [['Tone', describeTone(record.tone)] as Fact] : []),
+  ];
   return [
     ['Verdict', verdict],
-    ...(blur ? blurFacts(blur) : [['Blur', describeKnown(psfs)] as Fact]),
+    ...(blur ? blurFacts(blur) : known),
     ...(channels?.flatMap((choices, channel) => choiceFacts(choices, `, channel ${channel}`)) ?? choiceFacts(record)),
     [slices ? 'Stack' : 'Picture', parts ? `${size}; one of ${parts.length}` : size],
     ['Version', version],

@@ -5,6 +5,7 @@ import { colourCount, endsInBand } from '../core/image.js';
 import { runJob } from '../core/job.js';
 import { pickChannels, type Volume } from '../core/volume.js';
 import { averaged, type StoredPsf } from '../io/psf/stored.js';
+import { type Blur, isBlur } from '../psf/blur.js';
 import { isField } from '../psf/check.js';
 import { microscope } from '../psf/microscope.js';
 import type { Psf } from '../psf/types.js';
@@ -17,6 +18,8 @@ import { type Run, type Subject, stepOf } from './run.js';
 export interface KnownBlur {
   /** Whether it makes the planes of a FITS cube a stack. They are otherwise colours, wavelengths or times. */
   isDeep: boolean;
+  /** Given when it is the whole recipe. */
+  blur?: Blur;
   /** One for each channel, or one for them all. */
   of(subject: Subject, run: Run): Promise<OneBlur[]>;
 }
@@ -25,7 +28,10 @@ export interface KnownBlur {
 const channelsOf = (source: Subject['source']): number =>
   source.slices || endsInBand(source) ? source.channels : colourCount(source);
 
-const asItIs = (blur: OneBlur): KnownBlur => ({ isDeep: 'slices' in blur && blur.slices > 1, of: async () => [blur] });
+function asItIs(blur: OneBlur | Blur): KnownBlur {
+  if (isBlur(blur)) return { isDeep: false, blur, of: async () => [blur.field ?? blur.psf] };
+  return { isDeep: 'slices' in blur && blur.slices > 1, of: async () => [blur] };
+}
 
 function ofLens(optics: Lens): KnownBlur {
   const built = new Map<string, OneBlur>();
@@ -83,7 +89,7 @@ function checkVoxels(path: string, blur: Psf | Volume, { name, source }: Subject
 
 async function ofFile(path: string, settings: Settings, files: Run['files']): Promise<KnownBlur> {
   const blurs = await loadPsfFile(path, settings, files);
-  if (isField(blurs[0])) return asItIs(blurs[0]);
+  if (isBlur(blurs[0]) || isField(blurs[0])) return asItIs(blurs[0]);
   const psfs = blurs as StoredPsf[];
   const [{ data, width, height, slices = 1 }] = psfs;
   const of = async (subject: Subject, run: Run): Promise<OneBlur[]> => {
@@ -118,6 +124,8 @@ export async function loadKnownBlur(settings: Settings, files: Run['files']): Pr
   const each: KnownBlur[] = [];
   for (const blur of settings.psf ?? []) each.push(await load(blur, settings, files));
   if (each.length < 2) return each[0];
+  if (each.some(({ blur }) => blur))
+    throw new DeblurError('INVALID_PSF', 'A blur that was found is of a whole picture, and cannot serve one channel');
   const of = async (subject: Subject, run: Run): Promise<OneBlur[]> => {
     const count = channelsOf(subject.source);
     if (count !== each.length) {

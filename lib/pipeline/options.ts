@@ -9,6 +9,7 @@ import { checkPath, isPath } from '../io/files.js';
 import { formatFor, formatRule, formats, type ImageFormat, qualityRule } from '../io/formats.js';
 import { fileRules } from '../io/options.js';
 import { pageRule } from '../io/read.js';
+import { type Blur, isBlur, takeBlur } from '../psf/blur.js';
 import { isField, takeDeepPsf, takeField } from '../psf/check.js';
 import type { Psf, PsfField } from '../psf/types.js';
 import { type CommonRestoreOptions, checkRestoreOptions, type VolumeOptions } from '../restore/options.js';
@@ -19,7 +20,7 @@ export type Without<T, Keys extends PropertyKey> = T extends unknown ? Omit<T, K
 export type OneBlur = Psf | Volume | PsfField;
 
 /** A known blur. Text is a shape such as `'disk:3'`, `'stars'` or `'beads'` to measure it, or else the path of a PSF file. */
-export type GivenBlur = OneBlur | string;
+export type GivenBlur = OneBlur | Blur | string;
 
 /** What `restoreFile` takes beside the options of `deblur` and `deconvolve`. */
 export interface FileRestoreOptions {
@@ -62,6 +63,7 @@ function takeOne(blur: unknown, name: string, normalize: boolean): GivenBlur {
     if (!isPoints(blur) && !namesFile(blur)) shapeNamed(blur);
     return blur;
   }
+  if (isBlur(blur)) return takeBlur(blur);
   const copy = (psf: Psf): Psf | Volume => {
     const { slices, ...kernel } = takeDeepPsf(psf, false, name);
     return isVolume(psf) ? { ...kernel, slices } : kernel;
@@ -131,7 +133,7 @@ export function checkSettings(options: unknown, mayBeStack = true): Settings {
     isKnown && mayBeStack && given.effort === undefined ? 'richardson-lucy' : 'auto',
   );
   const { output, overwrite, format, quality, page, depth, voxel, onWarning, ...rest } = checked;
-  const { psf, repair, centrePsf, grid, signal, onProgress, threads, ...restoring } = rest;
+  const { psf, repair, centrePsf, grid, signal, onProgress, threads, tone: _, ...restoring } = rest;
   if (grid && (restoring.method === 'wiener' || restoring.method === 'inverse')) {
     throw new DeblurError('INVALID_OPTION', `method '${restoring.method}' takes one PSF, and so no grid`);
   }

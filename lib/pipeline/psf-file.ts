@@ -4,7 +4,7 @@ import { runCodec } from '../io/options.js';
 import { decodePsfs } from '../io/psf/file.js';
 import { repaired } from '../io/psf/repair.js';
 import type { StoredPsf } from '../io/psf/stored.js';
-import { isBlur } from '../psf/blur.js';
+import { type Blur, isBlur } from '../psf/blur.js';
 import { isField } from '../psf/check.js';
 import type { PsfField } from '../psf/types.js';
 import { checkBlur, type Settings } from './options.js';
@@ -15,9 +15,10 @@ export async function loadPsfFile(
   path: string,
   { repair: mayRepair = true, centrePsf = false, restoring: { normalize = true } }: Settings,
   files: Run['files'],
-): Promise<StoredPsf[] | [PsfField]> {
+): Promise<StoredPsf[] | [PsfField | Blur]> {
   const read = await runCodec(files, async () => decodePsfs(await loadSource(path, files.signal), files));
-  const blurs = (isBlur(read[0]) ? [read[0].field ?? read[0].psf] : read) as StoredPsf[] | [PsfField];
+  if (isBlur(read[0])) return [read[0]];
+  const blurs = read as StoredPsf[] | [PsfField];
   try {
     for (const blur of blurs) checkBlur(blur, normalize);
   } catch (cause) {

@@ -1,11 +1,11 @@
 // What is said of a restoration, as plain JSON.
-import type { Blur } from '../psf/blur.js';
-import { isField } from '../psf/check.js';
+import { type Blur, sizeOf, takeBlur } from '../psf/blur.js';
+import { isField, takeDeepPsf, takeField } from '../psf/check.js';
 import type { Choices } from '../restore/choices.js';
-import type { Without } from './options.js';
+import type { OneBlur, Without } from './options.js';
 import type { Restoration } from './restoration.js';
 
-/** A blur without its taps. One that was given, and not estimated, has the model `'known'`. */
+/** A blur without its taps. A bare PSF or field, whether given or measured, has the model `'known'`. */
 export type BlurRecord = (Without<Blur, 'psf' | 'field'> | { model: 'known'; size: number }) & {
   /** The grid of a blur that changes across the frame. */
   field?: { columns: number; rows: number };
@@ -14,7 +14,7 @@ export type BlurRecord = (Without<Blur, 'psf' | 'field'> | { model: 'known'; siz
 /** What was found and chosen for one picture or stack. One that was left alone has no `method`. */
 export interface PartRecord extends Partial<Choices> {
   /** `'solved'` when it was restored, with a blur that was given too. Otherwise it was left alone. */
-  verdict: 'sharp' | 'solved' | 'unsolved';
+  verdict: Blur['verdict'];
   blur: BlurRecord;
   /** What was chosen for each channel, when they were restored one by one. The first also stands above. */
   channels?: Choices[];
@@ -30,29 +30,37 @@ export interface RestoreRecord extends PartRecord {
   version: string;
 }
 
-export function blurRecordOf({ psf: _, field, ...blur }: Blur): BlurRecord {
+/** Its keys have one order, so that a blur which was saved gives the same file again. */
+export function blurRecordOf(whole: Blur): BlurRecord {
+  const { psf: _, field, ...blur } = takeBlur(whole);
   return { ...blur, ...(field && { field: { columns: field.columns, rows: field.rows } }) };
 }
 
-function knownRecordOf([psf]: Restoration['psfs']): BlurRecord {
-  const { width, height } = isField(psf) ? psf.psfs[psf.psfs.length >> 1] : psf;
-  const size = Math.max(width, height);
+/** The size of a stack's PSF is that of its middle slice. */
+function sizeOfKnown(psf: OneBlur): number {
+  if (isField(psf)) return sizeOf(takeField(psf, false));
+  const { data, width, height, slices } = takeDeepPsf(psf);
+  const [area, middle] = [width * height, slices >> 1];
+  return sizeOf({ data: data.slice(middle * area, (middle + 1) * area), width, height, columns: 1, rows: 1 });
+}
+
+function knownRecordOf([psf]: OneBlur[]): BlurRecord {
+  const size = sizeOfKnown(psf) || 0;
   return { model: 'known', size, ...(isField(psf) && { field: { columns: psf.columns, rows: psf.rows } }) };
 }
 
 export function partRecordOf({ blur, psfs, noise, choices }: Restoration): PartRecord {
   return {
-    verdict: blur?.model === 'none' ? 'sharp' : 'solved',
+    verdict: blur?.verdict ?? 'solved',
     blur: blur ? blurRecordOf(blur) : knownRecordOf(psfs),
-    ...(noise !== undefined && { noise }),
-    ...choices[0],
+    ...(choices[0] ?? (noise !== undefined && { noise })),
     ...(choices.length > 1 && { channels: choices }),
   };
 }
 
 /** The part that stands for them all. */
 export const principalOf = (parts: PartRecord[]): PartRecord =>
-  parts.find(({ verdict }) => verdict === 'solved') ?? parts[0];
+  parts.find(({ verdict }) => verdict === 'solved') ?? parts.find(({ verdict }) => verdict === 'unsolved') ?? parts[0];
 
 export function recordOf(parts: PartRecord[], warnings: string[]): RestoreRecord {
   const { version } = require('../../package.json');

@@ -5,6 +5,8 @@ import type { Image } from '../core/image.js';
 import type { Blur } from '../psf/blur.js';
 import type { Choices } from '../restore/choices.js';
 import { deconvolve } from '../restore/deconvolve.js';
+import type { RestoreSettings } from '../restore/options.js';
+import { optionsToKeep, withOptionsOf } from '../restore/recipe.js';
 import type { Aids } from './aids.js';
 import { inDepth } from './depth.js';
 import type { OneBlur, Settings } from './options.js';
@@ -14,7 +16,7 @@ export interface Restoration {
   after: Image;
   /** One for each channel, or one for them all. */
   psfs: OneBlur[];
-  /** The whole recipe, when it was estimated. */
+  /** The whole recipe, when it was estimated or given. */
   blur?: Blur;
   /** As `deblur` gives it. */
   noise?: number;
@@ -51,7 +53,10 @@ export async function restoreOne(subject: Subject, settings: Settings, aids: Aid
     };
     if (psfs) {
       const { maxSize: _, ...own } = options;
-      return { after: await deconvolve(source, psfs.length > 1 ? psfs : psfs[0], own), psfs, choices };
+      const given = aids.known?.blur;
+      const after = await deconvolve(source, given ?? (psfs.length > 1 ? psfs : psfs[0]), own);
+      const used = given && optionsToKeep(withOptionsOf(given, settings.restoring) as RestoreSettings);
+      return { after, psfs, choices, blur: given && { ...given, ...used } };
     }
     const { image, blur, noise } = await deblur(source, options);
     return { after: image, psfs: [blur.field ?? blur.psf], blur, noise, choices };

@@ -1,6 +1,6 @@
 // The one job from file to file.
 import { isDeepStrictEqual } from 'node:util';
-import type { Image } from '../core/image.js';
+import { type Image, whiteRule } from '../core/image.js';
 import { risingProgress } from '../core/job.js';
 import { type Content, joined, loadSource, type NamedBytes, type Source, writeAtomically } from '../io/files.js';
 import { formats, type ImageFormat } from '../io/formats.js';
@@ -21,7 +21,7 @@ export interface RestoredFile {
   data?: Buffer;
   format: ImageFormat;
   record: RestoreRecord;
-  /** The blur that was estimated, whole. As `psf`, it gives this result again. */
+  /** The whole blur, unless a bare PSF was given. As `psf`, it gives this result again. */
   blur?: Blur;
 }
 
@@ -116,6 +116,14 @@ async function restoreLoaded(file: NamedBytes, settings: Settings, aids: Aids, c
   return { content, format, record: recordOf(done.all, warnings), ...(done.blur && { blur: done.blur }) };
 }
 
+/** A saved blur keeps the `white` that it was given, and the writing needs that too. */
+function withWhiteOf(blur: Blur | undefined, settings: Settings): Settings {
+  const white = settings.restoring.white ?? blur?.options?.white;
+  return white === undefined
+    ? settings
+    : { ...settings, restoring: { ...settings.restoring, white: whiteRule(white, 'white') } };
+}
+
 /** `restoreFile`, for a caller within the package. */
 export async function restoreFileFor(
   caller: Caller,
@@ -129,7 +137,8 @@ export async function restoreFileFor(
   if (output !== undefined && !caller.write) checkDestination(output, overwrite);
   const loaded = await runCodec({ signal: control.signal }, () => loadSource(source, control.signal));
   const file = { ...loaded, name: caller.name ?? loaded.name };
-  const { content, ...result } = await restoreLoaded(file, settings, caller.aids ?? (await loadAids(settings)), caller);
+  const aids = caller.aids ?? (await loadAids(settings));
+  const { content, ...result } = await restoreLoaded(file, withWhiteOf(aids.known?.blur, settings), aids, caller);
 
   let data: Buffer | undefined;
   if (caller.write) await caller.write(content);

@@ -37,7 +37,7 @@ export interface QueueResult {
   format: ImageFormat;
   /** What was done. The result of a job of version 1 has none. */
   record?: RestoreRecord;
-  /** The blur that was found, when the job gave none. That of a job of version 1 lacks its `psf`. */
+  /** The whole blur, unless the job gave a bare PSF. As another job's `psf`, it gives this result again. That of a job of version 1 lacks its `psf`. */
   blur?: Without<Blur, 'psf'> & { psf?: Psf };
   /** The noise that was measured, when the job gave no `psf`. */
   noise?: number;

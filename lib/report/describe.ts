@@ -1,6 +1,7 @@
 // Results in words.
 
 import { short } from '../core/helpers.js';
+import { isCurved, type Tone } from '../core/tone.js';
 import type { Blur } from '../psf/blur.js';
 
 function kindOf(blur: Blur): string {
@@ -12,9 +13,11 @@ function kindOf(blur: Blur): string {
     case 'gaussian':
       return `Gaussian blur of sigma ${short(blur.sigma)} px`;
     case 'shake':
-      return `camera shake within ${blur.psf.width} × ${blur.psf.height} px${blur.field ? ' that changes across the frame' : ''}`;
+      return `camera shake of ${short(blur.size)} px${blur.field ? ' that changes across the frame' : ''}`;
     case 'none':
-      return 'no blur found';
+      if (blur.verdict === 'sharp') return 'sharp: no blur found';
+      if (blur.size === 0) return 'unsolved: it is too flat or too small to show a blur';
+      return `unsolved: it is blurred by about ${short(blur.size)} px, but no blur was found that can be trusted (confidence ${blur.confidence.toFixed(2)})`;
   }
 }
 
@@ -23,23 +26,24 @@ export function describeBlur(blur: Blur): string {
   return `${kindOf(blur)}${blur.linearLight ? ', in linear light' : ''}, confidence ${blur.confidence.toFixed(2)}`;
 }
 
+export const describeTone = (tone: Tone): string =>
+  !isCurved(tone)
+    ? 'as stored'
+    : `linear light, by gamma ${short(tone.gamma)} and contrast ${short(tone.contrast)}`;
+
 /** The blur's fields under their names, for the report. */
 export function blurFacts(blur: Blur): [string, string][] {
-  const { field, linearLight, confidence, model } = blur;
-  const parameters = Object.entries(blur).filter(([name]) => ['length', 'angle', 'radius', 'sigma'].includes(name));
+  const { field, tone, confidence, model } = blur;
+  const parameters = Object.entries(blur).filter(([name]) =>
+    ['size', 'length', 'angle', 'radius', 'sigma'].includes(name),
+  );
   const measures = parameters.map(([name, value]): [string, string] => [
     name[0].toUpperCase() + name.slice(1),
     `${short(value as number)}${name === 'angle' ? '°' : ' px'}`,
   ]);
   if (field) measures.push(['Field', `${field.columns} × ${field.rows} PSFs`]);
-  if (model !== 'none') measures.push(['Tone', linearLight ? 'linear light' : 'as stored']);
+  if (model !== 'none') measures.push(['Tone', describeTone(tone)]);
   return [['Model', model], ...measures, ['Confidence', confidence.toFixed(2)]];
-}
-
-/** What to try when no blur was found. */
-export function adviceWhenSharp(model = 'auto'): string {
-  if (model !== 'auto') return 'Try --region or another --model.';
-  return 'To fit a blur anyway, add --model motion, defocus, gaussian or shake.';
 }
 
 /** A terminal acts on a control character that is pasted, so `printf` spells it. A line feed is safe between quotes. */

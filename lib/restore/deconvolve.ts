@@ -9,6 +9,7 @@ import type { KernelField, KnownPsf } from '../psf/types.js';
 import { missingOf, takeOutMissing, takeSamples } from '../survey/missing.js';
 import { refuseMosaic } from '../survey/mosaic.js';
 import { surveyImage } from '../survey/survey.js';
+import { withFittingType } from './light.js';
 import { needToRestore } from './need.js';
 import {
   checkRestoreOptions,
@@ -108,6 +109,6 @@ export async function deconvolve<T extends Samples>(
     const image = takeSamples(stacked, settings.missing);
     await job.reserve(needToRestore(stacked, fields[0], settings));
     const result = blur?.model === 'none' ? image : await restoreChannels(job, { image, slices }, fields, settings);
-    return unstacked({ image: result, slices });
+    return unstacked({ image: await withFittingType(job, result), slices });
   });
 }

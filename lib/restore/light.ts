@@ -39,3 +39,14 @@ export async function refuseClipped(job: Job, image: CheckedImage): Promise<void
     remedy: 'floats',
   });
 }
+
+/** Floats that stand for a file's integers stop doing so when they pass their range, since writing them would clip. */
+export async function withFittingType<T extends CheckedImage>(job: Job, image: T): Promise<T> {
+  const { sampleType, ...metadata } = image.metadata ?? {};
+  const [, unsigned, bits] = /^(u?)int(\d+)$/.exec(sampleType ?? '') ?? [];
+  // With NaN they are written as floats anyway.
+  if (!bits || Number.isNaN(metadata.missing)) return image;
+  const samples = { data: image.data, width: image.width * image.channels, height: image.height };
+  const { unit } = await job.quiet.run('measureStatistics', { image: samples });
+  return Math.round(unit) < 2 ** (Number(bits) - (unsigned ? 0 : 1)) ? image : { ...image, metadata };
+}

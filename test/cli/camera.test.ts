@@ -20,7 +20,7 @@ test('--only and --no-linear-light reach the library', async () => {
   expect(Uint8Array.from((await readImage(path('out.png'))).data)).toEqual(image.data);
   expect(image.data).not.toEqual(blurred.data);
   const { stdout } = await deblur('estimate', path('in.png'), '--json', ...flags);
-  expect(JSON.parse(stdout)).toEqual({ ...blur, psf: undefined });
+  expect(JSON.parse(stdout)).toEqual({ ...blur, psf: undefined, options: undefined });
 });
 
 test('a field is saved and reported, and a table gets its centre', async () => {
@@ -32,7 +32,7 @@ test('a field is saved and reported, and a table gets its centre', async () => {
   const common = [path('in.png'), '--linear-light', '--save-psf'];
   const restored = await deblur(...common, path('blur.json'), '-o', path('out.png'), '--report', path('report.html'));
   expect(restored.stderr).toContain('changes across the frame, in linear light');
-  const { psfs, columns, rows } = await readPsf(path('blur.json'));
+  const { psfs, columns, rows } = (await readPsf(path('blur.json'))).field;
   expect(readFileSync(path('report.html'), 'utf8')).toContain(`The field: ${columns} × ${rows} PSFs`);
 
   const { stdout, stderr } = await deblur('estimate', ...common, path('blur.txt'), '--json');

@@ -51,6 +51,7 @@ describe('usage', () => {
     ['in.png -o out.png --save-psf psf.jpg', 'JPEG would change'],
     ['in.png -o out.png --save-psf out.png', 'two outputs'],
     ['in.png -o out.png --report in.png', 'is an input'],
+    ['in.png -o out.png --min-confidence 90', 'from 0 to 1'],
     ['in.png -o out.png --grid 3', 'COLUMNSxROWS'],
     ['in.png -o out.png --grid 2x2 --method wiener', 'takes one PSF'],
     ['in.png -o out.png --mask ', 'argument 5 is empty'],
@@ -158,7 +159,10 @@ describe('with nothing given', () => {
     const path = await folderWith(bytes(moved.blurred));
     const { stdout } = await deblur('estimate', path('in.png'), '--model', 'motion', '--json');
     const near = (value) => expect.closeTo(value, -0.5);
-    expect(JSON.parse(stdout)).toEqual({
+    expect(JSON.parse(stdout)).not.toHaveProperty('psf');
+    expect(JSON.parse(stdout)).toMatchObject({
+      verdict: 'solved',
+      size: near(13),
       model: 'motion',
       length: near(13),
       angle: near(30),

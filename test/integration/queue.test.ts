@@ -137,6 +137,16 @@ test('stacks, skies, PSF files and boxes are restored as restoreFile does it', a
   }
 });
 
+test("a result's blur, as an object or as a saved file, gives the very same bytes", async () => {
+  const { folder, queue, work } = await setUp();
+  await work();
+  const outcome = async (job) => queue.result(await queue.submit({ input: small, ...job }));
+  const { data, blur } = await outcome({ options: { model: 'shake', maxSize: 15, strength: 1.2 } });
+  expect(blur.verdict).toBe('solved');
+  await writePsf(join(folder, 'blur.json'), blur);
+  for (const psf of [blur, 'blur.json']) expect((await outcome({ psf })).data.equals(data)).toBe(true);
+});
+
 test('a job of version 1 still replaces its output, gives PNG, and clips', async () => {
   const { name, folder, queue, work } = await setUp();
   writeFileSync(join(folder, 'sky.tif'), await brightSky());

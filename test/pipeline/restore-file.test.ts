@@ -69,6 +69,11 @@ test('the record is JSON, and has the warnings without their folders', async () 
   expect([progress.toSorted(), progress.at(-1)]).toEqual([progress, 1]);
 });
 
+test("a known blur's size is the length of the motion that it is like", async () => {
+  const { record } = await restoreFile(await photo(40, 30), { psf: 'motion:9,0', method: 'wiener' });
+  expect(record.blur.size).toBeCloseTo(9, 0);
+});
+
 describe('a picture that is left alone', () => {
   const { data } = asType(scene(160, 120, 3), Uint8Array, 255);
   const pixels = () => sharp(data, { raw: { width: 160, height: 120, channels: 3 } });

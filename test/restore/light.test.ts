@@ -39,3 +39,11 @@ test('photographs, of a sky too, and a bright field clip', async () => {
   const data = Uint8Array.from({ length: 32 * 32 * 3 }, (_, i) => (i % 32 < 8 ? 60 : 250));
   expect(peakOf(await deconvolve({ data, width: 32, height: 32, slices: 3 }, soft, { iterations: 10 }))).toBe(255);
 });
+
+test.each([
+  [3e3, 'int16'],
+  [3e4, undefined],
+])('floats that stand for int16 and peak at %d are then of the type %s', async (peak, sampleType) => {
+  const before = { ...peaking(sky, Float32Array, peak), metadata: { sampleType: 'int16' } };
+  expect((await deconvolve(before, kernel)).metadata).toEqual({ sampleType });
+});
