@@ -1,5 +1,5 @@
 // The files that a command is given, by name or by their folder.
-import { readdirSync } from 'node:fs';
+import { type Dirent, readdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { DeblurError } from '../core/errors.js';
 import { systemReason } from '../io/files.js';
@@ -29,22 +29,21 @@ const refused = (path: string, place: string, reason: string): Input => ({
   refusal: new DeblurError('READ_FAILED', `${path}: ${reason}`),
 });
 
-/** Hidden files hold a system's notes, such as `._photo.jpg`. `seen` keeps links from leading in a ring. */
-function picturesIn(folder: string, from: string, seen: Set<string | undefined>): Input[] {
-  seen.add(inodeOf(folder));
-  let names: string[];
+/** Hidden files hold a system's notes, such as `._photo.jpg`. As with `find`, a link to a folder is not followed. */
+function picturesIn(folder: string, from: string, others: Set<string | undefined>): Input[] {
+  let entries: Dirent[];
   try {
-    names = readdirSync(folder).sort();
+    entries = readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
   } catch (cause) {
     return [refused(folder, from, `cannot be read: ${systemReason(cause)}`)];
   }
-  return names.flatMap((name) => {
-    const [path, place] = [join(folder, name), join(from, name)];
+  return entries.flatMap((entry) => {
+    const [path, place] = [join(folder, entry.name), join(from, entry.name)];
     const inode = inodeOf(path);
-    if (name.startsWith('.') || (inode && seen.has(inode))) return [];
-    if (isFolder(path)) return picturesIn(path, place, seen);
+    if (entry.name.startsWith('.') || (inode && others.has(inode))) return [];
+    if (entry.isDirectory()) return picturesIn(path, place, others);
     // A pipe would hold the batch for ever.
-    return resultFormatOf(name) && statNow(path)?.isFile() !== false ? [{ path, place }] : [];
+    return resultFormatOf(entry.name) && statNow(path)?.isFile() !== false ? [{ path, place }] : [];
   });
 }
 

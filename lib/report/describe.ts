@@ -27,9 +27,7 @@ export function describeBlur(blur: Blur): string {
 }
 
 export const describeTone = (tone: Tone): string =>
-  !isCurved(tone)
-    ? 'as stored'
-    : `linear light, by gamma ${short(tone.gamma)} and contrast ${short(tone.contrast)}`;
+  !isCurved(tone) ? 'as stored' : `linear light, by gamma ${short(tone.gamma)} and contrast ${short(tone.contrast)}`;
 
 /** The blur's fields under their names, for the report. */
 export function blurFacts(blur: Blur): [string, string][] {
