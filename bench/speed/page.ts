@@ -1,5 +1,5 @@
 // The page of `deblur ui` in Chromium: from a slider's move to the frame that shows the new preview. It needs wasm/.
-import { encodeImage } from '../../lib/io/index.js';
+import { checkImage } from '../../lib/core/image.js';
 import { servePage } from '../../lib/ui/server.js';
 import { launchChromium } from '../../test/support/browser.js';
 import { median, printTable } from '../support/table.js';
@@ -29,8 +29,8 @@ export async function run(): Promise<void> {
     [512, 512],
     [4000, 3000],
   ]) {
-    const bytes = await encodeImage(await shakenPicture(width, height, 3), { format: 'jpeg' });
-    const { url, close } = await servePage(0, { path: 'photo.jpg', bytes });
+    const image = checkImage(await shakenPicture(width, height, 3));
+    const { url, close } = await servePage(0, { path: 'photo.jpg', image, extension: '.png' });
     const page = await browser.newPage({ viewport: { width: 1280, height: 900 } });
     await page.goto(url);
     await page.waitForSelector('#result:not([hidden])', { timeout: 300_000 });

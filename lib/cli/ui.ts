@@ -2,27 +2,14 @@ import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { systemReason, writeAtomically } from '../io/files.js';
-import { encodeImage } from '../io/index.js';
-import { stretchFor, toBytes } from '../report/stretch.js';
-import { type Photo, readPage, servePage } from '../ui/server.js';
-import { UsageError } from './failure.js';
+import type { Picture } from '../ui/files.js';
+import { explain, UsageError } from './failure.js';
 import { openPicture } from './pictures.js';
-import { inSession, onStopSignal, print, type Session, say } from './terminal.js';
+import { inSession, onStopSignal, print, say } from './terminal.js';
 import { integerFrom } from './values.js';
 
-/** The picture as the command line reads it, in 8 bits. */
-async function loadPhoto(path: string, session: Session): Promise<Photo> {
-  const { image, bytes, format } = await openPicture(path, session);
-  if (format === 'jpeg' || (format === 'png' && image.data.BYTES_PER_ELEMENT === 1)) return { path, bytes };
-  // A curve would change the blur.
-  const shown = toBytes(image, { ...stretchFor(image), softness: undefined });
-  if (shown !== image) say(`${path}: the page works in 8 bits; the command that it gives keeps the full depth`);
-  const metadata = { icc: image.metadata?.icc };
-  return { path, bytes: await encodeImage({ ...shown, metadata }, { ...session.files, format: 'png' }) };
-}
-
 async function exportPage(folder: string): Promise<void> {
-  const files = readPage();
+  const files = (await import('../ui/server.js')).readPage();
   await mkdir(folder, { recursive: true }).catch((error) => {
     throw new Error(`${folder}: ${systemReason(error)}`);
   });
@@ -33,12 +20,16 @@ async function exportPage(folder: string): Promise<void> {
 async function serve(path: string | undefined, flags: { port?: number; export?: string }): Promise<void> {
   if (flags.export && path) throw new UsageError('--export writes the page alone, and takes no picture');
   if (flags.export) return exportPage(flags.export);
-  let photo: Photo | undefined;
+  const [{ servePage }, { pictureFor }] = await Promise.all([
+    import('../ui/server.js'),
+    import('../ui/served-files.js'),
+  ]);
+  let given: Picture | undefined;
   if (path)
     await inSession({}, async (session) => {
-      photo = await loadPhoto(path, session);
+      given = pictureFor(path, await openPicture(path, session));
     });
-  const { url, close } = await servePage(flags.port ?? 0, photo).catch((error) => {
+  const { url, close } = await servePage(flags.port ?? 0, given, explain).catch((error) => {
     throw error.syscall === 'listen'
       ? new Error(`port ${flags.port}: ${systemReason(error)}; give another --port`)
       : error;

@@ -1,6 +1,7 @@
 import { boundsOf, type CheckedImage, checkImage, type Image, type Region } from '../core/image.js';
 import { flipRegion, flipRows } from '../core/rows.js';
 import { isVolume, type Volume } from '../core/volume.js';
+import { hasGaps } from '../io/sample-types.js';
 import { isField, takeField } from '../psf/check.js';
 import { sampleField } from '../psf/field.js';
 import type { KernelField, Psf, PsfField } from '../psf/types.js';
@@ -53,7 +54,7 @@ interface Body {
 
 /** Spectra need a value everywhere. */
 function withoutGaps(image: CheckedImage, { black }: Stretch): CheckedImage {
-  return [Number.NaN, Infinity, -Infinity].some((gap) => image.data.includes(gap))
+  return hasGaps(image.data)
     ? { ...image, data: image.data.map((value) => (Number.isFinite(value) ? value : black)) }
     : image;
 }

@@ -17,7 +17,10 @@ header p { flex: 1; margin: 0; min-width: 0; overflow-wrap: anywhere; }
 main { display: grid; grid-template-columns: minmax(0, 1fr) 320px; gap: 16px; align-items: start; }
 #welcome { padding: 18vh 16px; border: 2px dashed var(--faint); border-radius: 8px; text-align: center; }
 body.dropping { outline: 3px dashed #3b82f6; outline-offset: -6px; }
-#error { padding: 8px 12px; border-radius: 8px; background: #b3261e; color: #fff; overflow-wrap: anywhere; }
+#error { padding: 8px 12px; border-radius: 8px; background: #b3261e; color: #fff; overflow-wrap: anywhere;
+  position: sticky; top: 4px; z-index: 2; }
+#notes:empty { display: none; }
+.bottom-up canvas { transform: scaleY(-1); }
 #viewer { max-height: calc(100vh - 170px); }
 #after { background: none; }
 #after canvas { background: #23262e; }
@@ -42,12 +45,16 @@ input[type='number'] { width: 100%; font: inherit; }
 button:disabled { opacity: 0.5; cursor: default; }
 .primary { background: var(--ink); color: var(--paper); }
 @media (max-width: 800px) {
+  header { justify-content: space-between; }
+  header p { order: 1; flex-basis: 100%; }
   main { display: block; }
   /* The picture stays in sight while its sliders are dragged. */
   #stage { position: sticky; top: 0; z-index: 1; padding-bottom: 6px; background: var(--paper); }
   #viewer { min-height: 140px; max-height: 34vh; }
   .controls input { min-width: 100%; margin: 0; }
   .controls button { padding: 2px 8px; font-size: 14px; }
+  input, button { min-height: 32px; }
+  input:is([type='radio'], [type='checkbox']) { width: 32px; margin: 0; vertical-align: middle; }
   form :is(input, button) { scroll-margin-top: 60vh; }
 }
 `);
@@ -59,7 +66,7 @@ function slider(name: string, label: string, [min, max, step, value]: number[]):
   return html`<div class="slider">
     <label for="${name}">${label}</label>
     <input type="range" id="${name}" ${range}>
-    <input type="number" id="${name}-number" aria-label="${label}, as a number" ${range}>
+    <input type="number" id="${name}-number" aria-label="${label}, as a number" ${name === 'angle' ? html`step="${step}" value="${value}"` : range}>
   </div>`;
 }
 
@@ -97,6 +104,7 @@ export const pageMarkup = html`<!doctype html>
       <div id="work"><p id="status" role="status"></p><progress id="progress" aria-label="Progress" hidden></progress></div>
     </div>
     <form id="settings" autocomplete="off">
+      <ul id="notes" class="warnings"></ul>
       <section>
         <h2 id="blur-heading">The blur</h2>
         <fieldset class="row" aria-labelledby="blur-heading">
@@ -135,6 +143,7 @@ export const pageMarkup = html`<!doctype html>
           <button type="button" id="save-psf">Save the PSF</button>
           <button type="button" id="copy">Copy the command</button>
         </div>
+        <p id="saving" role="status"></p>
         <pre id="command"></pre>
       </section>
     </form>

@@ -1,11 +1,14 @@
-// Serves the page on the loopback address. It restores nothing: the page does.
+// Serves the page on the loopback address. It reads and encodes files for the page, which does the restoring.
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
-import { createServer, type OutgoingHttpHeaders } from 'node:http';
+import { createServer, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
-import { DeblurError } from '../core/errors.js';
+import { buffer } from 'node:stream/consumers';
+import { DeblurError, messageOf } from '../core/errors.js';
+import { type Picture, pack, unpack } from './files.js';
+import { servedFiles } from './served-files.js';
 
 const pageFiles = { 'index.html': 'text/html', 'viewer.js': 'text/javascript', 'page.js': 'text/javascript' };
 
@@ -19,39 +22,49 @@ export function readPage(): { name: string; type: string; bytes: Buffer }[] {
   return Object.entries(pageFiles).map(([name, type]) => ({ name, type, bytes: readFileSync(join(folder, name)) }));
 }
 
-/** A picture for the page to open, in a format that browsers read. `path` is as the command line would name it. */
-export interface Photo {
-  path: string;
-  bytes: Uint8Array;
-}
+type Action = (question: never) => Promise<unknown>;
 
-export async function servePage(port: number, photo?: Photo): Promise<{ url: string; close(): void }> {
-  const routes = new Map<string, [OutgoingHttpHeaders, Uint8Array]>();
-  for (const { name, type, bytes } of readPage()) {
-    const route: [OutgoingHttpHeaders, Uint8Array] = [{ 'content-type': `${type}; charset=utf-8` }, bytes];
-    routes.set(`/${name}`, route);
-    if (name === 'index.html') routes.set('/', route);
-  }
-  // Other users of the machine can reach the port, but do not know this.
+/** `given` is the picture that the page opens first, and `explain` puts an error into words. */
+export async function servePage(
+  port: number,
+  given?: Picture,
+  explain = messageOf,
+): Promise<{ url: string; close(): void }> {
+  const parts = new Map(readPage().map((part) => [`/${part.name}`, part]));
+  // Other users of the machine and other sites can reach the port, but do not know this.
   const key = randomBytes(12).toString('hex');
-  if (photo) {
-    const headers = { 'content-type': 'application/octet-stream', 'x-path': encodeURIComponent(photo.path) };
-    routes.set(`/photo/${key}`, [headers, photo.bytes]);
+  const actions = new Map<string, Action>(
+    Object.entries({ ...servedFiles, given: async () => given && { ...given, warnings: [] } }).map(([name, action]) => [
+      `/${key}/${name}`,
+      action,
+    ]),
+  );
+
+  async function reply(action: Action, request: IncomingMessage): Promise<Uint8Array> {
+    try {
+      return pack({ answer: await action(unpack(await buffer(request)) as never) });
+    } catch (error) {
+      return pack({ failure: explain(error) });
+    }
   }
 
-  const server = createServer(({ method, url = '', headers: { host = '' } }, response) => {
+  const server = createServer(async (request, response) => {
+    const { method, url = '', headers } = request;
+    const send = (type: string, bytes: Uint8Array) =>
+      response
+        .writeHead(200, { 'content-type': type, 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' })
+        .end(bytes);
     // A site can point a name of its own at the loopback address.
-    if (!/^(127\.0\.0\.1|localhost)(:\d+)?$/.test(host)) return response.writeHead(403).end();
-    if (method !== 'GET' && method !== 'HEAD') return response.writeHead(405, { allow: 'GET, HEAD' }).end();
-    const [headers, bytes] = routes.get(url.split('?')[0]) ?? [];
-    if (!bytes) return response.writeHead(404).end();
-    return response
-      .writeHead(200, { ...headers, 'cache-control': 'no-store', 'x-content-type-options': 'nosniff' })
-      .end(bytes);
+    if (!/^(127\.0\.0\.1|localhost)(:\d+)?$/.test(headers.host ?? '')) return response.writeHead(403).end();
+    const [path] = url.split('?');
+    const action = method === 'POST' && actions.get(path);
+    if (action) return send('application/octet-stream', await reply(action, request));
+    const part = (method === 'GET' || method === 'HEAD') && parts.get(path === '/' ? '/index.html' : path);
+    return part ? send(`${part.type}; charset=utf-8`, part.bytes) : response.writeHead(404).end();
   });
   await once(server.listen(port, '127.0.0.1'), 'listening');
   return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/${photo ? `?photo=${key}` : ''}`,
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/?key=${key}`,
     close: () => server.close().closeAllConnections(),
   };
 }

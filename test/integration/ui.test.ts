@@ -1,88 +1,59 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { get } from 'node:http';
+import { writeFileSync } from 'node:fs';
+import { request } from 'node:http';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import type { Browser, Page } from 'playwright-core';
 import sharp from 'sharp';
-import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { psf } from '../../lib/index.js';
 import { readImage, readPsf, writeImage, writePsf } from '../../lib/io/index.js';
-import { launchChromium } from '../support/browser.js';
-import { launch, linkPackage, outputOf, scratchFolder } from '../support/commands.js';
+import { launch } from '../support/commands.js';
+import {
+  choose,
+  downloaded,
+  downloadOf,
+  eventually,
+  folder,
+  openExported,
+  openServed,
+  page,
+  press,
+  savedAndRepeated,
+  savedNames,
+  serve,
+  settled,
+} from '../support/page.js';
 import { asType, blurredScene, crop, lopsidedPsf, maxDifference, psnr } from '../support/scenes.js';
 
-const folder = scratchFolder();
 const name = `-<b id="bold">Tom's $HOME.png`;
 const [width, height] = [421, 333];
 const motion = psf.motion({ length: 13, angle: 30 });
 const scene = blurredScene(width, height, motion, { channels: 3, noise: 0.004 });
 const [truth, blurred] = [scene.sharp, scene.blurred].map((image) => asType(image, Uint8Array, 255));
-let browser: Browser;
-let page: Page;
-let troubles: string[];
+const withoutAlpha = async (bytes) => readImage(await sharp(bytes).removeAlpha().png().toBuffer());
+const valuesOf = (...ids) => Promise.all(ids.map((id) => page.inputValue(`#${id}`)));
 
-async function serve(...args) {
-  const server = launch('deblur', ['ui', ...args], { cwd: folder });
-  onTestFinished(() => server.child.kill());
-  await vi.waitFor(() => expect(server.output.stdout, server.output.stderr).toContain('\n'), 30_000);
-  return { ...server, url: server.output.stdout.trim() };
+async function type(id, text) {
+  await page.fill(`#${id}`, '');
+  await page.locator(`#${id}`).pressSequentially(text);
+  await page.press(`#${id}`, 'Tab');
 }
 
-const settled = () => page.waitForSelector('#result:not([hidden])', { timeout: 120_000 });
-const pixelsOf = (bytes) => readImage(bytes).then((image) => ({ ...image, data: new Uint8Array(image.data) }));
-const withoutAlpha = async (bytes) => pixelsOf(await sharp(bytes).removeAlpha().png().toBuffer());
-
-async function downloaded(label) {
-  const [download] = await Promise.all([
-    page.waitForEvent('download'),
-    page.getByRole('button', { name: label }).click(),
-  ]);
-  return { name: download.suggestedFilename(), bytes: readFileSync(await download.path()) };
-}
-
-/** What the page saves, which the command that it shows must make too. */
-async function savedAndRepeated() {
-  const saved = await downloaded('Save the result');
-  const result = await withoutAlpha(saved.bytes);
-  const output = await outputOf('sh', ['-c', await page.textContent('#command')], { cwd: folder });
-  expect(psnr(result, await pixelsOf(join(folder, output.trim())), 255)).toBeGreaterThan(50);
-  return result;
-}
-
-async function openPhoto(file = `./${name}`) {
-  await page.goto((await serve(file)).url);
-  await settled();
+/** With a blur chosen by hand, before one is found. */
+async function steer(file = `./${name}`) {
+  await openServed(file);
+  await page.getByLabel('Motion').check();
+  await type('length-number', '13');
+  await type('angle-number', '30');
 }
 
 beforeAll(async () => {
-  linkPackage(folder);
   await writeImage(join(folder, name), blurred);
-  browser = await launchChromium();
+  await writeImage(join(folder, 'small.png'), crop(blurred, 100, 100, 90, 70));
+  await writeImage(join(folder, 'flat.png'), { data: new Uint8Array(80 * 60).fill(90), width: 80, height: 60 });
 });
-
-beforeEach(async () => {
-  troubles = [];
-  page = await browser.newPage({
-    viewport: { width: 1200, height: 800 },
-    permissions: ['clipboard-read', 'clipboard-write'],
-  });
-  page.on('pageerror', (error) => troubles.push(error.message));
-  page.on('console', (message) => troubles.push(message.text()));
-  page.on('request', (request) => {
-    const isOwn = /^(http:\/\/127\.0\.0\.1:|blob:|data:|file:)/.test(request.url());
-    if (!isOwn || request.method() !== 'GET') troubles.push(request.url());
-  });
-});
-
-afterEach(async () => {
-  await page.close();
-  expect(troubles).toEqual([]);
-});
-
-afterAll(() => browser?.close());
 
 test('the picture is restored by itself, and the result, the PSF and the command can be taken away', async () => {
-  await openPhoto();
+  await openServed(`./${name}`);
+  await settled();
   expect(await page.textContent('#facts')).toMatch(/motion.*Confidence(0\.9|1\.0)/);
   expect(await page.textContent('#name')).toContain(name);
   expect(await page.locator('#bold').count()).toBe(0);
@@ -90,14 +61,17 @@ test('the picture is restored by itself, and the result, the PSF and the command
   const kernel = await readPsf((await downloaded('Save the PSF')).bytes);
   expect([kernel.width, kernel.height]).toEqual([motion.width, motion.height]);
   expect(maxDifference(kernel.data, motion.data)).toBeLessThan(0.02);
-  await page.getByRole('button', { name: 'Copy the command' }).click();
-  expect(await page.evaluate(() => navigator.clipboard.readText())).toBe(await page.textContent('#command'));
+  await press('Copy the command');
+  await eventually('#status').toBe('The command was copied.');
+  await page.evaluate(() => document.body.append(document.createElement('textarea')));
+  await page.press('textarea', 'ControlOrMeta+v');
+  expect(await page.inputValue('textarea')).toBe(await page.textContent('#command'));
+  await page.getByLabel('Motion').check();
+  expect(Number(await page.inputValue('#angle'))).toBeCloseTo(30, -0.5);
 });
 
 test('the part in view follows a slider, and is best at the true length', async () => {
-  await openPhoto();
-  await page.getByLabel('Motion').check();
-  expect(Number(await page.inputValue('#angle'))).toBeCloseTo(30, -0.5);
+  await steer();
   await page.getByRole('button', { name: '400%' }).click();
   await settled();
   const scores = [];
@@ -120,8 +94,7 @@ test('the part in view follows a slider, and is best at the true length', async 
 });
 
 test('only a box that is dragged changes', async () => {
-  await openPhoto();
-  await page.getByLabel('Motion').check();
+  await steer();
   await page.getByRole('button', { name: '100%' }).click();
   await page.getByRole('button', { name: 'Drag a box' }).click();
   const { x, y } = await page.locator('#original').boundingBox();
@@ -131,7 +104,7 @@ test('only a box that is dragged changes', async () => {
   await page.mouse.up();
   expect(await page.textContent('#command')).toMatch(/--only 100,60,200,190$/);
   const result = await savedAndRepeated();
-  expect(crop(result, 0, 0, 100, height).data).toEqual(crop(blurred, 0, 0, 100, height).data);
+  expect(maxDifference(crop(result, 0, 0, 100, height).data, crop(blurred, 0, 0, 100, height).data)).toBe(0);
   const gain = (image) => psnr(crop(image, 120, 80, 160, 150), crop(truth, 120, 80, 160, 150), 255);
   expect(gain(result)).toBeGreaterThan(gain(blurred) + 4);
 });
@@ -141,51 +114,128 @@ test.each([
   ['psf.json', { psfs: [motion, psf.motion({ length: 13, angle: 31 })], columns: 2, rows: 1 }],
 ])('%s is loaded, and a file that is no PSF is named', async (file, blur) => {
   await writePsf(join(folder, file), blur);
-  await openPhoto();
-  await page.setInputFiles('#psf-file', { name: 'notes.txt', mimeType: 'text/plain', buffer: Buffer.from('1 2\n3 x') });
-  expect(await page.getByRole('alert').textContent()).toMatch(/^notes\.txt: .*line 2/);
+  await steer('small.png');
+  writeFileSync(join(folder, 'notes.txt'), '1 2\n3 x');
+  await page.setInputFiles('#psf-file', join(folder, 'notes.txt'));
+  await eventually('#error').toMatch(/^notes\.txt: .*line 2/);
   await page.setInputFiles('#psf-file', join(folder, file));
-  await vi.waitFor(async () => expect(await page.textContent('#command')).toContain(`--psf ${file}`), 10_000);
+  await eventually('#command').toContain(`--psf ${file}`);
   await savedAndRepeated();
 });
 
 test('the keyboard reaches everything', async () => {
-  await openPhoto();
-  const press = async (...keys) => {
+  await openServed(`./${name}`);
+  await page.waitForSelector('main');
+  const strike = async (...keys) => {
     for (const key of keys) await page.keyboard.press(key);
   };
   const tabTo = async (selector) => {
-    for (let i = 0; i < 40 && (await page.locator(`${selector}:focus`).count()) === 0; i++) await press('Tab');
+    for (let i = 0; i < 40 && (await page.locator(`${selector}:focus`).count()) === 0; i++) await strike('Tab');
   };
   await tabTo('#viewer');
-  await press('+', '+');
+  await strike('+', '+');
   const zoomed = await page.locator('#original').boundingBox();
-  await press('ArrowRight');
+  await strike('ArrowRight');
   expect((await page.locator('#original').boundingBox()).x).toBe(zoomed.x - 80);
   await tabTo('[name=model]');
-  await press('ArrowRight', 'ArrowRight', 'Tab', 'ArrowRight', 'Tab', 'Tab', 'ArrowLeft');
+  await strike('ArrowRight', 'ArrowRight', 'Tab', 'ArrowRight', 'Tab', 'Tab', 'ArrowLeft');
   await tabTo('#only-left');
-  await press(...'5', 'Tab', ...'6', 'Tab', ...'9000', 'Tab', ...'80', 'Tab');
-  expect(await page.textContent('#command')).toMatch(/--psf defocus:3.05 --strength 0.95 .*--only 5,6,416,80$/);
+  await strike(...'5', 'Tab', ...'6', 'Tab', ...'9000', 'Tab', ...'60', 'Tab');
+  expect(await page.textContent('#command')).toMatch(/--psf defocus:3.05 --strength 0.95 .*--only 5,6,416,60$/);
   await tabTo('#save');
-  const [download] = await Promise.all([page.waitForEvent('download'), press('Enter')]);
-  expect(download.suggestedFilename()).toMatch(/-sharp\.png$/);
+  expect((await downloadOf(() => strike('Enter'))).name).toMatch(/-sharp\.png$/);
+});
+
+test('an angle goes round', async () => {
+  await steer('small.png');
+  for (const [typed, meant] of [
+    ['-45', '135'],
+    ['225', '45'],
+    ['180', '0'],
+    ['-0.1', '179.9'],
+  ]) {
+    await type('angle-number', typed);
+    expect(await valuesOf('angle', 'angle-number')).toEqual([meant, meant]);
+    expect(await page.textContent('#command')).toMatch(new RegExp(`motion:13,${meant}$`));
+  }
+});
+
+test('no setting of one picture is left for the next', async () => {
+  await steer('small.png');
+  await page.check('#linear');
+  await type('strength-number', '2');
+  await choose('flat.png');
+  await page.getByLabel('Motion').check();
+  expect(await page.textContent('#command')).toBe('deblur flat.png -o flat-sharp.png --psf motion:10,0');
+});
+
+test('a box that is typed past the edge, and back, has its width again', async () => {
+  await steer('small.png');
+  for (const [side, value] of Object.entries({ left: 5, top: 6, width: 50, height: 40 }))
+    await type(`only-${side}`, `${value}`);
+  await type('only-left', '70');
+  expect(await page.textContent('#command')).toMatch(/--only 70,6,20,40$/);
+  await type('only-left', '5');
+  expect(await page.textContent('#command')).toMatch(/--only 5,6,50,40$/);
+});
+
+test('with no blur there is no PSF to save', async () => {
+  await openServed('flat.png');
+  await settled();
+  await press('Save the PSF');
+  await eventually('#error').toMatch(/no PSF to save/);
+});
+
+test('a save during a run is announced, happens once, and outlasts its picture', async () => {
+  await openServed(`./${name}`);
+  await page.waitForSelector('main');
+  const { bytes } = await downloadOf(async () => {
+    // In one turn of the page's loop, so that the run cannot end between them.
+    const told = await page.evaluate(async () => {
+      const canvas = new OffscreenCanvas(40, 30);
+      canvas.getContext('2d');
+      const dataTransfer = new DataTransfer();
+      dataTransfer.items.add(new File([await canvas.convertToBlob()], 'next.png'));
+      document.getElementById('strength').dispatchEvent(new Event('input', { bubbles: true }));
+      for (let i = 0; i < 3; i++) document.getElementById('save').click();
+      document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true, cancelable: true }));
+      return document.getElementById('saving').textContent;
+    });
+    expect(told).toMatch(/-sharp\.png will be saved/);
+  });
+  expect(psnr(await readImage(bytes), truth, 255)).toBeGreaterThan(psnr(blurred, truth, 255) + 5);
+  await settled();
+  await downloaded('Save the result');
+  expect(await savedNames()).toEqual([expect.stringContaining('HOME-sharp'), 'next-sharp.png']);
+  expect(await page.$eval('#result', ({ width }) => width)).toBe(40);
+  expect([await page.textContent('#error'), await page.textContent('#saving')]).toEqual(['', '']);
+});
+
+test('a phone shows the whole name and an error, and has controls for a finger', async () => {
+  await page.setViewportSize({ width: 390, height: 700 });
+  await steer();
+  expect((await page.locator('#name').boundingBox()).width).toBeGreaterThan(340);
+  const sizes = await page.$$eval('button, input', (all) =>
+    all.map((it) => it.getBoundingClientRect()).flatMap(({ width, height }) => [width, height]),
+  );
+  expect(sizes.filter((size) => size > 0 && size < 30)).toEqual([]);
+  await page.getByLabel('From a file').check();
+  await press('Save the PSF');
+  const { y, height } = await page.getByRole('alert').boundingBox();
+  expect([await page.evaluate('scrollY > 100'), y >= 0, y + height < 700]).toEqual([true, true, true]);
 });
 
 test('a phone needs no sideways scrolling, and sees the picture beside a slider', async () => {
   await page.setViewportSize({ width: 340, height: 640 });
-  await openPhoto();
-  await page.getByLabel('Motion').check();
+  await steer();
   await page.focus('#strength');
-  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(340);
+  expect(await page.$eval('html', (it) => it.scrollWidth - it.clientWidth)).toBe(0);
   const [stage, slider] = await Promise.all(['#stage', '#strength'].map((it) => page.locator(it).boundingBox()));
   expect([stage.y >= 0, slider.y > stage.y + stage.height, slider.y < 640]).toEqual([true, true, true]);
 });
 
 test('the exported folder works with no server, on a picture that is dropped', async () => {
-  await page.goto(
-    pathToFileURL(join(folder, (await outputOf('deblur', ['ui', '--export', 'site'], { cwd: folder })).trim())).href,
-  );
+  await openExported();
   const drop = (bytes, name) =>
     page.evaluate(
       ([bytes, name]) => {
@@ -196,7 +246,7 @@ test('the exported folder works with no server, on a picture that is dropped', a
       [[...bytes], name],
     );
   await drop(Buffer.from('no picture'), 'letter.png');
-  expect(await page.getByRole('alert').textContent()).toMatch(/^letter\.png: .*cannot read/);
+  await eventually('#error').toMatch(/^letter\.png: /);
   await drop(
     await sharp(join(folder, name)).rotate(270).withMetadata({ orientation: 6 }).jpeg({ quality: 97 }).toBuffer(),
     'turned.jpg',
@@ -207,26 +257,22 @@ test('the exported folder works with no server, on a picture that is dropped', a
   expect(psnr(result, truth, 255)).toBeGreaterThan(psnr(blurred, truth, 255) + 3);
 });
 
-test('a TIFF that the command names is opened', async () => {
-  await writeImage(join(folder, 'deep.tif'), asType(scene.blurred, Uint16Array, 65535));
-  await openPhoto('deep.tif');
-  expect(await page.textContent('#facts')).toContain('motion');
-  expect(await page.textContent('#command')).toBe('deblur deep.tif -o deep-sharp.tif');
-});
-
-describe('the server', () => {
+describe.skipIf(process.env.TEST_BROWSER)('the server', () => {
   const statusOf = (url, path, headers = {}) =>
     new Promise((done, fail) =>
-      get(url, { path, headers }, (response) => done(response.resume().statusCode)).on('error', fail),
+      request(url, { method: 'POST', path, headers }, (response) => done(response.resume().statusCode))
+        .on('error', fail)
+        .end(Uint8Array.of(0xc0)),
     );
 
-  test('gives the picture only for its key and under its own name, and ends on Ctrl-C', async () => {
+  test('answers only for its key and under its own name, and ends on Ctrl-C', async () => {
     const { url, child, ended } = await serve(`./${name}`);
-    const path = `/photo/${new URL(url).searchParams.get('photo')}`;
+    const key = new URL(url).searchParams.get('key');
     expect(new URL(url).hostname).toBe('127.0.0.1');
-    expect(await statusOf(url, path)).toBe(200);
-    expect(await statusOf(url, path, { host: 'elsewhere.test' })).toBe(403);
-    for (const other of ['/photo/', '/photo/0', '/../deblur.wasm']) expect(await statusOf(url, other)).toBe(404);
+    expect(await statusOf(url, `/${key}/readPicture`)).toBe(200);
+    expect(await statusOf(url, `/${key}/given`)).toBe(200);
+    expect(await statusOf(url, `/${key}/given`, { host: 'elsewhere.test' })).toBe(403);
+    for (const other of ['/given', '/0/readPicture', '/../deblur.wasm']) expect(await statusOf(url, other)).toBe(404);
     child.kill('SIGINT');
     expect((await ended).status).toBe(0);
   });

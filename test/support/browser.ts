@@ -1,16 +1,30 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { type Browser, chromium } from 'playwright-core';
+import { type Browser, chromium, firefox } from 'playwright-core';
 
-function findChromium(): string {
-  const places = (process.env.PATH ?? '')
-    .split(delimiter)
-    .flatMap((place) => ['chromium', 'chromium-browser', 'google-chrome'].map((program) => join(place, program)));
-  const found = process.env.CHROMIUM ?? places.find((path) => existsSync(path));
-  if (!found) throw new Error('This needs Chromium on the PATH, or named by the variable CHROMIUM');
+function find(variable: string, programs: string[]): string {
+  const places = (process.env.PATH ?? '').split(delimiter).flatMap((place) => programs.map((it) => join(place, it)));
+  const found = process.env[variable] ?? places.find((path) => existsSync(path));
+  if (!found) throw new Error(`This needs ${programs[0]} on the PATH, or named by the variable ${variable}`);
   return found;
 }
 
 const args = ['gpu', 'quic', 'background-networking', 'component-update', 'sync'].map((it) => `--disable-${it}`);
 
-export const launchChromium = (): Promise<Browser> => chromium.launch({ executablePath: findChromium(), args });
+export const launchChromium = (downloadsPath?: string): Promise<Browser> =>
+  chromium.launch({
+    executablePath: find('CHROMIUM', ['chromium', 'chromium-browser', 'google-chrome']),
+    args,
+    downloadsPath,
+  });
+
+/** This channel drives a stock Firefox, by WebDriver BiDi. From 1.65 on, Playwright sends a command that ESR 153 lacks. */
+const launchFirefox = (downloadsPath?: string): Promise<Browser> =>
+  firefox.launch({
+    channel: 'moz-firefox',
+    executablePath: find('FIREFOX', ['firefox-esr', 'firefox']),
+    downloadsPath,
+  });
+
+/** The browser of the test project that is running. */
+export const launchBrowser = process.env.TEST_BROWSER === 'firefox' ? launchFirefox : launchChromium;

@@ -1,7 +1,7 @@
 // The box of `only`: dragged on the picture, or typed.
 import { clamp } from '../../core/helpers.js';
 import type { Region } from '../../core/image.js';
-import { canvas, element, input, place } from './elements.js';
+import { asDrawn, canvas, element, input, place } from './elements.js';
 
 const sides = ['left', 'top', 'width', 'height'] as const;
 /** A shorter drag is a click. */
@@ -11,9 +11,13 @@ const viewer = element('viewer');
 const outline = viewer.appendChild(Object.assign(document.createElement('div'), { id: 'box', hidden: true }));
 const toggle = element('draw-box');
 
-export function showBox(box: Region | undefined): void {
+function showOutline(box: Region | undefined): void {
   outline.hidden = !box;
   if (box) place(outline, box);
+}
+
+export function showBox(box: Region | undefined): void {
+  showOutline(box);
   for (const side of sides) input(`only-${side}`).value = String(box?.[side] ?? '');
 }
 
@@ -30,6 +34,7 @@ function pointOf({ clientX, clientY }: PointerEvent): [number, number] {
   return [along((clientX - left) / width, picture.width), along((clientY - top) / height, picture.height)];
 }
 
+/** What the frame holds of it. The numbers stay as they were typed, so that a box which is moved back has its size. */
 function typedBox(): Region | undefined {
   const values = sides.map((side) => Math.round(input(`only-${side}`).valueAsNumber));
   if (values.some(Number.isNaN)) return undefined;
@@ -49,12 +54,9 @@ export function onBoxChange(listener: (box: Region | undefined) => void): void {
   for (const side of sides) {
     input(`only-${side}`).addEventListener('change', () => {
       const box = typedBox();
-      // The numbers stay while the others are being typed.
-      if (box) settle(box);
-      else if (!outline.hidden) {
-        outline.hidden = true;
-        listener(undefined);
-      }
+      if (!box && outline.hidden) return;
+      showOutline(box);
+      listener(box);
     });
   }
 
@@ -66,7 +68,12 @@ export function onBoxChange(listener: (box: Region | undefined) => void): void {
     const [before, [x0, y0], ended] = [typedBox(), pointOf(down), new AbortController()];
     const boxTo = (event: PointerEvent): Region => {
       const [x, y] = pointOf(event);
-      return { left: Math.min(x, x0), top: Math.min(y, y0), width: Math.abs(x - x0), height: Math.abs(y - y0) };
+      return asDrawn({
+        left: Math.min(x, x0),
+        top: Math.min(y, y0),
+        width: Math.abs(x - x0),
+        height: Math.abs(y - y0),
+      });
     };
     const end = (event: PointerEvent): void => {
       ended.abort();

@@ -1,24 +1,24 @@
 // Connects the page's controls to the open picture.
 import { messageOf } from '../../core/errors.js';
 import type { Region } from '../../core/image.js';
-import { formatTextPsf } from '../../io/psf/text.js';
-import { isField } from '../../psf/check.js';
+import { stretchFor } from '../../report/stretch.js';
+import type { Picture, Warned } from '../files.js';
 import { onBoxChange, showBox } from './box.js';
+import { bitmapOf, draw } from './display.js';
 import { Editor } from './editor.js';
-import { download, element, input, showError, showStatus } from './elements.js';
-import { decodePicture } from './pixels.js';
+import { asDrawn, canvas, element, input, setBottomUp, showError, showNotes, showStatus } from './elements.js';
+import { contentsOf, files, givenPicture, isServed } from './files.js';
 import type { View } from './preview.js';
 import { loadPsf } from './psf-file.js';
-import { asPath, type Known, onSettingsChange, readSettings, setModel, setSlider, stemOf } from './settings.js';
+import { savePsf, saveResult } from './save.js';
+import { asPath, type Known, onSettingsChange, readSettings, resetSettings, setModel } from './settings.js';
 
 let editor: Editor | undefined;
 let only: Region | undefined;
 let loaded: Known | undefined;
 
 function report(error: unknown): void {
-  if (error instanceof Error && error.name === 'AbortError') return;
-  showError(messageOf(error));
-  element('progress').hidden = true;
+  if (!(error instanceof Error && error.name === 'AbortError')) showError(messageOf(error));
 }
 
 /** A listener whose failure is shown in the page. */
@@ -35,28 +35,39 @@ const guarded =
 
 const update = guarded(() => editor?.change(readSettings(only, loaded)));
 
-let lastOpened: Blob | undefined;
+let latest: unknown;
 
-const open = guarded(async (file: Blob, path: string) => {
-  lastOpened = file;
-  const image = await decodePicture(file, path);
-  if (lastOpened !== file) return;
+/** Of two that are read at once, the one that was asked for last is shown. */
+const show = guarded(async (reading: Promise<Warned<Picture> | undefined>) => {
+  latest = reading;
+  const picture = await reading;
+  if (!picture) return;
+  const { path, image, warnings } = picture;
+  const stretch = stretchFor(image);
+  const bitmap = await bitmapOf(image, stretch);
+  if (latest !== reading) return;
+  draw(canvas('original'), bitmap);
   editor?.close();
-  editor = new Editor(path, image, report);
+  editor = new Editor(picture, stretch, report);
   only = undefined;
   showBox(only);
-  setModel('auto');
-  setSlider('strength', 1);
+  resetSettings();
+  setBottomUp(image.metadata?.bottomUp);
+  showNotes(warnings);
+  Object.assign(element('viewer').dataset, { width: image.width, height: image.height });
   element('name').textContent = `${path} · ${image.width} × ${image.height} px`;
   element('welcome').hidden = true;
   document.querySelector('main')?.removeAttribute('hidden');
   await update();
 });
 
+const open = (file: File): Promise<void> => show(contentsOf(file).then(files.readPicture));
+
 const usePsf = guarded(async (file: File) => {
-  const warnings: string[] = [];
-  loaded = { blur: await loadPsf(file, (message) => warnings.push(message)), text: asPath(file.name) };
-  element('psf-name').textContent = warnings.join('. ') || file.name;
+  const { blur, warnings } = await loadPsf(file);
+  loaded = { blur, text: asPath(file.name) };
+  element('psf-name').textContent = file.name;
+  showNotes(warnings);
   setModel('file');
   await update();
 });
@@ -77,36 +88,30 @@ const onClick = (id: string, action: (editor: Editor) => Promise<void>): void =>
     guarded(() => editor && action(editor)),
   );
 
-onFile('open', 'picture-file', (file) => open(file, file.name));
+onFile('open', 'picture-file', open);
 onFile('load-psf', 'psf-file', usePsf);
 onSettingsChange(update);
 onBoxChange((box) => {
   only = box;
   update();
 });
-element('viewer').addEventListener('view', (event) => editor?.followView((event as CustomEvent<View>).detail));
+element('viewer').addEventListener('view', (event) => editor?.followView(asDrawn((event as CustomEvent<View>).detail)));
 
 for (const name of ['dragover', 'dragleave', 'drop'] as const) {
   addEventListener(name, (event) => {
     event.preventDefault();
     document.body.classList.toggle('dropping', name === 'dragover');
     const file = name === 'drop' && event.dataTransfer?.files[0];
-    if (file) editor && /\.(txt|csv|tsv|json)$/i.test(file.name) ? usePsf(file) : open(file, file.name);
+    if (file) editor && /\.(txt|csv|tsv|json)$/i.test(file.name) ? usePsf(file) : open(file);
   });
 }
 addEventListener('paste', ({ clipboardData }) => {
   const file = clipboardData?.files[0];
-  if (file) open(file, file.name);
+  if (file) open(file);
 });
 
-onClick('save', async (editor) => download(await editor.result(), `${stemOf(editor.path)}-sharp.png`));
-
-onClick('save-psf', async ({ blur, path }) => {
-  if (!blur) throw new Error('There is no PSF to save yet.');
-  const extension = isField(blur) ? '.json' : '.txt';
-  download(new Blob([await formatTextPsf(blur, extension)]), `${stemOf(path)}-psf${extension}`);
-});
-
+onClick('save', saveResult);
+onClick('save-psf', savePsf);
 onClick('copy', async () => {
   const command = element('command');
   getSelection()?.selectAllChildren(command);
@@ -119,11 +124,5 @@ onClick('copy', async () => {
   }
 });
 
-const openServed = guarded(async (key: string) => {
-  const response = await fetch(`photo/${encodeURIComponent(key)}`);
-  if (!response.ok) throw new Error('The picture of this address is no longer served. Open one here.');
-  await open(await response.blob(), decodeURIComponent(response.headers.get('x-path') ?? 'picture'));
-});
-
-const key = new URLSearchParams(location.search).get('photo');
-if (key) openServed(key);
+if (isServed) input('picture-file').accept = '';
+show(givenPicture());

@@ -1,6 +1,5 @@
-// Between files, canvases and the library's images.
+// Between canvases and the library's images.
 import { boundsOf, type CheckedImage, checkImage, colourCount, type Image } from '../../core/image.js';
-import { checkLimit } from '../../core/limits.js';
 
 /** Without the channels that say nothing, as the file most likely had it. */
 export function fromRgba(
@@ -24,11 +23,11 @@ function channelsOf(rgba: Uint8ClampedArray): number {
   return (colour ? 3 : 1) + Number(opacity < 255);
 }
 
-function toRgba(image: CheckedImage): ImageData {
+export function toRgba(image: CheckedImage): ImageData {
   const { data, width, height, channels } = image;
   const rgba = new ImageData(width, height);
   const [to, colours] = [rgba.data, colourCount(image)];
-  const step = colours === 3 ? 1 : 0;
+  const step = colours >= 3 ? 1 : 0;
   for (let from = 0, at = 0; from < data.length; from += channels, at += 4) {
     to[at] = data[from];
     to[at + 1] = data[from + step];
@@ -50,20 +49,4 @@ export function paint(canvas: HTMLCanvasElement, image: Image, { left, top, widt
   contextOf(canvas, width, height).putImageData(toRgba(checkImage(image)), -left, -top);
 }
 
-/** Upright, in 8 bits, and in sRGB unless its values are measurements. */
-export async function decodePicture(file: Blob, name: string, isMeasured = false): Promise<CheckedImage<Uint8Array>> {
-  const bitmap = await createImageBitmap(file, { colorSpaceConversion: isMeasured ? 'none' : 'default' }).catch(() => {
-    throw new Error(
-      `${name}: this browser cannot read it as a picture. TIFF, FITS and .npy open from the command line.`,
-    );
-  });
-  try {
-    const { width, height } = bitmap;
-    checkLimit('pixels', width * height, `${name}: width × height`);
-    const context = contextOf(document.createElement('canvas'), width, height);
-    context.drawImage(bitmap, 0, 0);
-    return fromRgba(context.getImageData(0, 0, width, height));
-  } finally {
-    bitmap.close();
-  }
-}
+export const blobOf = (bytes: Uint8Array): Blob => new Blob([bytes as Uint8Array<ArrayBuffer>]);

@@ -1,7 +1,7 @@
 // What the form says, and the command line that says the same.
-import { clamp } from '../../core/helpers.js';
 import { type Blur, type Psf, type PsfField, psf, type Region } from '../../index.js';
 import { commandLine } from '../../report/describe.js';
+import type { Picture } from '../files.js';
 import { element, input } from './elements.js';
 
 export type Model = 'auto' | 'motion' | 'defocus' | 'gaussian' | 'file';
@@ -27,9 +27,17 @@ export function setModel(model: Model): void {
   models.value = model;
 }
 
-export function setSlider(name: string, value: number): void {
+/** Puts every control back, so that nothing that suited one picture is applied to the next. */
+export const resetSettings = (): void => form.reset();
+
+/** A slider stops at its ends by itself, but an angle goes round. */
+function moveSlider(name: string, value: number): void {
+  input(name).valueAsNumber = name === 'angle' ? (((Math.round(10 * value) % 1800) + 1800) % 1800) / 10 : value;
+}
+
+function setSlider(name: string, value: number): void {
   const slider = input(name);
-  slider.valueAsNumber = value;
+  moveSlider(name, value);
   input(`${name}-number`).value = slider.value;
 }
 
@@ -43,11 +51,10 @@ export function suggest(blur: Blur): void {
 export function onSettingsChange(listener: () => void): void {
   form.addEventListener('submit', (event) => event.preventDefault());
   form.addEventListener('input', ({ target }) => {
-    const { id, type, value, valueAsNumber, min, max } = target as HTMLInputElement;
+    const { id, type, value, valueAsNumber } = target as HTMLInputElement;
     if (type === 'file' || id.startsWith('only-') || (type === 'number' && Number.isNaN(valueAsNumber))) return;
     if (type === 'range') input(`${id}-number`).value = value;
-    if (type === 'number')
-      input(id.replace('-number', '')).valueAsNumber = clamp(valueAsNumber, Number(min), Number(max));
+    if (type === 'number') moveSlider(id.replace('-number', ''), valueAsNumber);
     listener();
   });
   form.addEventListener('change', ({ target }) => {
@@ -82,12 +89,12 @@ export const asPath = (name: string): string => (/^-.|^\w+$/.test(name) ? `./${n
 
 export const stemOf = (path: string): string => path.replace(/^.*[\\/]/s, '').replace(/(.)\.\w+$/, '$1');
 
-export function commandFor(path: string, { known, options: { strength, linearLight, only } }: Settings): string {
-  // PNG would not hold the floats that these may have.
-  const extension = /\.(tiff?|fits?|fts|npy)$/i.exec(path)?.[0] ?? '.png';
+export const resultNameOf = ({ path, extension }: Picture): string => `${stemOf(path)}-sharp${extension}`;
+
+export function commandFor(picture: Picture, { known, options: { strength, linearLight, only } }: Settings): string {
   return commandLine([
-    asPath(path),
-    ...['-o', asPath(`${stemOf(path)}-sharp${extension}`)],
+    asPath(picture.path),
+    ...['-o', asPath(resultNameOf(picture))],
     ...(known ? ['--psf', known.text] : []),
     ...(strength === 1 ? [] : ['--strength', String(strength)]),
     ...(linearLight ? ['--linear-light'] : []),
