@@ -2,6 +2,7 @@
 import { decode, ExtensionCodec, encode } from '@msgpack/msgpack';
 import type { CheckedImage } from '../core/image.js';
 import type { StoredPsf } from '../io/psf/stored.js';
+import type { Blur } from '../psf/blur.js';
 import type { PsfField } from '../psf/types.js';
 
 export interface NamedFile {
@@ -22,7 +23,7 @@ export interface Picture {
 
 export interface Files {
   readPicture(file: NamedFile): Promise<Warned<Picture>>;
-  readPsfs(file: NamedFile): Promise<Warned<{ psfs: StoredPsf[] | [PsfField] }>>;
+  readPsfs(file: NamedFile): Promise<Warned<{ psfs: StoredPsf[] | [PsfField | Blur] }>>;
   /** In the format that the name has. */
   encode(result: { name: string; image: CheckedImage }): Promise<Warned<{ bytes: Uint8Array }>>;
 }

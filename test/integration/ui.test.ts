@@ -54,18 +54,32 @@ beforeAll(async () => {
 test('the picture is restored by itself, and the result, the PSF and the command can be taken away', async () => {
   await openServed(`./${name}`);
   await settled();
-  expect(await page.textContent('#facts')).toMatch(/motion.*Confidence(0\.9|1\.0)/);
+  const facts = await page.textContent('#facts');
   expect(await page.textContent('#name')).toContain(name);
   expect(await page.locator('#bold').count()).toBe(0);
-  expect(psnr(await savedAndRepeated(), truth, 255)).toBeGreaterThan(psnr(blurred, truth, 255) + 5);
-  const kernel = await readPsf((await downloaded('Save the PSF')).bytes);
-  expect([kernel.width, kernel.height]).toEqual([motion.width, motion.height]);
-  expect(maxDifference(kernel.data, motion.data)).toBeLessThan(0.02);
+  expect(await page.textContent('#status')).toMatch(/^Solved: /);
+  // A result for another strength is made from the blur that was found, and the command seeks it anew.
+  await type('strength-number', '1.2');
+  const result = await savedAndRepeated();
+  expect(psnr(result, truth, 255)).toBeGreaterThan(psnr(blurred, truth, 255) + 5);
+  const saved = await downloaded('Save the PSF');
+  const blur = await readPsf(saved.bytes);
+  expect(blur).toMatchObject({ verdict: 'solved', options: { strength: 1.2 } });
   await press('Copy the command');
   await eventually('#status').toBe('The command was copied.');
   await page.evaluate(() => document.body.append(document.createElement('textarea')));
   await page.press('textarea', 'ControlOrMeta+v');
   expect(await page.inputValue('textarea')).toBe(await page.textContent('#command'));
+
+  writeFileSync(join(folder, 'blur.json'), saved.bytes);
+  await type('strength-number', '1');
+  await page.setInputFiles('#psf-file', join(folder, 'blur.json'));
+  await eventually('#command').toMatch(/--psf blur\.json$/);
+  expect(saved.name).toMatch(/-psf\.json$/);
+  expect(maxDifference((await readImage((await downloaded('Save the result')).bytes)).data, result.data)).toBe(0);
+
+  expect(facts).toMatch(/motion.*Confidence(0\.9|1\.0)/);
+  expect(maxDifference(blur.psf.data, motion.data)).toBeLessThan(0.02);
   await page.getByLabel('Motion').check();
   expect(Number(await page.inputValue('#angle'))).toBeCloseTo(30, -0.5);
 });
@@ -179,9 +193,13 @@ test('a box that is typed past the edge, and back, has its width again', async (
   expect(await page.textContent('#command')).toMatch(/--only 5,6,50,40$/);
 });
 
-test('with no blur there is no PSF to save', async () => {
-  await openServed('flat.png');
-  await settled();
+test('a picture that is left alone is told as sharp or as unsolved, and has no PSF to save', async () => {
+  await writeImage(join(folder, 'sharp.png'), crop(truth, 0, 0, 200, 200));
+  await openServed('sharp.png');
+  await eventually('#status').toMatch(/^Sharp: .*unchanged/);
+  await choose('flat.png');
+  await eventually('#status').toMatch(/^Unsolved: .*unchanged/);
+  expect(await page.textContent('#facts')).toMatch(/^Verdictunsolved/);
   await press('Save the PSF');
   await eventually('#error').toMatch(/no PSF to save/);
 });
@@ -227,7 +245,7 @@ test('a phone shows the whole name and an error, and has controls for a finger',
 
 test('a phone needs no sideways scrolling, and sees the picture beside a slider', async () => {
   await page.setViewportSize({ width: 340, height: 640 });
-  await steer();
+  await steer('small.png');
   await page.focus('#strength');
   expect(await page.$eval('html', (it) => it.scrollWidth - it.clientWidth)).toBe(0);
   const [stage, slider] = await Promise.all(['#stage', '#strength'].map((it) => page.locator(it).boundingBox()));

@@ -10,19 +10,16 @@ import { launch, linkPackage, outputOf, scratchFolder } from './commands.js';
 
 export const folder = scratchFolder();
 const downloads = scratchFolder();
-/** A new one for each test, which fails if the page logs anything or reaches outside. */
+/** A test fails if it logs anything or reaches outside. */
 export let page: Page;
 let browser: Browser;
-let troubles: string[];
+const troubles: string[] = [];
 
 beforeAll(async () => {
   linkPackage(folder);
   browser = await launchBrowser(downloads);
-});
-
-beforeEach(async () => {
-  troubles = [];
-  page = await browser.newPage({ viewport: { width: 1200, height: 800 } });
+  // One serves all, since a new one costs Firefox seconds.
+  page = await browser.newPage();
   // Firefox tells of no download, and Chromium hides their names in the folder.
   await page.addInitScript(() => {
     const { click } = HTMLAnchorElement.prototype;
@@ -39,9 +36,11 @@ beforeEach(async () => {
   });
 });
 
+beforeEach(() => page.setViewportSize({ width: 1200, height: 800 }));
+
 afterEach(async () => {
-  await page.context().close();
-  expect(troubles).toEqual([]);
+  await page.goto('about:blank');
+  expect(troubles.splice(0)).toEqual([]);
 });
 
 afterAll(() => browser?.close());

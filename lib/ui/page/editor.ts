@@ -1,33 +1,34 @@
 // One open picture: keeps the preview, the full-size result and the command in step with the settings.
 import { once } from '../../core/helpers.js';
 import { boundsOf, type CheckedImage, checkImage } from '../../core/image.js';
-import { type Blur, DeblurError, deblur, deconvolve, type JobOptions, type Psf, type PsfField } from '../../index.js';
-import { describeBlur } from '../../report/describe.js';
+import { type Blur, DeblurError, deblur, deconvolve, type JobOptions } from '../../index.js';
+import { isBlur } from '../../psf/blur.js';
 import type { Stretch } from '../../report/stretch.js';
+import { optionsToKeep } from '../../restore/recipe.js';
 import type { Picture } from '../files.js';
+import type { AnyBlur } from './blur.js';
 import { bitmapOf, draw } from './display.js';
 import { canvas, element, showStatus } from './elements.js';
-import { showBlur } from './facts.js';
+import { showBlur, verdictOf } from './facts.js';
 import { Preview, type View } from './preview.js';
 import { commandFor, type Settings, suggest } from './settings.js';
 
 /** Milliseconds without a change, after which the whole picture is restored if there is no preview to wait for. */
 const pause = 300;
 
-/** Counts whose restored peaks would clip are restored as floats, as the command line does. */
+/** Without a blur, one is sought. Counts whose restored peaks would clip are restored as floats, as the command line does. */
 async function restore(
   image: CheckedImage,
-  settings: Settings,
-  job: JobOptions,
-): Promise<{ image: CheckedImage; blur?: Blur }> {
-  const options = { ...settings.options, ...job };
+  blur: AnyBlur | undefined,
+  options: Settings['options'] & JobOptions,
+): Promise<{ image: CheckedImage; found?: Blur }> {
   try {
-    if (settings.known) return { image: checkImage(await deconvolve(image, settings.known.blur, options)) };
+    if (blur) return { image: checkImage(await deconvolve(image, blur, options)) };
     const result = await deblur(image, options);
-    return { image: checkImage(result.image), blur: result.blur };
+    return { image: checkImage(result.image), found: result.blur };
   } catch (error) {
     if (!(error instanceof DeblurError && error.code === 'WOULD_CLIP')) throw error;
-    return restore({ ...image, data: Float32Array.from(image.data) }, settings, job);
+    return restore({ ...image, data: Float32Array.from(image.data) }, blur, options);
   }
 }
 
@@ -51,14 +52,16 @@ export class Editor {
   }
 
   /** The blur in use, once it is known and if there is one. */
-  get blur(): Psf | PsfField | undefined {
-    const { settings, estimate } = this;
-    return settings?.known?.blur ?? (estimate?.model === 'none' ? undefined : (estimate?.field ?? estimate?.psf));
+  get blur(): AnyBlur | undefined {
+    const blur = this.settings?.known?.blur ?? this.estimate;
+    return isBlur(blur) && blur.model === 'none' ? undefined : blur;
   }
 
+  /** The search does not depend on the strength, so this is what `deblur` would find with the options of now. */
   private get estimate(): Blur | undefined {
     const { settings, found } = this;
-    return settings?.model === 'auto' && found?.where === whereOf(settings) ? found.blur : undefined;
+    if (settings?.model !== 'auto' || found?.where !== whereOf(settings)) return undefined;
+    return { ...found.blur, options: undefined, ...optionsToKeep(settings.options) };
   }
 
   change(settings: Settings): void {
@@ -86,14 +89,14 @@ export class Editor {
 
   followView(view: View): void {
     this.view = view;
-    const { picture, blur, settings, estimate } = this;
+    const { picture, blur, settings } = this;
     if (!blur || !settings || !this.whole || this.whole.isShown) this.preview.hide();
     else
       this.preview.follow({
         image: picture.image,
         blur,
         view,
-        options: { ...settings.options, ...(estimate && { linearLight: estimate.linearLight }) },
+        options: { ...(isBlur(blur) && blur.options), ...settings.options },
       });
   }
 
@@ -125,29 +128,32 @@ export class Editor {
   }
 
   private async restoreWhole(settings: Settings, signal: AbortSignal): Promise<CheckedImage> {
-    const label = this.blur ? 'Restoring at full size…' : 'Finding the blur…';
+    const blur = settings.known?.blur ?? this.estimate;
+    const label = blur ? 'Restoring at full size…' : 'Finding the blur…';
     const onProgress = (fraction: number): void => void (this.isOpen && showStatus(label, fraction));
-    const { image, blur } = await restore(this.picture.image, settings, { signal, onProgress }).catch((error) => {
-      if (this.isOpen && !signal.aborted) showStatus('It was not restored.');
-      throw error;
-    });
+    const { image, found } = await restore(this.picture.image, blur, { ...settings.options, signal, onProgress }).catch(
+      (error) => {
+        if (this.isOpen && !signal.aborted) showStatus('It was not restored.');
+        throw error;
+      },
+    );
     const bitmap = await bitmapOf(image, this.stretch);
     signal.throwIfAborted();
-    if (this.isOpen) this.show(bitmap, settings, blur);
+    if (this.isOpen) this.show(bitmap, settings, found);
     return image;
   }
 
-  private show(result: ImageBitmap, settings: Settings, blur?: Blur): void {
-    if (blur && !this.estimate) suggest(blur);
-    if (blur) this.found = { blur, where: whereOf(settings) };
+  private show(result: ImageBitmap, settings: Settings, found?: Blur): void {
+    if (found) {
+      suggest(found);
+      this.found = { blur: found, where: whereOf(settings) };
+    }
     draw(canvas('result'), result);
     canvas('result').hidden = false;
     if (this.whole) this.whole.isShown = true;
     this.preview.hide();
     showBlur(this.blur, this.estimate);
-    if (blur?.model === 'none')
-      showStatus('No blur was found, so the picture is unchanged. Choose a kind of blur, or a box.');
-    else showStatus(blur ? `Restored from ${describeBlur(blur)}.` : 'Restored at full size.');
+    showStatus(this.estimate ? verdictOf(this.estimate) : 'Restored at full size.');
   }
 }
 

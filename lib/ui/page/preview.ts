@@ -1,10 +1,11 @@
 // Shows the part in view while the whole is being restored: a Wiener filter at once, and the true method after a pause.
 import { boundsOf, type CheckedImage, type Region } from '../../core/image.js';
-import { deconvolve, type Image, type Psf, type PsfField } from '../../index.js';
-import { takeField } from '../../psf/check.js';
+import { deconvolve, type Image } from '../../index.js';
+import { isBlur } from '../../psf/blur.js';
 import { cropField, joinNodes, nodesOf, sampleField, toPsfField } from '../../psf/field.js';
 import { resized } from '../../psf/kernel.js';
 import type { Kernel } from '../../psf/types.js';
+import { type AnyBlur, fieldOf } from './blur.js';
 import { canvas, place } from './elements.js';
 import { cutPart, intersect, type Part, wrapped } from './part.js';
 import { paint } from './pixels.js';
@@ -15,7 +16,7 @@ export type View = Region & { scale: number };
 
 export interface Subject {
   image: CheckedImage;
-  blur: Psf | PsfField;
+  blur: AnyBlur;
   options: Settings['options'];
   view: View;
 }
@@ -92,11 +93,11 @@ export class Preview {
   private async draft(subject: Subject): Promise<void> {
     const part = this.cut(subject, 'draft');
     if (!part) return;
-    const [kernel] = sampleField(takeField(subject.blur), subject.image, part.area, 1, 1);
+    const [kernel] = sampleField(fieldOf(subject.blur), subject.image, part.area, 1, 1);
     const options = {
       method: 'wiener',
       boundary: 'periodic',
-      strength: draftStrength * subject.options.strength,
+      strength: draftStrength * (subject.options.strength ?? 1),
     } as const;
     this.show(subject, part, await deconvolve(part.image, scaled(kernel, part.scale), options), 'draft');
   }
@@ -108,10 +109,15 @@ export class Preview {
     const { width, height } = subject.options.only ?? subject.image;
     // The whole would then take hardly longer.
     if (2 * part.image.width * part.image.height > width * height) return;
-    const field = cropField(takeField(subject.blur), subject.image, part.area);
+    const field = cropField(fieldOf(subject.blur), subject.image, part.area);
     const nodes = nodesOf(field).map((node) => scaled(node, part.scale));
-    const blur = nodes.length > 1 ? toPsfField(joinNodes(nodes, field.columns)) : nodes[0];
-    const restored = await deconvolve(part.image, blur, { ...subject.options, only: undefined, signal });
+    const reduced = nodes.length > 1 ? toPsfField(joinNodes(nodes, field.columns)) : undefined;
+    const blur = isBlur(subject.blur)
+      ? { ...subject.blur, psf: nodes[0], field: reduced, options: undefined }
+      : (reduced ?? nodes[0]);
+    // What is shown is sRGB, whatever the file's samples are.
+    const linearLight = subject.image.metadata?.linear || subject.options.linearLight;
+    const restored = await deconvolve(part.image, blur, { strength: subject.options.strength, linearLight, signal });
     this.show(subject, part, restored, 'fine');
   }
 

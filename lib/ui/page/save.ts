@@ -1,5 +1,6 @@
 import { isFloats } from '../../core/samples.js';
 import { formatTextPsf } from '../../io/psf/text.js';
+import { isBlur } from '../../psf/blur.js';
 import { isField } from '../../psf/check.js';
 import type { Editor } from './editor.js';
 import { download, element, showNotes } from './elements.js';
@@ -37,6 +38,6 @@ export async function saveResult(editor: Editor): Promise<void> {
 
 export async function savePsf({ blur, picture }: Editor): Promise<void> {
   if (!blur) throw new Error('There is no PSF to save, since no blur has been found or chosen.');
-  const extension = isField(blur) ? '.json' : '.txt';
+  const extension = isBlur(blur) || isField(blur) ? '.json' : '.txt';
   download(new Blob([await formatTextPsf(blur, extension)]), `${stemOf(picture.path)}-psf${extension}`);
 }

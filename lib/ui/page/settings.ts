@@ -1,14 +1,15 @@
 // What the form says, and the command line that says the same.
-import { type Blur, type Psf, type PsfField, psf, type Region } from '../../index.js';
+import { type Blur, psf, type Region } from '../../index.js';
 import { commandLine } from '../../report/describe.js';
 import type { Picture } from '../files.js';
+import type { AnyBlur } from './blur.js';
 import { element, input } from './elements.js';
 
 export type Model = 'auto' | 'motion' | 'defocus' | 'gaussian' | 'file';
 
 /** A blur, with what follows --psf to name it. */
 export interface Known {
-  blur: Psf | PsfField;
+  blur: AnyBlur;
   text: string;
 }
 
@@ -16,7 +17,8 @@ export interface Settings {
   model: Model;
   /** Left out when the blur is to be found, or its file has not been loaded. */
   known?: Known;
-  options: { strength: number; linearLight?: boolean; only?: Region };
+  /** Only those that the command gives too: any that is here goes before a blur's own recipe. */
+  options: { strength?: number; linearLight?: true; only?: Region };
 }
 
 const sizes = ['length', 'angle', 'radius', 'sigma'];
@@ -44,7 +46,6 @@ function setSlider(name: string, value: number): void {
 /** Starts the sliders at what was found. */
 export function suggest(blur: Blur): void {
   for (const [name, value] of Object.entries(blur)) if (sizes.includes(name)) setSlider(name, value as number);
-  input('linear').checked = blur.linearLight;
 }
 
 /** Keeps each slider and its number alike, and calls back on any change but the box's. */
@@ -76,12 +77,13 @@ export function readSettings(only?: Region, loaded?: Known): Settings {
   const model = models.value as Model;
   for (const group of form.querySelectorAll<HTMLElement>('[data-model]')) group.hidden = group.dataset.model !== model;
   element('tone').hidden = model === 'auto';
-  const linearLight = model === 'auto' ? undefined : input('linear').checked;
-  return {
-    model,
-    known: knownBlur(model, loaded),
-    options: { strength: input('strength').valueAsNumber, linearLight, only },
+  const strength = input('strength').valueAsNumber;
+  const options = {
+    ...(strength !== 1 && { strength }),
+    ...(model !== 'auto' && input('linear').checked && { linearLight: true as const }),
+    ...(only && { only }),
   };
+  return { model, known: knownBlur(model, loaded), options };
 }
 
 /** A name that starts with a dash would pass for a flag, and a bare word for a command or a shape. */
@@ -96,7 +98,7 @@ export function commandFor(picture: Picture, { known, options: { strength, linea
     asPath(picture.path),
     ...['-o', asPath(resultNameOf(picture))],
     ...(known ? ['--psf', known.text] : []),
-    ...(strength === 1 ? [] : ['--strength', String(strength)]),
+    ...(strength ? ['--strength', String(strength)] : []),
     ...(linearLight ? ['--linear-light'] : []),
     ...(only ? ['--only', [only.left, only.top, only.width, only.height].join()] : []),
   ]);
