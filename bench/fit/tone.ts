@@ -62,7 +62,7 @@ export async function run(data: string): Promise<void> {
   // A logit model, by gradient descent with momentum.
   const [weights, speeds] = [0, 1].map(() => all[0].signs[0].map(() => 0));
   for (let step = 0; step < 8000; step++) {
-    for (const i of speeds.keys()) speeds[i] = 0.98 * speeds[i] + 1e-4 * weights[i];
+    for (const i of speeds.keys()) speeds[i] = 0.98 * speeds[i] + 2e-3 * weights[i];
     for (const { name, signs, gains } of fitted) {
       const worth = gains.map((gain) => Math.exp((gain - Math.max(...gains)) / tolerance));
       // Where the tone matters more, so does the example.
@@ -72,7 +72,7 @@ export async function run(data: string): Promise<void> {
           speeds[i] += (stake * (odds - worth[tone] / sum(worth)) * sign) / fitted.length;
       }
     }
-    for (const i of weights.keys()) weights[i] -= 0.1 * speeds[i];
+    for (const i of weights.keys()) weights[i] -= 0.02 * speeds[i];
   }
   saveWeights('restore/response.json', weights);
 

@@ -14,15 +14,12 @@ const patienceFor = ({ problem }: Task): number =>
 /** A field's steps are dear, and its border gains nothing from more of them than this share asks for. */
 const fieldBorderShare = 0.125;
 
-/** The error of a kernel that was found, as a share of a streak and of a clipped highlight. More also lifts true shadows. */
-const [haloShare, clipShare] = [0.1, 0.3];
+/** Of a light, what a kernel that was found throws around it. More also lifts true shadows. */
+const haloShare = { usual: 0.06, ofStreaks: 0.1 };
 
 async function restraintsOf({ survey, settings: { found, tone = asStored } }: Task): Promise<Restraints> {
-  return {
-    haloShare: found?.lamps ? haloShare : 0,
-    clipShare: found && isCurved(tone) ? clipShare : 0,
-    tiesColour: found?.tiedColour ?? (isCurved(tone) && (await wasJpeg(survey))),
-  };
+  if (!found) return { haloShare: 0, tiesColour: isCurved(tone) && (await wasJpeg(survey)) };
+  return { haloShare: found.lamps ? haloShare.ofStreaks : isCurved(tone) ? haloShare.usual : 0, tiesColour: found.tiedColour };
 }
 
 export async function restoreByPatches(job: Job, task: Task, result: Pixels): Promise<void> {
@@ -54,7 +51,7 @@ export async function restoreByTv(job: Job, task: Task, result: Pixels): Promise
   await job.run('restoreByAdmm', {
     problem,
     schedule: tvSchedule(scaled, contrast, iterations),
-    restraints: { haloShare: 0, clipShare: 0, tiesColour: false },
+    restraints: { haloShare: 0, tiesColour: false },
     result,
   });
 }

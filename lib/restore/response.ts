@@ -47,7 +47,8 @@ export async function toneSigns(
 ): Promise<number[][]> {
   const trials = await job.quiet.map(triedTones, (tone, step) => tryOut(step, survey, field, tone, window));
   return trials.map((trial, index) => {
-    const against = (measure: (each: Trial) => number): number => logRatio(measure(trial), measure(trials[0]));
+    // A great difference tells little more than a clear one.
+    const against = (measure: (each: Trial) => number, scale = 1): number => Math.asinh(scale * logRatio(measure(trial), measure(trials[0])));
     const own = triedTones.slice(1).map((_, i) => Number(i + 1 === index));
     return [
       against(({ misfit }) => misfit),
@@ -55,7 +56,7 @@ export async function toneSigns(
       against(({ change }) => change),
       against(({ undershoot, change }) => undershoot + 0.01 * change),
       against(({ overshoot, change }) => overshoot + 0.01 * change),
-      ...(['edges', 'variation', 'power', 'ripple'] as const).map((name) => against(({ scene }) => scene[name])),
+      ...(['edges', 'variation', 'power', 'ripple'] as const).map((name) => against(({ scene }) => scene[name], 10)),
       ...own,
       ...own.map((value) => value * Number(isCamera)),
     ];

@@ -9,7 +9,7 @@ namespace deblur {
 Channels Restrained::finish(const Context& context) {
   Channels scene = inner_->finish(context);
   inner_.reset();
-  if (restraints_.haloShare > 0 || restraints_.clipShare > 0) liftHalos(scene, context);
+  if (restraints_.haloShare > 0) liftHalos(scene, context);
   if (restraints_.tiesColour && scene.size() == 3) tieColour(scene, context);
   return scene;
 }
@@ -17,10 +17,8 @@ Channels Restrained::finish(const Context& context) {
 void Restrained::liftHalos(const Channels& scene, const Context& context) const {
   const Channels backgrounds = copyOf(observation_.channels);
   const Plane<float> errors(observation_.width(), observation_.height());
-  const auto highest = [restraints = restraints_, white = observation_.clip](float error, float data,
-                                                                             float background) {
-    return std::max(std::max(error, restraints.haloShare * (data - background)),
-                    data < white ? 0 : restraints.clipShare * data);
+  const auto highest = [share = restraints_.haloShare](float error, float data, float background) {
+    return std::max(error, share * (data - background));
   };
   for (size_t c = 0; c < scene.size(); ++c) {
     boxMean(backgrounds[c], 1, context);

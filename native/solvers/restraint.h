@@ -13,10 +13,9 @@ struct Restraints {
   // believed only as far as it is larger than the error that the lights nearby can make:
   //
   //   background = the least of the data nearby       fall = max(background − x, 0)
-  //   error = haloShare·(the most that the data stands above that), or clipShare·white near a clipped sample
+  //   error = haloShare·(the most that the data stands above that)
   //   x′ = x + fall·error² / (fall² + error²)
   float haloShare = 0;
-  float clipShare = 0;
   // A JPEG holds no fine colour, and restoring it makes speckle and rainbow ripples. So the colour changes only in
   // step with the luma Y, by a factor that is fitted around each pixel, as the picture is stored:
   //
