@@ -8,7 +8,7 @@ import { gainScale, inputsOf, scoresOf, shareOf, strengthOf, strengths } from '.
 import { clamp } from '../../lib/core/helpers.js';
 import { logistic } from '../../lib/core/perceptron.js';
 import { deconvolve, type Image } from '../../lib/index.js';
-import type { Capture } from '../support/captures.js';
+import { type Capture, smallFrom } from '../support/captures.js';
 import {
   greenOf,
   type Measured,
@@ -17,6 +17,7 @@ import {
   realPairs,
   saveWeights,
   scoreOf,
+  scorerOf,
   simulated,
 } from '../support/examples.js';
 import { mean, printTable } from '../support/table.js';
@@ -48,7 +49,9 @@ function bonusAt({ byStrength: [least, most] = [0, 0] }: Outcome, output: number
   return ((most - least) * along + (most + least) * along ** 2) / 2;
 }
 
-async function tryCandidates({ kind, blurred, sharp }: Capture): Promise<{ outcomes: Outcome[] }> {
+async function tryCandidates({ kind, blurred, sharp, size, isHeldOut }: Capture): Promise<{ outcomes: Outcome[] }> {
+  // The benchmark `pairs` reports on these.
+  if (isHeldOut && Number.isNaN(size)) return { outcomes: [] };
   const found = await onSurvey(blurred, async (job, survey) => {
     const { frame } = await frameOf(job, survey, {});
     return frame ? (await rank(job, frame)).map((each) => ({ signs: each.signs, blur: blurOf(frame, each) })) : [];
@@ -62,13 +65,14 @@ async function tryCandidates({ kind, blurred, sharp }: Capture): Promise<{ outco
       deconvolve(input, { ...blur, share: 1, strength }, { threads: 1 });
     const result = await restored(strengthOf(0));
     const blend = { ...result, data: Float32Array.from(result.data).map((value, i) => (value + input.data[i]) / 2) };
-    const scores = [await scoreOf(result, truth), await scoreOf(blend, truth)];
+    const scoreAlike = scorerOf(result, truth);
+    const scores = [await scoreAlike(result), await scoreAlike(blend)];
     const [whole, half] = scores.map((score) => 10 ** ((before - score) / 10));
     const outcome: Outcome = { signs, whole, half, ...{ blur } };
     if (outcomes.length === 0 && scores[0] > before + 1) {
       outcome.byStrength = [];
       for (const strength of Object.values(strengths))
-        outcome.byStrength.push((await scoreOf(await restored(strength), truth)) - scores[0]);
+        outcome.byStrength.push((await scoreAlike(await restored(strength))) - scores[0]);
     }
     outcomes.push(outcome);
   }
@@ -125,9 +129,13 @@ function report(held: Measured<{ outcomes: Outcome[] }>[], model: Parameters<typ
 }
 
 export async function run(data: string): Promise<void> {
-  const all = (await measureAll('score', [...simulated(data), ...realPairs(data)], tryCandidates)).filter(
-    ({ outcomes }) => outcomes.length > 0,
-  );
+  const all = (
+    await measureAll(
+      'score',
+      [...realPairs(data), ...simulated(data, 1000, smallFrom), ...simulated(data, 1000)],
+      tryCandidates,
+    )
+  ).filter(({ outcomes }) => outcomes.length > 0);
   const lessons = all
     .filter(({ isHeldOut }) => !isHeldOut)
     .flatMap(({ name, outcomes }) => Array<Lesson>(name.includes('/') ? realWeight : 1).fill(lessonOf(outcomes)));

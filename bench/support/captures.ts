@@ -269,17 +269,22 @@ async function photograph(file: string, width: number, height: number, isGrey: b
   return { data: Float64Array.from(data).map((value) => value / 255), width, height, channels: isGrey ? 1 : 3 };
 }
 
-/** The picture of this number, from the scenes of `training/`. Most are small, since that is quick. */
+/** Pictures from this number on are under 300 px across, but for the long shakes. */
+export const smallFrom = 2100;
+
+/** The picture of this number, from the scenes of `training/`. */
 export async function drawCapture(data: string, index: number): Promise<Capture> {
   const dice = new Dice(index + 1);
   const kind = lots[(37 * index) % lots.length];
-  const { draw, scene, isLarge = dice.chance(0.1) } = kinds[kind];
+  const { draw, scene, isLarge = index < smallFrom && dice.chance(0.1) } = kinds[kind];
   const files = readdirSync(join(data, 'training')).sort();
   const choice = files.filter((name) => !isLarge || name.startsWith('clic'));
   const file = choice[Math.floor(choice.length * dice.next())];
   const side = isLarge
     ? dice.between(kinds[kind].isLarge ? 760 : 560, 800)
-    : dice.between(dice.chance(0.2) ? 140 : 300, 460);
+    : index < smallFrom
+      ? dice.between(dice.chance(0.2) ? 140 : 300, 460)
+      : dice.between(170, 310);
   const [width, height] = [side, side * dice.between(0.8, 1)].map(Math.round);
   const light = await (scene?.(width, height, dice.next) ??
     photograph(join(data, 'training', file), width, height, dice.chance(0.35), dice));

@@ -9,8 +9,8 @@ import { type Job, runJob } from '../../lib/core/job.js';
 import { convolve, type Image, psf } from '../../lib/index.js';
 import { readImage } from '../../lib/io/index.js';
 import { type Survey, surveyImage } from '../../lib/survey/survey.js';
-import { pairScore } from '../../test/support/pairs.js';
-import { type Capture, drawCapture } from './captures.js';
+import { scorerFor } from '../../test/support/pairs.js';
+import { type Capture, drawCapture, smallFrom } from './captures.js';
 
 const folder = join(__dirname, '..', '..', 'output', 'fit');
 
@@ -29,10 +29,11 @@ async function kept<T>(file: string, make: () => Promise<T>): Promise<T> {
   return value;
 }
 
-export const simulated = (data: string, count = 2100): Example[] =>
-  Array.from({ length: count }, (_, index) => ({
-    name: String(index),
-    load: () => kept(join(folder, 'captures', String(index)), () => drawCapture(data, index)),
+/** Those from `smallFrom` on are small, and so are quick to search. */
+export const simulated = (data: string, count = smallFrom, first = 0): Example[] =>
+  Array.from({ length: count }, (_, i) => ({
+    name: String(first + i),
+    load: () => kept(join(folder, 'captures', String(first + i)), () => drawCapture(data, first + i)),
   }));
 
 /** Every third picture of each folder is held out. It shares its scene with the rest. */
@@ -69,12 +70,22 @@ export function realPairs(data: string): Example[] {
 
 const borders: Record<string, number> = { kohler: 50, defocus: 50, night: 25, text: 20, levin: 15 };
 
-/** In dB, by `pairScore`. A burst's published result has its lens's softness, so a picture may be softened to meet it. */
-export async function scoreOf(image: Image, { kind, sharp }: Pick<Capture, 'kind' | 'sharp'>): Promise<number> {
-  if (!kind.startsWith('bursts')) return pairScore(image, sharp, borders[kind] ?? 12);
-  const softened = await convolve(image, psf.gaussian({ sigma: 0.9 }), { threads: 1 });
-  return Math.max(pairScore(image, sharp), pairScore(softened, sharp));
+/**
+ * Scores, as `pairScore` does, any picture that lies as this one does. A burst's published result has its lens's softness,
+ * so a picture may be softened to meet it.
+ */
+export function scorerOf(
+  image: Image,
+  { kind, sharp }: Pick<Capture, 'kind' | 'sharp'>,
+): (like: Image) => Promise<number> {
+  const isTwin = kind.startsWith('bursts');
+  const score = scorerFor(image, sharp, isTwin ? 50 : (borders[kind] ?? 12));
+  return async (like) =>
+    Math.max(score(like), isTwin ? score(await convolve(like, psf.gaussian({ sigma: 0.9 }), { threads: 1 })) : 0);
 }
+
+export const scoreOf = (...[image, truth]: Parameters<typeof scorerOf>): Promise<number> =>
+  scorerOf(image, truth)(image);
 
 /** Fits restore the green alone, which gains as the luma of all three does in a third of the time. */
 export function greenOf({ data, width, height, channels = 1 }: Image): Image {

@@ -41,7 +41,7 @@ export interface Problem { picture: Picture; field: KernelField; gain: number; b
 export interface Roughnesses { edges: number; variation: number; power: number; ripple: number }
 export interface Trial { data: Roughnesses; scene: Roughnesses; misfit: number; change: number; undershoot: number; overshoot: number }
 export interface PriorStep { tvWeight: number; tvThreshold: number; patchPenalty: number; momentum: number; noiseFactor: number; totalFactor: number; groupFactor: number }
-export interface Restraints { haloShare: number; clipShare: number; tiesColour: boolean }
+export interface Restraints { haloShare: number; tiesColour: boolean }
 export interface LucySettings { accelerate: boolean; smoothing: number; background: number; skyReach: number; pedestal: number; flatStart: number; faint: number; leastSeen: number; darkestStart?: number; knee?: number; sparsity?: number }
 export interface WienerFilter { noiseToSignal: Float64Array; cutoff: number }
 export interface Workspace { used: number; cached: number }

@@ -19,7 +19,10 @@ const haloShare = { usual: 0.06, ofStreaks: 0.1 };
 
 async function restraintsOf({ survey, settings: { found, tone = asStored } }: Task): Promise<Restraints> {
   if (!found) return { haloShare: 0, tiesColour: isCurved(tone) && (await wasJpeg(survey)) };
-  return { haloShare: found.lamps ? haloShare.ofStreaks : isCurved(tone) ? haloShare.usual : 0, tiesColour: found.tiedColour };
+  return {
+    haloShare: found.lamps ? haloShare.ofStreaks : isCurved(tone) ? haloShare.usual : 0,
+    tiesColour: found.tiedColour,
+  };
 }
 
 export async function restoreByPatches(job: Job, task: Task, result: Pixels): Promise<void> {

@@ -48,7 +48,8 @@ export async function toneSigns(
   const trials = await job.quiet.map(triedTones, (tone, step) => tryOut(step, survey, field, tone, window));
   return trials.map((trial, index) => {
     // A great difference tells little more than a clear one.
-    const against = (measure: (each: Trial) => number, scale = 1): number => Math.asinh(scale * logRatio(measure(trial), measure(trials[0])));
+    const against = (measure: (each: Trial) => number, scale = 1): number =>
+      Math.asinh(scale * logRatio(measure(trial), measure(trials[0])));
     const own = triedTones.slice(1).map((_, i) => Number(i + 1 === index));
     return [
       against(({ misfit }) => misfit),

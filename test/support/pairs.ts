@@ -35,8 +35,8 @@ function fit(
   products?: Float64Array,
 ) {
   const terms = new Float64Array(8);
-  const [w0, w1, w2, w3, w4, w5] = Float64Array.from(warp);
-  let [own, shared, wanted, count] = Float64Array.of(0, 0, 0, 0);
+  const [w0, w1, w2, w3, w4, w5] = warp;
+  const sums = new Float64Array(4);
   for (let y = border; y < height - border; y += step) {
     for (let x = border; x < width - border; x += step) {
       const fromMidX = x - width / 2;
@@ -52,10 +52,10 @@ function fit(
       const slopeY = data[at + width] + right * lowerSlope - upper;
       const value = upper + down * slopeY;
       const goal = truth.data[y * width + x];
-      own += value * value;
-      shared += value * goal;
-      wanted += goal * goal;
-      count++;
+      sums[0] += value * value;
+      sums[1] += value * goal;
+      sums[2] += goal * goal;
+      sums[3]++;
       if (!products) continue;
       terms[0] = upperSlope + down * (lowerSlope - upperSlope);
       terms[1] = terms[0] * fromMidX;
@@ -68,6 +68,7 @@ function fit(
       for (let i = 0; i < 6; i++) for (let j = i; j < 8; j++) products[8 * i + j] += terms[i] * terms[j];
     }
   }
+  const [own, shared, wanted, count] = sums;
   return { gain: shared / own, error: Math.max(wanted - shared ** 2 / own, 0) / count };
 }
 
@@ -79,7 +80,7 @@ function bestShift(moved: Grey, truth: Grey, border: number): number[] {
   for (let y = -reach; y <= reach; y++) {
     for (let x = -reach; x <= reach; x++) {
       const warp = [2 * rough[0] + x, 0, 0, 2 * rough[3] + y, 0, 0];
-      const { error } = fit(moved, truth, border, warp, 2);
+      const { error } = fit(moved, truth, border, warp, isCoarsest && moved.width > 120 ? 3 : 2);
       if (error < best.error) best = { warp, error };
     }
   }
@@ -103,8 +104,8 @@ function improve(moved: Grey, truth: Grey, border: number, warp: number[]): numb
   return warp.map((value, i) => value + rows[i][6] / (rows[i][i] + 1e-12));
 }
 
-/** The PSNR of 8-bit luma inside a border, after the best whole shift or the best affine warp, and one gain. */
-export function pairScore(image: Image, sharp: Image, border = 50): number {
+/** The score of any picture that lies as this one does. */
+export function scorerFor(image: Image, sharp: Image, border = 50): (like: Image) => number {
   const [moved, truth] = [lumaOf(image), lumaOf(sharp)];
   const shift = bestShift(moved, truth, border);
   let warp = shift;
@@ -113,5 +114,11 @@ export function pairScore(image: Image, sharp: Image, border = 50): number {
     warp = improve(moved, truth, border, warp);
     move = Math.max(...warp.map((value, i) => Math.abs(value - before[i]) * (i % 3 === 0 ? 1 : moved.width / 2)));
   }
-  return -10 * Math.log10(Math.min(...[shift, warp].map((each) => fit(moved, truth, border, each).error)));
+  return (like) => {
+    const luma = like === image ? moved : lumaOf(like);
+    return -10 * Math.log10(Math.min(...[shift, warp].map((each) => fit(luma, truth, border, each).error)));
+  };
 }
+
+/** The PSNR of 8-bit luma inside a border, after the best whole shift or the best affine warp, and one gain. */
+export const pairScore = (image: Image, sharp: Image, border = 50): number => scorerFor(image, sharp, border)(image);
