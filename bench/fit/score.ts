@@ -2,7 +2,7 @@
 // and at what strength.
 // The candidates are those that the judge hears under its present weights, so a second fit sees slightly other ones.
 import { blurOf, frameOf } from '../../lib/blind/estimate-blur.js';
-import { rank } from '../../lib/blind/judge.js';
+import { rank, steps } from '../../lib/blind/judge.js';
 import type { Signs } from '../../lib/blind/measure.js';
 import { gainScale, inputsOf, scoresOf, shareOf, strengthOf, strengths } from '../../lib/blind/score.js';
 import { clamp } from '../../lib/core/helpers.js';
@@ -52,9 +52,13 @@ function bonusAt({ byStrength: [least, most] = [0, 0] }: Outcome, output: number
 async function tryCandidates({ kind, blurred, sharp, size, isHeldOut }: Capture): Promise<{ outcomes: Outcome[] }> {
   // The benchmark `pairs` reports on these.
   if (isHeldOut && Number.isNaN(size)) return { outcomes: [] };
+  // Retries double the time, and propose candidates of the same kinds. So few of the simulated pictures get them.
+  const course = steps.filter(({ isRetry }) => !isRetry || Number.isNaN(size) || blurred.width % 8 === 0);
   const found = await onSurvey(blurred, async (job, survey) => {
     const { frame } = await frameOf(job, survey, {});
-    return frame ? (await rank(job, frame)).map((each) => ({ signs: each.signs, blur: blurOf(frame, each) })) : [];
+    return frame
+      ? (await rank(job, frame, course)).map((each) => ({ signs: each.signs, blur: blurOf(frame, each) }))
+      : [];
   });
   const [input, truth] = [greenOf(blurred), { kind, sharp: greenOf(sharp) }];
   // A picture that equals its truth has at least the error of its rounding.

@@ -17,14 +17,14 @@ const entriesPerSheet = 10;
 const expected: Record<string, string> = {
   'text_defocus.jpg': 'defocus, radius 9.5 ± 1',
   'licenseplate_motion.jpg': 'motion, 22 px at 45°',
-  '176_HONOR-7X_S.jpg': 'none',
+  '176_HONOR-7X_S.jpg': 'sharp',
 };
 
 function describe(blur: Blur): string {
   if (blur.model === 'motion') return `motion, ${blur.length.toFixed(1)} px at ${blur.angle.toFixed(0)}°`;
   if (blur.model === 'defocus') return `defocus, radius ${blur.radius.toFixed(1)}`;
   if (blur.model === 'gaussian') return `gaussian, sigma ${blur.sigma.toFixed(1)}`;
-  return blur.model === 'shake' ? `shake, ${blur.psf.width} × ${blur.psf.height}` : 'none';
+  return blur.model === 'shake' ? `shake, ${blur.psf.width} × ${blur.psf.height}` : blur.verdict;
 }
 
 /** The middle 60% of the picture each way, where detail is still large enough to judge. */

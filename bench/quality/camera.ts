@@ -5,10 +5,10 @@ import { cameras, scenes, shots } from '../support/cameras.js';
 import { mean, printTable } from '../support/table.js';
 
 const targets: Record<string, string> = {
-  'wide lens': '70%',
-  'wide lens, roll': '70%',
-  'long lens, lamps': '4.5 dB; 6 dB with the truth',
-  'wide lens, roll, lamps': '3 dB',
+  'wide lens': '6 dB',
+  'wide lens, roll': '6 dB',
+  'long lens, lamps': '7 dB',
+  'wide lens, roll, lamps': '5 dB',
 };
 
 export async function run(data: string): Promise<void> {

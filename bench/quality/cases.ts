@@ -1,7 +1,7 @@
 // Pictures with something in them that is not blurred, and others that users report.
 import { join } from 'node:path';
 import { deblur, type Image } from '../../lib/index.js';
-import { readImage } from '../../lib/io/index.js';
+import { readImage, restoreFile } from '../../lib/io/index.js';
 import { pairScore } from '../../test/support/pairs.js';
 import { crop, maxDifference, psnr } from '../../test/support/scenes.js';
 import { printTable } from '../support/table.js';
@@ -17,6 +17,25 @@ function keptWithin(after: Image, before: Image, isChosen: (index: number) => bo
     height: 1,
   }));
   return a.data.some((value, i) => value !== b.data[i]) ? `within ${psnr(a, b, 255).toFixed(1)} dB` : 'unchanged';
+}
+
+/** The cases of photographs/, whose truth lies beside them or is the same case without its trouble. */
+async function photographs(cases: string): Promise<(string | number)[][]> {
+  const path = (name: string): string => join(cases, 'photographs', name);
+  const read = (name: string): Promise<Image> => readImage(path(`${name}.png`));
+  const [round, plain, planet, halftone] = await Promise.all(['round', 'round_plain', 'planet', 'halftone'].map(read));
+  const [inFrame, without] = [await deblur(round), await deblur(plain)].map(({ image }) =>
+    crop(image, 78, 78, 320, 320),
+  );
+  const withLamp = async (psf: string, linearLight?: boolean): Promise<Image> =>
+    readImage((await restoreFile(path('lamp.png'), { psf: path(psf), linearLight })).data as Uint8Array);
+  const lamp = pairScore(await withLamp('lamp_psf.png'), await withLamp('lamp_true_psf.tif', true));
+  return [
+    ['round', '', `${pairScore(inFrame, without, 12).toFixed(1)} dB from the same with no frame`, ''],
+    ['lamp', '', `${lamp.toFixed(1)} dB from the true PSF's result`, ''],
+    ['planet', gainOf((await deblur(planet)).image, planet, await read('planet_sharp')), '', '3 dB'],
+    ['halftone', '', keptWithin((await deblur(halftone)).image, halftone, () => true), 'unchanged'],
+  ];
 }
 
 export const folderFlag = 'cases';
@@ -72,5 +91,6 @@ export async function run(cases: string): Promise<void> {
     `${(psnr(after, truth) - psnr(before, truth)).toFixed(1)} dB as it stands`,
     '3 dB',
   ]);
+  rows.push(...(await photographs(cases)));
   printTable(['case', 'gain, dB', 'also', 'target'], rows);
 }

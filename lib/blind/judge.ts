@@ -19,6 +19,8 @@ export interface Step {
   when?(frame: Frame, best: Judged): boolean;
   /** Its usual time against the others'. It only paces the progress. */
   effort: number;
+  /** Whether it searches again, when the best so far is poor. */
+  isRetry?: boolean;
 }
 
 /** The reversal test of a kernel that is plainly the right one, and plainly no line or disk. */
@@ -27,7 +29,7 @@ const isPlainlyRight = ({ confidence, signs }: Judged, least: number): boolean =
 /** Under this confidence, a picture that does not look sharp is searched again. */
 const isPoor = ({ sharpness }: Frame, best: Judged): boolean => best.confidence < 0.8 && sharpness.probability < 0.5;
 
-const steps: Step[] = [
+export const steps: Step[] = [
   { propose: fromEdges, effort: 8 },
   { propose: fromPoints, effort: 2, when: ({ content }) => content !== 'ordinary' },
   {
@@ -48,9 +50,9 @@ const steps: Step[] = [
     when: (frame, best) =>
       frame.mayVary && (isPoor(frame, best) || (best.source === 'edges' && frame.sharpness.probability < 0.5)),
   },
-  { propose: fromOtherSize, effort: 1, when: isPoor },
-  { propose: fromOtherPart, effort: 1, when: isPoor },
-  { propose: pathFromFewEdges, effort: 1, when: (frame, best) => frame.mayVary && isPoor(frame, best) },
+  { propose: fromOtherSize, effort: 1, isRetry: true },
+  { propose: fromOtherPart, effort: 1, isRetry: true },
+  { propose: pathFromFewEdges, effort: 1, isRetry: true, when: ({ mayVary }) => mayVary },
   { propose: fromCrispScene, effort: 1, when: (_, best) => best.confidence > 0.3 },
 ];
 
@@ -62,10 +64,10 @@ export async function rank(job: Job, frame: Frame, course = stepsFor(frame)): Pr
   let ranking: Judged[] = [];
   const total = sum(course.map(({ effort }) => effort));
   let done = 0;
-  for (const { propose, when, effort } of course) {
+  for (const { propose, when, effort, isRetry } of course) {
     const part = job.part(done / total, (done + effort) / total);
     done += effort;
-    if (when && !when(frame, ranking[0])) continue;
+    if ((when && !when(frame, ranking[0])) || (isRetry && !isPoor(frame, ranking[0]))) continue;
     const proposed = await propose(part.part(0, 0.8), frame, ranking);
     const measured = await part
       .part(0.8, 1)

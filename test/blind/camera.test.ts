@@ -18,10 +18,19 @@ describe('the tone curve', async () => {
   test('a photograph is estimated and restored in linear light', async () => {
     const { image, blur } = await deblur(shot.blurred, one);
     expect(blur).toMatchObject({ model: 'shake', linearLight: true });
-    expect(image.data).toEqual((await deconvolve(shot.blurred, blur.psf, { linearLight: true })).data);
     expect(gainOf(image, shot)).toBeGreaterThan(
       0.7 * gainOf(await deconvolve(shot.blurred, shot.psf, { linearLight: true }), shot),
     );
+  });
+
+  test("a camera's own curve is fitted, and gains more than either sRGB or none", async () => {
+    const curved = await shoot(scene(300, 270), { travel: 17, contrast: 0.8, seed: 2 });
+    const { image, blur } = await deblur(curved.blurred, one);
+    expect(blur.tone.contrast).toBeGreaterThan(0.5);
+    for (const linearLight of [false, true])
+      expect(gainOf(image, curved)).toBeGreaterThan(
+        gainOf((await deblur(curved.blurred, { linearLight })).image, curved),
+      );
   });
 
   test('a picture that was blurred as stored is not', async () => {

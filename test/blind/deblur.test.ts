@@ -39,7 +39,7 @@ test('the noise is reported in the units of the samples', async () => {
 test('the options of deconvolve reach it', async () => {
   const options = { method: 'wiener', snr: 80, boundary: 'reflect', ...one };
   const { image, blur } = await deblur(photo, { model: 'shake', maxSize: 21, ...options });
-  expect(image.data).toEqual((await deconvolve(photo, blur.psf, options)).data);
+  expect(image.data).toEqual((await deconvolve(photo, blur.psf, { ...options, strength: blur.strength })).data);
   await expect(deblur(photo, { snr: 80 })).rejects.toMatchObject({ code: 'UNKNOWN_OPTION' });
 });
 

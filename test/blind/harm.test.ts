@@ -19,6 +19,12 @@ describe('comes back as it was', () => {
     ['a barcode', painted(blank, (x, y) => (y > 20 && y < 130 ? bars[Math.floor(x / 3)] : 0.95))],
     ['a screenshot', page(260, 220)],
     [
+      'a halftone',
+      painted(wide, (x, y) =>
+        wide.data[y * 260 + x] > 0.5 + 0.25 * (Math.cos(0.6 * (x + y)) + Math.cos(0.6 * (x - y))) ? 0.9 : 0.1,
+      ),
+    ],
+    [
       'a sharp subject before a soft background',
       painted(soft.blurred, (x, y) =>
         Math.hypot(x - 140, (y - 150) / 1.4) < 62 ? soft.sharp.data[y * 300 + x] : undefined,
@@ -58,6 +64,16 @@ describe('is restored around what is sharp', async () => {
     const { image } = await deblur(pasted(ground, blurred, 0, 30), one);
     expect(scoreAbove(image, 30)).toBeGreaterThan(clean - 1);
     expect(Math.max(...crop(image, 0, 0, 271, 30).data)).toBe(0);
+  });
+
+  test('a round frame', async () => {
+    const framed = (image) => painted(image, (x, y) => (Math.hypot(x - 135, y - 116) > 114 ? 3 : undefined));
+    const { image } = await deblur(framed(blurred), one);
+    const middle = (each) => crop(each, 55, 36, 160, 160);
+    expect(pairScore(middle(image), middle(sharp), 6)).toBeGreaterThan(
+      pairScore(middle(blurred), middle(sharp), 6) + 4,
+    );
+    expect(framed(image).data).toEqual(image.data);
   });
 
   test('the still scene around a box that moved', async () => {

@@ -1,51 +1,58 @@
+// The judge, on candidates whose worth is known.
 import { expect, test, vi } from 'vitest';
-import { judge } from '../../lib/blind/judge.js';
+import { frameOf } from '../../lib/blind/estimate-blur.js';
+import { rank } from '../../lib/blind/judge.js';
+import { takeImage } from '../../lib/core/image.js';
+import { runJob } from '../../lib/core/job.js';
+import { asStored } from '../../lib/core/tone.js';
 import { psf } from '../../lib/index.js';
+import { asField, turned } from '../../lib/psf/field.js';
+import { surveyImage } from '../../lib/survey/survey.js';
 import { blurredScene } from '../support/scenes.js';
-import { onSubject } from '../support/subject.js';
+import { shakePsf } from '../support/shake.js';
 
-const truth = psf.motion({ length: 15, angle: 30 });
+const truth = shakePsf(15, 3);
 const { blurred } = blurredScene(201, 183, truth, { noise: 0.005 });
-const proposing = (...candidates) => ({ models: [], effort: 1, propose: vi.fn(async () => candidates) });
-const holder = (more) => ({ blur: { model: 'shake' }, kernel: truth, ...more });
-const line = (length, more) => ({
-  blur: { model: 'motion', length },
-  kernel: psf.motion({ length, angle: 30 }),
-  ...more,
+const candidate = (name, kernel) => ({
+  name,
+  blur: { model: 'shake' },
+  field: asField(kernel),
+  tone: asStored,
+  source: 'edges',
 });
-const verdict = (...estimators) =>
-  onSubject(blurred, async (job, subject) => (await judge(job, subject, estimators))?.blur);
-
-test('a rival wins with nearly the evidence of the first candidate, and not with much less', async () => {
-  expect(await verdict(proposing(holder()), proposing(line(10), line(15.5)))).toMatchObject({
-    length: 15.5,
+const proposing = (candidates, when?) => ({ effort: 1, when, propose: vi.fn(async () => candidates) });
+const ranked = (...steps) =>
+  runJob({ threads: 1 }, async (job) => {
+    const { frame } = await frameOf(job, await surveyImage(job, takeImage(blurred)), { model: 'shake' });
+    return rank(job, frame, steps);
   });
-  expect(await verdict(proposing(holder()), proposing(line(13)))).toMatchObject({ model: 'shake' });
+
+const wrong = [
+  candidate('turned', turned(truth)),
+  candidate('too long', shakePsf(24, 3)),
+  candidate('another path', shakePsf(15, 8)),
+  candidate('a haze', psf.gaussian({ sigma: 4 })),
+];
+
+test('the true kernel leads whenever it is heard, and is believed', async () => {
+  for (const steps of [
+    [proposing([candidate('true', truth)]), proposing(wrong)],
+    [proposing(wrong), proposing([candidate('true', truth)])],
+  ]) {
+    const [best, ...rest] = await ranked(...steps);
+    expect(best.name).toBe('true');
+    expect(best.confidence).toBeGreaterThan(0.9);
+    expect(best.gain).toBeGreaterThan(rest[0].gain + 2);
+  }
 });
 
-test('a rival may ask for a smaller share', async () => {
-  expect(await verdict(proposing(holder()), proposing(line(13, { winningShare: 0.3 })))).toMatchObject({ length: 13 });
+test.each(wrong)('alone, $name is not believed', async (each) => {
+  expect((await ranked(proposing([each])))[0].confidence).toBeLessThan(0.5);
 });
 
-test('a rival that is worse than no blur loses, whatever its share', async () => {
-  const across = psf.motion({ length: 19, angle: 120 });
-  const estimators = [proposing(holder({ kernel: across })), proposing(line(1, { kernel: across, winningShare: 2 }))];
-  expect((await verdict(...estimators)).model).toBe('shake');
-});
-
-test('a conclusive candidate ends the hearing, and later estimators learn who lost', async () => {
-  const [second, last] = [proposing(line(9, { conclusive: true })), proposing(line(15))];
-  expect(await verdict(proposing(holder()), second, last)).toMatchObject({ length: 9 });
-  expect(second.propose.mock.calls[0][2]).toEqual([holder()]);
-  expect(last.propose).not.toHaveBeenCalled();
-});
-
-test('a rival much smaller than a gathered kernel is not heard', async () => {
-  const small = proposing(line(7, { winningShare: -9, kernel: psf.gaussian({ sigma: 0.8 }) }));
-  expect((await verdict(proposing(holder()), small)).model).toBe('motion');
-  expect((await verdict(proposing(holder({ isGathered: true })), small)).model).toBe('shake');
-});
-
-test('no candidate is no verdict', async () => {
-  expect(await verdict(proposing())).toBeUndefined();
+test('a step is taken only when it is asked for, and learns the ranking', async () => {
+  const [skipped, taken] = [0.5, 2].map((under) => proposing([], (_, best) => best.confidence < under));
+  await ranked(proposing([wrong[0], candidate('true', truth)]), skipped, taken);
+  expect(skipped.propose).not.toHaveBeenCalled();
+  expect(taken.propose.mock.calls[0][2].map(({ name }) => name)).toEqual(['true', 'turned']);
 });

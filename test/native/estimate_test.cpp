@@ -84,14 +84,14 @@ TEST(gatheringFindsTheStreakOfPoints) {
   const Kernel streak = hook();
   for (int point = 0; point < 9; ++point)
     copyPlane(streak.view(), grey.crop({4 + point * 23 % 55, 3 + 6 * point, 5, 5}));
-  const Plane<float> lifted(67, 59);
-  liftFromGround(grey, 4, false, lifted, Context());
+  const Plane<float> points(67, 59);
+  topHat(grey, 4, false, points, Context());
   Kernel start(7, 7);
   fillPlane(start.crop({2, 2, 3, 3}), 1.0 / 9);
   const Plane<float> all = ones(67, 59);
   const RefineSettings settings{
       1, 20, 50, {0, 1e-3F, 0, 0.4F, 0, 0}, {}, PointSettings{12, {0.1F, 0.01F}, {1.2F, 1.05F}}};
-  const Kernel found = refineKernel({lifted, all, all}, {all.bounds()}, settings, start, {}, Context()).kernel;
+  const Kernel found = refineKernel({points, all, all}, {all.bounds()}, settings, start, {}, Context()).kernel;
   CHECK_BELOW(0.95, compareKernels(found, streak, Context()));
 }
 

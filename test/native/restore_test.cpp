@@ -163,10 +163,10 @@ TEST(aTrialPrefersTheKernelToItsMirrorImage) {
   Photograph photo(3);
   const Plane<float> all(width, height);
   fillPlane<float>(all, 1);
-  const Trial own = tryByLucy(photo.problem, all.bounds(), all, Context(2));
+  const Trial own = tryByLucy(photo.problem, all.bounds(), all, 1, Context(2));
   const std::vector<double> turned(std::rbegin(taps), std::rend(taps));
   photo.problem.field = {{turned.data(), 9}, 3, 3};
-  CHECK_BELOW(own.variation, tryByLucy(photo.problem, all.bounds(), all, Context(2)).variation);
+  CHECK_BELOW(own.scene.variation, tryByLucy(photo.problem, all.bounds(), all, 1, Context(2)).scene.variation);
 }
 
 TEST(richardsonLucyStopsWithMostOfTheErrorGone) {

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { deconvolve } from '../../lib/index.js';
 import { shoot } from '../support/camera.js';
 import { isIn, lettering, painted, pasted, psnrIn } from '../support/overlays.js';
-import { asType, blurredScene, crop, maxDifference, psnr, scene } from '../support/scenes.js';
+import { asType, blurredScene, crop, directConvolve, maxDifference, psnr, scene } from '../support/scenes.js';
 import { shakePsf } from '../support/shake.js';
 
 const one = { threads: 1 };
@@ -18,6 +18,58 @@ test('linear light gains more on a photograph, and less on a picture that was bl
   const psf = shakePsf(17, 2);
   const { sharp, blurred } = blurredScene(221, 193, psf, { noise: 0.004 });
   expect(await advantage({ sharp: bytes(sharp), blurred: bytes(blurred), psf })).toBeLessThan(-1);
+});
+
+describe('the tone is fitted', () => {
+  const scoresOf = async ({ sharp, blurred, psf }) => {
+    const told = [];
+    const score = async (linearLight?) =>
+      psnr(
+        await deconvolve(blurred, psf, { linearLight, onChoice: ({ tone }) => tone && told.push(tone), ...one }),
+        sharp,
+        255,
+      );
+    return { fitted: await score(), stored: await score(false), srgb: await score(true), tone: told[0] };
+  };
+
+  test("to a camera's own curve", async () => {
+    const { fitted, stored, srgb, tone } = await scoresOf(
+      await shoot(scene(251, 223), { travel: 17, contrast: 0.8, seed: 2 }),
+    );
+    expect(tone.contrast).toBeGreaterThan(0.5);
+    expect(fitted).toBeGreaterThan(Math.max(stored, srgb) + 0.3);
+  });
+
+  test('to sRGB', async () => {
+    const { fitted, srgb } = await scoresOf(await shoot(scene(251, 223, 3), { travel: 17, seed: 2 }));
+    expect(fitted).toBeGreaterThan(srgb - 0.3);
+  });
+
+  test('to no curve, where there was none', async () => {
+    const psf = shakePsf(17, 2);
+    const { sharp, blurred } = blurredScene(221, 193, psf, { channels: 3, noise: 0.004 });
+    const { fitted, stored } = await scoresOf({ sharp: bytes(sharp), blurred: bytes(blurred), psf });
+    expect(fitted).toBe(stored);
+  });
+
+  test('unless the file says that it is linear', async () => {
+    const shot = await shoot(scene(151, 133), { travel: 13, seed: 2 });
+    const { fitted, stored } = await scoresOf({ ...shot, blurred: { ...shot.blurred, metadata: { linear: true } } });
+    expect(fitted).toBe(stored);
+  });
+});
+
+test("a JPEG's restored colour has no more speckle than the JPEG had", async () => {
+  const { data, ...frame } = scene(201, 183);
+  const grey = {
+    ...frame,
+    channels: 3,
+    data: Float64Array.from({ length: 3 * data.length }, (_, i) => data[Math.floor(i / 3)]),
+  };
+  const { blurred, psf } = await shoot(grey, { travel: 15, photons: 700, clumping: 1, quality: 85, seed: 2 });
+  const colourOf = ({ data }) =>
+    data.reduce((sum, value, i) => sum + (i % 3 === 0 ? (value - data[i + 2]) ** 2 : 0), 0);
+  expect(colourOf(await deconvolve(blurred, psf, { linearLight: true, noise: 0.7 }))).toBeLessThan(colourOf(blurred));
 });
 
 test('lamps far above white throw no stripes', async () => {
@@ -74,6 +126,23 @@ describe('what is sharp', async () => {
     const ground = { data: new Uint8Array(3 * width * height).fill(level), width, height, channels: 3 };
     const restored = await deconvolve(pasted(ground, blurred, left, top), psf, one);
     expect(restored.data).toEqual(pasted(ground, clean, left, top).data);
+  });
+
+  test('a round frame stays black, and throws no rings', async () => {
+    const isOutside = (x, y) => Math.hypot(x - 117, y - 95) > 101;
+    const framed = (image) => painted(image, (x, y) => (isOutside(x, y) ? 3 : undefined));
+    const restored = await deconvolve(framed(blurred), psf, one);
+    expect(framed(restored).data).toEqual(restored.data);
+    const inside = { left: 50, top: 28, width: 134, height: 134 };
+    expect(psnrIn(inside, restored, sharp)).toBeGreaterThan(psnrIn(inside, clean, sharp) - 1);
+  });
+
+  test('a soft globe on black is no round frame', async () => {
+    const globe = painted(sharp, (x, y) => (Math.hypot(x - 115, y - 96) > 85 ? 3 : undefined));
+    const seeing = { data: Float64Array.from({ length: 25 }, () => 1 / 25), width: 5, height: 5 };
+    const soft = asType(directConvolve(globe, seeing), Uint8Array);
+    const rim = { left: 22, top: 70, width: 16, height: 50 };
+    expect(psnrIn(rim, await deconvolve(soft, seeing, one), globe)).toBeGreaterThan(psnrIn(rim, soft, globe) + 4);
   });
 
   test.each(['auto', 'wiener', 'richardson-lucy'])('only the box of `only` changes, with %s', async (method) => {
