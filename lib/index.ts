@@ -1,9 +1,10 @@
 export * from './blind/ayers-dainty/ayers-dainty.js';
 export * from './blind/deblur.js';
-export { type BlurMeasure, estimateBlur, measureBlur } from './blind/estimate-blur.js';
+export { estimateBlur } from './blind/estimate-blur.js';
 export * from './blind/field/calibrate.js';
 export * from './blind/field/estimate.js';
 export * from './blind/matrix/matrix-iteration.js';
+export * from './blind/measure-blur.js';
 export * from './blind/parametric/template.js';
 export type { EstimateOptions } from './blind/types.js';
 export { cpu, lowerPriority } from './core/addon.js';

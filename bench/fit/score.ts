@@ -1,9 +1,10 @@
 // Fits lib/blind/score.json: what a candidate gains, whether that is at least 1 dB, how much of the change to keep,
 // and at what strength.
 // The candidates are those that the judge hears under its present weights, so a second fit sees slightly other ones.
-import { blurOf, frameOf } from '../../lib/blind/estimate-blur.js';
+import { blurOf } from '../../lib/blind/estimate-blur.js';
 import { rank, steps } from '../../lib/blind/judge.js';
 import type { Signs } from '../../lib/blind/measure.js';
+import { frameOf } from '../../lib/blind/request.js';
 import { gainScale, inputsOf, scoresOf, shareOf, strengthOf, strengths } from '../../lib/blind/score.js';
 import { clamp } from '../../lib/core/helpers.js';
 import { logistic } from '../../lib/core/perceptron.js';

@@ -1,5 +1,5 @@
 // Fits lib/survey/sharpness.json: the size of the blur, and whether there is any, from the steepness of a picture's edges.
-import { placeOf } from '../../lib/blind/estimate-blur.js';
+import { placeOf } from '../../lib/blind/request.js';
 import { clamp, median } from '../../lib/core/helpers.js';
 import { logistic, predict } from '../../lib/core/perceptron.js';
 import type { Image } from '../../lib/index.js';

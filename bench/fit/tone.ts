@@ -1,5 +1,5 @@
 // Fits lib/restore/response.json: which tone to restore in, from a trial in each. A tone counts by what it gains.
-import { frameOf } from '../../lib/blind/estimate-blur.js';
+import { frameOf } from '../../lib/blind/request.js';
 import { searchKernel } from '../../lib/blind/shake/search.js';
 import { sum } from '../../lib/core/helpers.js';
 import { boundsOf } from '../../lib/core/image.js';

@@ -1,6 +1,6 @@
 // What the estimators are given: the luminance of a part of the picture, in any tone that the blur may have been made in.
 import { allocateLike } from '../core/allocate.js';
-import { memoize, sum } from '../core/helpers.js';
+import { memoize, once, sum } from '../core/helpers.js';
 import { boundsOf, type Region } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import { cropImage } from '../core/region.js';
@@ -113,11 +113,12 @@ export async function readFrame(job: Job, survey: Survey, request: Request): Pro
   );
   const pixels = region.width * region.height;
   const reduction = 2 ** Math.max(0, Math.ceil(Math.log2(pixels / mostPixels) / 2));
+  const read = (tone: Tone): Promise<Luminance> =>
+    readShrunk(job, region, reduction, (band) => readTone(job, survey, band, tone));
+  const wholeAsStored = once(() => read(asStored));
   const whole = memoize(async (tone: Tone) => {
     if (pixels === area.width * area.height && reduction === 1) return part(tone);
-    const read = (own: Tone): Promise<Luminance> =>
-      readShrunk(job, region, reduction, (band) => readTone(job, survey, band, own));
-    const stored = await read(asStored);
+    const stored = await wholeAsStored();
     return withoutOverlays(job, isCurved(tone) ? await read(tone) : stored, stored.grey, content);
   }, keptTones);
   const stored = await part(asStored);

@@ -1,6 +1,7 @@
 // Propose, measure, score, choose. Each step may add candidates, and is taken only if it could still change the answer.
 import { sum } from '../core/helpers.js';
 import type { Job } from '../core/job.js';
+import { looksSharp } from '../survey/sharpness.js';
 import type { Candidate, Proposer, Score } from './candidate.js';
 import type { Frame } from './frame.js';
 import { measure, type Signs } from './measure.js';
@@ -27,7 +28,7 @@ export interface Step {
 const isPlainlyRight = ({ confidence, signs }: Judged, least: number): boolean =>
   confidence > 0.9 && signs.reversedRoughness > least;
 /** Under this confidence, a picture that does not look sharp is searched again. */
-const isPoor = ({ sharpness }: Frame, best: Judged): boolean => best.confidence < 0.8 && sharpness.probability < 0.5;
+const isPoor = ({ sharpness }: Frame, best: Judged): boolean => best.confidence < 0.8 && !looksSharp(sharpness);
 
 export const steps: Step[] = [
   { propose: fromEdges, effort: 8 },
@@ -48,7 +49,7 @@ export const steps: Step[] = [
     propose: pathFromEdges,
     effort: 4,
     when: (frame, best) =>
-      frame.mayVary && (isPoor(frame, best) || (best.source === 'edges' && frame.sharpness.probability < 0.5)),
+      frame.mayVary && (isPoor(frame, best) || (best.source === 'edges' && !looksSharp(frame.sharpness))),
   },
   { propose: fromOtherSize, effort: 1, isRetry: true },
   { propose: fromOtherPart, effort: 1, isRetry: true },

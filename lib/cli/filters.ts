@@ -4,13 +4,13 @@ import { type Aperture, aperture, downsample, type Image, type SharpenOptions, s
 import { inDepth } from '../pipeline/depth.js';
 import { type Shape, shape, shapeForms } from '../pipeline/shapes.js';
 import { addInputs, addOutputFlags, depthOption } from './flags.js';
-import { planTasks } from './outputs.js';
+import { pairFiles } from './outputs.js';
 import { convertEach, type FileFlags, type Transform } from './pictures.js';
 import { inSession, say } from './terminal.js';
 import { above, positive, positiveInteger } from './values.js';
 
 function filterEach(inputs: string[], flags: FileFlags, filter: Transform) {
-  return inSession(flags, (session) => convertEach(planTasks(inputs, flags), session, filter));
+  return inSession(flags, (session) => convertEach(pairFiles(inputs, flags), session, filter));
 }
 
 export function addSharpenCommand(program: Command): void {

@@ -16,7 +16,7 @@ export interface OutputFlags extends Pick<WriteOptions, 'format' | 'quality' | '
   depth?: FileRestoreOptions['depth'];
 }
 
-export interface Task extends Input {
+export interface FilePair extends Input {
   output: string;
   /** Left out, it is the input's. */
   format?: ImageFormat;
@@ -57,7 +57,7 @@ export function checkDestinations(outputs: Paths, inputs: Paths, overwrite = fal
   }
 }
 
-function singleTask(input: Input, output: string, format: ImageFormat | undefined): Task {
+function singleTask(input: Input, output: string, format: ImageFormat | undefined): FilePair {
   if (output === standardStream) {
     if (process.stdout.isTTY) throw new UsageError('standard output is a terminal; redirect it, or give -o a file');
     return { ...input, output, format };
@@ -76,7 +76,7 @@ export function numbered(path: string, copy: number): string {
 }
 
 /** The names do not depend on which results are there already, so that a batch that is run again finds its own. */
-function batchTasks(inputs: Input[], folder: string, flags: OutputFlags, others: string[]): Task[] {
+function batchTasks(inputs: Input[], folder: string, flags: OutputFlags, others: string[]): FilePair[] {
   const spared = new Set([...inputs.map(({ path }) => path), ...others].map(identityOf));
   const wishes = inputs.map((input) => {
     const unzipped = input.place.replace(/\.[gf]z$/i, '');
@@ -87,7 +87,7 @@ function batchTasks(inputs: Input[], folder: string, flags: OutputFlags, others:
   });
   const wishedFor = new Set(wishes.map(({ output }) => realNameOf(output)));
   const taken = new Set<string>();
-  const place = (wish: Task): Task => {
+  const place = (wish: FilePair): FilePair => {
     if (identityOf(wish.output) === identityOf(wish.path))
       return flags.overwrite ? wish : { ...wish, refusal: kept(wish.output, 'is an input') };
     for (let copy = 1; ; copy++) {
@@ -99,9 +99,9 @@ function batchTasks(inputs: Input[], folder: string, flags: OutputFlags, others:
     }
   };
   // Of photo.heic and photo.jpg, the one that had the name keeps it.
-  const isRenamed = ({ path, output }: Task): number => Number(basename(path) !== basename(output));
+  const isRenamed = ({ path, output }: FilePair): number => Number(basename(path) !== basename(output));
   const placed = new Map(wishes.toSorted((a, b) => isRenamed(a) - isRenamed(b)).map((wish) => [wish, place(wish)]));
-  return wishes.map((wish) => placed.get(wish) as Task);
+  return wishes.map((wish) => placed.get(wish) as FilePair);
 }
 
 /** Files that a command reads or writes beside its pictures. */
@@ -110,16 +110,16 @@ interface SideFiles {
   written?: Paths;
 }
 
-function tasksFor(given: string[], flags: OutputFlags, { read = [], written = [] }: SideFiles): Task[] {
+function tasksFor(given: string[], flags: OutputFlags, { read = [], written = [] }: SideFiles): FilePair[] {
   const { output, outDir, format, overwrite } = flags;
   if (output) {
     const folder = given.find(isFolder);
     if (folder) throw new UsageError(`-o takes one picture, but ${folder} is a folder; use --out-dir`);
     const inputs = inputsOf(given);
     if (inputs.length > 1) throw new UsageError(`-o takes one picture, but got ${inputs.length}; use --out-dir`);
-    const task = singleTask(inputs[0], output, format);
+    const pair = singleTask(inputs[0], output, format);
     checkDestinations([output, ...written], [...given, ...read], overwrite);
-    return [task];
+    return [pair];
   }
   if (!outDir) throw new UsageError('say where the result goes, with -o FILE or --out-dir FOLDER');
   if (given.includes(standardStream)) throw new UsageError('standard input has no name for --out-dir; use -o');
@@ -129,11 +129,11 @@ function tasksFor(given: string[], flags: OutputFlags, { read = [], written = []
   return batchTasks(inputsOf(given, [outDir, ...others]), outDir, flags, others);
 }
 
-/** One task for each input. No two share an output, and none replaces an input but its own, with --overwrite. */
-export function planTasks(given: string[], flags: OutputFlags, sideFiles: SideFiles = {}): Task[] {
-  const tasks = tasksFor(given, flags, sideFiles);
-  const shallow = tasks.find(({ format, refusal }) => !refusal && format && formats[format].bits < 64);
+/** One pair for each input. No two share an output, and none replaces an input but its own, with --overwrite. */
+export function pairFiles(given: string[], flags: OutputFlags, sideFiles: SideFiles = {}): FilePair[] {
+  const pairs = tasksFor(given, flags, sideFiles);
+  const shallow = pairs.find(({ format, refusal }) => !refusal && format && formats[format].bits < 64);
   if (shallow && flags.depth === 'float')
     throw new UsageError(`${shallow.output} cannot hold floats; with --depth float, write TIFF, FITS or .npy`);
-  return tasks;
+  return pairs;
 }

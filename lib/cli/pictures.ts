@@ -12,7 +12,7 @@ import { formatToHold } from '../pipeline/depth.js';
 import { makeFolder, statNow } from '../pipeline/destination.js';
 import type { Subject } from '../pipeline/run.js';
 import { UsageError } from './failure.js';
-import type { OutputFlags, Task } from './outputs.js';
+import type { FilePair, OutputFlags } from './outputs.js';
 import { nameOf, print, printPath, type Session, type SessionFlags, standardStream } from './terminal.js';
 
 export interface PageFlag {
@@ -44,8 +44,8 @@ export async function openPicture(input: string, session: Session, { page }: Pag
   return { ...file, ...(await openImage(file, { ...session.files, page })) };
 }
 
-/** Readies a task's place. False means that its result is there already, which is how a batch resumes. */
-export function begin({ path, output, displacedFrom }: Task, session: Session<FileFlags>): boolean {
+/** Readies a pair's place. False means that its result is there already, which is how a batch resumes. */
+export function begin({ path, output, displacedFrom }: FilePair, session: Session<FileFlags>): boolean {
   if (output === standardStream) return true;
   if (!session.flags.overwrite && statNow(output)?.isFile()) {
     session.files.onWarning(`${path}: skipped, since ${output} exists already; --overwrite replaces it`);
@@ -60,25 +60,25 @@ export function begin({ path, output, displacedFrom }: Task, session: Session<Fi
 /** `format` is the one that was asked for, if any. */
 export type Transform = (subject: Subject, job: JobOptions, format?: ImageFormat) => Promise<Image>;
 
-/** Writes what `transform` makes of each picture of each task's file. */
-export function convertEach(tasks: Task[], session: Session<FileFlags>, transform: Transform): Promise<void> {
+/** Writes what `transform` makes of each picture of each pair's file. */
+export function convertEach(pairs: FilePair[], session: Session<FileFlags>, transform: Transform): Promise<void> {
   const { files, flags } = session;
   const { overwrite = false } = flags;
-  return session.each(tasks, async (task) => {
-    if (!begin(task, session)) return;
-    const file = await load(task.path, files.signal);
+  return session.each(pairs, async (pair) => {
+    if (!begin(pair, session)) return;
+    const file = await load(pair.path, files.signal);
     const contents = await openContents(file, flags, undefined, files);
-    const { output } = task;
+    const { output } = pair;
     const name = output === standardStream ? 'standard output' : output;
-    contents.check(task.format ?? contents.format, name);
+    contents.check(pair.format ?? contents.format, name);
     const results: Image[][] = [];
     for (const [read] of contents.pictures)
       results.push([
         await session.job(file.name, async (job) =>
-          transform({ name: file.name, source: await read() }, job, task.format),
+          transform({ name: file.name, source: await read() }, job, pair.format),
         ),
       ]);
-    const content = await contents.encode(results, task.format ?? formatToHold(results[0][0], contents.format), name);
+    const content = await contents.encode(results, pair.format ?? formatToHold(results[0][0], contents.format), name);
     if (output === standardStream) return printContent(content);
     await writeAtomically(output, content, files.signal, { replace: overwrite });
     await printPath(output);

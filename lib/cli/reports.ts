@@ -6,7 +6,7 @@ import { writeAtomically } from '../io/files.js';
 import { makeFolder } from '../pipeline/destination.js';
 import type { RestoreRecord } from '../pipeline/record.js';
 import type { IndexEntry as Entry } from '../report/index-page.js';
-import { numbered, type OutputFlags, type Task } from './outputs.js';
+import { type FilePair, numbered, type OutputFlags } from './outputs.js';
 import type { Session, SessionFlags } from './terminal.js';
 import { factsOf, type Shown } from './wording.js';
 
@@ -36,35 +36,35 @@ export class Reports {
     return path;
   }
 
-  private pageOf({ output }: Task): string {
+  private pageOf({ output }: FilePair): string {
     if (!this.isBatch) return this.path;
     const { dir, name } = parse(this.path);
     return join(dir, `${name}_files`, `${relative(this.session.flags.outDir ?? '', output)}.html`);
   }
 
-  private list({ place, path }: Task, entry: Omit<Entry, 'name'>, page?: string): void {
+  private list({ place, path }: FilePair, entry: Omit<Entry, 'name'>, page?: string): void {
     const href = page && relative(dirname(this.path), page).split(sep).join('/');
     this.entries.push({ name: place || path, href, ...entry });
   }
 
-  async add(task: Task, shown: Shown, record: RestoreRecord, summary: string): Promise<void> {
+  async add(pair: FilePair, shown: Shown, record: RestoreRecord, summary: string): Promise<void> {
     const { renderReport } = await import('../report/report.js');
     const { name, source, after, psfs } = shown;
     const { verdict, warnings } = record;
     const only = this.session.flags.only ?? (shown.blur?.options?.only as Region | undefined);
     const content = { title: basename(name), summary, before: source, after, psf: psfs[0], only, warnings };
     const page = await renderReport({ ...content, facts: factsOf(record, shown), command: this.command });
-    this.list(task, { status: verdict, summary, warnings }, await this.write(this.pageOf(task), page));
+    this.list(pair, { status: verdict, summary, warnings }, await this.write(this.pageOf(pair), page));
   }
 
-  addSkipped(task: Task): void {
-    const page = this.pageOf(task);
+  addSkipped(pair: FilePair): void {
+    const page = this.pageOf(pair);
     const entry = { status: 'skipped', summary: 'Its result was there already.', warnings: [] };
-    this.list(task, entry, existsSync(page) ? page : undefined);
+    this.list(pair, entry, existsSync(page) ? page : undefined);
   }
 
-  addFailed(task: Task, summary: string): void {
-    this.list(task, { status: 'failed', summary, warnings: [] });
+  addFailed(pair: FilePair, summary: string): void {
+    this.list(pair, { status: 'failed', summary, warnings: [] });
   }
 
   async finish(): Promise<void> {

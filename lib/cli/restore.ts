@@ -20,7 +20,7 @@ import {
 } from './flags.js';
 import { areSeveral, isFolder } from './inputs.js';
 import { addMethodFlags, typedOptions } from './method.js';
-import { planTasks, type Task } from './outputs.js';
+import { type FilePair, pairFiles } from './outputs.js';
 import { begin, type FileFlags, printContent, standardInput } from './pictures.js';
 import { type ReportFlags, Reports } from './reports.js';
 import { saveBlur, savePsfs } from './save-blur.js';
@@ -63,11 +63,11 @@ function tell(name: string, { source, psfs, blur }: Shown, session: Session<Flag
   return words[0].toUpperCase() + words.slice(1);
 }
 
-async function restoreTask(task: Task, { options, aids, reports, session }: Plan): Promise<void> {
-  const { path: file, output } = task;
+async function restoreTask(pair: FilePair, { options, aids, reports, session }: Plan): Promise<void> {
+  const { path: file, output } = pair;
   const { files, flags } = session;
-  if (!begin(task, session)) {
-    reports?.addSkipped(task);
+  if (!begin(pair, session)) {
+    reports?.addSkipped(pair);
     if (flags.json) await printJson({ file, output, skipped: true });
     return;
   }
@@ -83,7 +83,7 @@ async function restoreTask(task: Task, { options, aids, reports, session }: Plan
     ...(toStream && { write: printContent }),
   };
   const source = file === standardStream ? await standardInput(files.signal) : file;
-  const destination = { output: toStream ? undefined : output, format: task.format };
+  const destination = { output: toStream ? undefined : output, format: pair.format };
   const { format, record } = await session.job(name, (job) =>
     restoreFileFor(caller, source, { ...options, ...destination, ...files, ...job }),
   );
@@ -92,7 +92,7 @@ async function restoreTask(task: Task, { options, aids, reports, session }: Plan
     await (shown.blur ? saveBlur(flags.savePsf, shown.blur, session) : savePsfs(flags.savePsf, shown.psfs, session));
   if (flags.savePsf && record.parts && !flags.psf)
     files.onWarning(`${flags.savePsf}: holds the blur of only one of ${record.parts.length} pictures`);
-  await reports?.add(task, shown, record, summary);
+  await reports?.add(pair, shown, record, summary);
   if (flags.json) await printJson({ file, output, format, ...record });
   else if (!toStream) await printPath(output);
 }
@@ -115,15 +115,15 @@ async function restoreAll(inputs: string[], command: Command, args: string[], se
   const aids = await loadAids(settings);
   const isBatch = flags.outDir !== undefined && areSeveral(inputs);
   const written = [flags.savePsf, isBatch ? undefined : flags.report];
-  const tasks = planTasks(inputs, flags, { read: sideFilesOf(settings), written });
+  const pairs = pairFiles(inputs, flags, { read: sideFilesOf(settings), written });
 
   const reports = flags.report ? new Reports(flags.report, isBatch, commandLine(args), session) : undefined;
-  const onFailure = async (task: Task, error: unknown, message: string): Promise<void> => {
-    reports?.addFailed(task, message);
-    if (flags.json) await printJson(failureOf(task.path, error, message));
+  const onFailure = async (pair: FilePair, error: unknown, message: string): Promise<void> => {
+    reports?.addFailed(pair, message);
+    if (flags.json) await printJson(failureOf(pair.path, error, message));
   };
   try {
-    await session.each(tasks, (task) => restoreTask(task, { options, aids, reports, session }), onFailure);
+    await session.each(pairs, (pair) => restoreTask(pair, { options, aids, reports, session }), onFailure);
   } finally {
     if (!files.signal.aborted) await reports?.finish();
   }

@@ -49,14 +49,14 @@ const versions = [1, 2] as const;
 type Version = (typeof versions)[number];
 
 /** A stored job, checked and ready to run. */
-export interface Task extends Omit<QueueJob, 'input'> {
+export interface CheckedJob extends Omit<QueueJob, 'input'> {
   version: Version;
   /** Left out, the file is in the store. */
   input?: string;
   keepSeconds: number;
 }
 
-export type StoredJob = Omit<Task, 'psf'> & { psf?: unknown };
+export type StoredJob = Omit<CheckedJob, 'psf'> & { psf?: unknown };
 
 export type StoredResult = Omit<QueueResult, 'data' | 'blur'> & { version: Version; blur?: unknown };
 
@@ -113,14 +113,14 @@ function versioned<Stored>(stored: Stored, what: string): [Version, Omit<Stored,
 }
 
 /** A job of version 1 with the defaults that it was written for. Its format waits for the picture: see `perform`. */
-function withFirstDefaults(task: Task): Task {
+function withFirstDefaults(task: CheckedJob): CheckedJob {
   const { method } = (task.options ?? {}) as { method?: string };
   const boundary = method === 'direct' ? { boundary: 'zero' as const } : {};
   return { quality: 95, ...task, overwrite: true, options: { ...boundary, depth: 'same', ...task.options } };
 }
 
 /** Checks what was found in Redis, where any program may have put it. */
-export function loadJob(stored: unknown): Task {
+export function loadJob(stored: unknown): CheckedJob {
   const [version, found] = versioned(stored, 'job');
   const rules = { ...(version === 1 ? firstRules : jobRules), input: pathRule };
   const { input, keepSeconds, options, psf, ...rest } = checkOptions(
@@ -129,13 +129,13 @@ export function loadJob(stored: unknown): Task {
     { keepSeconds: keepSecondsRule },
     'job.',
   );
-  const fields = { ...rest, psf: psf === undefined ? undefined : (loadBlur(psf) as Task['psf']) };
+  const fields = { ...rest, psf: psf === undefined ? undefined : (loadBlur(psf) as CheckedJob['psf']) };
   const task = { version, input, keepSeconds, ...fields, options: checkStorable(options, fields) };
   return version === 1 ? withFirstDefaults(task) : task;
 }
 
 /** A result has the version of its job, since whoever submitted that reads it. */
-export function storeResult({ version, output }: Task, { format, record, blur }: RestoredFile): StoredResult {
+export function storeResult({ version, output }: CheckedJob, { format, record, blur }: RestoredFile): StoredResult {
   const found = blur && { blur: storeBlur(version === 1 ? { ...blur, psf: undefined } : blur), noise: record.noise };
   return { version, output, format, ...(version > 1 && { record }), ...found, warnings: record.warnings };
 }

@@ -13,7 +13,7 @@ import { namesFile } from '../pipeline/named-blur.js';
 import type { GivenBlur, RestoreFileOptions } from '../pipeline/options.js';
 import { type Caller, restoreFileFor } from '../pipeline/restore-file.js';
 import { confine } from './folders.js';
-import { type StoredResult, storeResult, type Task } from './format.js';
+import { type CheckedJob, type StoredResult, storeResult } from './format.js';
 import { cancelledError, type Entry, maxFileBytes, type Store } from './store.js';
 
 /** What a worker brings to each job. The folders are real paths. */
@@ -31,7 +31,11 @@ async function isSameFile(first: string, second: string): Promise<boolean> {
 }
 
 /** Where the job reads and writes, settled before any work is spent on it. */
-async function locate(id: string, { input, output, psf, options }: Task, { store, read, write, patiently }: Workplace) {
+async function locate(
+  id: string,
+  { input, output, psf, options }: CheckedJob,
+  { store, read, write, patiently }: Workplace,
+) {
   const target = output === undefined ? undefined : await confine(output, write, 'write');
   const toRead = async (path: string): Promise<string> => {
     const real = await confine(path, read, 'read');
@@ -72,7 +76,12 @@ function checkFitsRedis(bytes: number): void {
 const formatOfVersion1 = ({ data }: Image): ImageFormat => (isFloats(data) ? 'tiff' : 'png');
 
 /** Does one job. It may be done twice, even at the same time, and still leaves one whole result. */
-export async function perform(entry: Entry, task: Task, place: Workplace, control: JobOptions): Promise<StoredResult> {
+export async function perform(
+  entry: Entry,
+  task: CheckedJob,
+  place: Workplace,
+  control: JobOptions,
+): Promise<StoredResult> {
   const { id } = entry;
   const { output, overwrite = false, format, quality, keepSeconds } = task;
   const { store, patiently } = place;

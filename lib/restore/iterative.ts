@@ -14,7 +14,7 @@ const patienceFor = ({ problem }: Task): number =>
 /** A field's steps are dear, and its border gains nothing from more of them than this share asks for. */
 const fieldBorderShare = 0.125;
 
-/** Of a light, what a kernel that was found throws around it. More also lifts true shadows. */
+/** Of a light, what a kernel that was found throws around it. More also raises true shadows. */
 const haloShare = { usual: 0.06, ofStreaks: 0.1 };
 
 async function restraintsOf({ survey, settings: { found, tone = asStored } }: Task): Promise<Restraints> {

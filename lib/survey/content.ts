@@ -6,7 +6,7 @@ import { asStored, srgb } from '../core/tone.js';
 import { readGrey, readLuminance, shrink } from './luminance.js';
 import { inTone, type Survey } from './survey.js';
 
-/** Ink on a flat ground, lights that stand far above the rest, or neither. */
+/** Ink on a flat background, lights that stand far above the rest, or neither. */
 export type Content = 'page' | 'lights' | 'ordinary';
 
 /** Detail is what departs from the mean within this many pixels. */
@@ -15,7 +15,7 @@ const detailReach = 16;
 /** The least sharpness of an overlay, as a share of the picture's range. Streaks of light are sharp too. */
 export const leastMark = (isAmongLights: boolean): number => (isAmongLights ? 0.25 : 0.09);
 
-/** By the skewness of the detail, which is high for lights and low for ink, by how much is clipped, and by whether the ground is flat. */
+/** By the skewness of the detail, which is high for lights and low for ink, by how much is clipped, and by whether the background is flat. */
 export async function contentOf(job: Job, survey: Survey, area: Region): Promise<Content> {
   const stored = await readLuminance(job, survey, area, false);
   const { valid, visible } = await shrink(job, stored, detailReach);

@@ -122,7 +122,7 @@ export async function readShrunk(
   return whole;
 }
 
-/** Whether a picture is only noise on a flat or evenly shaded ground, judged on a thumbnail, which no blur empties. */
+/** Whether a picture is only noise on a flat or evenly shaded background, judged on a thumbnail, which no blur empties. */
 export async function isFeatureless(job: Job, luminance: Luminance): Promise<boolean> {
   const { width, height } = luminance.grey;
   // About 48 px across, but reduced enough to lift a small picture's blurred edges out of its noise.

@@ -12,6 +12,8 @@ export interface Sharpness {
   probability: number;
 }
 
+export const looksSharp = ({ probability }: Sharpness): boolean => probability > 0.5;
+
 export const steepnessOf = async (job: Job, { picture }: Survey, region: Region): Promise<number[]> =>
   Array.from(await job.run('measureSteepness', { picture, region }));
 

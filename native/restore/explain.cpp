@@ -67,11 +67,11 @@ Explanation explainByLucy(const Problem& problem, const Observation& grey, int s
   forEachPlace(grey.channels[0].view(),
                [&](float sample, int, int) { black = std::min(black, blackUnderLowest * sample); });
   if (black == 0 || !problem.picture.tone.isLinear()) return explainLight(problem, grey, steps, context);
-  Observation lifted = grey.copy();
-  lifted.clip -= black;
+  Observation raised = grey.copy();
+  raised.clip -= black;
   mapPlanes(
-      context, lifted.channels[0], [=](float sample) { return sample - black; }, grey.channels[0]);
-  Explanation found = explainLight(problem, lifted, steps, context);
+      context, raised.channels[0], [=](float sample) { return sample - black; }, grey.channels[0]);
+  Explanation found = explainLight(problem, raised, steps, context);
   mapPlanes(
       context, found.scene, [=](float light) { return light + black; }, found.scene);
   return found;

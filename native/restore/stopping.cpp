@@ -48,9 +48,9 @@ Misfits totalOf(const std::vector<Misfits>& rows) {
 
 // The quasi-optimality rule of Tikhonov and Glasko. How far the scene moves for each doubling of the steps falls once
 // its detail is found, and rises again with the noise. This finds the lowest point between.
-class Lull {
+class QuasiOptimality {
  public:
-  // The steps at the lull, once the pace has risen from it.
+  // The steps at that point, once the pace has risen from it.
   std::optional<int> after(int steps, PlaneView<const float> scene, PlaneView<const float> weight) {
     if (last_.data == nullptr) last_ = copyOf(scene);
     double moved = 0;
@@ -118,7 +118,7 @@ int countLucySteps(const Problem& problem, LucySettings settings, Rect probe, do
 
 // A few samples are held out of the fit. A step that finds more of the scene improves their misfit as much as that of
 // the others, and one that fits noise improves only the others'. This needs no model of the noise's strength.
-// But a PSF that is not quite the instrument's leaves a broad misfit that falls for ever, so a Lull stops it too.
+// But a PSF that is not quite the instrument's leaves a broad misfit that falls for ever, so quasi-optimality stops it too.
 int crossValidateLucy(const Problem& problem, LucySettings settings, Rect probe, Depth depth, double leastShare,
                       int mostSteps, const Context& context) {
   constexpr unsigned oneIn = 16;
@@ -133,7 +133,7 @@ int crossValidateLucy(const Problem& problem, LucySettings settings, Rect probe,
   });
   const auto blur = makeBlur<float>(problem.field, observation.window, context);
   RichardsonLucy solver(observation, *blur, settings, context);
-  Lull lull;
+  QuasiOptimality rule;
   std::vector<Misfits> after;
   std::vector<Misfits> ofRows(observation.height());
   const auto look = [&](size_t channel, int top, PlaneView<const float> rows) {
@@ -144,7 +144,7 @@ int crossValidateLucy(const Problem& problem, LucySettings settings, Rect probe,
     context.progress(static_cast<double>(taken) / mostSteps);
     solver.step(look, context);
     after.push_back(totalOf(ofRows));
-    if (const auto steps = lull.after(taken + 1, solver.estimate(0), observation.weight)) return *steps;
+    if (const auto steps = rule.after(taken + 1, solver.estimate(0), observation.weight)) return *steps;
     if (taken < 4) continue;
     // Over the last fifth of the steps, since momentum makes single ones uneven.
     const auto gainOf = [&](int kind) { return after[taken * 4 / 5][kind].mean() - after[taken][kind].mean(); };

@@ -13,7 +13,7 @@ constexpr int lucySteps = 20;
 constexpr float dimmestLamp = 1.5F;
 constexpr float plainLamp = 3;
 // The light that is left to the rest under a lamp, as a share of white.
-constexpr float ground = 0.1F;
+constexpr float background = 0.1F;
 // The error of the glare, as a share of it. More hides the scene near lamps, and less lets streaks show.
 constexpr float glareError = 0.08F;
 
@@ -44,7 +44,7 @@ std::optional<LampSplit> splitLamps(const Observation& observation, Blur<float>&
   if (!anyAbove(brightest, plainLamp * white)) return {};
   const auto lampOf = [=](float light, float most) {
     const float share = std::clamp((most / white - dimmestLamp) / (plainLamp - dimmestLamp), 0.0F, 1.0F);
-    return share * std::max(light - ground * white, 0.0F);
+    return share * std::max(light - background * white, 0.0F);
   };
   for (size_t c = 0; c < rest.channels.size(); ++c) {
     mapPlanes(context, split.lamps[c], lampOf, split.start[c], brightest);

@@ -9,12 +9,12 @@ namespace deblur {
 Channels Restrained::finish(const Context& context) {
   Channels scene = inner_->finish(context);
   inner_.reset();
-  if (restraints_.haloShare > 0) liftHalos(scene, context);
+  if (restraints_.haloShare > 0) raiseHalos(scene, context);
   if (restraints_.tiesColour && scene.size() == 3) tieColour(scene, context);
   return scene;
 }
 
-void Restrained::liftHalos(const Channels& scene, const Context& context) const {
+void Restrained::raiseHalos(const Channels& scene, const Context& context) const {
   const Channels backgrounds = copyOf(observation_.channels);
   const Plane<float> errors(observation_.width(), observation_.height());
   const auto highest = [share = restraints_.haloShare](float error, float data, float background) {

@@ -34,7 +34,7 @@ class Restrained final : public Solver {
   Channels finish(const Context& context) override;
 
  private:
-  void liftHalos(const Channels& scene, const Context& context) const;
+  void raiseHalos(const Channels& scene, const Context& context) const;
   void tieColour(const Channels& scene, const Context& context) const;
 
   std::unique_ptr<Solver> inner_;

@@ -98,15 +98,15 @@ Plane<float> sharpnessOf(PlaneView<const float> grey, PlaneView<const float> val
 
 Detail measureDetail(PlaneView<const float> grey, int reach, const Context& context) {
   const Plane<float> detail = copyOf(grey);
-  const Plane<float> ground = copyOf(grey);
+  const Plane<float> background = copyOf(grey);
   boxMean(detail, 1, context);
-  boxMean(ground, reach, context);
-  combine<float>(1, detail, -1, ground, context);
-  mapPlanes(context, ground, std::multiplies<>(), detail, detail);
+  boxMean(background, reach, context);
+  combine<float>(1, detail, -1, background, context);
+  mapPlanes(context, background, std::multiplies<>(), detail, detail);
   const double count = static_cast<double>(grey.width) * grey.height;
   const double variance = dot<float>(detail, detail, context) / count;
   if (!(variance > 1e-14)) return {};
-  return {dot<float>(ground, detail, context) / count / std::pow(variance, 1.5),
+  return {dot<float>(background, detail, context) / count / std::pow(variance, 1.5),
           variance / std::max(measureRoughness(grey).variance, variance)};
 }
 

@@ -1,7 +1,7 @@
 // The judge, on candidates whose worth is known.
 import { expect, test, vi } from 'vitest';
-import { frameOf } from '../../lib/blind/estimate-blur.js';
 import { rank } from '../../lib/blind/judge.js';
+import { frameOf } from '../../lib/blind/request.js';
 import { takeImage } from '../../lib/core/image.js';
 import { runJob } from '../../lib/core/job.js';
 import { asStored } from '../../lib/core/tone.js';

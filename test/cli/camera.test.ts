@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { pairScore } from '../support/pairs.js';
 import { deconvolve, deblur as restore } from '../../lib/index.js';
 import { readImage, readPsf, writeImage } from '../../lib/io/index.js';
 import { develop, shoot } from '../support/camera.js';
 import { scratch } from '../support/files.js';
+import { pairScore } from '../support/pairs.js';
 import { addNoise, scene } from '../support/scenes.js';
 import { deblur } from './support.js';
 
@@ -46,7 +46,10 @@ test("a lamp's streak that is cut from the photograph serves as its PSF", async 
   const path = scratch();
   const { sharp, blurred, psf } = await shoot(scene(200, 180, 3), { travel: 15, seed: 2 });
   const peak = Math.max(...psf.data);
-  const data = Float64Array.from({ length: 3 * psf.data.length }, (_, i) => 0.01 + (0.8 * psf.data[Math.floor(i / 3)]) / peak);
+  const data = Float64Array.from(
+    { length: 3 * psf.data.length },
+    (_, i) => 0.01 + (0.8 * psf.data[Math.floor(i / 3)]) / peak,
+  );
   await writeImage(path('in.png'), blurred);
   await writeImage(path('streak.png'), develop(addNoise({ ...psf, data, channels: 3 }, 0.0005)));
   const { stderr } = await deblur(path('in.png'), '--psf', path('streak.png'), '-o', path('out.png'));

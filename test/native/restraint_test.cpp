@@ -21,7 +21,7 @@ class Fixed final : public Solver {
 
 }  // namespace
 
-TEST(aHaloIsLiftedAndAShadowFarFromLightsIsNot) {
+TEST(aHaloIsRaisedAndAShadowFarFromLightsIsNot) {
   Observation observation;
   observation.window.area = {0, 0, 96, 48};
   fillPlane<float>(observation.channels.emplace_back(96, 48), 0.02F);

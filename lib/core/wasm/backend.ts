@@ -1,8 +1,8 @@
 import type { ArgumentsOf, Backend, Listener, Operation, ResultOf } from '../backend.js';
-import { Errand } from './errand.js';
 import { type Ceiling, type Instance, instantiate } from './instance.js';
 import { mostIdleBytes, Pool } from './pool.js';
 import type { Spawn } from './protocol.js';
+import { RemoteCall } from './remote-call.js';
 
 /** The declared operations on the WebAssembly module. A job runs in a worker, on one thread. */
 export function wasmBackend(
@@ -12,7 +12,7 @@ export function wasmBackend(
   soon: (callback: () => void) => void,
 ): Backend {
   const pool = new Pool(module, spawn, cores);
-  const errands = new Map<number, Errand>();
+  const calls = new Map<number, RemoteCall>();
   let lastId = 0;
   let ceiling: Ceiling = { most: Infinity, mostCached: Infinity };
   /** For calls on this thread. */
@@ -45,15 +45,15 @@ export function wasmBackend(
     start(name, args, _threads, listener, memory = Infinity) {
       const id = ++lastId;
       const hear: Listener<unknown> = (fraction, result, code, message) => {
-        if (fraction === null) errands.delete(id);
+        if (fraction === null) calls.delete(id);
         listener(fraction, result as ResultOf<typeof name>, code, message);
       };
-      const errand = new Errand({ name, args, memory, ceiling }, hear, pool, soon);
-      errands.set(id, errand);
-      pool.borrow(errand);
+      const call = new RemoteCall({ name, args, memory, ceiling }, hear, pool, soon);
+      calls.set(id, call);
+      pool.borrow(call);
       return id;
     },
-    cancel: (id) => errands.get(id)?.cancel(),
+    cancel: (id) => calls.get(id)?.cancel(),
     lowerPriority() {},
     runSync: (name, args) =>
       (overAll[name] ? overAll[name](args as never) : runHere(name, args)) as ResultOf<typeof name>,

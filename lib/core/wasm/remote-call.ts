@@ -20,7 +20,7 @@ function mapArrays(value: unknown, replace: (array: Samples) => Samples): unknow
   return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, mapArrays(member, replace)]));
 }
 
-export class Errand implements Borrower {
+export class RemoteCall implements Borrower {
   private readonly arrays: Samples[];
   private readonly args: unknown;
   private lease?: Lease;
