@@ -35,7 +35,10 @@ interface Outcome {
 
 const realWeight = 3;
 /** What the order of a picture's candidates counts for beside their own gains. */
-const orderWeight = 3;
+const orderWeight = 6;
+
+/** Ringing costs the eye more than the PSNR shows. So the most strength must gain twice this many dB over the least to draw level. */
+const ringingCost = 0.15;
 
 /** The error is a parabola in the share. */
 function gainAt({ whole, half }: Outcome, share: number): number {
@@ -45,9 +48,11 @@ function gainAt({ whole, half }: Outcome, share: number): number {
 }
 
 /** So is the gain in the logarithm of the strength. */
-function bonusAt({ byStrength: [least, most] = [0, 0] }: Outcome, output: number): number {
+function bonusAt({ byStrength }: Outcome, output: number): number {
+  if (!byStrength) return 0;
+  const [least, most] = byStrength;
   const along = 2 * logistic(output) - 1;
-  return ((most - least) * along + (most + least) * along ** 2) / 2;
+  return ((most - least) * along + (most + least) * along ** 2) / 2 - ringingCost * along;
 }
 
 async function tryCandidates({ kind, blurred, sharp, size, isHeldOut }: Capture): Promise<{ outcomes: Outcome[] }> {
@@ -73,7 +78,7 @@ async function tryCandidates({ kind, blurred, sharp, size, isHeldOut }: Capture)
     const scoreAlike = scorerOf(result, truth);
     const scores = [await scoreAlike(result), await scoreAlike(blend)];
     const [whole, half] = scores.map((score) => 10 ** ((before - score) / 10));
-    const outcome: Outcome = { signs, whole, half, ...{ blur } };
+    const outcome: Outcome = { signs, whole, half };
     if (outcomes.length === 0 && scores[0] > before + 1) {
       outcome.byStrength = [];
       for (const strength of Object.values(strengths))
@@ -97,7 +102,7 @@ const lessonOf = (outcomes: Outcome[]): Lesson => ({
       weight *
         logistic(logOdds) *
         clamp(gainAt(outcomes[i], shareOf(share - 0.5)) - gainAt(outcomes[i], shareOf(share + 0.5)), -1, 1),
-      bonusAt(outcomes[i], strength - 0.5) - bonusAt(outcomes[i], strength + 0.5) + 0.002 * strength,
+      2 * (bonusAt(outcomes[i], strength - 0.5) - bonusAt(outcomes[i], strength + 0.5)),
     ]);
   },
 });
@@ -144,7 +149,7 @@ export async function run(data: string): Promise<void> {
   const lessons = all
     .filter(({ isHeldOut }) => !isHeldOut)
     .flatMap(({ name, outcomes }) => Array<Lesson>(name.includes('/') ? realWeight : 1).fill(lessonOf(outcomes)));
-  const model = train(lessons, { outputs: 4, members: 4, units: 12, epochs: 60, decay: 1e-3, jitter: 0.1 });
+  const model = train(lessons, { outputs: 4, members: 4, units: 12, epochs: 50, decay: 1e-3, jitter: 0.2 });
   saveWeights('blind/score.json', model);
   report(
     all.filter(({ isHeldOut }) => isHeldOut),

@@ -19,6 +19,8 @@ const [scoredSide, leastGain] = [448, 1];
 /** A tone that gains this many dB less than another is e times less worth choosing. */
 const tolerance = 0.25;
 const realWeight = 3;
+/** A JPEG that people hand in is so many times likelier to be a camera's than one that is drawn, of which many are filtered. */
+const cameraOdds = 4;
 
 function middle(image: Image): Image {
   const { left, top, width, height } = middleOf(boundsOf(image), scoredSide);
@@ -48,7 +50,7 @@ async function tryTones({ kind, blurred, sharp, size, psf }: Capture): Promise<{
     );
     if (gains.length === 1 && gains[0] < -leastGain && kind !== 'lamps') break;
   }
-  return { signs: tried.signs, gains, ...{ field: tried.field } };
+  return { signs: tried.signs, gains };
 }
 
 export async function run(data: string): Promise<void> {
@@ -74,6 +76,7 @@ export async function run(data: string): Promise<void> {
     }
     for (const i of weights.keys()) weights[i] -= 0.02 * speeds[i];
   }
+  for (let i = 1; i < triedTones.length; i++) weights[weights.length - i] += Math.log(cameraOdds);
   saveWeights('restore/response.json', weights);
 
   const rows = [false, true].map((isReal) => {

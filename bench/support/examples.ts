@@ -80,8 +80,8 @@ export function scorerOf(
 ): (like: Image) => Promise<number> {
   const isTwin = kind.startsWith('bursts');
   const score = scorerFor(image, sharp, isTwin ? 50 : (borders[kind] ?? 12));
-  return async (like) =>
-    Math.max(score(like), isTwin ? score(await convolve(like, psf.gaussian({ sigma: 0.9 }), { threads: 1 })) : 0);
+  const soften = (like: Image): Promise<Image> => convolve(like, psf.gaussian({ sigma: 0.9 }), { threads: 1 });
+  return async (like) => (isTwin ? Math.max(score(like), score(await soften(like))) : score(like));
 }
 
 export const scoreOf = (...[image, truth]: Parameters<typeof scorerOf>): Promise<number> =>

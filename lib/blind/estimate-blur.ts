@@ -8,7 +8,7 @@ import { isUniform, toPsfField } from '../psf/field.js';
 import { looksSharp } from '../survey/sharpness.js';
 import type { Survey } from '../survey/survey.js';
 import type { Frame } from './frame.js';
-import { type Judged, rank } from './judge.js';
+import { type Judged, judge } from './judge.js';
 import { workspaceToEstimate } from './need.js';
 import { estimateRules } from './options.js';
 
@@ -16,6 +16,8 @@ import { frameOf, onSurvey } from './request.js';
 import type { EstimateOptions } from './types.js';
 
 const defaultConfidence = 0.5;
+/** Thin streaks of light look sharp. So a picture is not called so if some blur of it has more confidence than this. */
+const mostForSharp = 0.2;
 
 /** The recipe of a candidate. */
 export function blurOf(
@@ -45,11 +47,11 @@ export function blurOf(
 export async function findBlur(job: Job, survey: Survey, options: EstimateOptions, mayVary = true): Promise<Blur> {
   const { model = 'auto', minConfidence = model === 'auto' ? defaultConfidence : 0, linearLight = false } = options;
   const { frame, sharpness } = await frameOf(job, survey, options, mayVary);
-  const ranking = frame ? await rank(job, frame) : [];
+  const ranking = frame ? await judge(job, frame) : [];
   const chosen = ranking.find(({ confidence }) => confidence >= minConfidence);
   if (frame && chosen) return { ...blurOf(frame, chosen), ...(model !== 'auto' && { share: 1 }) };
   const confidence = Math.max(0, ...ranking.map((each) => each.confidence));
-  const isSharp = looksSharp(sharpness) && confidence < defaultConfidence;
+  const isSharp = looksSharp(sharpness) && confidence < mostForSharp;
   return {
     model: 'none',
     verdict: isSharp ? 'sharp' : 'unsolved',

@@ -101,11 +101,11 @@ async function withoutOverlays(job: Job, luminance: Luminance, stored: Plane, co
   return pyramidOf(job, { grey, valid, visible, noise: luminance.noise });
 }
 
-export async function readFrame(job: Job, survey: Survey, request: Request): Promise<Frame> {
+export async function readFrame(job: Job, survey: Survey, request: Request, known?: Content): Promise<Frame> {
   const { region, maxSize } = request;
   const area = await findRegion(job, survey.picture, Math.max(leastArea, areaInKernels * maxSize), region);
   const plain = await readTone(job, survey, area, asStored);
-  const content = await contentOf(job, survey, area);
+  const content = known ?? (await contentOf(job, survey, area));
   const part = memoize(
     async (tone: Tone) =>
       withoutOverlays(job, isCurved(tone) ? await readTone(job, survey, area, tone) : plain, plain.grey, content),

@@ -3,7 +3,7 @@ import { sum } from '../core/helpers.js';
 import type { Job } from '../core/job.js';
 import { looksSharp } from '../survey/sharpness.js';
 import type { Candidate, Proposer, Score } from './candidate.js';
-import type { Frame } from './frame.js';
+import { type Frame, readFrame } from './frame.js';
 import { measure, type Signs } from './measure.js';
 import { fromSpectrum } from './parametric/estimator.js';
 import { scoresOf } from './score.js';
@@ -57,11 +57,10 @@ export const steps: Step[] = [
   { propose: fromCrispScene, effort: 1, when: (_, best) => best.confidence > 0.3 },
 ];
 
-const stepsFor = ({ model }: Frame): Step[] =>
-  model === 'auto' || model === 'shake' ? steps : [{ propose: fromSpectrum, effort: 1 }];
+const byGain = (a: Score, b: Score): number => b.gain - a.gain;
 
-/** The candidates, with the highest expected gain first. */
-export async function rank(job: Job, frame: Frame, course = stepsFor(frame)): Promise<Judged[]> {
+/** The candidates of some steps, with the highest expected gain first. */
+export async function rank(job: Job, frame: Frame, course: Step[]): Promise<Judged[]> {
   let ranking: Judged[] = [];
   const total = sum(course.map(({ effort }) => effort));
   let done = 0;
@@ -75,7 +74,18 @@ export async function rank(job: Job, frame: Frame, course = stepsFor(frame)): Pr
       .map(proposed, async (candidate, step) => ({ ...candidate, signs: await measure(step, frame, candidate) }));
     const all = [...ranking, ...measured];
     const scores = scoresOf(all.map(({ signs }) => signs));
-    ranking = all.map((each, i) => ({ ...each, ...scores[i] })).sort((a, b) => b.gain - a.gain);
+    ranking = all.map((each, i) => ({ ...each, ...scores[i] })).sort(byGain);
   }
   return ranking;
+}
+
+/** The same for all the steps that the model which is asked for allows. */
+export async function judge(job: Job, frame: Frame): Promise<Judged[]> {
+  if (frame.model !== 'auto' && frame.model !== 'shake') return rank(job, frame, [{ propose: fromSpectrum, effort: 1 }]);
+  const ranking = await rank(job.part(0, 0.95), frame, steps);
+  if (frame.content !== 'lights' || !isPoor(frame, ranking[0])) return ranking;
+  // A bright caption passes for lights, and no kernel explains it.
+  const ordinary = await readFrame(job, frame.survey, frame, 'ordinary');
+  const ofEdges = ranking.filter(({ source }) => source === 'edges').slice(0, 2);
+  return [...ranking, ...(await rank(job.part(0.95, 1), ordinary, [{ propose: async () => ofEdges, effort: 1 }]))].sort(byGain);
 }

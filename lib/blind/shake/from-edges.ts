@@ -8,7 +8,7 @@ import { usualTone } from '../../restore/response.js';
 import type { Candidate, Proposer } from '../candidate.js';
 import { type Frame, readFrame } from '../frame.js';
 import { isCrispScene } from './evidence.js';
-import { crispPolish, finePolish, polish } from './recipes.js';
+import { crispPolish, finePolish, pagePolish, polish } from './recipes.js';
 import { polishKernel, searchKernel } from './search.js';
 
 /** Searches in one tone and polishes in the one that fits. If one is a curve and the other is not, it may search again. */
@@ -86,6 +86,9 @@ export const fromCrispScene: Proposer = async (job, frame, ranking) => {
   if (!best || (frame.content === 'lights' && best.source === 'points')) return [];
   const pyramid = await frame.part(best.tone);
   if (frame.content !== 'page' && !(await isCrispScene(job.quiet, pyramid, best.field))) return [];
-  const kernel = await polishKernel(job, pyramid, finePolish, { kernel: padded(best.field, 2) }, frame.maxSize);
+  const recipes = frame.content === 'page' ? [finePolish, pagePolish] : [finePolish];
+  let kernel: Kernel = best.field;
+  for (const [i, recipe] of recipes.entries())
+    kernel = await polishKernel(job.step(i, recipes.length), pyramid, recipe, { kernel: padded(kernel, 2) }, frame.maxSize);
   return [{ ...best, field: asField(kernel), source: 'crisp scene' }];
 };
