@@ -81,11 +81,14 @@ export async function rank(job: Job, frame: Frame, course: Step[]): Promise<Judg
 
 /** The same for all the steps that the model which is asked for allows. */
 export async function judge(job: Job, frame: Frame): Promise<Judged[]> {
-  if (frame.model !== 'auto' && frame.model !== 'shake') return rank(job, frame, [{ propose: fromSpectrum, effort: 1 }]);
+  if (frame.model !== 'auto' && frame.model !== 'shake')
+    return rank(job, frame, [{ propose: fromSpectrum, effort: 1 }]);
   const ranking = await rank(job.part(0, 0.95), frame, steps);
   if (frame.content !== 'lights' || !isPoor(frame, ranking[0])) return ranking;
   // A bright caption passes for lights, and no kernel explains it.
   const ordinary = await readFrame(job, frame.survey, frame, 'ordinary');
   const ofEdges = ranking.filter(({ source }) => source === 'edges').slice(0, 2);
-  return [...ranking, ...(await rank(job.part(0.95, 1), ordinary, [{ propose: async () => ofEdges, effort: 1 }]))].sort(byGain);
+  return [...ranking, ...(await rank(job.part(0.95, 1), ordinary, [{ propose: async () => ofEdges, effort: 1 }]))].sort(
+    byGain,
+  );
 }

@@ -118,7 +118,8 @@ int countLucySteps(const Problem& problem, LucySettings settings, Rect probe, do
 
 // A few samples are held out of the fit. A step that finds more of the scene improves their misfit as much as that of
 // the others, and one that fits noise improves only the others'. This needs no model of the noise's strength.
-// But a PSF that is not quite the instrument's leaves a broad misfit that falls for ever, so quasi-optimality stops it too.
+// But a PSF that is not quite the instrument's leaves a broad misfit that falls for ever, so quasi-optimality stops it
+// too.
 int crossValidateLucy(const Problem& problem, LucySettings settings, Rect probe, Depth depth, double leastShare,
                       int mostSteps, const Context& context) {
   constexpr unsigned oneIn = 16;

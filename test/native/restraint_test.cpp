@@ -49,10 +49,14 @@ TEST(colourFollowsAnEdgeOfLumaAndLosesItsRipples) {
   const std::array<float, 3> rainbow = {0.0587F, -0.0299F, 0};
   for (size_t c = 0; c < 3; ++c) {
     const auto mixed = [&](float share) { return left[c] + (right[c] - left[c]) * std::clamp(share, 0.0F, 1.0F); };
-    forEachPlace(observation.channels[c], [&](float& value, int x, int) { value = mixed((static_cast<float>(x) - 22.5F) / 14); });
-    forEachPlace(scene[c], [&](float& value, int x, int) { value = mixed(x < 30 ? 0 : 1) + (x > 60 && x % 8 < 4 ? rainbow[c] : 0); });
+    forEachPlace(observation.channels[c],
+                 [&](float& value, int x, int) { value = mixed((static_cast<float>(x) - 22.5F) / 14); });
+    forEachPlace(scene[c], [&](float& value, int x, int) {
+      value = mixed(x < 30 ? 0 : 1) + (x > 60 && x % 8 < 4 ? rainbow[c] : 0);
+    });
   }
-  const Channels found = Restrained(std::make_unique<Fixed>(std::move(scene)), observation, 15, {}, {0, true}).finish(Context());
+  const Channels found =
+      Restrained(std::make_unique<Fixed>(std::move(scene)), observation, 15, {}, {0, true}).finish(Context());
   for (size_t c = 0; c < 3; ++c) {
     CHECK_BELOW(std::abs(found[c].at(29, 16) - left[c]), 0.01);
     for (const int x : {30, 73, 77}) CHECK_BELOW(std::abs(found[c].at(x, 16) - right[c]), 0.01);

@@ -98,7 +98,9 @@ TEST(toneCurvesAreThoseOfSrgbAtAnyScale) {
 
 TEST(aCameraCurveHasItsSlopesAndItsInverse) {
   const Response curve({1, 1.5F});
-  const auto slopeAt = [&](float light) { return (curve.toStored(light + 1e-3F) - curve.toStored(light - 1e-3F)) / 2e-3; };
+  const auto slopeAt = [&](float light) {
+    return (curve.toStored(light + 1e-3F) - curve.toStored(light - 1e-3F)) / 2e-3;
+  };
   CHECK_BELOW(std::abs(slopeAt(0.5F) - std::sqrt(2.5)), 1e-3);
   for (const float end : {0.0F, 1.0F, 3.0F}) CHECK_BELOW(std::abs(slopeAt(end) - 1 / 2.5), 2e-3);
   for (const Tone tone : {Tone{2.4F, 2}, Tone{1.7F, 0.4F}}) {

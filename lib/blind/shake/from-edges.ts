@@ -89,6 +89,12 @@ export const fromCrispScene: Proposer = async (job, frame, ranking) => {
   const recipes = frame.content === 'page' ? [finePolish, pagePolish] : [finePolish];
   let kernel: Kernel = best.field;
   for (const [i, recipe] of recipes.entries())
-    kernel = await polishKernel(job.step(i, recipes.length), pyramid, recipe, { kernel: padded(kernel, 2) }, frame.maxSize);
+    kernel = await polishKernel(
+      job.step(i, recipes.length),
+      pyramid,
+      recipe,
+      { kernel: padded(kernel, 2) },
+      frame.maxSize,
+    );
   return [{ ...best, field: asField(kernel), source: 'crisp scene' }];
 };

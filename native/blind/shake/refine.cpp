@@ -6,7 +6,8 @@ namespace deblur {
 namespace {
 
 constexpr double standardContrast = 0.2;
-// A window is not amplified further than one with this share of the windows' mean contrast, or its artefacts would count.
+// A window is not amplified further than one with this share of the windows' mean contrast, or its artefacts would
+// count.
 constexpr double leastContrastShare = 0.5;
 
 // Ramps end after this share of the rounds, and the rest converge.
