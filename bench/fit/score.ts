@@ -2,7 +2,7 @@
 // and at what strength.
 // The candidates are those that the judge hears under its present weights, so a second fit sees slightly other ones.
 import { blurOf } from '../../lib/blind/estimate-blur.js';
-import { rank, steps } from '../../lib/blind/judge.js';
+import { defaultConfidence, meritOf, rank, steps } from '../../lib/blind/judge.js';
 import type { Signs } from '../../lib/blind/measure.js';
 import { frameOf } from '../../lib/blind/request.js';
 import { gainScale, inputsOf, scoresOf, shareOf, strengthOf, strengths } from '../../lib/blind/score.js';
@@ -112,8 +112,10 @@ function report(held: Measured<{ outcomes: Outcome[] }>[], model: Parameters<typ
     const scored = scoresOf(
       outcomes.map(({ signs }) => signs),
       model,
-    ).map((score, i) => ({ ...score, got: gainAt(outcomes[i], score.share) }));
-    const [chosen] = scored.filter(({ confidence }) => confidence >= 0.5).sort((a, b) => b.gain - a.gain);
+    ).map((score, i) => ({ ...score, signs: outcomes[i].signs, got: gainAt(outcomes[i], score.share) }));
+    const [chosen] = scored
+      .filter(({ confidence }) => confidence >= defaultConfidence)
+      .sort((a, b) => meritOf(b) - meritOf(a));
     return {
       kind,
       isChanged: Boolean(chosen),

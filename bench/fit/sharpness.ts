@@ -27,7 +27,7 @@ export async function run(data: string): Promise<void> {
   const pairs = realPairs(data).filter(({ name }) => !/^(bursts|defocus)/.test(name));
   const measured = await measureAll(
     'sharpness',
-    [...photographs, ...pairs, ...simulated(data)],
+    [...photographs, ...pairs, ...simulated(data), ...simulated(data, 200, 4000, 'streaks')],
     async ({ kind, size, blurred, sharp }) => {
       const own = {
         signs: await signsOf(blurred),

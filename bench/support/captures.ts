@@ -211,10 +211,21 @@ async function planet(scene: Light, dice: Dice): Promise<Drawn> {
   };
 }
 
+/** Points of light that no lens has softened, whose streaks have edges as steep as a sharp picture's. */
+function withPoints(scene: Light, dice: Dice): Light {
+  const dusk = dice.between(0.3, 1);
+  const data = scene.data.map((value) => dusk * value);
+  for (let n = dice.ratio(4, 80); n > 0; n--) {
+    const at = scene.channels * Math.floor(dice.next() * scene.width * scene.height);
+    data.fill(dice.ratio(8, 400), at, at + scene.channels);
+  }
+  return { ...scene, data };
+}
+
 const either: Draw = (scene, dice) => (dice.chance(0.5) ? shaken(scene, dice) : filtered(scene, dice));
 
 interface Kind {
-  /** How many in a hundred. */
+  /** How many in a hundred. One with none is drawn only when it is named. */
   share: number;
   draw: Draw;
   /** Left out, the scene is a photograph. */
@@ -247,6 +258,7 @@ const kinds: Record<string, Kind> = {
   sharp: { share: 8, draw: untouched },
   'sharp page': { share: 1, scene: pageOfText, draw: untouched },
   'sharp drawing': { share: 1, scene: drawing, draw: untouched },
+  streaks: { share: 0, draw: (scene, dice) => filtered(withPoints(scene, dice), dice) },
   'sharp pattern': { share: 1, scene: pattern, draw: untouched },
 };
 const lots = Object.entries(kinds).flatMap(([name, { share }]) => Array<string>(share).fill(name));
@@ -273,9 +285,12 @@ async function photograph(file: string, width: number, height: number, isGrey: b
 export const smallFrom = 2100;
 
 /** The picture of this number, from the scenes of `training/`. */
-export async function drawCapture(data: string, index: number): Promise<Capture> {
+export async function drawCapture(
+  data: string,
+  index: number,
+  kind = lots[(37 * index) % lots.length],
+): Promise<Capture> {
   const dice = new Dice(index + 1);
-  const kind = lots[(37 * index) % lots.length];
   const { draw, scene, isLarge = index < smallFrom && dice.chance(0.1) } = kinds[kind];
   const files = readdirSync(join(data, 'training')).sort();
   const choice = files.filter((name) => !isLarge || name.startsWith('clic'));

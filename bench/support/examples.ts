@@ -30,10 +30,10 @@ async function kept<T>(file: string, make: () => Promise<T>): Promise<T> {
 }
 
 /** Those from `smallFrom` on are small, and so are quick to search. */
-export const simulated = (data: string, count = smallFrom, first = 0): Example[] =>
+export const simulated = (data: string, count = smallFrom, first = 0, kind?: string): Example[] =>
   Array.from({ length: count }, (_, i) => ({
     name: String(first + i),
-    load: () => kept(join(folder, 'captures', String(first + i)), () => drawCapture(data, first + i)),
+    load: () => kept(join(folder, 'captures', String(first + i)), () => drawCapture(data, first + i, kind)),
   }));
 
 /** Every third picture of each folder is held out. It shares its scene with the rest. */

@@ -9,13 +9,18 @@ export interface Candidate {
   blur: BlurModel;
   field: KernelField;
   tone: Tone;
-  /** The scene that it was fitted to, or the spectrum. A crisp scene is a page or a drawing, fitted down to its noise. */
-  source: 'edges' | 'points' | 'polished points' | 'crisp scene' | 'spectrum';
+  /** The scene that it was fitted to, or the spectrum. */
+  source: 'edges' | 'points' | 'polished points' | 'spectrum';
   /** Up to 1: how alike two searches for it ended. */
   agreement?: number;
   /** Its log likelihood ratio on the spectrum, and how empty its zeros are there, from 0 to 1. */
   spectrum?: { score: number; depth: number };
 }
+
+export const isFromPoints = ({ source }: Candidate): boolean => source === 'points' || source === 'polished points';
+
+export const showsLamps = ({ content }: Frame, candidate: Candidate): boolean =>
+  content === 'lights' && isFromPoints(candidate);
 
 /** What the judge expects of restoring with a candidate. */
 export interface Score {

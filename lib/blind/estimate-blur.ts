@@ -7,26 +7,23 @@ import { identity } from '../psf/canvas.js';
 import { isUniform, toPsfField } from '../psf/field.js';
 import { looksSharp } from '../survey/sharpness.js';
 import type { Survey } from '../survey/survey.js';
+import { showsLamps } from './candidate.js';
 import type { Frame } from './frame.js';
-import { type Judged, judge } from './judge.js';
+import { defaultConfidence, type Judged, judge } from './judge.js';
 import { workspaceToEstimate } from './need.js';
 import { estimateRules } from './options.js';
-
 import { frameOf, onSurvey } from './request.js';
+import { finished } from './shake/from-edges.js';
 import type { EstimateOptions } from './types.js';
 
-const defaultConfidence = 0.5;
 /** Thin streaks of light look sharp. So a picture is not called so if some blur of it has more confidence than this. */
 const mostForSharp = 0.2;
 
 /** The recipe of a candidate. */
-export function blurOf(
-  { content, wasJpeg }: Frame,
-  { blur, field, tone, source, confidence, share, strength }: Judged,
-): Blur {
+export function blurOf(frame: Frame, judged: Judged): Blur {
+  const { blur, field, tone, confidence, share, strength } = judged;
   const nodes = toPsfField(field);
   const size = blur.model === 'motion' ? blur.length : blur.model === 'defocus' ? 2 * blur.radius : sizeOf(field);
-  const isFromPoints = source === 'points' || source === 'polished points';
   return {
     ...blur,
     verdict: 'solved',
@@ -37,8 +34,8 @@ export function blurOf(
     tone: { ...tone },
     linearLight: isCurved(tone),
     strength,
-    tiedColour: wasJpeg,
-    lamps: content === 'lights' && isFromPoints,
+    tiedColour: frame.wasJpeg,
+    lamps: showsLamps(frame, judged),
     share,
   };
 }
@@ -47,9 +44,13 @@ export function blurOf(
 export async function findBlur(job: Job, survey: Survey, options: EstimateOptions, mayVary = true): Promise<Blur> {
   const { model = 'auto', minConfidence = model === 'auto' ? defaultConfidence : 0, linearLight = false } = options;
   const { frame, sharpness } = await frameOf(job, survey, options, mayVary);
-  const ranking = frame ? await judge(job, frame) : [];
+  const ranking = frame ? await judge(job.part(0, 0.95), frame) : [];
   const chosen = ranking.find(({ confidence }) => confidence >= minConfidence);
-  if (frame && chosen) return { ...blurOf(frame, chosen), ...(model !== 'auto' && { share: 1 }) };
+  if (frame && chosen)
+    return {
+      ...blurOf(frame, await finished(job.part(0.95, 1), frame, chosen)),
+      ...(model !== 'auto' && { share: 1 }),
+    };
   const confidence = Math.max(0, ...ranking.map((each) => each.confidence));
   const isSharp = looksSharp(sharpness) && confidence < mostForSharp;
   return {

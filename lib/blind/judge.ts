@@ -7,7 +7,7 @@ import { type Frame, readFrame } from './frame.js';
 import { measure, type Signs } from './measure.js';
 import { fromSpectrum } from './parametric/estimator.js';
 import { scoresOf } from './score.js';
-import { fromCrispScene, fromEdges, fromLine, fromOtherPart, fromOtherSize } from './shake/from-edges.js';
+import { fromEdges, fromLine, fromOtherPart, fromOtherSize } from './shake/from-edges.js';
 import { fromLongStreaks, fromPoints } from './shake/from-points.js';
 import { pathFromEdges, pathFromFewEdges } from './shake/path-from-edges.js';
 import { pathFromLights } from './shake/path-from-lights.js';
@@ -54,12 +54,18 @@ export const steps: Step[] = [
   { propose: fromOtherSize, effort: 1, isRetry: true },
   { propose: fromOtherPart, effort: 1, isRetry: true },
   { propose: pathFromFewEdges, effort: 1, isRetry: true, when: ({ mayVary }) => mayVary },
-  { propose: fromCrispScene, effort: 1, when: (_, best) => best.confidence > 0.3 },
 ];
 
-const byGain = (a: Score, b: Score): number => b.gain - a.gain;
+/** From 0.5 to 0.7, results that gain under 1 dB fall by half, and the mean gain by 0.2 dB. */
+export const defaultConfidence = 0.6;
 
-/** The candidates of some steps, with the highest expected gain first. */
+/** A line, a disk or a Gaussian fits no noise, and tells the user more. Between near equals it is the better bet. */
+const shapeBonus = 1.35;
+export const meritOf = ({ signs, gain }: Pick<Judged, 'signs' | 'gain'>): number =>
+  gain * (signs.isLine || signs.isDisk || signs.isGaussian ? shapeBonus : 1);
+const byMerit = (a: Judged, b: Judged): number => meritOf(b) - meritOf(a);
+
+/** The candidates of some steps, best first. */
 export async function rank(job: Job, frame: Frame, course: Step[]): Promise<Judged[]> {
   let ranking: Judged[] = [];
   const total = sum(course.map(({ effort }) => effort));
@@ -74,7 +80,7 @@ export async function rank(job: Job, frame: Frame, course: Step[]): Promise<Judg
       .map(proposed, async (candidate, step) => ({ ...candidate, signs: await measure(step, frame, candidate) }));
     const all = [...ranking, ...measured];
     const scores = scoresOf(all.map(({ signs }) => signs));
-    ranking = all.map((each, i) => ({ ...each, ...scores[i] })).sort(byGain);
+    ranking = all.map((each, i) => ({ ...each, ...scores[i] })).sort(byMerit);
   }
   return ranking;
 }
@@ -89,6 +95,6 @@ export async function judge(job: Job, frame: Frame): Promise<Judged[]> {
   const ordinary = await readFrame(job, frame.survey, frame, 'ordinary');
   const ofEdges = ranking.filter(({ source }) => source === 'edges').slice(0, 2);
   return [...ranking, ...(await rank(job.part(0.95, 1), ordinary, [{ propose: async () => ofEdges, effort: 1 }]))].sort(
-    byGain,
+    byMerit,
   );
 }

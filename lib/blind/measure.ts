@@ -9,7 +9,7 @@ import { isUniform, sampleField, turned } from '../psf/field.js';
 import { spreadOf } from '../psf/kernel.js';
 import type { KernelField } from '../psf/types.js';
 import { logRatio, tryOut } from '../restore/trial.js';
-import type { Candidate } from './candidate.js';
+import { type Candidate, isFromPoints } from './candidate.js';
 import type { Frame } from './frame.js';
 import { weighAcross } from './shake/across.js';
 import { weighKernels } from './shake/evidence.js';
@@ -138,8 +138,8 @@ export async function measure(job: Job, frame: Frame, candidate: Candidate) {
     isLine: Number(blur.model === 'motion'),
     isDisk: Number(blur.model === 'defocus'),
     isGaussian: Number(blur.model === 'gaussian'),
-    isFromPoints: Number(source === 'points' || source === 'polished points'),
-    isCrisp: Number(source === 'crisp scene' || source === 'polished points'),
+    isFromPoints: Number(isFromPoints(candidate)),
+    isPolished: Number(source === 'polished points'),
   };
 }
 

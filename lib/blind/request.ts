@@ -18,7 +18,7 @@ const leastSide = { forPsf: 32, forField: 300 };
 /** The default `maxSize` is this share of the shorter side or of the longer, up to a limit. Time grows with it. */
 const defaultSize = { ofShorter: 1 / 4, ofLonger: 1 / 5, most: 201 };
 /** From this probability of being sharp, a picture is not even searched. */
-const surelySharp = 0.95;
+const surelySharp = 0.98;
 
 /** Runs `body` on the survey of a private copy, with `workspace` bytes beside that. */
 export function onSurvey<T>(

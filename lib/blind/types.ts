@@ -4,7 +4,7 @@ import type { JobOptions } from '../core/job.js';
 export interface EstimateOptions extends JobOptions {
   /** The kind of blur. Default `'auto'`: whichever is expected to gain most, or none. */
   model?: 'auto' | 'motion' | 'defocus' | 'gaussian' | 'shake';
-  /** From 0 to 1. A blur of less confidence is not used, and the verdict is `'unsolved'`. Default 0.5, and 0 if `model` names one. */
+  /** From 0 to 1. A blur of less confidence is not used, and the verdict is `'unsolved'`. Default 0.6, and 0 if `model` names one. */
   minConfidence?: number;
   /** The most pixels across that the blur may be. Default: a quarter of the shorter side or a fifth of the longer, up to 201. */
   maxSize?: number;

@@ -39,6 +39,8 @@ void Restrained::tieColour(const Channels& scene, const Context& context) const 
   // A shorter reach keeps the colour of smaller things, and more of the blotches.
   constexpr int reach = 3;
   constexpr float epsilon = 0.012F;
+  // Under this squared correlation the factor may be chance's, and is shrunk.
+  static constexpr float sure = 0.6F;
   // A little above the clip, past which a lamp would outweigh all around it.
   const float white = 1.03F * Response(tone_).toStored(observation_.clip);
   const Channels data = copyOf(observation_.channels);
@@ -58,16 +60,20 @@ void Restrained::tieColour(const Channels& scene, const Context& context) const 
   const Plane<float> change = split(data);
   combine<float>(-1, change, 1, luma, context);
   const Plane<float> power(luma.width, luma.height);
+  const Plane<float> ownPower(luma.width, luma.height);
   mapPlanes(
       context, power, [](float step) { return step * step + epsilon * epsilon; }, change);
   boxMean(power, reach, context);
   for (size_t c = 0; c < scene.size(); ++c) {
     const Plane<float>& factor = scene[c];
-    mapPlanes(
-        context, factor, [](float after, float before, float step) { return (after - before) * step; }, scene[c],
-        data[c], change);
-    boxMean(factor, reach, context);
-    mapPlanes(context, factor, std::divides<>(), factor, power);
+    combine<float>(1, factor, -1, data[c], context);
+    mapPlanes(context, ownPower, std::multiplies<>(), factor, factor);
+    mapPlanes(context, factor, std::multiplies<>(), factor, change);
+    for (const Plane<float>* plane : {&ownPower, &factor}) boxMean(*plane, reach, context);
+    const auto shrunk = [](float product, float ofLuma, float ofColour) {
+      return product / ofLuma * std::min(product * product / (sure * ofLuma * ofColour + 1e-20F), 1.0F);
+    };
+    mapPlanes(context, factor, shrunk, factor, power, ownPower);
     boxMean(factor, reach, context);
     boxMean(data[c], 1, context);
     const auto joined = [](float grey, float colour, float by, float step) { return grey + colour + by * step; };

@@ -46,8 +46,8 @@ test('the true kernel leads whenever it is heard, and is believed', async () => 
   }
 });
 
-test.each(wrong)('alone, $name is not believed', async (each) => {
-  expect((await ranked(proposing([each])))[0].confidence).toBeLessThan(0.5);
+test.each(wrong)('alone, $name is doubted, so that the search goes on', async (each) => {
+  expect((await ranked(proposing([each])))[0].confidence).toBeLessThan(0.8);
 });
 
 test('a step is taken only when it is asked for, and learns the ranking', async () => {

@@ -86,7 +86,7 @@ describe('the verdict', () => {
     );
     const { image, blur } = await deblur(patchwork, one);
     expect(blur).toMatchObject({ verdict: 'unsolved', model: 'none' });
-    expect(blur.confidence).toBeLessThan(0.5);
+    expect(blur.confidence).toBeLessThan(0.6);
     expect(blur.size).toBeGreaterThan(4);
     expect(image.data).toEqual(patchwork.data);
   });

@@ -5,7 +5,7 @@ import { asField, isUniform } from '../../psf/field.js';
 import { padded } from '../../psf/kernel.js';
 import type { Kernel } from '../../psf/types.js';
 import { usualTone } from '../../restore/response.js';
-import type { Candidate, Proposer } from '../candidate.js';
+import { type Candidate, type Proposer, showsLamps } from '../candidate.js';
 import { type Frame, readFrame } from '../frame.js';
 import { isCrispScene } from './evidence.js';
 import { crispPolish, finePolish, pagePolish, polish } from './recipes.js';
@@ -80,14 +80,17 @@ export const fromOtherSize: Proposer = (job, frame) => {
   return search(job, { ...frame, maxSize: Math.ceil(fitting) }, frame.tone ?? other);
 };
 
-/** A page or a drawing is so regular that its kernel can be fitted down to the noise. */
-export const fromCrispScene: Proposer = async (job, frame, ranking) => {
-  const best = ranking.find(({ blur, field }) => blur.model === 'shake' && isUniform(field));
-  if (!best || (frame.content === 'lights' && best.source === 'points')) return [];
-  const pyramid = await frame.part(best.tone);
-  if (frame.content !== 'page' && !(await isCrispScene(job.quiet, pyramid, best.field))) return [];
+/** A polish that ends less like its start than this has slid to another blur. */
+const leastLikeness = 0.8;
+
+/** A page or a drawing is so regular that the kernel which is chosen can be fitted down to its noise. */
+export async function finished<T extends Candidate>(job: Job, frame: Frame, chosen: T): Promise<T> {
+  const { blur, field, tone } = chosen;
+  if (blur.model !== 'shake' || !isUniform(field) || showsLamps(frame, chosen)) return chosen;
+  const pyramid = await frame.part(tone);
+  if (frame.content !== 'page' && !(await isCrispScene(job.quiet, pyramid, field))) return chosen;
   const recipes = frame.content === 'page' ? [finePolish, pagePolish] : [finePolish];
-  let kernel: Kernel = best.field;
+  let kernel: Kernel = field;
   for (const [i, recipe] of recipes.entries())
     kernel = await polishKernel(
       job.step(i, recipes.length),
@@ -96,5 +99,6 @@ export const fromCrispScene: Proposer = async (job, frame, ranking) => {
       { kernel: padded(kernel, 2) },
       frame.maxSize,
     );
-  return [{ ...best, field: asField(kernel), source: 'crisp scene' }];
-};
+  const likeness = await job.quiet.run('compareKernels', { first: field, second: kernel });
+  return likeness > leastLikeness ? { ...chosen, field: asField(kernel) } : chosen;
+}
