@@ -27,7 +27,13 @@ export async function run(data: string): Promise<void> {
   const pairs = realPairs(data).filter(({ name }) => !/^(bursts|defocus)/.test(name));
   const measured = await measureAll(
     'sharpness',
-    [...photographs, ...pairs, ...simulated(data), ...simulated(data, 200, 4000, 'streaks')],
+    [
+      ...photographs,
+      ...pairs,
+      ...simulated(data),
+      ...simulated(data, 200, 4000, 'streaks'),
+      ...simulated(data, 500, 5000, 'small drawing'),
+    ],
     async ({ kind, size, blurred, sharp }) => {
       const own = {
         signs: await signsOf(blurred),

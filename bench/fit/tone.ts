@@ -1,11 +1,13 @@
 // Fits lib/restore/response.json: which tone to restore in, from a trial in each. A tone counts by what it gains.
+
+import { rank, steps } from '../../lib/blind/judge.js';
 import { frameOf } from '../../lib/blind/request.js';
 import { searchKernel } from '../../lib/blind/shake/search.js';
 import { sum } from '../../lib/core/helpers.js';
 import { boundsOf } from '../../lib/core/image.js';
 import { middleOf } from '../../lib/core/region.js';
 import { isCurved } from '../../lib/core/tone.js';
-import type { Image } from '../../lib/index.js';
+import type { Image, Psf } from '../../lib/index.js';
 import { takeField } from '../../lib/psf/check.js';
 import { oddsOf, toneBy, toneSigns, triedTones } from '../../lib/restore/response.js';
 import { restore } from '../../lib/restore/restore.js';
@@ -33,9 +35,11 @@ async function tryTones({ kind, blurred, sharp, size, psf }: Capture): Promise<{
     const { frame } = await frameOf(job, survey, { model: 'shake' });
     if (!frame || size === 0 || kind === 'depth') return undefined;
     const isKnown = psf && blurred.width % 2 === 0;
-    const field = takeField(
-      isKnown ? psf : (await searchKernel(job, await frame.part(frame.firstTone), frame.maxSize)).kernel,
-    );
+    const found = async (): Promise<Psf> =>
+      frame.content === 'lights'
+        ? (await rank(job, { ...frame, tone: frame.firstTone }, steps.slice(0, 2)))[0].field
+        : (await searchKernel(job, await frame.part(frame.firstTone), frame.maxSize)).kernel;
+    const field = takeField(isKnown ? psf : await found());
     return { field, signs: await toneSigns(job, frame.survey, field, { region: frame.window }, frame.isFromCamera) };
   });
   if (!tried) return { signs: [], gains: [] };
@@ -57,9 +61,18 @@ export async function run(data: string): Promise<void> {
   const pairs = realPairs(data).filter(
     ({ name }, index) => /bookshelf|text/.test(name) || (/kohler|night\/|levin|auvers/.test(name) && index % 2 === 0),
   );
-  const all = (await measureAll('tone', [...pairs, ...simulated(data, 400)], tryTones)).filter(
-    ({ gains }) => Math.max(...gains) > leastGain,
-  );
+  const all = (
+    await measureAll(
+      'tone',
+      [
+        ...pairs,
+        ...simulated(data, 400),
+        ...simulated(data, 100, 6000, 'lamps'),
+        ...simulated(data, 140, 6100, 'shake'),
+      ],
+      tryTones,
+    )
+  ).filter(({ gains }) => Math.max(...gains) > leastGain);
   const fitted = all.filter(({ isHeldOut }) => !isHeldOut);
   // A logit model, by gradient descent with momentum.
   const [weights, speeds] = [0, 1].map(() => all[0].signs[0].map(() => 0));
@@ -67,8 +80,10 @@ export async function run(data: string): Promise<void> {
     for (const i of speeds.keys()) speeds[i] = 0.98 * speeds[i] + 2e-3 * weights[i];
     for (const { name, signs, gains } of fitted) {
       const worth = gains.map((gain) => Math.exp((gain - Math.max(...gains)) / tolerance));
-      // Where the tone matters more, so does the example.
-      const stake = (name.includes('/') ? realWeight : 1) * Math.min(Math.max(...gains) - Math.min(...gains), 3);
+      // Where the tone matters more, so does the example. A curve where there is none costs more than the reverse.
+      const stake =
+        (name.includes('/') ? realWeight : gains[0] === Math.max(...gains) ? 1.5 : 1) *
+        Math.min(Math.max(...gains) - Math.min(...gains), 8);
       for (const [tone, odds] of oddsOf(signs, weights).entries()) {
         for (const [i, sign] of signs[tone].entries())
           speeds[i] += (stake * (odds - worth[tone] / sum(worth)) * sign) / fitted.length;

@@ -222,6 +222,18 @@ function withPoints(scene: Light, dice: Dice): Light {
   return { ...scene, data };
 }
 
+async function grainy(scene: Light, dice: Dice): Promise<Drawn> {
+  const [truth, blurred] = [scene, addNoise(scene, dice.ratio(0.001, 0.02), dice.seed())].map((image) =>
+    asType(image, Uint8Array, 255),
+  );
+  return { sharp: truth, blurred, size: 0 };
+}
+
+const smallDrawing: typeof drawing = (width, height, random) => {
+  const scale = 0.35 + 0.65 * random();
+  return drawing(Math.round(scale * width), Math.round(scale * height), random);
+};
+
 const either: Draw = (scene, dice) => (dice.chance(0.5) ? shaken(scene, dice) : filtered(scene, dice));
 
 interface Kind {
@@ -259,6 +271,11 @@ const kinds: Record<string, Kind> = {
   'sharp page': { share: 1, scene: pageOfText, draw: untouched },
   'sharp drawing': { share: 1, scene: drawing, draw: untouched },
   streaks: { share: 0, draw: (scene, dice) => filtered(withPoints(scene, dice), dice) },
+  'small drawing': {
+    share: 0,
+    scene: smallDrawing,
+    draw: (scene, dice) => (dice.chance(0.5) ? grainy : filtered)(scene, dice),
+  },
   'sharp pattern': { share: 1, scene: pattern, draw: untouched },
 };
 const lots = Object.entries(kinds).flatMap(([name, { share }]) => Array<string>(share).fill(name));

@@ -55,7 +55,7 @@ export interface StampFit { misfit: number; unevenness: number }
 export interface SpotAverage { taps: Plane<Float64Array>; noise: number; centre: Triple; fits: StampFit[] }
 export interface Statistics { unit: number; mean: number; deviation: number }
 export interface Gaps { any: boolean; differByChannel: boolean; anyNonFinite: boolean }
-export interface NoiseReadings { fine: number; coarse: number; jpegStep: number }
+export interface NoiseReadings { fine: number; coarse: number; jpegStep: number; wasJpeg: boolean }
 export interface Detail { skewness: number; share: number }
 export interface Roughness { laplacian: number; variance: number }
 

@@ -28,7 +28,7 @@ export const mayBeCurved = ({ original }: Survey): boolean =>
 
 /** By its file, or by the marks that the rounding has left in its samples. */
 export const wasJpeg = async ({ original, noise }: Survey): Promise<boolean> =>
-  original.metadata?.compression?.quality !== undefined || (await noise()).compression > 0;
+  original.metadata?.compression?.quality !== undefined || (await noise()).wasJpeg;
 
 export const isFromCamera = async (survey: Survey): Promise<boolean> =>
   mayBeCurved(survey) && (survey.original.metadata?.focalLength !== undefined || wasJpeg(survey));
@@ -71,11 +71,15 @@ export function oddsOf(signs: number[][], fitted: number[]): number[] {
   return odds.map((each) => each / sum(odds));
 }
 
-/** The mean of the curves by their probabilities, unless the samples as they are stored are likelier than all of them. */
+/** A mean of the likely curves, unless the samples as they are stored are likelier than all of them. */
 export function toneBy(signs: number[][], fitted = weights): Tone {
   const [stored, ...curved] = oddsOf(signs, fitted);
   if (!(stored < sum(curved))) return asStored;
-  const contrast = sum(curved.map((odds, i) => odds * triedTones[i + 1].contrast)) / sum(curved);
+  // The fit's probabilities are broad, since neighbouring curves gain nearly alike. Their squares follow the peak.
+  const shares = curved.map((odds) => odds ** 2);
+  const contrast = Math.expm1(
+    sum(shares.map((share, i) => share * Math.log1p(triedTones[i + 1].contrast))) / sum(shares),
+  );
   return { ...srgb, contrast: Math.round(10 * contrast) / 10 };
 }
 

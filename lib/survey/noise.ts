@@ -20,14 +20,15 @@ export interface Noise {
   compression: number;
   /** What rounding to integers added. */
   rounding: number;
+  wasJpeg: boolean;
   /** All of them together: the best estimate while the blur is not known. */
   level: number;
 }
 
 export async function measureNoise(job: Job, picture: Picture & { image: CheckedImage }): Promise<Noise> {
-  const { fine, coarse, jpegStep } = await job.quiet.run('readNoise', { picture });
+  const { fine, coarse, jpegStep, wasJpeg } = await job.quiet.run('readNoise', { picture });
   const compression = noisePerJpegStep * jpegStep * Math.sqrt(colourCount(picture.image));
   const rounding = isFloats(picture.image.data) ? 0 : Math.sqrt(1 / 12);
   const grain = Math.max(fine, Math.min(coarseShare * coarse, mostColouring * fine));
-  return { fine, coarse, compression, rounding, level: Math.max(Math.hypot(grain, compression), rounding) };
+  return { fine, coarse, compression, rounding, wasJpeg, level: Math.max(Math.hypot(grain, compression), rounding) };
 }

@@ -81,7 +81,7 @@ template <> struct Declared<StampFit> { template <class R, class V> static void 
 template <> struct Declared<SpotAverage> { template <class R, class V> static void fields(R& record, const V& visit) { visit("taps", record.taps); visit("noise", record.noise); visit("centre", record.centre); visit("fits", record.fits); } };
 template <> struct Declared<Statistics> { template <class R, class V> static void fields(R& record, const V& visit) { visit("unit", record.unit); visit("mean", record.mean); visit("deviation", record.deviation); } };
 template <> struct Declared<Gaps> { template <class R, class V> static void fields(R& record, const V& visit) { visit("any", record.any); visit("differByChannel", record.differByChannel); visit("anyNonFinite", record.anyNonFinite); } };
-template <> struct Declared<NoiseReadings> { template <class R, class V> static void fields(R& record, const V& visit) { visit("fine", record.fine); visit("coarse", record.coarse); visit("jpegStep", record.jpegStep); } };
+template <> struct Declared<NoiseReadings> { template <class R, class V> static void fields(R& record, const V& visit) { visit("fine", record.fine); visit("coarse", record.coarse); visit("jpegStep", record.jpegStep); visit("wasJpeg", record.wasJpeg); } };
 template <> struct Declared<Detail> { template <class R, class V> static void fields(R& record, const V& visit) { visit("skewness", record.skewness); visit("share", record.share); } };
 template <> struct Declared<Roughness> { template <class R, class V> static void fields(R& record, const V& visit) { visit("laplacian", record.laplacian); visit("variance", record.variance); } };
 

@@ -35,7 +35,8 @@ double noiseInFlatBlocks(const std::vector<BlockSpectrum>& blocks, const Band& g
 }
 
 // The largest step, in 8-bit levels, at whose multiples one frequency's values gather; 0 if there is none.
-int quantisationStep(const std::vector<BlockSpectrum>& blocks, int index) {
+// `leastFit` is 1 if all must lie on a multiple, and near 0 if they need only lean that way beyond chance.
+int quantisationStep(const std::vector<BlockSpectrum>& blocks, int index, double leastFit) {
   constexpr int largestStep = 100;
   constexpr int binsPerLevel = 4;
   std::vector<int> counts(size_t{400} * binsPerLevel);
@@ -56,7 +57,7 @@ int quantisationStep(const std::vector<BlockSpectrum>& blocks, int index) {
       count += counts[bin];
       fit += counts[bin] * (1 - 4 * distance);
     }
-    if (count >= 20 && fit > 0.3 * count && fit > 3 * std::sqrt(count) && fit / count > best - 0.05) {
+    if (count >= 20 && fit > leastFit * count && fit > 3 * std::sqrt(count) && fit / count > best - 0.05) {
       found = step;
       best = std::max(best, fit / count);
     }
@@ -64,20 +65,25 @@ int quantisationStep(const std::vector<BlockSpectrum>& blocks, int index) {
   return found;
 }
 
-double jpegStep(Picture picture, const Context& context) {
-  if (!picture.image.isInteger()) return 0;
+void readJpeg(Picture picture, NoiseReadings& readings, const Context& context) {
+  if (!picture.image.isInteger()) return;
   picture.unit = picture.image.type == SampleType::uint8 ? 255 : 65535;
   const BlockSample sample(picture, lumaMix, context);
   std::vector<std::array<int, 2>> phases{{0, 0}};
   if (sample.gridPhase() != phases[0]) phases.push_back(sample.gridPhase());  // it was cropped or turned
   for (const auto& phase : phases) {
     const std::vector<BlockSpectrum> blocks = sample.spectra(phase);
-    std::vector<int> steps = bandOf(1, 2);
-    for (int& index : steps) index = quantisationStep(blocks, index);
-    std::sort(steps.begin(), steps.end());
-    if (steps[steps.size() / 2] > 0) return steps[steps.size() / 2] * picture.unit / 255;
+    const auto medianStep = [&](int highest, double leastFit) {
+      std::vector<int> steps = bandOf(1, highest);
+      for (int& index : steps) index = quantisationStep(blocks, index, leastFit);
+      std::sort(steps.begin(), steps.end());
+      return steps[steps.size() / 2];
+    };
+    readings.jpegStep = medianStep(2, 0.3) * picture.unit / 255;
+    // At a high quality the rounding of the samples all but hides the steps.
+    readings.wasJpeg = readings.wasJpeg || readings.jpegStep > 0 || medianStep(4, 0.05) > 0;
+    if (readings.jpegStep > 0) return;
   }
-  return 0;
 }
 
 }  // namespace
@@ -87,8 +93,10 @@ NoiseReadings readNoise(const Picture& picture, const Context& context) {
   const int phase = std::min(picture.image.width, picture.image.height) < 4 * blockSide ? 0 : blockSide / 2;
   const auto blocks = BlockSample(picture, meanMix, context).spectra({phase, phase});
   const double unit = picture.unit * std::sqrt(picture.image.colours());
-  return {unit * noiseInFlatBlocks(blocks, bandOf(1, 8), 0.5, bandOf(9, 14)),
-          unit * noiseInFlatBlocks(blocks, bandOf(1, 3), 0.15, bandOf(4, 7, 2)), jpegStep(picture, context)};
+  NoiseReadings readings{unit * noiseInFlatBlocks(blocks, bandOf(1, 8), 0.5, bandOf(9, 14)),
+                         unit * noiseInFlatBlocks(blocks, bandOf(1, 3), 0.15, bandOf(4, 7, 2))};
+  readJpeg(picture, readings, context);
+  return readings;
 }
 
 }  // namespace deblur

@@ -46,8 +46,9 @@ test('the true kernel leads whenever it is heard, and is believed', async () => 
   }
 });
 
-test.each(wrong)('alone, $name is doubted, so that the search goes on', async (each) => {
-  expect((await ranked(proposing([each])))[0].confidence).toBeLessThan(0.8);
+// The right path at a wrong size is told from the truth only beside it.
+test.each(wrong.filter(({ name }) => name !== 'too long'))('alone, $name is not believed', async (each) => {
+  expect((await ranked(proposing([each])))[0].confidence).toBeLessThan(0.5);
 });
 
 test('a step is taken only when it is asked for, and learns the ranking', async () => {

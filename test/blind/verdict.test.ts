@@ -3,7 +3,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { addon } from '../../lib/core/addon.js';
 import { deblur, estimateBlur, measureBlur, psf } from '../../lib/index.js';
 import { shoot } from '../support/camera.js';
-import { page, painted, pasted } from '../support/overlays.js';
+import { page, pasted } from '../support/overlays.js';
 import { addNoise, asType, blurredScene, scene } from '../support/scenes.js';
 import { shakePsf } from '../support/shake.js';
 
@@ -78,17 +78,13 @@ describe('the verdict', () => {
     expect(blur).toMatchObject({ verdict: 'solved', size: expect.closeTo(15, -0.3) });
   });
 
-  test('a blur that no one camera made is unsolved, and the pixels stay', async () => {
-    const parts = [0, 45, 90, 135].map((angle) => under(psf.motion({ length: 21, angle })));
-    const patchwork = painted(
-      parts[0],
-      (x, y) => parts[2 * (Math.floor(y / 52) % 2) + (Math.floor(x / 58) % 2)].data[y * 230 + x],
-    );
-    const { image, blur } = await deblur(patchwork, one);
+  test('a blur that the noise has drowned is unsolved, and the pixels stay', async () => {
+    const drowned = under(psf.gaussian({ sigma: 7 }), 0.04);
+    const { image, blur } = await deblur(drowned, one);
     expect(blur).toMatchObject({ verdict: 'unsolved', model: 'none' });
     expect(blur.confidence).toBeLessThan(0.6);
     expect(blur.size).toBeGreaterThan(4);
-    expect(image.data).toEqual(patchwork.data);
+    expect(image.data).toEqual(drowned.data);
   });
 
   test('a black frame is not called sharp', async () => {

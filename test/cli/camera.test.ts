@@ -12,9 +12,10 @@ test('--only and --no-linear-light reach the library', async () => {
   const path = scratch();
   const { blurred } = await shoot(scene(170, 150), { travel: 9, seed: 2 });
   await writeImage(path('in.png'), blurred);
-  const flags = ['--only', '20,10,110,100', '--no-linear-light'];
+  const flags = ['--only', '20,10,110,100', '--no-linear-light', '--min-confidence', '0.1'];
   const { image, blur } = await restore(blurred, {
     only: { left: 20, top: 10, width: 110, height: 100 },
+    minConfidence: 0.1,
     linearLight: false,
   });
   expect((await deblur(path('in.png'), '-o', path('out.png'), ...flags)).status).toBe(0);

@@ -159,7 +159,8 @@ describe('field files', () => {
   });
 
   test.each([
-    [{ version: 2 }, 'UNSUPPORTED_FORMAT', 'version 2'],
+    [{ version: 3 }, 'UNSUPPORTED_FORMAT', 'version 3'],
+    [{ version: 2 }, 'INVALID_FILE', '"blur" must be an object'],
     [{ format: 'other' }, 'UNSUPPORTED_FORMAT', 'not a field file'],
     [{ columns: 1e9 }, 'INVALID_FILE', '1000000000 × 2'],
     [{ rows: 0 }, 'INVALID_FILE', '"rows"'],

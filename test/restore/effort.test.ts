@@ -49,7 +49,7 @@ describe("effort: 'best'", () => {
   it('serves deblur', async () => {
     const { blurred } = blurredScene(150, 140, psf.disk({ radius: 3 }), { noise: 0.005 });
     const { image, blur } = await deblur(blurred, { model: 'defocus', ...best });
-    const known = (effort) => deconvolve(blurred, blur.psf, { effort, linearLight: blur.linearLight });
+    const known = (effort) => deconvolve(blurred, blur, { effort });
     expect(image).toEqual(await known('best'));
     expect(image).not.toEqual(await known('normal'));
   });
