@@ -38,7 +38,7 @@ const realWeight = 3;
 const orderWeight = 6;
 
 /** Ringing costs the eye more than the PSNR shows. So the most strength must gain twice this many dB over the least to draw level. */
-const ringingCost = 0.15;
+const ringingCost = 0.06;
 
 /** The error is a parabola in the share. */
 function gainAt({ whole, half }: Outcome, share: number): number {

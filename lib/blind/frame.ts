@@ -33,6 +33,8 @@ export interface Request {
   mayVary: boolean;
   /** Left out, it is fitted. */
   tone?: Tone;
+  /** Where, if that is not in the region. */
+  toneWindow?: TrialWindow;
   isFromCamera: boolean;
   wasJpeg: boolean;
   sharpness: Sharpness;
@@ -54,7 +56,7 @@ export interface Frame extends Request {
   overlayShare: number;
   /** Where a search starts. */
   firstTone: Tone;
-  /** The most detailed window of the area, in the picture's pixels. The tone is fitted there. */
+  /** The most detailed window of the area, in the picture's pixels. */
   window: Region;
   /** The most detailed window in a part of the area, without overlays unless those may be streaks of light. */
   trialWindow(place: { side: number; within: Region }): Promise<TrialWindow>;
@@ -129,7 +131,7 @@ export async function readFrame(job: Job, survey: Survey, request: Request, know
     return { region: { ...window, left: area.left + window.left, top: area.top + window.top }, trusted };
   });
   const busiest = await trialWindow({ side: toneWindowSide, within: boundsOf(plain.grey) });
-  const { tone, isFromCamera } = request;
+  const { tone, toneWindow = busiest, isFromCamera } = request;
   const [all, kept] = [(await shrink(job, plain, 16)).visible, (await shrink(job, stored, 16)).visible];
   return {
     ...request,
@@ -144,6 +146,6 @@ export async function readFrame(job: Job, survey: Survey, request: Request, know
     firstTone: tone ?? (isFromCamera ? usualTone : asStored),
     window: busiest.region,
     trialWindow,
-    fitTone: async (step, field) => tone ?? fitTone(step, survey, field, busiest, isFromCamera),
+    fitTone: async (step, field) => tone ?? fitTone(step, survey, field, toneWindow, isFromCamera),
   };
 }

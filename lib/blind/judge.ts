@@ -49,7 +49,9 @@ export const steps: Step[] = [
     propose: pathFromEdges,
     effort: 4,
     when: (frame, best) =>
-      frame.mayVary && (isPoor(frame, best) || (best.source === 'edges' && !looksSharp(frame.sharpness))),
+      frame.mayVary &&
+      !looksSharp(frame.sharpness) &&
+      (best.source === 'edges' || isPoor(frame, best) || (frame.content === 'lights' && !isPlainlyRight(best, 1))),
   },
   { propose: fromOtherSize, effort: 1, isRetry: true },
   { propose: fromOtherPart, effort: 1, isRetry: true },

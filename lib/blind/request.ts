@@ -3,7 +3,8 @@ import { checkImage, type Image, type Region, takeImage } from '../core/image.js
 import { type Job, runJob } from '../core/job.js';
 import { isWhole, regionOf } from '../core/region.js';
 import { asStored, toneNamed } from '../core/tone.js';
-import { isFromCamera, mayBeCurved, wasJpeg } from '../restore/response.js';
+import { isFromCamera, mayBeCurved, wasJpeg, windowOfWhole } from '../restore/response.js';
+import { showsLights } from '../survey/content.js';
 import { isFeatureless } from '../survey/luminance.js';
 import { missingOf, takeOutMissing, takeSamples } from '../survey/missing.js';
 import { insideRoundFrame } from '../survey/round-frame.js';
@@ -61,7 +62,10 @@ export async function frameOf(
   const { survey, region } = await placeOf(job, given, options);
   const sharpness = await sharpnessOf(job.quiet, survey, region);
   const [shorter, longer] = [Math.min(region.width, region.height), Math.max(region.width, region.height)];
-  if (shorter < leastSide.forPsf || (model === 'auto' && sharpness.probability > surelySharp)) return { sharpness };
+  if (shorter < leastSide.forPsf) return { sharpness };
+  // The clipped streaks of lamps have edges as steep as any.
+  if (model === 'auto' && sharpness.probability > surelySharp && !(await showsLights(job, survey, region)))
+    return { sharpness };
   // Flat bars, or a sharp scene around a box, would mislead the measure of noise.
   const { noise } = options.region || isWhole(region, survey.original) ? survey : await surveyPart(job, survey, region);
   const usualSize = Math.min(
@@ -78,6 +82,7 @@ export async function frameOf(
       mayVary: mayVary && !options.only && !options.region && shorter >= leastSide.forField,
       tone: toneNamed(linearLight) ?? (mayBeCurved(survey) ? undefined : asStored),
       // What took the picture shows in the whole of it.
+      toneWindow: options.only && (await windowOfWhole(job, survey)),
       isFromCamera: await isFromCamera(survey),
       wasJpeg: await wasJpeg(survey),
       sharpness,

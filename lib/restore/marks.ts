@@ -4,18 +4,11 @@ import type { Job } from '../core/job.js';
 import type { Problem } from '../core/operations.js';
 import type { Samples } from '../core/samples.js';
 import { isCurved } from '../core/tone.js';
-import { contentOf, leastMark } from '../survey/content.js';
-import { findRegion } from '../survey/luminance.js';
+import { leastMark, showsLights } from '../survey/content.js';
 import { type Survey, surveyImage } from '../survey/survey.js';
 
 /** The least sharpness of a mark, and of its faint parts, in deviations of the noise. */
 const overNoise = { plain: 7, faint: 5.5 };
-
-/** Lights are looked for in the most detailed part, of this side. */
-const lightsSide = 1024;
-
-const showsLights = async (job: Job, survey: Survey): Promise<boolean> =>
-  (await contentOf(job, survey, await findRegion(job, survey.picture, lightsSide))) === 'lights';
 
 /** Leaves what the blur cannot have made, such as a time stamp, out of what `solve` sees, and then puts it back. */
 export async function aroundMarks<T extends Samples>(

@@ -1,13 +1,15 @@
 // The tone in which a blur was made. In the wrong one it leaves more unexplained, and needs a scene that is rougher and
 // has dark outlines. bench/fit/tone.ts weighs those signs, and the prior, by the gain of each tone.
 import { sum } from '../core/helpers.js';
-import { colourCount } from '../core/image.js';
+import { boundsOf, colourCount } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import type { Trial } from '../core/operations.js';
 import { weighted } from '../core/perceptron.js';
 import { isFloats } from '../core/samples.js';
 import { asStored, srgb, type Tone } from '../core/tone.js';
 import type { KernelField } from '../psf/types.js';
+import { findRegion } from '../survey/luminance.js';
+import { looksSharp, sharpnessOf } from '../survey/sharpness.js';
 import type { Survey } from '../survey/survey.js';
 import { isFromInstrument } from './light.js';
 import weights from './response.json';
@@ -19,8 +21,8 @@ export const triedTones: Tone[] = [asStored, ...[0, 0.7, 2].map((contrast) => ({
 /** Large enough to hold the edges that a wrong tone outlines. */
 export const toneWindowSide = 288;
 
-/** The curve of a usual camera, from which a search starts. */
-export const usualTone: Tone = { ...srgb, contrast: 1.2 };
+/** Where a search starts: the curve that gains most if all cameras must share one. */
+export const usualTone: Tone = triedTones[2];
 
 /** Whether a camera's curve may lie between the light and the samples. */
 export const mayBeCurved = ({ original }: Survey): boolean =>
@@ -36,6 +38,12 @@ export const isFromCamera = async (survey: Survey): Promise<boolean> =>
 /** Whether it may be a photograph. One in grey that was never a JPEG is more likely a measurement. */
 export const mayBePhotograph = async (survey: Survey): Promise<boolean> =>
   mayBeCurved(survey) && (colourCount(survey.original) > 1 || isFromCamera(survey));
+
+/** A box is small, and shows few levels. So if all of the picture is blurred, the tone of `only` is fitted on the best of it. */
+export async function windowOfWhole(job: Job, survey: Survey): Promise<TrialWindow | undefined> {
+  if (looksSharp(await sharpnessOf(job.quiet, survey, boundsOf(survey.original)))) return undefined;
+  return { region: await findRegion(job, survey.picture, toneWindowSide) };
+}
 
 /** For each of `triedTones`, what is weighed. */
 export async function toneSigns(
@@ -75,6 +83,8 @@ export function oddsOf(signs: number[][], fitted: number[]): number[] {
 export function toneBy(signs: number[][], fitted = weights): Tone {
   const [stored, ...curved] = oddsOf(signs, fitted);
   if (!(stored < sum(curved))) return asStored;
+  // A program that is no camera writes sRGB exactly.
+  if (curved[0] === Math.max(...curved)) return srgb;
   // The fit's probabilities are broad, since neighbouring curves gain nearly alike. Their squares follow the peak.
   const shares = curved.map((odds) => odds ** 2);
   const contrast = Math.expm1(

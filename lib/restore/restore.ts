@@ -16,7 +16,7 @@ import { holdsCounts, refuseClipped } from './light.js';
 import { restoreByLucy } from './lucy.js';
 import { aroundMarks } from './marks.js';
 import type { RestoreSettings } from './options.js';
-import { fitTone, isFromCamera, mayBePhotograph, toneWindowSide } from './response.js';
+import { fitTone, isFromCamera, mayBePhotograph, toneWindowSide, windowOfWhole } from './response.js';
 import { isSky } from './sky.js';
 import { poseTask } from './task.js';
 import { filtersWhole, restoreLinearly } from './wiener.js';
@@ -125,7 +125,7 @@ async function restoreBox<T extends Samples>(
 
 /**
  * Settles what 'auto' leaves open. It is Richardson–Lucy for a volume and for stars, around which any other method leaves
- * dark rings. A photograph's tone is fitted in the box.
+ * dark rings. A photograph's tone is fitted.
  */
 async function settle(
   job: Job,
@@ -134,14 +134,16 @@ async function settle(
   box: Region,
   settings: RestoreSettings,
 ): Promise<RestoreSettings> {
-  const { method = 'auto', tone, normalize = true } = settings;
+  const { method = 'auto', tone, normalize = true, only } = settings;
   if (method !== 'auto') return settings;
   const isLight = !hasNegativeTaps(field);
   if (survey.picture.slices || (isLight && !isCurved(tone ?? asStored) && (await isSky(job, survey, field))))
     return { ...settings, method: 'richardson-lucy' };
   if (tone || !isLight || !normalize || isIdentity(field) || !(await mayBePhotograph(survey))) return settings;
-  const region = await findRegion(job, survey.picture, toneWindowSide, box);
-  return { ...settings, tone: await fitTone(job, survey, field, { region }, await isFromCamera(survey)) };
+  const window = (only && (await windowOfWhole(job, survey))) ?? {
+    region: await findRegion(job, survey.picture, toneWindowSide, box),
+  };
+  return { ...settings, tone: await fitTone(job, survey, field, window, await isFromCamera(survey)) };
 }
 
 /** It may overwrite the image, and return it. */

@@ -3,7 +3,7 @@ import type { Region } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import { isFloats } from '../core/samples.js';
 import { asStored, srgb } from '../core/tone.js';
-import { readGrey, readLuminance, shrink } from './luminance.js';
+import { findRegion, readGrey, readLuminance, shrink } from './luminance.js';
 import { inTone, type Survey } from './survey.js';
 
 /** Ink on a flat background, lights that stand far above the rest, or neither. */
@@ -29,3 +29,9 @@ export async function contentOf(job: Job, survey: Survey, area: Region): Promise
   const detail = await job.quiet.run('measureDetail', { grey: stored.grey, reach: detailReach });
   return detail.skewness < -0.65 && detail.share > 0.08 ? 'page' : 'ordinary';
 }
+
+/** Lights are looked for in the most detailed part, of this side. */
+const lightsSide = 1024;
+
+export const showsLights = async (job: Job, survey: Survey, within?: Region): Promise<boolean> =>
+  (await contentOf(job, survey, await findRegion(job, survey.picture, lightsSide, within))) === 'lights';
