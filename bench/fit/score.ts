@@ -2,7 +2,7 @@
 // and at what strength.
 // The candidates are those that the judge hears under its present weights, so a second fit sees slightly other ones.
 import { blurOf } from '../../lib/blind/estimate-blur.js';
-import { defaultConfidence, meritOf, rank, steps } from '../../lib/blind/judge.js';
+import { defaultConfidence, inOrder, rank, steps } from '../../lib/blind/judge.js';
 import type { Signs } from '../../lib/blind/measure.js';
 import { frameOf } from '../../lib/blind/request.js';
 import { gainScale, inputsOf, scoresOf, shareOf, strengthOf, strengths } from '../../lib/blind/score.js';
@@ -113,9 +113,7 @@ function report(held: Measured<{ outcomes: Outcome[] }>[], model: Parameters<typ
       outcomes.map(({ signs }) => signs),
       model,
     ).map((score, i) => ({ ...score, signs: outcomes[i].signs, got: gainAt(outcomes[i], score.share) }));
-    const [chosen] = scored
-      .filter(({ confidence }) => confidence >= defaultConfidence)
-      .sort((a, b) => meritOf(b) - meritOf(a));
+    const chosen = inOrder(scored).find(({ confidence }) => confidence >= defaultConfidence);
     return {
       kind,
       isChanged: Boolean(chosen),

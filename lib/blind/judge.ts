@@ -1,5 +1,5 @@
 // Propose, measure, score, choose. Each step may add candidates, and is taken only if it could still change the answer.
-import { sum } from '../core/helpers.js';
+import { bestOf, sum } from '../core/helpers.js';
 import type { Job } from '../core/job.js';
 import { looksSharp } from '../survey/sharpness.js';
 import type { Candidate, Proposer, Score } from './candidate.js';
@@ -61,11 +61,21 @@ export const steps: Step[] = [
 /** From 0.5 to 0.7, results that gain under 1 dB fall by half, and the mean gain by 0.2 dB. */
 export const defaultConfidence = 0.6;
 
-/** A line, a disk or a Gaussian fits no noise, and tells the user more. Between near equals it is the better bet. */
-const shapeBonus = 1.35;
-export const meritOf = ({ signs, gain }: Pick<Judged, 'signs' | 'gain'>): number =>
-  gain * (signs.isLine || signs.isDisk || signs.isGaussian ? shapeBonus : 1);
-const byMerit = (a: Judged, b: Judged): number => meritOf(b) - meritOf(a);
+/**
+ * A line, a disk or a Gaussian fits no noise, and tells the user more. So it is the better bet between near equals, unless it
+ * has so much less spread than the leader that it is another blur.
+ */
+const shape = { bonus: 1.35, leastSpread: 0.6 };
+
+/** Best first. */
+export function inOrder<T extends Pick<Judged, 'signs' | 'gain'>>(candidates: T[]): T[] {
+  const leader = bestOf(candidates, ({ gain }) => gain);
+  const meritOf = ({ signs, gain }: T): number => {
+    const isShape = signs.isLine || signs.isDisk || signs.isGaussian;
+    return isShape && signs.spread - leader.signs.spread > Math.log(shape.leastSpread) ? shape.bonus * gain : gain;
+  };
+  return candidates.toSorted((a, b) => meritOf(b) - meritOf(a));
+}
 
 /** The candidates of some steps, best first. */
 export async function rank(job: Job, frame: Frame, course: Step[]): Promise<Judged[]> {
@@ -82,7 +92,7 @@ export async function rank(job: Job, frame: Frame, course: Step[]): Promise<Judg
       .map(proposed, async (candidate, step) => ({ ...candidate, signs: await measure(step, frame, candidate) }));
     const all = [...ranking, ...measured];
     const scores = scoresOf(all.map(({ signs }) => signs));
-    ranking = all.map((each, i) => ({ ...each, ...scores[i] })).sort(byMerit);
+    ranking = inOrder(all.map((each, i) => ({ ...each, ...scores[i] })));
   }
   return ranking;
 }
@@ -96,7 +106,6 @@ export async function judge(job: Job, frame: Frame): Promise<Judged[]> {
   // A bright caption passes for lights, and no kernel explains it.
   const ordinary = await readFrame(job, frame.survey, frame, 'ordinary');
   const ofEdges = ranking.filter(({ source }) => source === 'edges').slice(0, 2);
-  return [...ranking, ...(await rank(job.part(0.95, 1), ordinary, [{ propose: async () => ofEdges, effort: 1 }]))].sort(
-    byMerit,
-  );
+  const again = await rank(job.part(0.95, 1), ordinary, [{ propose: async () => ofEdges, effort: 1 }]);
+  return inOrder([...ranking, ...again]);
 }

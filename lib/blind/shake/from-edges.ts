@@ -1,4 +1,5 @@
 // Camera shake as a kernel of any shape, by the marginal likelihood of native/blind/shake/scene.h.
+import { clamp } from '../../core/helpers.js';
 import type { Job } from '../../core/job.js';
 import { asStored, isCurved, type Tone } from '../../core/tone.js';
 import { asField, isUniform } from '../../psf/field.js';
@@ -71,11 +72,12 @@ export const fromOtherPart: Proposer = async (job, frame) => {
 
 /** A frame far larger than the blur lets the scene into the kernel. This many times the measured size holds most blurs. */
 const room = 2;
-const leastSize = 15;
+/** The measure is rough, so the frame stays within these shares of the usual one. */
+const otherSize = { least: 0.4, most: 0.7 };
 
 /** With a frame that fits the measured size, and from the other side of the camera's curve. */
 export const fromOtherSize: Proposer = (job, frame) => {
-  const fitting = Math.min(Math.max(room * frame.sharpness.size, leastSize), 0.7 * frame.maxSize);
+  const fitting = clamp(room * frame.sharpness.size, otherSize.least * frame.maxSize, otherSize.most * frame.maxSize);
   const other = isCurved(frame.firstTone) ? asStored : usualTone;
   return search(job, { ...frame, maxSize: Math.ceil(fitting) }, frame.tone ?? other);
 };
