@@ -23,6 +23,8 @@ const launchFirefox = (downloadsPath?: string): Promise<Browser> =>
   firefox.launch({
     channel: 'moz-firefox',
     executablePath: find('FIREFOX', ['firefox-esr', 'firefox']),
+    // Or a window with no screen lacks the focus, and leaving a field is no change.
+    firefoxUserPrefs: { 'focusmanager.testmode': true },
     downloadsPath,
   });
 
