@@ -110,12 +110,14 @@ test("a FITS is drawn the right way up, and a box counts in the file's rows", as
   expect(data[10 * info.width + 40]).toBeGreaterThan(data[180 * info.width + 40] + 150);
   await page.getByLabel('Gaussian').check();
   await press('Drag a box');
-  await page.mouse.move(clip.x + 40, clip.y + 8);
+  // The controls that have appeared may have moved the picture.
+  const { x, y } = await page.locator('#original').boundingBox();
+  await page.mouse.move(x + 40, y + 8);
   await page.mouse.down();
-  await page.mouse.move(clip.x + 120, clip.y + 88);
+  await page.mouse.move(x + 120, y + 88);
   await page.mouse.up();
   expect(await page.textContent('#command')).toMatch(/--only 10,26,20,20$/);
-  expect((await page.locator('#box').boundingBox()).y).toBe(clip.y + 8);
+  expect((await page.locator('#box').boundingBox()).y).toBe(y + 8);
   await savedAndRepeated();
 });
 
