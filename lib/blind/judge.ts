@@ -66,11 +66,14 @@ export const defaultConfidence = 0.6;
  * has so much less spread than the leader that it is another blur.
  */
 const shape = { bonus: 1.35, leastSpread: 0.6 };
+/** The score hardly tells a kernel from points apart from its own polish, which mostly gains more. */
+const roughShare = 0.8;
 
 /** Best first. */
 export function inOrder<T extends Pick<Judged, 'signs' | 'gain'>>(candidates: T[]): T[] {
   const leader = bestOf(candidates, ({ gain }) => gain);
   const meritOf = ({ signs, gain }: T): number => {
+    if (signs.isFromPoints && !signs.isPolished) return roughShare * gain;
     const isShape = signs.isLine || signs.isDisk || signs.isGaussian;
     return isShape && signs.spread - leader.signs.spread > Math.log(shape.leastSpread) ? shape.bonus * gain : gain;
   };
