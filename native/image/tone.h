@@ -50,7 +50,10 @@ struct Tone {
 
 class Response {
  public:
-  explicit Response(Tone tone) : tone_(tone), offset_(0.055F * (tone.gamma - 1) / 1.4F), toeSlope_(power(toe) / toe) {}
+  explicit Response(Tone tone)
+      : tone_(tone),
+        offset_(0.055F * (tone.gamma - 1) / 1.4F),
+        toeSlope_(static_cast<float>(std::pow((double{toe} + offset_) / (1.0 + offset_), tone.gamma) / toe)) {}
 
   float toLight(float value) const {
     const float size = bend(std::abs(value), 1 + tone_.contrast, -tone_.contrast, 1 + tone_.contrast);
@@ -65,7 +68,8 @@ class Response {
   }
 
  private:
-  static constexpr float toe = 0.04045F;
+  // Where sRGB's line and its curve meet, which its standard rounds to 0.04045.
+  static constexpr float toe = 0.040448236F;
 
   float power(float value) const {
     const float base = (value + offset_) / (1 + offset_) + 1e-30F;
