@@ -41,7 +41,7 @@ inline float rootOf(float x, float power) {
 // A gamma of 2.4 with no contrast is sRGB, and one of 1 is linear. The curve goes on as an odd function, and past 1, so
 // that floats are not clipped.
 struct Tone {
-  float gamma = 1;
+  double gamma = 1;
   float contrast = 0;
 
   bool isLinear() const { return gamma == 1 && contrast == 0; }
@@ -52,7 +52,7 @@ class Response {
  public:
   explicit Response(Tone tone)
       : tone_(tone),
-        offset_(0.055F * (tone.gamma - 1) / 1.4F),
+        offset_(static_cast<float>(0.055 * (tone.gamma - 1) / 1.4)),
         toeSlope_(static_cast<float>(std::pow((double{toe} + offset_) / (1.0 + offset_), tone.gamma) / toe)) {}
 
   float toLight(float value) const {
@@ -62,7 +62,7 @@ class Response {
 
   float toStored(float light) const {
     const float size = std::abs(light);
-    const float curved = (1 + offset_) * rootOf(size + 1e-30F, 1 / tone_.gamma) - offset_;
+    const float curved = (1 + offset_) * rootOf(size + 1e-30F, static_cast<float>(1 / tone_.gamma)) - offset_;
     const float share = 1 / (1 + tone_.contrast);
     return std::copysign(bend(size <= toe * toeSlope_ ? size / toeSlope_ : curved, share, 1 - share, share), light);
   }
@@ -73,7 +73,7 @@ class Response {
 
   float power(float value) const {
     const float base = (value + offset_) / (1 + offset_) + 1e-30F;
-    return base * base * rootOf(base, tone_.gamma - 2);
+    return base * base * rootOf(base, static_cast<float>(tone_.gamma - 2));
   }
 
   // The S and its inverse have one form. Past white it is straight.

@@ -85,8 +85,8 @@ TEST(toneCurvesAreThoseOfSrgbAtAnyScale) {
   forEachPlace(values, [](float& value, int x, int) { value = std::pow(1.03F, x - 500) * (x % 2 == 0 ? 1 : -1); });
   const Plane<float> light = copyOf(values.view());
   const Plane<float> encoded = copyOf(values.view());
-  toLight({2.4F, 0}, light, Context());
-  toStored({2.4F, 0}, encoded, Context());
+  toLight({2.4, 0}, light, Context());
+  toStored({2.4, 0}, encoded, Context());
   forEachPlace(values, [&](double value, int x, int) {
     const double size = std::abs(value);
     const double linear = size <= 0.04045 ? size / 12.92 : std::pow((size + 0.055) / 1.055, 2.4);
@@ -103,7 +103,7 @@ TEST(aCameraCurveHasItsSlopesAndItsInverse) {
   };
   CHECK_BELOW(std::abs(slopeAt(0.5F) - std::sqrt(2.5)), 1e-3);
   for (const float end : {0.0F, 1.0F, 3.0F}) CHECK_BELOW(std::abs(slopeAt(end) - 1 / 2.5), 2e-3);
-  for (const Tone tone : {Tone{2.4F, 2}, Tone{1.7F, 0.4F}}) {
+  for (const Tone tone : {Tone{2.4, 2}, Tone{1.7, 0.4F}}) {
     for (int step = -30; step < 130; ++step) {
       const float value = static_cast<float>(step) / 100;
       CHECK_BELOW(std::abs(Response(tone).toStored(Response(tone).toLight(value)) - value), 1e-5);
