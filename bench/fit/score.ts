@@ -2,13 +2,16 @@
 // and at what strength.
 // The candidates are those that the judge hears under its present weights, so a second fit sees slightly other ones.
 import { blurOf } from '../../lib/blind/estimate-blur.js';
-import { defaultConfidence, inOrder, rank, steps } from '../../lib/blind/judge.js';
+import { defaultConfidence, inOrder, rank, type Step, steps } from '../../lib/blind/judge.js';
 import type { Signs } from '../../lib/blind/measure.js';
 import { frameOf } from '../../lib/blind/request.js';
 import { gainScale, inputsOf, scoresOf, shareOf, strengthOf, strengths } from '../../lib/blind/score.js';
-import { clamp } from '../../lib/core/helpers.js';
-import { logistic } from '../../lib/core/perceptron.js';
-import { deconvolve, type Image } from '../../lib/index.js';
+import { clamp, sum } from '../../lib/core/helpers.js';
+import { logistic, type Perceptron } from '../../lib/core/perceptron.js';
+import { typeMaximum } from '../../lib/core/samples.js';
+import { convolve, deconvolve, type Image, psf } from '../../lib/index.js';
+import { joinNodes, nodesOf } from '../../lib/psf/field.js';
+import { padded, resized } from '../../lib/psf/kernel.js';
 import { type Capture, smallFrom } from '../support/captures.js';
 import {
   greenOf,
@@ -17,124 +20,193 @@ import {
   onSurvey,
   realPairs,
   saveWeights,
-  scoreOf,
   scorerOf,
   simulated,
 } from '../support/examples.js';
 import { mean, printTable } from '../support/table.js';
 import { type Lesson, train } from '../support/training.js';
 
-/** A candidate's squared error with all of its change, and with half, over that of the input. */
-interface Outcome {
-  signs: Signs;
+/** What restoring with a candidate does, by one measure of error. */
+interface Errors {
+  /** The squared error with all of the change, and with half, over that of the input. */
   whole: number;
   half: number;
   /** For the judge's leader: the dB that the least and the most strength gain over the middle one, which the rest is for. */
   byStrength?: number[];
 }
 
+/** `smooth` counts the parts where the truth has no detail. Ringing shows there, though it adds little to the rest. */
+interface Outcome {
+  signs: Signs;
+  isSpoilt: boolean;
+  all: Errors;
+  smooth: Errors;
+}
+
 const realWeight = 3;
+/** Ringing costs the eye more than the PSNR shows. So the smooth parts have this share of the say. */
+const smoothWeight = 0.2;
 /** What the order of a picture's candidates counts for beside their own gains. */
 const orderWeight = 6;
 
-/** Ringing costs the eye more than the PSNR shows. So the most strength must gain twice this many dB over the least to draw level. */
-const ringingCost = 0.06;
-
 /** The error is a parabola in the share. */
-function gainAt({ whole, half }: Outcome, share: number): number {
+function gainAt({ whole, half }: Errors, share: number): number {
   const bend = 2 * (whole + 1 - 2 * half);
   const error = 1 + (whole - 1 - bend) * share + bend * share ** 2;
   return clamp(-10 * Math.log10(Math.max(error, 0.6 * Math.min(whole, half, 1))), -6, 30);
 }
 
 /** So is the gain in the logarithm of the strength. */
-function bonusAt({ byStrength }: Outcome, output: number): number {
+function bonusAt({ byStrength }: Errors, output: number): number {
   if (!byStrength) return 0;
   const [least, most] = byStrength;
   const along = 2 * logistic(output) - 1;
-  return ((most - least) * along + (most + least) * along ** 2) / 2 - ringingCost * along;
+  return ((most - least) * along + (most + least) * along ** 2) / 2;
 }
+
+/** A pixel counts half as smooth where the truth's slope around it is this many levels. */
+const smoothSlope = 3;
+
+async function smoothnessOf(truth: Image): Promise<Float32Array> {
+  const { data, width, height } = truth;
+  const level = 255 / (typeMaximum(data) ?? 1);
+  const slopes = Float32Array.from(data).map(
+    (value, i) => (level * Math.hypot((data[i + 1] ?? value) - value, (data[i + width] ?? value) - value)) ** 2,
+  );
+  const around = await convolve({ data: slopes, width, height }, psf.gaussian({ sigma: 2 }), { threads: 1 });
+  return around.data.map((power) => 1 / (1 + Math.max(power, 0) / smoothSlope ** 2));
+}
+
+/** No search errs by the size alone often enough to be learnt from. */
+const spoiling = (factor: number): Step => ({
+  effort: 1,
+  when: (_, { confidence }) => confidence > defaultConfidence,
+  propose: async (_, __, [best]) => {
+    const nodes = nodesOf(best.field).map((node) => resized(padded(node, 1), factor));
+    return [{ ...best, field: joinNodes(nodes, best.field.columns), isSpoilt: true }];
+  },
+});
 
 async function tryCandidates({ kind, blurred, sharp, size, isHeldOut }: Capture): Promise<{ outcomes: Outcome[] }> {
   // The benchmark `pairs` reports on these.
   if (isHeldOut && Number.isNaN(size)) return { outcomes: [] };
   // Retries double the time, and propose candidates of the same kinds. So few of the simulated pictures get them.
-  const course = steps.filter(({ isRetry }) => !isRetry || Number.isNaN(size) || blurred.width % 8 === 0);
+  const course = steps.filter(({ isRetry }) => !isRetry || blurred.width % 8 === 0);
+  if (blurred.height % 3 === 0) course.push(spoiling([0.7, 1.25, 1.45, 1.7][blurred.width % 4]));
   const found = await onSurvey(blurred, async (job, survey) => {
     const { frame } = await frameOf(job, survey, {});
-    return frame
-      ? (await rank(job, frame, course)).map((each) => ({ signs: each.signs, blur: blurOf(frame, each) }))
-      : [];
+    return frame ? (await rank(job, frame, course)).map((each) => ({ ...each, recipe: blurOf(frame, each) })) : [];
   });
+  if (found.length === 0) return { outcomes: [] };
   const [input, truth] = [greenOf(blurred), { kind, sharp: greenOf(sharp) }];
+  const smoothness = await smoothnessOf(truth.sharp);
+  const scorerLike = (image: Image): ((like: Image) => Promise<number[]>) => {
+    const score = scorerOf(image, truth);
+    return async (like) => [await score(like), await score(like, smoothness)];
+  };
   // A picture that equals its truth has at least the error of its rounding.
-  const before = found.length > 0 ? Math.min(await scoreOf(input, truth), 55) : 0;
+  const before = (await scorerLike(input)(input)).map((score) => Math.min(score, 55));
   const outcomes: Outcome[] = [];
-  for (const { signs, blur } of found) {
+  for (const each of found) {
     const restored = (strength: number): Promise<Image> =>
-      deconvolve(input, { ...blur, share: 1, strength }, { threads: 1 });
+      deconvolve(input, { ...each.recipe, share: 1, strength }, { threads: 1 });
     const result = await restored(strengthOf(0));
     const blend = { ...result, data: Float32Array.from(result.data).map((value, i) => (value + input.data[i]) / 2) };
-    const scoreAlike = scorerOf(result, truth);
-    const scores = [await scoreAlike(result), await scoreAlike(blend)];
-    const [whole, half] = scores.map((score) => 10 ** ((before - score) / 10));
-    const outcome: Outcome = { signs, whole, half };
-    if (outcomes.length === 0 && scores[0] > before + 1) {
-      outcome.byStrength = [];
-      for (const strength of Object.values(strengths))
-        outcome.byStrength.push((await scoreAlike(await restored(strength))) - scores[0]);
-    }
-    outcomes.push(outcome);
+    const scoreAlike = scorerLike(result);
+    const [whole, half] = [await scoreAlike(result), await scoreAlike(blend)];
+    const others: number[][] = [];
+    for (const strength of outcomes.length === 0 && whole[0] > before[0] + 1 ? Object.values(strengths) : [])
+      others.push(await scoreAlike(await restored(strength)));
+    const [all, smooth] = before.map((start, i) => ({
+      whole: 10 ** ((start - whole[i]) / 10),
+      half: 10 ** ((start - half[i]) / 10),
+      byStrength: others.length > 0 ? others.map((scores) => scores[i] - whole[i]) : undefined,
+    }));
+    outcomes.push({ signs: each.signs, isSpoilt: 'isSpoilt' in each, all, smooth });
   }
   return { outcomes };
 }
 
+/** A candidate is worth using if it gains 1 dB, and leaves the smooth parts no worse. The edges are soft, as the measures are. */
+const worthOf = ({ all, smooth }: Outcome, share: number): number =>
+  logistic(4 * (gainAt(all, share) - 1)) * logistic(4 * gainAt(smooth, share));
+
+/** What a setting is chosen by. */
+const meritOf = ({ all, smooth }: Outcome, gainOf: (errors: Errors) => number): number =>
+  (1 - smoothWeight) * gainOf(all) + smoothWeight * gainOf(smooth);
+
 const lessonOf = (outcomes: Outcome[]): Lesson => ({
   inputs: inputsOf(outcomes.map(({ signs }) => signs)),
   slopes(outputs) {
-    const gains = outputs.map(([, , share], i) => gainAt(outcomes[i], shareOf(share)));
-    const errors = outputs.map(([gain], i) => gain - gainScale.toModel(gains[i]));
+    const errors = outputs.map(
+      ([gain, , share], i) => gain - gainScale.toModel(meritOf(outcomes[i], (each) => gainAt(each, shareOf(share)))),
+    );
     const weight = 1 / Math.sqrt(outputs.length);
-    return outputs.map(([, logOdds, share, strength], i) => [
-      weight * (clamp(errors[i], -0.5, 0.5) + orderWeight * clamp(errors[i] - mean(errors), -0.2, 0.2)),
-      weight * (logistic(logOdds) - logistic(4 * (gains[i] - 1))),
-      // The share matters only where the candidate may be used.
-      weight *
-        logistic(logOdds) *
-        clamp(gainAt(outcomes[i], shareOf(share - 0.5)) - gainAt(outcomes[i], shareOf(share + 0.5)), -1, 1),
-      2 * (bonusAt(outcomes[i], strength - 0.5) - bonusAt(outcomes[i], strength + 0.5)),
-    ]);
+    return outputs.map(([, logOdds, share, strength], i) => {
+      const fall = (gainOf: (each: Errors, output: number) => number, output: number): number =>
+        meritOf(outcomes[i], (each) => gainOf(each, output - 0.5) - gainOf(each, output + 0.5));
+      return [
+        weight * (clamp(errors[i], -0.5, 0.5) + orderWeight * clamp(errors[i] - mean(errors), -0.2, 0.2)),
+        weight * (logistic(logOdds) - worthOf(outcomes[i], shareOf(share))),
+        // The share matters only where the candidate may be used.
+        weight *
+          logistic(logOdds) *
+          clamp(
+            fall((each, output) => gainAt(each, shareOf(output)), share),
+            -1,
+            1,
+          ),
+        2 * fall(bonusAt, strength),
+      ];
+    });
   },
 });
 
-function report(held: Measured<{ outcomes: Outcome[] }>[], model: Parameters<typeof scoresOf>[1]): void {
-  const results = held.map(({ kind, outcomes }) => {
+const heard = (outcomes: Outcome[]): Outcome[] => outcomes.filter(({ isSpoilt }) => !isSpoilt);
+
+/** A spoilt candidate is shown as if the search had found nothing better. */
+function lessonsOf({ name, outcomes }: Measured<{ outcomes: Outcome[] }>): Lesson[] {
+  const spoilt = outcomes.find(({ isSpoilt }) => isSpoilt);
+  const own = Array<Lesson>(name.includes('/') ? realWeight : 1).fill(lessonOf(heard(outcomes)));
+  return spoilt ? [...own, lessonOf(outcomes.filter(({ all }) => all.whole >= spoilt.all.whole))] : own;
+}
+
+function report(held: Measured<{ outcomes: Outcome[] }>[], model: Perceptron): void {
+  const rankings = held.map(({ kind, outcomes }) => {
+    const own = heard(outcomes);
     const scored = scoresOf(
-      outcomes.map(({ signs }) => signs),
+      own.map(({ signs }) => signs),
       model,
-    ).map((score, i) => ({ ...score, signs: outcomes[i].signs, got: gainAt(outcomes[i], score.share) }));
-    const chosen = inOrder(scored).find(({ confidence }) => confidence >= defaultConfidence);
+    );
     return {
       kind,
-      isChanged: Boolean(chosen),
-      gain: chosen?.got ?? 0,
-      best: Math.max(0, ...scored.map(({ got }) => got)),
+      ranking: inOrder(
+        scored.map((score, i) => ({ ...score, signs: own[i].signs, got: gainAt(own[i].all, score.share) })),
+      ),
     };
   });
-  const rows = ['all', ...new Set(results.map(({ kind }) => kind))].map((name) => {
-    const own = results.filter(({ kind }) => name === 'all' || kind === name);
-    const changed = own.filter(({ isChanged }) => isChanged);
-    const counts = [own, changed, changed.filter(({ gain }) => gain < 1), changed.filter(({ gain }) => gain < -0.3)];
-    return [
-      name,
-      ...counts.map(({ length }) => String(length)),
-      mean(own.map(({ gain }) => gain)),
-      mean(own.map(({ best }) => best)),
-    ];
-  });
+  const rowOf = (name: string, least: number): (string | number)[] => {
+    const own = rankings.filter(({ kind }) => name === 'all' || kind === name).map(({ ranking }) => ranking);
+    const gains = own.flatMap((ranking) => ranking.find(({ confidence }) => confidence >= least)?.got ?? []);
+    const counts = [own, gains, gains.filter((gain) => gain < 1), gains.filter((gain) => gain < -0.3)];
+    const best = mean(own.map((ranking) => Math.max(0, ...ranking.map(({ got }) => got))));
+    return [name, least, ...counts.map(({ length }) => String(length)), sum(gains) / own.length, best];
+  };
   printTable(
-    ['held out', 'pictures', 'changed', 'of those under 1 dB', 'under −0.3', 'gain, dB', 'the best candidate'],
-    rows,
+    [
+      'held out',
+      'minConfidence',
+      'pictures',
+      'changed',
+      'of those under 1 dB',
+      'under −0.3',
+      'gain, dB',
+      'the best candidate',
+    ],
+    [
+      ...[0.5, 0.6, 0.7, 0.8, 0.9].map((least) => rowOf('all', least)),
+      ...[...new Set(held.map(({ kind }) => kind))].map((kind) => rowOf(kind, defaultConfidence)),
+    ],
   );
 }
 
@@ -142,13 +214,16 @@ export async function run(data: string): Promise<void> {
   const all = (
     await measureAll(
       'score',
-      [...realPairs(data), ...simulated(data, 1000, smallFrom), ...simulated(data, 1000)],
+      [
+        ...realPairs(data),
+        ...simulated(data, 200, 7000, 'developed'),
+        ...simulated(data, 1000),
+        ...simulated(data, 800, smallFrom),
+      ],
       tryCandidates,
     )
   ).filter(({ outcomes }) => outcomes.length > 0);
-  const lessons = all
-    .filter(({ isHeldOut }) => !isHeldOut)
-    .flatMap(({ name, outcomes }) => Array<Lesson>(name.includes('/') ? realWeight : 1).fill(lessonOf(outcomes)));
+  const lessons = all.filter(({ isHeldOut }) => !isHeldOut).flatMap(lessonsOf);
   const model = train(lessons, { outputs: 4, members: 4, units: 12, epochs: 50, decay: 1e-3, jitter: 0.2 });
   saveWeights('blind/score.json', model);
   report(

@@ -58,7 +58,7 @@ export async function run(data: string): Promise<void> {
       ];
       return Array(isReal ? realWeight : 1).fill({ inputs: [signs], slopes });
     });
-  const model = train(lessons, { outputs: 2, members: 3, units: 12, epochs: 150, decay: 2e-4, jitter: 0.05 });
+  const model = train(lessons, { outputs: 2, members: 6, units: 12, epochs: 150, decay: 2e-4, jitter: 0.05 });
   saveWeights('survey/sharpness.json', model);
 
   const table = [false, true].map((real) => {

@@ -2,6 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
+import { sum } from '../../lib/core/helpers.js';
 import { convolve, type Image, type Psf, psf } from '../../lib/index.js';
 import {
   capture,
@@ -33,6 +34,8 @@ export interface Capture extends Pair {
   size: number;
   /** The blur at the centre, if that is known. */
   psf?: Psf;
+  /** The camera's, as in a `Shot`. One that was blurred as it is stored has none. */
+  contrast?: number;
 }
 
 /** Draws numbers. */
@@ -92,6 +95,20 @@ function shapeOf(size: number, dice: Dice): Psf {
   return dice.chance(0.65) ? psf.disk({ radius: 1.3 + size / 5 }) : psf.gaussian({ sigma: 0.9 + size / 14 });
 }
 
+/** A real lens's disk is brighter at the rim or the middle, and on one side. So is a line whose speed was not even. */
+function flawed(shape: Psf, dice: Dice): Psf {
+  const { width, height } = shape;
+  const [across, down, outward] = [0.5, 0.5, 1].map((most) => dice.between(-most, most));
+  const taps = Float64Array.from(shape.data, (tap, i) => {
+    const [x, y] = [(i % width) - (width >> 1), Math.floor(i / width) - (height >> 1)].map(
+      (at) => (2 * at) / Math.max(width, height),
+    );
+    return tap * Math.exp(across * x + down * y + outward * (x * x + y * y));
+  });
+  const total = sum(taps);
+  return { ...shape, data: taps.map((tap) => tap / total) };
+}
+
 const inLight = (scene: Light): Light => ({ ...scene, data: scene.data.map(decode) });
 const inside = (image: Light, margin: number): Light =>
   crop(image, margin, margin, image.width - 2 * margin, image.height - 2 * margin);
@@ -104,9 +121,23 @@ async function shaken(scene: Light, dice: Dice, more: Partial<Shot> = {}): Promi
   const turning = dice.chance(0.55) && travel < 60;
   const lens = turning ? { focalLength: dice.ratio(0.8, 3), roll: Math.min(travel, 20) * dice.next() ** 2 } : {};
   const parallax = dice.chance(0.25) ? dice.between(0.5, 1.5) : 1;
-  const shot = await shoot(scene, { travel, parallax, ...lens, ...cameraOf(dice), ...more }, exposeByField);
-  return { ...shot, size: sizeOf(shot.psf) };
+  const camera = { travel, parallax, ...lens, ...cameraOf(dice), ...more };
+  const shot = await shoot(scene, camera, exposeByField);
+  return { ...shot, size: sizeOf(shot.psf), contrast: camera.contrast };
 }
+
+/** By a camera that does nothing to the light but bend it, as when a raw file is developed plainly. */
+const developed: Draw = (scene, dice) =>
+  shaken(scene, dice, {
+    travel: dice.between(10, 40),
+    parallax: 1,
+    sharpening: 0,
+    clumping: 0,
+    photons: dice.ratio(2000, 12000),
+    quality: Math.round(dice.between(88, 97)),
+    contrast: dice.chance(0.45) ? 0 : dice.between(0.4, 0.85),
+    lamps: dice.chance(0.35) ? Math.round(dice.ratio(8, 40)) : 0,
+  });
 
 /** Blurred as it is stored, as by an editor or an instrument. `gain` above 1 clips its highlights. */
 async function filtered(scene: Light, dice: Dice, gain = 1): Promise<Drawn> {
@@ -122,7 +153,11 @@ async function filtered(scene: Light, dice: Dice, gain = 1): Promise<Drawn> {
 /** Through a lens. The blur of a near part is `nearShare` of the rest's. */
 async function soft(scene: Light, dice: Dice, nearShare: number): Promise<Drawn> {
   const [light, size, seed] = [inLight(scene), travelFor(scene, dice), dice.seed()];
-  const [far, near] = [1, nearShare].map((share) => shapeOf(share * size, new Dice(seed)));
+  const [far, near] = [1, nearShare].map((share) => {
+    const lens = new Dice(seed);
+    const shape = shapeOf(share * size, lens);
+    return lens.chance(0.7) ? flawed(shape, lens) : shape;
+  });
   const back = await blurredBy(light, far);
   const front = nearShare === 0 ? light : nearShare !== 1 && (await blurredBy(light, near));
   const seen = inside(front ? layered(front, back, dice.next) : back, far.width >> 1);
@@ -133,6 +168,7 @@ async function soft(scene: Light, dice: Dice, nearShare: number): Promise<Drawn>
     sharp: develop(truth, camera),
     blurred: await capture(seen, camera),
     psf: nearShare === 1 ? far : undefined,
+    contrast: camera.contrast,
     size: nearShare === 0 ? 0 : Math.min(sizeOf(far), sizeOf(near)),
   };
 }
@@ -171,7 +207,7 @@ async function enlarged(scene: Light, dice: Dice): Promise<Drawn> {
       };
     }),
   );
-  return { sharp: truth, blurred, size: factor * small.size };
+  return { sharp: truth, blurred, size: factor * small.size, contrast: small.contrast };
 }
 
 async function stamped(scene: Light, dice: Dice): Promise<Drawn> {
@@ -242,7 +278,8 @@ interface Kind {
   draw: Draw;
   /** Left out, the scene is a photograph. */
   scene?: (width: number, height: number, random: () => number) => Light | Promise<Light>;
-  isLarge?: boolean;
+  /** The range of its longer side, if that is not the usual. */
+  sides?: [number, number];
 }
 
 const kinds: Record<string, Kind> = {
@@ -250,17 +287,21 @@ const kinds: Record<string, Kind> = {
   planet: { share: 1, draw: planet },
   'long shake': {
     share: 2,
-    isLarge: true,
+    sides: [760, 800],
     draw: (scene, dice) => shaken(scene, dice, { travel: dice.between(60, 140) }),
   },
-  lamps: { share: 10, draw: (scene, dice) => shaken(scene, dice, { lamps: Math.round(dice.ratio(5, 60)) }) },
+  lamps: {
+    share: 10,
+    draw: (scene, dice) =>
+      shaken(scene, dice, { lamps: Math.round(dice.ratio(5, 80)), lampWidth: dice.between(0.45, 1.2) }),
+  },
   filtered: { share: 11, draw: filtered },
   'filtered night': {
     share: 4,
     draw: (scene, dice) =>
       filtered({ ...scene, data: scene.data.map((value) => value ** 3) }, dice, dice.between(1.3, 2.5)),
   },
-  lens: { share: 6, draw: (scene, dice) => soft(scene, dice, 1) },
+  lens: { share: 6, draw: (scene, dice) => soft(scene, dice, Math.min(dice.between(0.7, 1.4), 1)) },
   depth: { share: 6, draw: (scene, dice) => soft(scene, dice, dice.between(0.05, 0.7)) },
   portrait: { share: 7, draw: (scene, dice) => soft(scene, dice, 0) },
   enlarged: { share: 3, draw: enlarged },
@@ -270,6 +311,7 @@ const kinds: Record<string, Kind> = {
   sharp: { share: 8, draw: untouched },
   'sharp page': { share: 1, scene: pageOfText, draw: untouched },
   'sharp drawing': { share: 1, scene: drawing, draw: untouched },
+  developed: { share: 0, sides: [420, 510], draw: developed },
   streaks: { share: 0, draw: (scene, dice) => filtered(withPoints(scene, dice), dice) },
   'small drawing': {
     share: 0,
@@ -308,18 +350,18 @@ export async function drawCapture(
   kind = lots[(37 * index) % lots.length],
 ): Promise<Capture> {
   const dice = new Dice(index + 1);
-  const { draw, scene, isLarge = index < smallFrom && dice.chance(0.1) } = kinds[kind];
+  const { draw, scene, sides = index < smallFrom && dice.chance(0.1) ? [560, 800] : undefined } = kinds[kind];
   const files = readdirSync(join(data, 'training')).sort();
-  const choice = files.filter((name) => !isLarge || name.startsWith('clic'));
+  const choice = files.filter((name) => (sides?.[1] ?? 0) <= 512 || name.startsWith('clic'));
   const file = choice[Math.floor(choice.length * dice.next())];
-  const side = isLarge
-    ? dice.between(kinds[kind].isLarge ? 760 : 560, 800)
+  const side = sides
+    ? dice.between(sides[0], sides[1])
     : index < smallFrom
       ? dice.between(dice.chance(0.2) ? 140 : 300, 460)
       : dice.between(170, 310);
   const [width, height] = [side, side * dice.between(0.8, 1)].map(Math.round);
   const light = await (scene?.(width, height, dice.next) ??
     photograph(join(data, 'training', file), width, height, dice.chance(0.35), dice));
-  const { sharp: truth, blurred, size, psf: kernel } = await draw(light, dice);
-  return { kind, isHeldOut: files.indexOf(file) % 3 === 2, sharp: truth, blurred, size, psf: kernel };
+  const { sharp: truth, blurred, size, psf: kernel, contrast } = await draw(light, dice);
+  return { kind, isHeldOut: files.indexOf(file) % 3 === 2, sharp: truth, blurred, size, psf: kernel, contrast };
 }

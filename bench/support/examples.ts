@@ -77,11 +77,12 @@ const borders: Record<string, number> = { kohler: 50, defocus: 50, night: 25, te
 export function scorerOf(
   image: Image,
   { kind, sharp }: Pick<Capture, 'kind' | 'sharp'>,
-): (like: Image) => Promise<number> {
+): (like: Image, weights?: Float32Array) => Promise<number> {
   const isTwin = kind.startsWith('bursts');
   const score = scorerFor(image, sharp, isTwin ? 50 : (borders[kind] ?? 12));
   const soften = (like: Image): Promise<Image> => convolve(like, psf.gaussian({ sigma: 0.9 }), { threads: 1 });
-  return async (like) => (isTwin ? Math.max(score(like), score(await soften(like))) : score(like));
+  return async (like, weights) =>
+    Math.max(score(like, weights), isTwin ? score(await soften(like), weights) : -Infinity);
 }
 
 export const scoreOf = (...[image, truth]: Parameters<typeof scorerOf>): Promise<number> =>

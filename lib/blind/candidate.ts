@@ -1,4 +1,5 @@
 import type { Job } from '../core/job.js';
+import type { Path, Trajectory } from '../core/operations.js';
 import type { Tone } from '../core/tone.js';
 import type { BlurModel } from '../psf/blur.js';
 import type { KernelField } from '../psf/types.js';
@@ -9,6 +10,8 @@ export interface Candidate {
   blur: BlurModel;
   field: KernelField;
   tone: Tone;
+  /** The camera's, if the field was traced from it. */
+  path?: Path | Trajectory;
   /** The scene that it was fitted to, or the spectrum. */
   source: 'edges' | 'points' | 'polished points' | 'spectrum';
   /** Up to 1: how alike two searches for it ended. */

@@ -1,3 +1,4 @@
+import { bestOf } from '../core/helpers.js';
 import type { Image } from '../core/image.js';
 import { type Job, jobRules } from '../core/job.js';
 import { boolean, checkOptions } from '../core/options.js';
@@ -9,9 +10,10 @@ import { looksSharp } from '../survey/sharpness.js';
 import type { Survey } from '../survey/survey.js';
 import { showsLamps } from './candidate.js';
 import type { Frame } from './frame.js';
-import { defaultConfidence, type Judged, judge } from './judge.js';
+import { defaultConfidence, type Judged, judge, poorConfidence } from './judge.js';
 import { workspaceToEstimate } from './need.js';
 import { estimateRules } from './options.js';
+import { enlarged, reducedFrame, reductionsFor } from './reduced.js';
 import { frameOf, onSurvey } from './request.js';
 import { finished } from './shake/from-edges.js';
 import type { EstimateOptions } from './types.js';
@@ -40,18 +42,34 @@ export function blurOf(frame: Frame, judged: Judged): Blur {
   };
 }
 
+/** The best candidate of enough confidence, at the size where that is most; and the most confidence that any had. */
+async function choose(job: Job, frame: Frame, minConfidence: number): Promise<{ chosen?: Judged; confidence: number }> {
+  const factors = reductionsFor(frame);
+  const bests: (Judged & { factor: number })[] = [];
+  let confidence = 0;
+  for (const [i, factor] of factors.entries()) {
+    const step = job.part(0, 0.9).step(i, factors.length);
+    const seen = factor > 1 ? await reducedFrame(step, frame, factor) : frame;
+    // A blur that was too small to be solved is none in a smaller copy.
+    if (i > 0 && looksSharp(seen.sharpness) && seen.content !== 'lights') break;
+    const ranking = await judge(step, seen);
+    confidence = Math.max(confidence, ...ranking.map((each) => each.confidence));
+    const best = ranking.find((each) => each.confidence >= minConfidence);
+    if (best) bests.push({ ...best, factor });
+    if (confidence >= poorConfidence) break;
+  }
+  if (bests.length === 0) return { confidence };
+  const best = bestOf(bests, (each) => each.confidence);
+  const whole = best.factor > 1 ? await enlarged(job.part(0.9, 0.95), frame, best, best.factor) : best;
+  return { chosen: await finished(job.part(0.95, 1), frame, whole), confidence };
+}
+
 /** `estimateBlur` on an image that has been surveyed. */
 export async function findBlur(job: Job, survey: Survey, options: EstimateOptions, mayVary = true): Promise<Blur> {
   const { model = 'auto', minConfidence = model === 'auto' ? defaultConfidence : 0, linearLight = false } = options;
   const { frame, sharpness } = await frameOf(job, survey, options, mayVary);
-  const ranking = frame ? await judge(job.part(0, 0.95), frame) : [];
-  const chosen = ranking.find(({ confidence }) => confidence >= minConfidence);
-  if (frame && chosen)
-    return {
-      ...blurOf(frame, await finished(job.part(0.95, 1), frame, chosen)),
-      ...(model !== 'auto' && { share: 1 }),
-    };
-  const confidence = Math.max(0, ...ranking.map((each) => each.confidence));
+  const { chosen, confidence } = frame ? await choose(job, frame, minConfidence) : { confidence: 0 };
+  if (frame && chosen) return { ...blurOf(frame, chosen), ...(model !== 'auto' && { share: 1 }) };
   const isSharp = looksSharp(sharpness) && confidence < mostForSharp;
   return {
     model: 'none',

@@ -9,7 +9,7 @@ import { asStored, isCurved, slopeOf, type Tone } from '../core/tone.js';
 import type { KernelField } from '../psf/types.js';
 import { fitTone, toneWindowSide, usualTone } from '../restore/response.js';
 import type { TrialWindow } from '../restore/trial.js';
-import { type Content, contentOf, leastMark } from '../survey/content.js';
+import { type Content, contentOf, dataOf, leastMark } from '../survey/content.js';
 import { fillHidden } from '../survey/hidden.js';
 import { findRegion, findWindow, type Luminance, readLuminance, readShrunk, shrink } from '../survey/luminance.js';
 import type { Sharpness } from '../survey/sharpness.js';
@@ -52,8 +52,9 @@ export interface Frame extends Request {
   /** The same of the whole region, made `reduction` times smaller. */
   whole(tone: Tone): Promise<Pyramid>;
   reduction: number;
-  /** The share of the area that `part` leaves out. */
+  /** The shares of the area that `part` leaves out, and that are clipped. */
   overlayShare: number;
+  clippedShare: number;
   /** Where a search starts. */
   firstTone: Tone;
   /** The most detailed window of the area, in the picture's pixels. */
@@ -83,7 +84,7 @@ function pyramidOf(job: Job, luminance: Luminance): Pyramid {
 async function readTone(job: Job, survey: Survey, region: Region, tone: Tone): Promise<Luminance> {
   const picture = inTone(survey, tone);
   const { mean, unit } = survey.statistics;
-  const luminance = await readLuminance(job, { ...survey, picture }, region, false);
+  const luminance = await readLuminance(job, { ...survey, picture }, region);
   return { ...luminance, noise: luminance.noise * slopeOf(tone, (mean * unit) / picture.unit) };
 }
 
@@ -94,9 +95,8 @@ async function copyPlane(job: Job, plane: Plane): Promise<Plane> {
   return { ...plane, data };
 }
 
-/** On a page, white is the paper's own colour and is taken as data. */
 async function withoutOverlays(job: Job, luminance: Luminance, stored: Plane, content: Content): Promise<Pyramid> {
-  const valid = await copyPlane(job, content === 'page' ? luminance.visible : luminance.valid);
+  const valid = await copyPlane(job, dataOf(luminance, content));
   const visible = await copyPlane(job, luminance.visible);
   await job.quiet.run('hideSharpest', { grey: stored, least: leastMark(content === 'lights'), valid, visible });
   const grey = await fillHidden(job, { ...luminance.grey, channels: 1 }, visible);
@@ -132,7 +132,8 @@ export async function readFrame(job: Job, survey: Survey, request: Request, know
   });
   const busiest = await trialWindow({ side: toneWindowSide, within: boundsOf(plain.grey) });
   const { tone, toneWindow = busiest, isFromCamera } = request;
-  const [all, kept] = [(await shrink(job, plain, 16)).visible, (await shrink(job, stored, 16)).visible];
+  const [all, kept] = [await shrink(job, plain, 16), await shrink(job, stored, 16)];
+  const shareLost = (from: Plane, to: Plane): number => Math.max(0, sum(from.data) - sum(to.data)) / from.data.length;
   return {
     ...request,
     survey,
@@ -142,7 +143,8 @@ export async function readFrame(job: Job, survey: Survey, request: Request, know
     part,
     whole,
     reduction,
-    overlayShare: Math.max(0, sum(all.data) - sum(kept.data)) / all.data.length,
+    overlayShare: shareLost(all.visible, kept.visible),
+    clippedShare: shareLost(all.visible, all.valid),
     firstTone: tone ?? (isFromCamera ? usualTone : asStored),
     window: busiest.region,
     trialWindow,

@@ -28,7 +28,9 @@ export interface Step {
 const isPlainlyRight = ({ confidence, signs }: Judged, least: number): boolean =>
   confidence > 0.9 && signs.reversedRoughness > least;
 /** Under this confidence, a picture that does not look sharp is searched again. */
-const isPoor = ({ sharpness }: Frame, best: Judged): boolean => best.confidence < 0.8 && !looksSharp(sharpness);
+export const poorConfidence = 0.8;
+const isPoor = ({ sharpness }: Frame, best: Judged): boolean =>
+  best.confidence < poorConfidence && !looksSharp(sharpness);
 
 export const steps: Step[] = [
   { propose: fromEdges, effort: 8 },
@@ -58,7 +60,7 @@ export const steps: Step[] = [
   { propose: pathFromFewEdges, effort: 1, isRetry: true, when: ({ mayVary }) => mayVary },
 ];
 
-/** From 0.5 to 0.7, results that gain under 1 dB fall by half, and the mean gain by 0.2 dB. */
+/** bench/fit/score.ts prints what this trades. More leaves fewer poor results on tiny pictures, but passes over good ones on real pairs. */
 export const defaultConfidence = 0.6;
 
 /**
@@ -66,7 +68,7 @@ export const defaultConfidence = 0.6;
  * has so much less spread than the leader that it is another blur.
  */
 const shape = { bonus: 1.35, leastSpread: 0.6 };
-/** The score hardly tells a kernel from points apart from its own polish, which mostly gains more. */
+/** The score hardly tells a kernel from points apart from its own polish, which is the truer one. */
 const roughShare = 0.8;
 
 /** Best first. */
@@ -108,7 +110,6 @@ export async function judge(job: Job, frame: Frame): Promise<Judged[]> {
   if (frame.content !== 'lights' || !isPoor(frame, ranking[0])) return ranking;
   // A bright caption passes for lights, and no kernel explains it.
   const ordinary = await readFrame(job, frame.survey, frame, 'ordinary');
-  const ofEdges = ranking.filter(({ source }) => source === 'edges').slice(0, 2);
-  const again = await rank(job.part(0.95, 1), ordinary, [{ propose: async () => ofEdges, effort: 1 }]);
+  const again = await rank(job.part(0.95, 1), ordinary, [{ propose: fromEdges, effort: 1 }]);
   return inOrder([...ranking, ...again]);
 }

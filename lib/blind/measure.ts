@@ -1,6 +1,6 @@
 // What is known of a candidate. All are measured alike: on the same windows, by a trial restoration and by their evidence.
 import { mean, quantile, sum } from '../core/helpers.js';
-import type { Region } from '../core/image.js';
+import { boundsOf, type Region } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import type { Trial } from '../core/operations.js';
 import { isCurved } from '../core/tone.js';
@@ -8,7 +8,7 @@ import { typicalOf } from '../psf/blur.js';
 import { isUniform, sampleField, turned } from '../psf/field.js';
 import { spreadOf } from '../psf/kernel.js';
 import type { KernelField } from '../psf/types.js';
-import { logRatio, tryOut } from '../restore/trial.js';
+import { logRatio, rehearse, tryOut } from '../restore/trial.js';
 import { type Candidate, isFromPoints } from './candidate.js';
 import type { Frame } from './frame.js';
 import { weighAcross } from './shake/across.js';
@@ -17,11 +17,15 @@ import { crispMeasuring } from './shake/recipes.js';
 
 /** A trial's window has this side, or more in steps of √2 until it holds so many kernels. */
 const trialSide = { least: 160, inKernels: 2 };
+const rehearsalSide = { least: 226, inKernels: 2.5 };
 /** Evidence is weighed where the measured blur is so many pixels across, and no kernel's frame is wider than so many. */
 const coarse = { size: 9, mostSide: 36 };
 const fine = { size: 28, mostSide: 80 };
 /** No kernel explains a picture better than this share of its range, however clean it is. */
 const leastNoise = 0.0015;
+
+const sideFor = ({ least, inKernels }: typeof trialSide, extent: number): number =>
+  Math.round(least * Math.SQRT2 ** Math.max(0, Math.ceil(2 * Math.log2((inKernels * extent) / least))));
 
 /** The quarters of the frame, or as many of them as have room for a window of this side. */
 function quartersOf({ width, height }: Region, side: number): Region[] {
@@ -35,10 +39,7 @@ function quartersOf({ width, height }: Region, side: number): Region[] {
 }
 
 async function trySigns(job: Job, frame: Frame, { field, tone, blur }: Candidate, extent: number) {
-  const side = Math.round(
-    trialSide.least *
-      Math.SQRT2 ** Math.max(0, Math.ceil(2 * Math.log2((trialSide.inKernels * extent) / trialSide.least))),
-  );
+  const side = sideFor(trialSide, extent);
   const windows = await Promise.all(quartersOf(frame.area, side).map((within) => frame.trialWindow({ side, within })));
   const tryAll = (each: KernelField): Promise<Trial[]> =>
     job.quiet.map(windows, (window, step) => tryOut(step, frame.survey, each, tone, window));
@@ -82,6 +83,27 @@ async function trySigns(job: Job, frame: Frame, { field, tone, blur }: Candidate
   };
 }
 
+async function rehearsalSigns(job: Job, frame: Frame, { field, tone }: Candidate, extent: number) {
+  const window = await frame.trialWindow({ side: sideFor(rehearsalSide, extent), within: boundsOf(frame.plain.grey) });
+  const { data, scene, misfit, change, undershoot, overshoot, noise } = await rehearse(
+    job,
+    frame.survey,
+    field,
+    tone,
+    window,
+  );
+  const roughening = (name: keyof Trial['data']): number => logRatio(scene[name], data[name]);
+  return {
+    solverNoise: Math.log(noise),
+    solverMisfit: logRatio(misfit, change),
+    solverChange: logRatio(change, data.power),
+    solverRoughening: roughening('variation'),
+    solverConcentration: roughening('power') - 2 * roughening('variation'),
+    solverRinging: roughening('ripple') - roughening('variation'),
+    solverOvershoot: logRatio(undershoot + overshoot + 0.003 * change, change),
+  };
+}
+
 async function evidenceSigns(job: Job, frame: Frame, { field, tone }: Candidate, extent: number) {
   const { sharpness, reduction, region, window, survey } = frame;
   const factorFor = ({ size, mostSide }: typeof fine): number => Math.max(1, sharpness.size / size, extent / mostSide);
@@ -117,16 +139,23 @@ export async function measure(job: Job, frame: Frame, candidate: Candidate) {
   const { area, content, sharpness } = frame;
   const kernel = typicalOf(field);
   const [spread, extent] = [Math.max(spreadOf(kernel), 0.3), Math.max(field.width, field.height)];
+  const typicalTap = sum(kernel.data.map((tap) => tap * tap));
+  const noise = await frame.survey.noise();
   return {
     ...(await trySigns(job, frame, candidate, extent)),
+    ...(await rehearsalSigns(job, frame, candidate, extent)),
     ...(await evidenceSigns(job, frame, candidate, extent)),
     spread: Math.log(spread),
     // A thin path keeps more of the scene than a haze does.
-    thickness: -Math.log(spread * sum(kernel.data.map((tap) => tap * tap))),
+    thickness: -Math.log(spread * typicalTap),
+    haze: sum(kernel.data.filter((tap) => tap < 0.15 * typicalTap)),
     scarcity: Math.log(spread / Math.sqrt(Math.min(area.width * area.height, 600 ** 2))),
     pastMeasured: Math.log(spread / Math.max(sharpness.size, 1)),
     sharpness: sharpness.probability,
     overlays: Math.sqrt(frame.overlayShare),
+    clipped: frame.clippedShare ** 0.25,
+    grain: Math.tanh(logRatio(noise.coarse, noise.fine + noise.rounding)),
+    contrast: Math.log1p(tone.contrast),
     disagreement: Math.sqrt(Math.max(0, 1 - agreement)),
     spectrum: Math.log1p(Math.max(0, spectrum?.score ?? 0)),
     zeros: spectrum?.depth ?? 0,

@@ -4,7 +4,7 @@ import { type Job, runJob } from '../core/job.js';
 import { isWhole, regionOf } from '../core/region.js';
 import { asStored, toneNamed } from '../core/tone.js';
 import { isFromCamera, mayBeCurved, wasJpeg, windowOfWhole } from '../restore/response.js';
-import { showsLights } from '../survey/content.js';
+import { mainContentOf } from '../survey/content.js';
 import { isFeatureless } from '../survey/luminance.js';
 import { missingOf, takeOutMissing, takeSamples } from '../survey/missing.js';
 import { insideRoundFrame } from '../survey/round-frame.js';
@@ -64,7 +64,11 @@ export async function frameOf(
   const [shorter, longer] = [Math.min(region.width, region.height), Math.max(region.width, region.height)];
   if (shorter < leastSide.forPsf) return { sharpness };
   // The clipped streaks of lamps have edges as steep as any.
-  if (model === 'auto' && sharpness.probability > surelySharp && !(await showsLights(job, survey, region)))
+  if (
+    model === 'auto' &&
+    sharpness.probability > surelySharp &&
+    (await mainContentOf(job, survey, region)) !== 'lights'
+  )
     return { sharpness };
   // Flat bars, or a sharp scene around a box, would mislead the measure of noise.
   const { noise } = options.region || isWhole(region, survey.original) ? survey : await surveyPart(job, survey, region);

@@ -19,7 +19,7 @@ export const standardised = (
 ): number[] =>
   inputs.map((value, i) => clamp((value - means[i]) / deviations[i] || 0, -mostDeviations, mostDeviations));
 
-export const weighted = (weights: number[], values: number[]): number =>
+const weighted = (weights: number[], values: number[]): number =>
   values.reduce((total, value, i) => total + weights[i] * value, weights[values.length]);
 
 export function predict(model: Perceptron, inputs: number[]): number[] {

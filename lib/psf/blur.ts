@@ -1,7 +1,7 @@
 // A blur that was found: all that is needed to restore its picture again.
 import { invalid } from '../core/errors.js';
 import { boolean, checkOptions, isRecord, number, oneOf, type Rule, rule } from '../core/options.js';
-import type { Tone } from '../core/tone.js';
+import { isCurved, type Tone } from '../core/tone.js';
 import { isField, takeField, takePsf } from './check.js';
 import { nodesOf } from './field.js';
 import { spreadOf, toPsf } from './kernel.js';
@@ -24,7 +24,7 @@ export type Blur = BlurModel & {
   verdict: 'sharp' | 'solved' | 'unsolved';
   /** Pixels across. For the model `'none'` it is that of `measureBlur`. */
   size: number;
-  /** The probability that restoring gains at least 1 dB. If unsolved, it is that of the best blur found; if sharp, 1. */
+  /** The probability that restoring gains at least 1 dB, and leaves the smooth parts no worse. If unsolved, it is that of the best blur found; if sharp, 1. */
   confidence: number;
   /** With a `field`, the PSF at the centre of the frame. */
   psf: Psf;
@@ -32,7 +32,7 @@ export type Blur = BlurModel & {
   field?: PsfField;
   /** The camera's response. The blur was made in the light that the samples stand for under it. */
   tone: Tone;
-  /** Whether that tone is a curve, and not the samples as they are stored. */
+  /** Whether that tone is a curve, and not the samples as they are stored. It only tells: `tone` decides. */
   linearLight: boolean;
   /** What the option `strength` is multiplied by, since a blur that was found errs by more than the noise shows. */
   strength: number;
@@ -98,4 +98,7 @@ const optional = {
 };
 
 /** Checks a `Blur`, and returns a private copy. Its `options` are checked when they are used. */
-export const takeBlur = (blur: unknown): Blur => checkOptions(blur, optional, needed, 'blur.') as Blur;
+export function takeBlur(given: unknown): Blur {
+  const blur = checkOptions(given, optional, needed, 'blur.') as Blur;
+  return { ...blur, linearLight: isCurved(blur.tone) };
+}

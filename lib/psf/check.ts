@@ -86,15 +86,3 @@ export function takeField(blur: Psf | PsfField, normalize = true): KernelField {
   });
   return { data, width, height, columns, rows };
 }
-
-/** The public form of a field. Each PSF has an array of its own. */
-export function toPsfField({ data, width, height, columns, rows }: KernelField): PsfField {
-  const size = width * height;
-  const psfs = Array.from({ length: columns * rows }, (_, node) => ({
-    data: data.slice(node * size, (node + 1) * size),
-    width,
-    height,
-    channels: 1,
-  }));
-  return { psfs, columns, rows };
-}

@@ -7,7 +7,7 @@ type Frame = Pick<Region, 'width' | 'height'>;
 
 export const asField = (kernel: Kernel): KernelField => ({ ...kernel, columns: 1, rows: 1 });
 
-export const isUniform = ({ columns, rows }: KernelField): boolean => columns * rows === 1;
+export const isUniform = ({ columns, rows }: Pick<KernelField, 'columns' | 'rows'>): boolean => columns * rows === 1;
 
 /** A kernel, or each of a field's, turned half round. */
 export function turned<T extends Kernel>(blur: T): T {
@@ -35,6 +35,7 @@ export function joinNodes(nodes: Kernel[], columns: number): KernelField {
   return { data, width, height, columns, rows: kernels.length / columns };
 }
 
+/** The public form of a field. Each PSF has an array of its own. */
 export function toPsfField(field: KernelField): PsfField {
   const { columns, rows } = field;
   return { psfs: nodesOf(field).map((node) => toPsf(node)), columns, rows };

@@ -5,6 +5,7 @@ import { type Boundary, blankLike, type CheckedImage } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import type { Picture } from '../core/operations.js';
 import { isFloats, type Pixels } from '../core/samples.js';
+import { isUniform } from '../psf/field.js';
 import type { KernelField } from '../psf/types.js';
 
 /** A blur is first tried on a frame this much larger than its kernel, so that most refusals come at once. */
@@ -35,7 +36,7 @@ const firstOverlap = (field: KernelField): number => 16 + field.height;
 export function directWorkspace(field: KernelField, image: Pixels): [number, number] {
   const whole = bytesOfWhole(field, image);
   const band = bytesOfRow(field, image.width) * (8 * firstOverlap(field) + 64);
-  return [field.columns * field.rows > 1 ? whole : Math.min(whole, band), whole + Math.min(2 ** 29, 30 * whole)];
+  return [isUniform(field) ? Math.min(whole, band) : whole, whole + Math.min(2 ** 29, 30 * whole)];
 }
 
 /** Rows of an image, which wrap round past its ends. */
@@ -96,8 +97,7 @@ export async function solveDirect(
 ): Promise<void> {
   const { width } = result;
   const affordable = Math.floor(job.workspace / bytesOfRow(field, width)) - field.height - 64;
-  const height =
-    field.columns * field.rows > 1 || job.workspace >= bytesOfWhole(field, result) ? result.height : affordable;
+  const height = !isUniform(field) || job.workspace >= bytesOfWhole(field, result) ? result.height : affordable;
   const trialWidth = Math.min(width, Math.max(field.width, field.columns) + trialMargin);
   const trialHeight = Math.min(height, Math.max(field.height, field.rows) + trialMargin);
   if (4 * trialWidth * trialHeight < width * height) {

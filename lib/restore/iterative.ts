@@ -3,6 +3,7 @@ import type { Job } from '../core/job.js';
 import type { Restraints } from '../core/operations.js';
 import type { Pixels } from '../core/samples.js';
 import { asStored, isCurved } from '../core/tone.js';
+import { isUniform } from '../psf/field.js';
 import { wasJpeg } from './response.js';
 import { autoSchedule, tvSchedule, tvWeightFor } from './schedule.js';
 import type { Task } from './task.js';
@@ -18,10 +19,10 @@ const fieldBorderShare = 0.125;
 const haloShare = { usual: 0.06, ofStreaks: 0.1 };
 
 async function restraintsOf({ survey, settings: { found, tone = asStored } }: Task): Promise<Restraints> {
-  if (!found) return { haloShare: 0, tiesColour: isCurved(tone) && (await wasJpeg(survey)) };
+  if (!found) return { haloShare: 0, tiedColour: isCurved(tone) && (await wasJpeg(survey)) };
   return {
     haloShare: found.lamps ? haloShare.ofStreaks : isCurved(tone) ? haloShare.usual : 0,
-    tiesColour: found.tiedColour,
+    tiedColour: found.tiedColour,
   };
 }
 
@@ -31,8 +32,7 @@ export async function restoreByPatches(job: Job, task: Task, result: Pixels): Pr
     Math.max(0, 1 - (2 * problem.field.width) / result.width) *
     Math.max(0, 1 - (2 * problem.field.height) / result.height);
   const noise = await task.noise();
-  const isUniform = problem.field.columns * problem.field.rows === 1;
-  const borderShare = Math.min(1 - inside, isUniform ? 1 : fieldBorderShare);
+  const borderShare = Math.min(1 - inside, isUniform(problem.field) ? 1 : fieldBorderShare);
   const schedule = autoSchedule({ ...task, noise }, borderShare, patienceFor(task), task.settings.effort ?? 'normal');
   task.settings.onChoice?.({ rounds: schedule.length - 1 });
   await job.run('restoreByAdmm', {
@@ -54,7 +54,7 @@ export async function restoreByTv(job: Job, task: Task, result: Pixels): Promise
   await job.run('restoreByAdmm', {
     problem,
     schedule: tvSchedule(scaled, contrast, iterations),
-    restraints: { haloShare: 0, tiesColour: false },
+    restraints: { haloShare: 0, tiedColour: false },
     result,
   });
 }

@@ -4,7 +4,7 @@ import type { Job } from '../core/job.js';
 import type { Problem } from '../core/operations.js';
 import type { Samples } from '../core/samples.js';
 import { isCurved } from '../core/tone.js';
-import { leastMark, showsLights } from '../survey/content.js';
+import { leastMark, mainContentOf } from '../survey/content.js';
 import { type Survey, surveyImage } from '../survey/survey.js';
 
 /** The least sharpness of a mark, and of its faint parts, in deviations of the noise. */
@@ -21,7 +21,7 @@ export async function aroundMarks<T extends Samples>(
   const { original, white } = survey;
   const [kept, trusted] = [0, 1].map(() => blankPlane(Uint8Array, original.width, original.height));
   const noise = (await survey.noise()).level / problem.picture.unit / Math.sqrt(colourCount(original));
-  const isAmongLights = hasLamps ?? (isCurved(problem.picture.tone) && (await showsLights(job, survey)));
+  const isAmongLights = hasLamps ?? (isCurved(problem.picture.tone) && (await mainContentOf(job, survey)) === 'lights');
   const least = Math.max(leastMark(isAmongLights), overNoise.plain * noise);
   const faintest = overNoise.faint * noise;
   if (!(await job.quiet.run('findMarks', { problem, least, faintest, kept, trusted }))) return solve(survey);

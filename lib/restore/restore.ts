@@ -5,7 +5,7 @@ import type { Job } from '../core/job.js';
 import { isWhole, regionOf } from '../core/region.js';
 import type { Samples } from '../core/samples.js';
 import { asStored, isCurved } from '../core/tone.js';
-import { cropField } from '../psf/field.js';
+import { cropField, isUniform } from '../psf/field.js';
 import type { KernelField } from '../psf/types.js';
 import { findRegion } from '../survey/luminance.js';
 import { insideRoundFrame } from '../survey/round-frame.js';
@@ -81,7 +81,7 @@ async function solveFrame<T extends Samples>(
       throw new DeblurError('INVALID_OPTION', "Method 'direct' cannot work around missing samples");
     return filterColours(job, survey, (result) => solveDirect(job, survey.picture, blur, result, settings.boundary));
   }
-  if (methods[method] === restoreLinearly && blur.columns * blur.rows > 1) {
+  if (methods[method] === restoreLinearly && !isUniform(blur)) {
     const message = `method '${method}' takes one PSF, but got a field; use 'auto', 'tv' or 'richardson-lucy'`;
     throw new DeblurError('INVALID_OPTION', message);
   }
@@ -100,7 +100,7 @@ async function solveFrame<T extends Samples>(
 }
 
 /** The pixels over which the box of `only` fades into the rest. */
-const feather = 6;
+export const feather = 6;
 
 /** Inside the box of `only`, or else inside any bars. */
 async function restoreBox<T extends Samples>(

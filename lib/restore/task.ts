@@ -5,7 +5,7 @@ import type { KernelField, Problem } from '../core/operations.js';
 import { middleOf } from '../core/region.js';
 import { isFloats, type Pixels, type Plane, typeMaximum } from '../core/samples.js';
 import { asStored, isCurved, lightOf, slopeOf } from '../core/tone.js';
-import { sampleField } from '../psf/field.js';
+import { isUniform, sampleField } from '../psf/field.js';
 import { plainly } from '../survey/hidden.js';
 import { inTone, measureSpectrum, type Survey } from '../survey/survey.js';
 import { effectiveNoise, type Spectra } from './effective-noise.js';
@@ -41,11 +41,8 @@ export const leastOverlap = 1.5;
 /** The planes of floats that a solver holds for each colour of a tile, as native/restore/iterative.cpp counts them. */
 export const planesEach = { lucy: 3, normal: 12, best: 17 };
 
-export const planesFor = (
-  colours: number,
-  { columns, rows }: Pick<KernelField, 'columns' | 'rows'>,
-  each: number,
-): number => each * colours + (columns * rows > 1 ? 18 : 4);
+export const planesFor = (colours: number, field: Pick<KernelField, 'columns' | 'rows'>, each: number): number =>
+  each * colours + (isUniform(field) ? 4 : 18);
 
 /** A microscope's PSF is wide only where it is faint. */
 export const volumeOverlap = 0.1;
@@ -65,7 +62,6 @@ function slicesOf({ data, width, height, slices = 1 }: KernelField): Plane<Float
 /** `field` sums to 1, and `gain` is the sum that it had. */
 export function poseTask(job: Job, survey: Survey, field: KernelField, gain: number, settings: RestoreSettings): Task {
   const { method = 'auto', boundary = 'unknown', tone = asStored, strength = 1, effort = 'normal' } = settings;
-  const isUniform = field.columns * field.rows === 1;
   const { statistics, original: image, white } = survey;
   const { slices: depth = 1 } = field;
   const picture = inTone(survey, tone);
@@ -98,11 +94,11 @@ export function poseTask(job: Job, survey: Survey, field: KernelField, gain: num
     const lampNoise = Math.max(scale * (await survey.noise()).level, least);
     const dimmed = method === 'auto' && (await job.quiet.run('readWithoutGlare', { problem, region, lampNoise }));
     if (dimmed && dimmed.width > 0) return measureSpectrum(job, plainly(dimmed), tilesFor(image));
-    return measureSpectrum(job, picture, tilesFor(image), isUniform ? boundsOf(image) : region);
+    return measureSpectrum(job, picture, tilesFor(image), isUniform(field) ? boundsOf(image) : region);
   };
   const spectra = once(async () => {
     const power = await measurePower();
-    const across = isUniform ? 1 : 3;
+    const across = isUniform(field) ? 1 : 3;
     const kernels =
       depth > 1 ? slicesOf(field) : sampleField(field, image, middleOf(boundsOf(image), middleSide), across, across);
     const transfer = await job.quiet.run('windowedTransfer', { kernels, size: power.height });
@@ -112,7 +108,7 @@ export function poseTask(job: Job, survey: Survey, field: KernelField, gain: num
     effectiveNoise(job.quiet, await survey.noise(), await spectra(), {
       scale,
       least: least / scale,
-      extrapolate: extrapolate && isUniform,
+      extrapolate: extrapolate && isUniform(field),
     });
   const noise = async (extrapolate = true): Promise<number> =>
     clamp((scale * (settings.noise ?? (await measure(extrapolate)))) / strength, least, mostNoise * contrast);

@@ -2,11 +2,12 @@
 import { blankPlane } from '../core/allocate.js';
 import type { Region } from '../core/image.js';
 import type { Job } from '../core/job.js';
-import type { Trial } from '../core/operations.js';
+import type { Problem, Trial } from '../core/operations.js';
 import type { Plane } from '../core/samples.js';
 import type { Tone } from '../core/tone.js';
 import type { KernelField } from '../psf/types.js';
 import type { Survey } from '../survey/survey.js';
+import { autoSchedule } from './schedule.js';
 import { poseTask } from './task.js';
 
 export interface TrialWindow {
@@ -15,12 +16,41 @@ export interface TrialWindow {
   trusted?: Plane;
 }
 
-/** Its measures are in shares of the picture's largest sample, whatever the tone. */
-export function tryOut(job: Job, survey: Survey, field: KernelField, tone: Tone, window: TrialWindow): Promise<Trial> {
+function placeOf(survey: Survey, { picture }: Problem, window: TrialWindow) {
   const { region, trusted = blankPlane(Float32Array, region.width, region.height) } = window;
   if (!window.trusted) trusted.data.fill(1);
+  return { region, trusted, scale: picture.unit / survey.picture.unit };
+}
+
+/** By Richardson–Lucy, which has no weight to set. The measures are in shares of the picture's largest sample, whatever the tone. */
+export function tryOut(job: Job, survey: Survey, field: KernelField, tone: Tone, window: TrialWindow): Promise<Trial> {
   const { problem } = poseTask(job, survey, field, 1, { tone });
-  return job.quiet.run('tryByLucy', { problem, region, trusted, scale: problem.picture.unit / survey.picture.unit });
+  return job.quiet.run('tryByLucy', { problem, ...placeOf(survey, problem, window) });
+}
+
+/** The strength of a rehearsal, and the share of its window that is taken to be border. */
+const [usualStrength, borderShare] = [0.7, 0.12];
+
+/** The same by the solver that would restore the picture. `noise` is what that takes the noise to be, over the contrast. */
+export async function rehearse(
+  job: Job,
+  survey: Survey,
+  field: KernelField,
+  tone: Tone,
+  window: TrialWindow,
+): Promise<Trial & { noise: number }> {
+  // Under 'auto' the noise would be measured without the glare of lamps, which costs more than the rehearsal.
+  const task = poseTask(job, survey, field, 1, { tone, method: 'tv', strength: usualStrength });
+  const { problem, contrast } = task;
+  const noise = await task.noise();
+  const schedule = autoSchedule({ noise, contrast, colours: 1 }, borderShare, 1, 'normal');
+  const trial = await job.quiet.run('tryByAdmm', {
+    problem,
+    schedule,
+    lampNoise: noise,
+    ...placeOf(survey, problem, window),
+  });
+  return { ...trial, noise: noise / contrast };
 }
 
 /** The logarithm of a ratio of two measures, either of which may be 0. */

@@ -1,9 +1,9 @@
 // What a picture mostly shows, for every step that treats lights or print in a way of their own.
 import type { Region } from '../core/image.js';
 import type { Job } from '../core/job.js';
-import { isFloats } from '../core/samples.js';
+import { isFloats, type Plane } from '../core/samples.js';
 import { asStored, srgb } from '../core/tone.js';
-import { findRegion, readGrey, readLuminance, shrink } from './luminance.js';
+import { findRegion, type Luminance, readGrey, readLuminance, shrink } from './luminance.js';
 import { inTone, type Survey } from './survey.js';
 
 /** Ink on a flat background, lights that stand far above the rest, or neither. */
@@ -15,14 +15,16 @@ const detailReach = 16;
 /** The least sharpness of an overlay, as a share of the picture's range. Streaks of light are sharp too. */
 export const leastMark = (isAmongLights: boolean): number => (isAmongLights ? 0.25 : 0.09);
 
+/** Where luminance is data. On a page, white is the paper's own colour, and is no clipping. */
+export const dataOf = ({ valid, visible }: Luminance, content: Content): Plane =>
+  content === 'page' ? visible : valid;
+
 /** By the skewness of the detail, which is high for lights and low for ink, by how much is clipped, and by whether the background is flat. */
 export async function contentOf(job: Job, survey: Survey, area: Region): Promise<Content> {
-  const stored = await readLuminance(job, survey, area, false);
+  const stored = await readLuminance(job, survey, area);
   const { valid, visible } = await shrink(job, stored, detailReach);
   const clipped = visible.data.reduce((sum, share, i) => sum + share - valid.data[i], 0) / visible.data.length;
-  const light = await readGrey(job, inTone(survey, isFloats(survey.original.data) ? asStored : srgb), area, {
-    mayBePage: false,
-  });
+  const light = await readGrey(job, inTone(survey, isFloats(survey.original.data) ? asStored : srgb), area);
   const { skewness } = await job.quiet.run('measureDetail', { grey: light.grey, reach: detailReach });
   if (clipped > 0.25 && skewness < 0.6) return 'page';
   if (skewness > 2.5 || (clipped > 0.03 && skewness > 0.9)) return 'lights';
@@ -30,8 +32,9 @@ export async function contentOf(job: Job, survey: Survey, area: Region): Promise
   return detail.skewness < -0.65 && detail.share > 0.08 ? 'page' : 'ordinary';
 }
 
-/** Lights are looked for in the most detailed part, of this side. */
-const lightsSide = 1024;
+/** The side of the part that stands for a large picture. */
+const busiestSide = 1024;
 
-export const showsLights = async (job: Job, survey: Survey, within?: Region): Promise<boolean> =>
-  (await contentOf(job, survey, await findRegion(job, survey.picture, lightsSide, within))) === 'lights';
+/** The same for the most detailed part of a picture. */
+export const mainContentOf = async (job: Job, survey: Survey, within?: Region): Promise<Content> =>
+  contentOf(job, survey, await findRegion(job, survey.picture, busiestSide, within));

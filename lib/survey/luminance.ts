@@ -20,35 +20,26 @@ export interface Luminance extends Grey {
   noise: number;
 }
 
-/** With less than this share unclipped, white is the scene's own colour, as on a page, and is taken as data. */
-const pageShare = 0.6;
 /** The side of the thumbnail on which the most detailed part of a large image is found. */
 const thumbnailSide = 640;
 
 /** Every `step`-th pixel of a region. */
-export async function readGrey(
-  job: Job,
-  picture: Picture,
-  region: Region,
-  { step = 1, mayBePage = true } = {},
-): Promise<Grey> {
+export async function readGrey(job: Job, picture: Picture, region: Region, step = 1): Promise<Grey> {
   const blank = (): Plane => blankPlane(Float32Array, Math.ceil(region.width / step), Math.ceil(region.height / step));
   const planes = { grey: blank(), valid: blank() };
-  const share = await job.quiet.run('readLuminance', { picture, left: region.left, top: region.top, step, ...planes });
-  const isPage = mayBePage && share < pageShare && picture.clip < Infinity;
-  return isPage ? readGrey(job, { ...picture, clip: Infinity }, region, { step }) : planes;
+  await job.quiet.run('readLuminance', { picture, left: region.left, top: region.top, step, ...planes });
+  return planes;
 }
 
 export async function readLuminance(
   job: Job,
   { picture, noise }: Pick<Survey, 'picture' | 'noise'>,
   region: Region,
-  mayBePage = true,
 ): Promise<Luminance> {
   const level = (await noise()).level / picture.unit / Math.sqrt(colourCount(picture.image));
   const visible = blankPlane(Float32Array, region.width, region.height);
   await job.quiet.run('readVisible', { picture, left: region.left, top: region.top, visible });
-  return { ...(await readGrey(job, picture, region, { mayBePage })), visible, noise: level };
+  return { ...(await readGrey(job, picture, region)), visible, noise: level };
 }
 
 /** The window with most detail, of at most `side` pixels each way. */
@@ -72,7 +63,9 @@ export async function findRegion(
 ): Promise<Region> {
   if (side >= Math.max(within.width, within.height)) return within;
   const step = Math.ceil(Math.sqrt(picture.image.width * picture.image.height) / thumbnailSide);
-  const window = await findWindow(job, await readGrey(job, picture, within, { step }), Math.ceil(side / step));
+  // The edge of what is clipped is detail too, and on a page it is all that there is.
+  const thumbnail = await readGrey(job, { ...picture, clip: Infinity }, within, step);
+  const window = await findWindow(job, thumbnail, Math.ceil(side / step));
   const [width, height] = [Math.min(side, within.width), Math.min(side, within.height)];
   const left = within.left + Math.min(window.left * step, within.width - width);
   return { left, top: within.top + Math.min(window.top * step, within.height - height), width, height };

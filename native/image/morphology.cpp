@@ -12,10 +12,10 @@ void joinThrees(PlaneView<float> plane, int distance, PlaneView<float> work, con
       const float* in = plane.row(y);
       float* out = work.row(y);
       const auto atEdge = [&](int x) {
-        out[x] = join(join(in[std::max(x - distance, 0)], in[x]), in[std::min(x + distance, last)]);
+        out[x] = join(in[std::max(x - distance, 0)], in[x], in[std::min(x + distance, last)]);
       };
       for (int x = 0; x < std::min(distance, plane.width); ++x) atEdge(x), atEdge(last - x);
-      for (int x = distance; x <= last - distance; ++x) out[x] = join(join(in[x - distance], in[x]), in[x + distance]);
+      for (int x = distance; x <= last - distance; ++x) out[x] = join(in[x - distance], in[x], in[x + distance]);
     }
   });
   context.forRows(plane.width, plane.height, [&](int begin, int end) {
@@ -24,7 +24,7 @@ void joinThrees(PlaneView<float> plane, int distance, PlaneView<float> work, con
       const float* here = work.row(y);
       const float* below = work.row(std::min(y + distance, plane.height - 1));
       float* out = plane.row(y);
-      for (int x = 0; x <= last; ++x) out[x] = join(join(above[x], here[x]), below[x]);
+      for (int x = 0; x <= last; ++x) out[x] = join(above[x], here[x], below[x]);
     }
   });
 }
@@ -44,12 +44,18 @@ void joinSquares(PlaneView<float> plane, int reach, const Join& join, const Cont
 
 void dilate(PlaneView<float> plane, int reach, const Context& context) {
   joinSquares(
-      plane, reach, [](float a, float b) { return std::max(a, b); }, context);
+      plane, reach, [](float a, float b, float c) { return std::max(std::max(a, b), c); }, context);
 }
 
 void erode(PlaneView<float> plane, int reach, const Context& context) {
   joinSquares(
-      plane, reach, [](float a, float b) { return std::min(a, b); }, context);
+      plane, reach, [](float a, float b, float c) { return std::min(std::min(a, b), c); }, context);
+}
+
+void soften(PlaneView<float> plane, int octaves, const Context& context) {
+  const Plane<float> work(plane.width, plane.height);
+  const auto binomial = [](float before, float at, float after) { return 0.5F * at + 0.25F * (before + after); };
+  for (int octave = 0; octave < octaves; ++octave) joinThrees(plane, 1 << octave, work, binomial, context);
 }
 
 void boxMean(PlaneView<float> plane, int reach, const Context& context) {

@@ -9,4 +9,7 @@ void dilate(PlaneView<float> plane, int reach, const Context& context);
 void erode(PlaneView<float> plane, int reach, const Context& context);
 void boxMean(PlaneView<float> plane, int reach, const Context& context);
 
+// Nearly a Gaussian of variance (4^octaves − 1) / 6, from binomial filters whose taps are 1, 2, 4… pixels apart.
+void soften(PlaneView<float> plane, int octaves, const Context& context);
+
 }  // namespace deblur

@@ -2,6 +2,7 @@
 
 #include "image/arithmetic.h"
 #include "image/morphology.h"
+#include "solvers/lamps.h"
 #include "solvers/richardson_lucy.h"
 
 namespace deblur {
@@ -43,12 +44,10 @@ Roughnesses roughnessesOf(PlaneView<const float> slopes, PlaneView<const float> 
 // Samples under 0 show that black lies lower still: by about this factor, since the blur has filled the shadows.
 constexpr float blackUnderLowest = 1.25F;
 
-Explanation explainLight(const Problem& problem, const Observation& grey, int steps, const Context& context) {
-  const auto blur = makeBlur<float>(problem.field, grey.window, context);
-  // A soft clip would leave a misfit wherever the picture is near white.
-  Explanation found{std::move(solveThroughClip(grey, *blur, steps, false, context)[0]),
-                    Plane<float>(grey.width(), grey.height())};
-  blur->forward(found.scene, found.misfit, context);
+Explanation explanationOf(const Problem& problem, const Observation& grey, Blur<float>& blur, Plane<float> scene,
+                          const Context& context) {
+  Explanation found{std::move(scene), Plane<float>(grey.width(), grey.height())};
+  blur.forward(found.scene, found.misfit, context);
   const Plane<float> data(grey.width(), grey.height());
   mapPlanes(
       context, data, [&](float sample) { return std::min(sample, grey.clip); }, grey.channels[0]);
@@ -60,25 +59,15 @@ Explanation explainLight(const Problem& problem, const Observation& grey, int st
   return found;
 }
 
-}  // namespace
-
-Explanation explainByLucy(const Problem& problem, const Observation& grey, int steps, const Context& context) {
-  float black = 0;
-  forEachPlace(grey.channels[0].view(),
-               [&](float sample, int, int) { black = std::min(black, blackUnderLowest * sample); });
-  if (black == 0 || !problem.picture.tone.isLinear()) return explainLight(problem, grey, steps, context);
-  Observation raised = grey.copy();
-  raised.clip -= black;
-  mapPlanes(
-      context, raised.channels[0], [=](float sample) { return sample - black; }, grey.channels[0]);
-  Explanation found = explainLight(problem, raised, steps, context);
-  mapPlanes(
-      context, found.scene, [=](float light) { return light + black; }, found.scene);
-  return found;
+Explanation explainLight(const Problem& problem, const Observation& grey, int steps, const Context& context) {
+  const auto blur = makeBlur<float>(problem.field, grey.window, context);
+  // A soft clip would leave a misfit wherever the picture is near white.
+  return explanationOf(problem, grey, *blur, std::move(solveThroughClip(grey, *blur, steps, false, context)[0]),
+                       context);
 }
 
-Trial tryByLucy(const Problem& problem, Rect region, PlaneView<const float> trusted, float scale,
-                const Context& context) {
+Trial tryOut(const Problem& problem, const std::function<Explanation(const Observation&)>& explain, Rect region,
+             PlaneView<const float> trusted, float scale, const Context& context) {
   const Tile tile = tileAround(problem, region);
   Observation grey = observe(problem, tile.area, region);
   // Green, since a mix of the channels would not clip where they do.
@@ -87,7 +76,7 @@ Trial tryByLucy(const Problem& problem, Rect region, PlaneView<const float> trus
   const Rect part = tile.keepInArea();
   require(sameSize(trusted, part), "trust must fit its region");
   mapPlanes(context, grey.weight.crop(part), std::multiplies<>(), grey.weight.crop(part), trusted);
-  const auto [scene, misfit] = explainByLucy(problem, grey, trialSteps, context);
+  const auto [scene, misfit] = explain(grey);
   mapPlanes(context, misfit, std::multiplies<>(), misfit, grey.weight);
   boxMean(misfit, 1, context);
   const Plane<float>& data = grey.channels[0];
@@ -121,6 +110,40 @@ Trial tryByLucy(const Problem& problem, Rect region, PlaneView<const float> trus
           excess(scene, data) + excess(data, scene),
           excess(darkest, scene),
           excess(scene, brightest)};
+}
+
+}  // namespace
+
+Explanation explainByLucy(const Problem& problem, const Observation& grey, int steps, const Context& context) {
+  float black = 0;
+  forEachPlace(grey.channels[0].view(),
+               [&](float sample, int, int) { black = std::min(black, blackUnderLowest * sample); });
+  if (black == 0 || !problem.picture.tone.isLinear()) return explainLight(problem, grey, steps, context);
+  Observation raised = grey.copy();
+  raised.clip -= black;
+  mapPlanes(
+      context, raised.channels[0], [=](float sample) { return sample - black; }, grey.channels[0]);
+  Explanation found = explainLight(problem, raised, steps, context);
+  mapPlanes(
+      context, found.scene, [=](float light) { return light + black; }, found.scene);
+  return found;
+}
+
+Trial tryByLucy(const Problem& problem, Rect region, PlaneView<const float> trusted, float scale,
+                const Context& context) {
+  const auto explain = [&](const Observation& grey) { return explainByLucy(problem, grey, trialSteps, context); };
+  return tryOut(problem, explain, region, trusted, scale, context);
+}
+
+Trial tryByAdmm(const Problem& problem, const std::vector<PriorStep>& schedule, float lampNoise, Rect region,
+                PlaneView<const float> trusted, float scale, const Context& context) {
+  const auto explain = [&](const Observation& grey) {
+    const auto blur = makeBlur<float>(problem.field, grey.window, context);
+    const auto solver = makeAdmm(problem.field, schedule, lampNoise, grey, *blur, context);
+    for (size_t step = 1; step < schedule.size(); ++step) solver->step(context);
+    return explanationOf(problem, grey, *blur, std::move(solver->finish(context)[0]), context);
+  };
+  return tryOut(problem, explain, region, trusted, scale, context);
 }
 
 }  // namespace deblur

@@ -6,18 +6,11 @@ namespace deblur {
 
 void restoreByAdmm(const Problem& problem, const std::vector<PriorStep>& schedule, std::optional<float> lampNoise,
                    Restraints restraints, const OutputImage& result, const Context& context) {
-  const auto makeAdmm = [&](const Observation& observation, Blur<float>& blur,
-                            const Context& own) -> std::unique_ptr<Solver> {
-    auto prior = std::make_unique<PatchPrior>(observation, problem.field, schedule, own);
-    auto split = lampNoise ? splitLamps(observation, blur, *lampNoise, own) : std::nullopt;
-    if (split) return std::make_unique<LampsApart>(std::move(*split), blur, std::move(prior), own);
-    return std::make_unique<Admm>(observation, blur, std::move(prior), own);
-  };
   const auto makeSolver = [&](const Observation& observation, Blur<float>& blur,
                               const Context& own) -> std::unique_ptr<Solver> {
     const int size = std::max(problem.field.width, problem.field.height);
-    return std::make_unique<Restrained>(makeAdmm(observation, blur, own), observation, size, problem.picture.tone,
-                                        restraints);
+    return std::make_unique<Restrained>(makeAdmm(problem.field, schedule, lampNoise, observation, blur, own),
+                                        observation, size, problem.picture.tone, restraints);
   };
   const bool hasGroups = !schedule.empty() && schedule.back().groupFactor > 0;
   solveTiles(problem, makeSolver, static_cast<int>(schedule.size()) - 1, result, context, hasGroups ? 17 : 12);

@@ -72,4 +72,13 @@ Channels LampsApart::finish(const Context& context) {
   return scene;
 }
 
+std::unique_ptr<Solver> makeAdmm(const KernelField& field, const std::vector<PriorStep>& schedule,
+                                 std::optional<float> lampNoise, const Observation& observation, Blur<float>& blur,
+                                 const Context& context) {
+  auto prior = std::make_unique<PatchPrior>(observation, field, schedule, context);
+  auto split = lampNoise ? splitLamps(observation, blur, *lampNoise, context) : std::nullopt;
+  if (split) return std::make_unique<LampsApart>(std::move(*split), blur, std::move(prior), context);
+  return std::make_unique<Admm>(observation, blur, std::move(prior), context);
+}
+
 }  // namespace deblur

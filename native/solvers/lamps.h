@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "solvers/admm.h"
+#include "solvers/patch_prior.h"
 
 namespace deblur {
 
@@ -32,5 +33,10 @@ class LampsApart final : public Solver {
   LampSplit split_;
   Admm rest_;
 };
+
+// ADMM under the patch prior. With `lampNoise`, any lamps are set apart.
+std::unique_ptr<Solver> makeAdmm(const KernelField& field, const std::vector<PriorStep>& schedule,
+                                 std::optional<float> lampNoise, const Observation& observation, Blur<float>& blur,
+                                 const Context& context);
 
 }  // namespace deblur

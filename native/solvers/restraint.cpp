@@ -10,7 +10,7 @@ Channels Restrained::finish(const Context& context) {
   Channels scene = inner_->finish(context);
   inner_.reset();
   if (restraints_.haloShare > 0) raiseHalos(scene, context);
-  if (restraints_.tiesColour && scene.size() == 3) tieColour(scene, context);
+  if (restraints_.tiedColour && scene.size() == 3) tieColour(scene, context);
   return scene;
 }
 

@@ -20,7 +20,7 @@ struct Restraints {
   // step with the luma Y, by a factor that is fitted around each pixel, as the picture is stored:
   //
   //   C′ = the data's C + ΔY·⟨ΔC·ΔY⟩ / (⟨ΔY²⟩ + ε²)
-  bool tiesColour = false;
+  bool tiedColour = false;
 };
 
 // Another solver, and then the restraints.

@@ -63,8 +63,8 @@ void readVisible(const Picture& picture, int left, int top, PlaneView<float> vis
   });
 }
 
-double readLuminance(const Picture& picture, int left, int top, int step, PlaneView<float> grey, PlaneView<float> valid,
-                     const Context& context) {
+void readLuminance(const Picture& picture, int left, int top, int step, PlaneView<float> grey, PlaneView<float> valid,
+                   const Context& context) {
   // Sensors bloom and JPEG rings, so the pixels this near to a clipped one are wrong too.
   constexpr int rim = 2;
   require(sameSize(grey, valid), "two planes must have one size");
@@ -90,7 +90,6 @@ double readLuminance(const Picture& picture, int left, int top, int step, PlaneV
     mapPlanes(context.serial(), across, least, column(0), column(1), column(2), column(3), column(4));
     mapPlanes(context.serial(), valid.crop(rows), least, row(0), row(1), row(2), row(3), row(4));
   });
-  return dot<float>(valid, valid, context) / grey.width / grey.height;
 }
 
 }  // namespace deblur

@@ -45,9 +45,9 @@ struct NoiseReadings {
 DEBLUR_OPERATION NoiseReadings readNoise(const Picture& picture, const Context& context);
 
 // Reads the luma of every `step`-th pixel from (left, top) on. `valid` becomes 0 at and near pixels that are hidden or
-// clipped, and 1 elsewhere. Returns the share that is valid.
-DEBLUR_OPERATION double readLuminance(const Picture& picture, int left, int top, int step, PlaneView<float> grey,
-                                      PlaneView<float> valid, const Context& context);
+// clipped, and 1 elsewhere.
+DEBLUR_OPERATION void readLuminance(const Picture& picture, int left, int top, int step, PlaneView<float> grey,
+                                    PlaneView<float> valid, const Context& context);
 
 // 1 where a pixel from (left, top) on is visible, and 0 where it is hidden.
 DEBLUR_OPERATION void readVisible(const Picture& picture, int left, int top, PlaneView<float> visible,

@@ -1,6 +1,12 @@
 // Nothing given, on what the simulated camera takes.
 import { describe, expect, test } from 'vitest';
+import { frameOf } from '../../lib/blind/request.js';
+import { startPath } from '../../lib/blind/shake/path.js';
+import { takeImage } from '../../lib/core/image.js';
+import { runJob } from '../../lib/core/job.js';
 import { deblur, deconvolve, estimateBlur, psf } from '../../lib/index.js';
+import { impulse } from '../../lib/psf/kernel.js';
+import { surveyImage } from '../../lib/survey/survey.js';
 import { shoot } from '../support/camera.js';
 import { page } from '../support/overlays.js';
 import { pairScore } from '../support/pairs.js';
@@ -88,6 +94,18 @@ describe('a turning camera', () => {
     for (const node of [0, blur.field.psfs.length - 1])
       expect(likeness(blur.field.psfs[node], shot.field.psfs[node])).toBeGreaterThan(0.8);
     expect(gainOf(image, shot)).toBeGreaterThan(3);
+  });
+
+  test("the path starts from EXIF's focal length", async () => {
+    const { blurred } = await shoot(scene(120, 100), { travel: 7, seed: 5 });
+    const lensOf = (focalLength) =>
+      runJob({}, async (job) => {
+        const survey = await surveyImage(job, takeImage({ ...blurred, metadata: { focalLength } }));
+        return startPath((await frameOf(job, survey, { model: 'shake' })).frame, impulse()).lens;
+      });
+    // (36 mm of film / the focal length)²
+    expect((await lensOf(24)).perspective).toBeCloseTo(2.25);
+    expect((await lensOf(180)).perspective).toBeCloseTo(0.04);
   });
 
   test('a long lens keeps one PSF', async () => {

@@ -46,8 +46,7 @@ test('the true kernel leads whenever it is heard, and is believed', async () => 
   }
 });
 
-// The right path at a wrong size is told from the truth only beside it.
-test.each(wrong.filter(({ name }) => name !== 'too long'))('alone, $name is not believed', async (each) => {
+test.each(wrong)('alone, $name is not believed', async (each) => {
   expect((await ranked(proposing([each])))[0].confidence).toBeLessThan(0.5);
 });
 

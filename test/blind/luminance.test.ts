@@ -14,7 +14,7 @@ const image = asType(
 
 it('takes a pixel as data unless it is within 2 px of one that is clipped', () =>
   runJob({}, async (job) => {
-    const { grey, valid } = await readLuminance(job, await surveyImage(job, image, { white: 255 }), region, false);
+    const { grey, valid } = await readLuminance(job, await surveyImage(job, image, { white: 255 }), region);
     const at = (x, y) => image.data[(region.top + y) * width + region.left + x];
     const near = (middle, size) => [-2, -1, 0, 1, 2].map((d) => middle + d).filter((i) => i >= 0 && i < size);
     const places = Array.from(valid.data, (_, i) => [i % region.width, Math.floor(i / region.width)]);
@@ -34,7 +34,7 @@ it.each([2, 4])('shrinks a region %i times in bands as it does at once', (factor
     const random = seeded(3);
     const mask = { ...image, data: image.data.map(() => Number(random() > 0.02)) };
     const survey = await surveyImage(job, image, { white: 255, mask });
-    const read = (part) => readLuminance(job, survey, part, false);
+    const read = (part) => readLuminance(job, survey, part);
     const [banded, whole] = [
       await readShrunk(job, region, factor, read),
       await shrink(job, await read(region), factor),

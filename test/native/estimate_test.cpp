@@ -192,7 +192,8 @@ TEST(aClippedChannelSpoilsItsNeighbourhood) {
   const Picture picture{{samples.data(), SampleType::uint8, 11, 9, 3}, {}, 200, 250};
   Plane<float> grey(10, 9);
   Plane<float> valid(10, 9);
-  CHECK_BELOW(std::abs(readLuminance(picture, 1, 0, 1, grey, valid, Context()) - 65.0 / 90), 1e-9);
+  readLuminance(picture, 1, 0, 1, grey, valid, Context());
+  CHECK(dot<float>(valid, valid, Context()) == 65);
   CHECK_BELOW(std::abs(grey.at(0, 0) - 0.5), 1e-6);
   CHECK(valid.at(3, 2) == 0 && valid.at(2, 2) == 1);
 }

@@ -14,6 +14,8 @@ export interface Shot {
   focalLength?: number;
   /** The number of points of light, from 20 to 600 times white, in a scene that is dimmed for the night. */
   lamps?: number;
+  /** The standard deviation of each, in pixels. Default 1. */
+  lampWidth?: number;
   /** From 0 to 1: how much of the S-curve 3v² − 2v³ the camera puts on top of sRGB. */
   contrast?: number;
   /** At white. Default 4,000. */
@@ -119,8 +121,13 @@ export function traceField(width: number, height: number, path: Pose[], focal: n
   return { psfs, columns, rows };
 }
 
-/** Dims the scene, raises its small highlights to as much as 6, and adds coloured points softened by 1 px. */
-function lightLamps({ data, width, height, channels }: Light, count: number, random: () => number): Light {
+/** Dims the scene, raises its small highlights to as much as 6, and adds coloured points. */
+function lightLamps(
+  { data, width, height, channels }: Light,
+  count: number,
+  sigma: number,
+  random: () => number,
+): Light {
   const row = width * channels;
   const around = [-5 * channels, 5 * channels, -5 * row, 5 * row];
   const night = data.map((light, i) => {
@@ -134,7 +141,7 @@ function lightLamps({ data, width, height, channels }: Light, count: number, ran
     const colour = Array.from({ length: channels }, () => 0.4 + 0.6 * random());
     for (let tap = 0; tap < 81; tap++) {
       const [dx, dy] = [(tap % 9) - 4, Math.floor(tap / 9) - 4];
-      const light = (power * Math.exp(-(dx * dx + dy * dy) / 2)) / (2 * Math.PI);
+      const light = (power * Math.exp(-(dx * dx + dy * dy) / 2 / sigma ** 2)) / (2 * Math.PI * sigma ** 2);
       for (let c = 0; c < channels; c++) night[(y + dy) * row + (x + dx) * channels + c] += light * colour[c];
     }
   }
@@ -204,9 +211,9 @@ export async function shoot(
   expose: (...given: Parameters<typeof sumPoses>) => Light | Promise<Light> = sumPoses,
 ) {
   const { width, height, channels = 1 } = scene;
-  const { roll = 0, focalLength = 8, lamps = 0, parallax = 1, seed = 1 } = shot;
+  const { roll = 0, focalLength = 8, lamps = 0, lampWidth = 1, parallax = 1, seed = 1 } = shot;
   const day = { data: Float64Array.from(scene.data).map(decode), width, height, channels };
-  const light = lamps > 0 ? lightLamps(day, lamps, seeded(seed + 1)) : day;
+  const light = lamps > 0 ? lightLamps(day, lamps, lampWidth, seeded(seed + 1)) : day;
   const focal = focalLength * width;
   const path = drawPath(shot, focal, Math.hypot(width, height) / 2);
   const furthest = Math.max(...path.flatMap(({ yaw, pitch }) => [Math.abs(yaw), Math.abs(pitch)]));

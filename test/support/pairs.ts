@@ -1,7 +1,7 @@
 // The score of a picture against a sharp one of the same scene that may be shifted, turned and of another brightness.
 import type { Image } from '../../lib/index.js';
 
-type Grey = { data: Float32Array; width: number; height: number };
+type Grey = { data: Float32Array; width: number; height: number; weights?: Float32Array };
 
 /** Of 8-bit samples, in [0, 1]. */
 export function lumaOf({ data, width, height }: Image): Grey {
@@ -52,10 +52,11 @@ function fit(
       const slopeY = data[at + width] + right * lowerSlope - upper;
       const value = upper + down * slopeY;
       const goal = truth.data[y * width + x];
-      sums[0] += value * value;
-      sums[1] += value * goal;
-      sums[2] += goal * goal;
-      sums[3]++;
+      const weight = truth.weights ? truth.weights[y * width + x] : 1;
+      sums[0] += weight * value * value;
+      sums[1] += weight * value * goal;
+      sums[2] += weight * goal * goal;
+      sums[3] += weight;
       if (!products) continue;
       terms[0] = upperSlope + down * (lowerSlope - upperSlope);
       terms[1] = terms[0] * fromMidX;
@@ -104,8 +105,8 @@ function improve(moved: Grey, truth: Grey, border: number, warp: number[]): numb
   return warp.map((value, i) => value + rows[i][6] / (rows[i][i] + 1e-12));
 }
 
-/** The score of any picture that lies as this one does. */
-export function scorerFor(image: Image, sharp: Image, border = 50): (like: Image) => number {
+/** The score of any picture that lies as this one does. `weights` are those of the truth's pixels. */
+export function scorerFor(image: Image, sharp: Image, border = 50): (like: Image, weights?: Float32Array) => number {
   const [moved, truth] = [lumaOf(image), lumaOf(sharp)];
   const shift = bestShift(moved, truth, border);
   let warp = shift;
@@ -114,9 +115,11 @@ export function scorerFor(image: Image, sharp: Image, border = 50): (like: Image
     warp = improve(moved, truth, border, warp);
     move = Math.max(...warp.map((value, i) => Math.abs(value - before[i]) * (i % 3 === 0 ? 1 : moved.width / 2)));
   }
-  return (like) => {
+  return (like, weights) => {
     const luma = like === image ? moved : lumaOf(like);
-    return -10 * Math.log10(Math.min(...[shift, warp].map((each) => fit(luma, truth, border, each).error)));
+    return (
+      -10 * Math.log10(Math.min(...[shift, warp].map((each) => fit(luma, { ...truth, weights }, border, each).error)))
+    );
   };
 }
 

@@ -83,7 +83,7 @@ export async function calibrateField(pairs: CalibrationPair[], options: Calibrat
       unitSum &&= matched;
       const unclipped = { ...scene.picture, clip: Infinity };
       for (const region of await chooseRegions(job, unclipped, checked, pixelBudget / taken.length, 8 * psfSize)) {
-        const blurred = await readGrey(job, seen.picture, region, { mayBePage: false });
+        const blurred = await readGrey(job, seen.picture, region);
         sources.push({ ...blurred, window: windowOf(pair[1], region, blurred.grey), gain, noise: 0 });
         sharp.push((await readGrey(job, unclipped, region)).grey);
       }

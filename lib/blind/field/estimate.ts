@@ -6,6 +6,7 @@ import type { FieldSource } from '../../core/operations.js';
 import { checkOptions, integer } from '../../core/options.js';
 import { framed, impulse, padded, resized, toPsf } from '../../psf/kernel.js';
 import type { Kernel, PsfField } from '../../psf/types.js';
+import { contentOf, dataOf } from '../../survey/content.js';
 import { readLuminance, shrink } from '../../survey/luminance.js';
 import { surveyImage } from '../../survey/survey.js';
 import { needForField } from '../need.js';
@@ -48,7 +49,8 @@ async function sourcesOf(
   if (deviation <= Math.max((leastContrast * (await survey.noise()).level) / unit, 1e-6)) return [];
   const sources: Source[] = [];
   for (const region of await chooseRegions(job, survey.picture, options, budget, 4 * size)) {
-    const luminance = await readLuminance(job, survey, region);
+    const read = await readLuminance(job, survey, region);
+    const luminance = { ...read, valid: dataOf(read, await contentOf(job, survey, region)) };
     sources.push(async (factor) => {
       const small = await shrink(job, luminance, factor);
       return { ...small, window: windowOf(image, region, small.grey, factor), gain: contrast / deviation };

@@ -14,7 +14,7 @@ import { checkLimit, limited } from '../../core/limits.js';
 import { boolean, checkOptions, integer, oneOf, rule } from '../../core/options.js';
 import { type Plane, type Samples, typeMaximum } from '../../core/samples.js';
 import { decompose } from '../../numeric/svd.js';
-import { toPsfField } from '../../psf/check.js';
+import { toPsfField } from '../../psf/field.js';
 import type { PsfField } from '../../psf/types.js';
 import { takeSupport } from '../support.js';
 import { Estimate, type Problem, startingGain } from './model.js';

@@ -9,7 +9,7 @@ import { usualTone } from '../../restore/response.js';
 import { type Candidate, type Proposer, showsLamps } from '../candidate.js';
 import { type Frame, readFrame } from '../frame.js';
 import { isCrispScene } from './evidence.js';
-import { crispPolish, finePolish, pagePolish, polish } from './recipes.js';
+import { crispPolish, finePolish, polish, widePolish } from './recipes.js';
 import { polishKernel, searchKernel } from './search.js';
 
 /** Searches in one tone and polishes in the one that fits. If one is a curve and the other is not, it may search again. */
@@ -37,6 +37,10 @@ async function search(
 
 export const fromEdges: Proposer = (job, frame) => search(job, frame, frame.firstTone, { mayRepeat: true });
 
+/** From a blur that is roughly right. */
+export const searchFrom = (job: Job, frame: Frame, { tone, field }: Candidate): Promise<Candidate[]> =>
+  search(job, frame, tone, { start: field });
+
 /** Stripes this deep and this clear mean a path that is nearly straight. */
 const straight = { depth: 0.75, score: 50 };
 
@@ -47,7 +51,7 @@ export const fromLine: Proposer = async (job, frame, ranking) => {
       blur.model === 'motion' && spectrum && spectrum.depth >= straight.depth && spectrum.score >= straight.score,
   );
   if (!line) return [];
-  const [found] = await search(job, frame, line.tone, { start: line.field });
+  const [found] = await searchFrom(job, frame, line);
   return [{ ...found, spectrum: line.spectrum }];
 };
 
@@ -85,13 +89,16 @@ export const fromOtherSize: Proposer = (job, frame) => {
 /** A polish that ends less like its start than this has slid to another blur. */
 const leastLikeness = 0.8;
 
+export const isSameBlur = async (job: Job, first: Kernel, second: Kernel): Promise<boolean> =>
+  (await job.quiet.run('compareKernels', { first, second })) > leastLikeness;
+
 /** A page or a drawing is so regular that the kernel which is chosen can be fitted down to its noise. */
 export async function finished<T extends Candidate>(job: Job, frame: Frame, chosen: T): Promise<T> {
   const { blur, field, tone } = chosen;
   if (blur.model !== 'shake' || !isUniform(field) || showsLamps(frame, chosen)) return chosen;
   const pyramid = await frame.part(tone);
   if (frame.content !== 'page' && !(await isCrispScene(job.quiet, pyramid, field))) return chosen;
-  const recipes = frame.content === 'page' ? [finePolish, pagePolish] : [finePolish];
+  const recipes = [finePolish, widePolish];
   let kernel: Kernel = field;
   for (const [i, recipe] of recipes.entries())
     kernel = await polishKernel(
@@ -101,6 +108,5 @@ export async function finished<T extends Candidate>(job: Job, frame: Frame, chos
       { kernel: padded(kernel, 2) },
       frame.maxSize,
     );
-  const likeness = await job.quiet.run('compareKernels', { first: field, second: kernel });
-  return likeness > leastLikeness ? { ...chosen, field: asField(kernel) } : chosen;
+  return (await isSameBlur(job, field, kernel)) ? { ...chosen, field: asField(kernel) } : chosen;
 }

@@ -1,13 +1,15 @@
 // The path of a turning camera, from the edges all over the frame.
+import { bestOf } from '../../core/helpers.js';
 import type { Job } from '../../core/job.js';
 import type { Path, Trajectory } from '../../core/operations.js';
 import { isCurved } from '../../core/tone.js';
 import { typicalOf } from '../../psf/blur.js';
 import { isUniform } from '../../psf/field.js';
 import { impulse } from '../../psf/kernel.js';
+import type { KernelField } from '../../psf/types.js';
 import type { Candidate, Proposer } from '../candidate.js';
 import type { Frame } from '../frame.js';
-import { fieldOf, refinePath, refineTrajectory, type Stage, startPath } from './path.js';
+import { fieldOf, pathFor, refinePath, refineTrajectory, type Stage, startPath } from './path.js';
 import { pathPolish, pathScout, pathSearch, type SceneRecipe, sparsePathScout, trajectoryPolish } from './recipes.js';
 import { finestLevel, probeLevel, rollShown, shownField, showsTurning } from './turning.js';
 
@@ -37,17 +39,17 @@ async function followPerspective(job: Job, stage: Stage, start: Path): Promise<P
   return refinePath(job.part(0.5, 1), stage, { from: 0, to: 0, recipe: pathPolish }, path);
 }
 
-/** Under roll one PSF can mistake the tone, so a camera's picture is still read through its curve. */
-const stageFor = async (frame: Frame, { tone, field }: Candidate): Promise<Stage> => ({
-  pyramid: await frame.whole(isCurved(tone) ? tone : frame.firstTone),
-  size: Math.max(field.width, field.height) / frame.reduction,
-});
+/** Under roll one PSF is wrong, which passes for no curve or for a steeper one. So this takes the gentler curve. */
+async function stageFor(frame: Frame, { tone, field }: Candidate): Promise<Stage> {
+  const gentler = bestOf([tone, frame.firstTone], (each) => (isCurved(each) ? -each.contrast : -Infinity));
+  return { pyramid: await frame.whole(gentler), size: Math.max(field.width, field.height) / frame.reduction };
+}
 
 async function candidatesOf(job: Job, frame: Frame, { pyramid }: Stage, path: Path | Trajectory): Promise<Candidate[]> {
   const traced = fieldOf(frame, path);
   if (Math.max(traced.width, traced.height) > frame.maxSize) return [];
   const field = shownField(traced, showsTurning(path, pyramid, typicalOf(traced)));
-  return [{ blur: { model: 'shake' }, field, tone: await frame.fitTone(job, field), source: 'edges' }];
+  return [{ blur: { model: 'shake' }, field, path, tone: await frame.fitTone(job, field), source: 'edges' }];
 }
 
 /** It goes on only if a short fit from the best PSF shows that the camera turned. */
@@ -76,3 +78,26 @@ export const pathFromFewEdges: Proposer = async (job, frame, [best]) => {
   const stage = await stageFor(frame, best);
   return candidatesOf(job, frame, stage, await seekRoll(job, frame, stage, sparsePathScout));
 };
+
+/** The field of a path that was found on a smaller copy. One from edges goes on through the levels that the copy lacked. */
+export async function retrace(
+  job: Job,
+  frame: Frame,
+  found: Candidate,
+  rough: Path | Trajectory,
+): Promise<KernelField> {
+  const start = pathFor(frame, rough);
+  if (found.source !== 'edges') return fieldOf(frame, start);
+  const zoom = start.lens.frame.width / rough.lens.frame.width;
+  const stage = {
+    pyramid: await frame.whole(found.tone),
+    size: zoom * Math.max(found.field.width, found.field.height),
+  };
+  const from = Math.round(2 * Math.log2(zoom)) - 1;
+  return fieldOf(
+    frame,
+    await ('softness' in start
+      ? refineTrajectory(job, stage, { from, to: 1, recipe: trajectoryPolish }, start)
+      : refinePath(job, stage, { from, to: 0, recipe: pathPolish }, start)),
+  );
+}

@@ -44,7 +44,7 @@ export const pathFromLights: Proposer = async (job, frame, [best]) => {
   );
   const blur = { model: 'shake' as const };
   return [
-    { blur, field: rough, tone, source: 'points' },
-    { blur, field: shownField(fieldOf(frame, polished), isVarying), tone, source: 'polished points' },
+    { blur, field: rough, path: gathered, tone, source: 'points' },
+    { blur, field: shownField(fieldOf(frame, polished), isVarying), path: polished, tone, source: 'polished points' },
   ];
 };

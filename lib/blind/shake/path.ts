@@ -2,6 +2,7 @@
 // can take any shape, and is then drawn together into a trajectory (trajectory.h), which is what a camera can do.
 import { runSync } from '../../core/addon.js';
 import { sum } from '../../core/helpers.js';
+import type { Region } from '../../core/image.js';
 import type { Job } from '../../core/job.js';
 import type { Path, Trajectory } from '../../core/operations.js';
 import { joinNodes } from '../../psf/field.js';
@@ -30,14 +31,29 @@ export interface Stage {
 /** Levels of a stage, and how each is refined. */
 type Course = Levels & { recipe: Recipe };
 
-/** The path of a camera that does not roll, and makes this kernel. */
-export function startPath({ region, reduction, survey: { original } }: Frame, kernel: Kernel): Path {
+/** The picture, in the pixels of its stage. */
+function boundsIn({ region, reduction, survey: { original } }: Frame): Region {
   const [left, top, width, height] = [-region.left, -region.top, original.width, original.height].map((length) =>
     Math.round(length / reduction),
   );
-  const perspective = (filmWidth / Math.max(original.metadata?.focalLength ?? usualFocalLength, shortestLens)) ** 2;
-  const lens = { frame: { left, top, width, height }, perspective };
-  return runSync('pathOfKernel', { kernel: reduced(kernel, reduction), lens });
+  return { left, top, width, height };
+}
+
+/** The path of a camera that does not roll, and makes this kernel. */
+export function startPath(frame: Frame, kernel: Kernel): Path {
+  const { focalLength = usualFocalLength } = frame.survey.original.metadata ?? {};
+  const lens = { frame: boundsIn(frame), perspective: (filmWidth / Math.max(focalLength, shortestLens)) ** 2 };
+  return runSync('pathOfKernel', { kernel: reduced(kernel, frame.reduction), lens });
+}
+
+/** A path of the same picture at another size, in the pixels of this one. */
+export function pathFor(frame: Frame, path: Path | Trajectory): Path | Trajectory {
+  const lens = { ...path.lens, frame: boundsIn(frame) };
+  const zoom = lens.frame.width / path.lens.frame.width;
+  const poses = path.poses.map((pose) => ({ ...pose, x: zoom * pose.x, y: zoom * pose.y }));
+  return 'softness' in path
+    ? { poses, lens, softness: zoom ** 2 * path.softness }
+    : { ...path, poses, lens, spacing: zoom * path.spacing };
 }
 
 /** The arguments of a native step at one level. */

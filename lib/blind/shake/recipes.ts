@@ -89,8 +89,8 @@ export const finePolish: SceneRecipe = {
   },
 };
 
-/** A page gains about 1 dB more from going on, over more of its letters. */
-export const pagePolish: SceneRecipe = { ...finePolish, windowSide: 600 };
+/** Going on over more of the picture gains 1 dB on a page, and takes the bands out of a drawing. */
+export const widePolish: SceneRecipe = { ...finePolish, windowSide: 600 };
 
 /** For a path. A window's blur is only nearly one kernel, so the data is trusted less. */
 export const pathSearch: SceneRecipe = {
