@@ -7,6 +7,8 @@ export * from './blind/matrix/matrix-iteration.js';
 export * from './blind/measure-blur.js';
 export * from './blind/parametric/template.js';
 export type { EstimateOptions } from './blind/types.js';
+export { deblurBurst } from './burst/deblur-burst.js';
+export type { BurstFrame, BurstOptions, BurstResult, CommonBlur, Frames } from './burst/types.js';
 export { cpu, lowerPriority } from './core/addon.js';
 export { DeblurError, type ErrorCode, type ErrorDetails, type Remedy } from './core/errors.js';
 export type { Boundary, FitsParts, Image, Metadata, Region, VoxelSize } from './core/image.js';

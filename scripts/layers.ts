@@ -23,6 +23,7 @@ const trees: Tree[] = [
       'pipeline',
       'report',
       'io',
+      'burst',
       'blind',
       'filters',
       'restore',
@@ -42,6 +43,7 @@ const trees: Tree[] = [
     folder: 'native',
     layers: [
       'bind',
+      'align',
       'blind',
       'filters',
       'restore',

@@ -1,8 +1,20 @@
 // Makes the before-and-after pictures of the README and the manual: npx tsx scripts/manual-pictures.ts [name…]
 import { join } from 'node:path';
 import sharp, { type Sharp } from 'sharp';
-import { convolve, deblur, deconvolve, type Image, measurePsf, psf, type Region, type Volume } from '../lib/index.js';
-import { type Shot, shoot } from '../test/support/camera.js';
+import {
+  convolve,
+  deblur,
+  deblurBurst,
+  deconvolve,
+  type Image,
+  measurePsf,
+  psf,
+  type Region,
+  type Volume,
+} from '../lib/index.js';
+import { shootBurst } from '../test/support/bursts.js';
+import { type Light, type Shot, shoot } from '../test/support/camera.js';
+import { crop } from '../test/support/scenes.js';
 import { drawVolume, exposed, specimen, starField } from '../test/support/stacks.js';
 import { harbour, night } from './scene/harbour.js';
 import { notice } from './scene/notice.js';
@@ -12,15 +24,34 @@ const threads = 1;
 /** The README's panels are of one size, so that they stand in a row. */
 const panel = { width: 384, height: 288 };
 
+async function drawn(svg: string): Promise<Light> {
+  const { data, info } = await sharp(Buffer.from(svg)).removeAlpha().raw().toBuffer({ resolveWithObject: true });
+  return { data: Float64Array.from(data, (level) => level / 255), width: info.width, height: info.height, channels: 3 };
+}
+
+const inView = ({ data, width, height }: Image, view: Pick<Region, 'left' | 'top'>): Sharp =>
+  sharp(data, { raw: { width, height, channels: 3 } }).extract({ ...view, ...panel });
+
 /** Draws a scene, takes it with a shaking camera, and restores it with nothing given. Only `view` is shown, unscaled. */
 async function photographed(svg: string, shot: Shot, view: Pick<Region, 'left' | 'top'>): Promise<Sharp[]> {
-  const { data, info } = await sharp(Buffer.from(svg)).removeAlpha().raw().toBuffer({ resolveWithObject: true });
-  const scene = { data: Float64Array.from(data, (level) => level / 255), width: info.width, height: info.height };
-  const { blurred } = await shoot({ ...scene, channels: 3 }, shot);
+  const { blurred } = await shoot(await drawn(svg), shot);
   const { image } = await deblur(blurred, { threads });
-  return [blurred, image].map(({ data, width, height }) =>
-    sharp(data, { raw: { width, height, channels: 3 } }).extract({ ...view, ...panel }),
+  return [blurred, image].map((each) => inView(each, view));
+}
+
+/** The sharpest of eight frames, and what is made of them all. */
+async function burst(): Promise<Sharp[]> {
+  const shots = await shootBurst(crop(await drawn(harbour()), 330, 110, 524, 408), {
+    count: 8,
+    travel: { least: 16, most: 26 },
+    jitter: 8,
+    turn: 0.5,
+  });
+  const { image, reference } = await deblurBurst(
+    shots.map(({ blurred }) => blurred),
+    { threads },
   );
+  return [shots[reference].blurred, image].map((each) => inView(each, { left: 33, top: 23 }));
 }
 
 function toned({ data, width, height }: Image, zoom: number, tone: (value: number) => number): Sharp {
@@ -59,6 +90,7 @@ const pictures: Record<string, () => Promise<Sharp[]>> = {
   shake: () => photographed(harbour(), { travel: 24 }, { left: 400, top: 170 }),
   night: () => photographed(harbour(night), { travel: 24, lamps: 20, seed: 2 }, { left: 100, top: 130 }),
   text: () => photographed(notice(), { travel: 20, seed: 3 }, { left: 72, top: 40 }),
+  burst,
   stack,
   stars,
 };
@@ -68,7 +100,7 @@ async function main(names: string[]): Promise<void> {
     if (!Object.hasOwn(pictures, name)) throw new Error(`The pictures are ${Object.keys(pictures).join(', ')}`);
     const panels = await Promise.all((await pictures[name]()).map((each) => each.png().toBuffer()));
     const path = join(__dirname, '..', 'docs', 'images', `${name}.jpg`);
-    await sharp(panels, { join: { across: name === 'stars' ? 2 : 1, shim: 8, background: 'white' } })
+    await sharp(panels, { join: { across: ['stars', 'burst'].includes(name) ? 2 : 1, shim: 8, background: 'white' } })
       .jpeg({ quality: 80, mozjpeg: true })
       .toFile(path);
     console.log(path);

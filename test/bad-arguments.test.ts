@@ -43,6 +43,11 @@ const calls = [
   ['cpu'],
   ['lowerPriority'],
   ['deblur', colour, { model: 'auto', maxSize: 7, region, ...restoring, white: 255 }],
+  [
+    'deblurBurst',
+    [tiny(0), tiny(0)],
+    { reference: 1, only: { left: 1, top: 0, width: 5, height: 6 }, white: 1, ...job },
+  ],
   ['measureBlur', grey, job],
   ['estimateBlur', grey, { model: 'auto', minConfidence: 0.5, maxSize: 7, region, ...job }],
   ['convolve', colour, field, { boundary: 'reflect', normalize: true, ...job }],

@@ -43,6 +43,7 @@ const remedies: Record<Remedy, string> = {
   white: 'write a TIFF, or give the level of white with --white',
   floats: '--depth float keeps it',
   format: 'write TIFF, FITS or .npy, or give --depth same to clip them',
+  burst: 'deblur burst makes one of its frames',
   overwrite: 'give another name, or --overwrite to replace it',
 };
 

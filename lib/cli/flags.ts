@@ -32,17 +32,24 @@ export const whiteOption = (): Option =>
     values.positive,
   );
 
+export const formatOption = (): Option =>
+  new Option(
+    '--format <name>',
+    "png, jpeg, webp, avif, tiff, fits or npy (default: by -o's extension, or as the input)",
+  ).argParser(values.format);
+
+export const qualityOption = (): Option =>
+  new Option('--quality <1-100>', "for JPEG, WebP and AVIF (default: the input's, or 95)").argParser(
+    values.integerFrom(1, 100),
+  );
+
 export function addOutputFlags(command: Command): Command {
   return command
     .optionsGroup('Output:')
     .addOption(new Option('-o, --output <file>', 'where the result goes, or - for standard output').conflicts('outDir'))
     .option('--out-dir <folder>', "where the results go, under their inputs' names and subfolders")
-    .option(
-      '--format <name>',
-      "png, jpeg, webp, avif, tiff, fits or npy (default: by -o's extension, or as the input)",
-      values.format,
-    )
-    .option('--quality <1-100>', "for JPEG, WebP and AVIF (default: the input's, or 95)", values.integerFrom(1, 100))
+    .addOption(formatOption())
+    .addOption(qualityOption())
     .addOption(whiteOption())
     .addOption(overwriteOption());
 }

@@ -57,7 +57,7 @@ export function checkDestinations(outputs: Paths, inputs: Paths, overwrite = fal
   }
 }
 
-function singleTask(input: Input, output: string, format: ImageFormat | undefined): FilePair {
+export function singleTask(input: Input, output: string, format: ImageFormat | undefined): FilePair {
   if (output === standardStream) {
     if (process.stdout.isTTY) throw new UsageError('standard output is a terminal; redirect it, or give -o a file');
     return { ...input, output, format };

@@ -1,4 +1,5 @@
 import { Command, CommanderError } from 'commander';
+import { addBurstCommand } from './burst.js';
 import { addCalibrateCommand } from './calibrate.js';
 import { addEstimateCommand } from './estimate.js';
 import { ExitError, exitStatus, UsageError } from './failure.js';
@@ -17,6 +18,7 @@ Examples:
   deblur stack.tif -o sharp.tif --psf psf.tif       a microscope's stack
   deblur m51.fits -o sharp.fits --psf stars         measure the blur from the stars
   deblur uploads --out-dir sharp --json             a folder, with a record of each file
+  deblur burst IMG_*.jpg -o sharp.jpg               one picture from a burst or a video
   deblur score uploads --json                       how blurred each picture is
   deblur estimate photo.jpg --json                  only describe the blur
   deblur ui photo.jpg                               see and steer it in a browser
@@ -36,6 +38,7 @@ function createProgram(args: string[]): Command {
       if (args[0].startsWith('-')) throw new UsageError(`options go after the command: deblur ${command.name()} …`);
     });
   addRestoreAction(program, args);
+  addBurstCommand(program, args);
   addScoreCommand(program);
   addEstimateCommand(program);
   addCalibrateCommand(program);

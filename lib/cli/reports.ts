@@ -6,12 +6,24 @@ import { writeAtomically } from '../io/files.js';
 import { makeFolder } from '../pipeline/destination.js';
 import type { RestoreRecord } from '../pipeline/record.js';
 import type { IndexEntry as Entry } from '../report/index-page.js';
+import { UsageError } from './failure.js';
+import { isFolder } from './inputs.js';
 import { type FilePair, numbered, type OutputFlags } from './outputs.js';
-import type { Session, SessionFlags } from './terminal.js';
+import { type Session, type SessionFlags, standardStream } from './terminal.js';
 import { factsOf, type Shown } from './wording.js';
 
 export interface ReportFlags extends SessionFlags, OutputFlags {
   only?: Region;
+  report?: string;
+  json?: boolean;
+}
+
+export function checkReportFlags(flags: ReportFlags): void {
+  if (flags.report === standardStream) throw new UsageError('--report needs a file');
+  if (flags.report && isFolder(flags.report))
+    throw new UsageError(`--report needs a file, but ${flags.report} is a folder`);
+  if (flags.json && flags.output === standardStream)
+    throw new UsageError('--json needs standard output for itself; give -o a file');
 }
 
 /** Writes the reports of one command. */
@@ -52,7 +64,16 @@ export class Reports {
     const { name, source, after, psfs } = shown;
     const { verdict, warnings } = record;
     const only = this.session.flags.only ?? (shown.blur?.options?.only as Region | undefined);
-    const content = { title: basename(name), summary, before: source, after, psf: psfs[0], only, warnings };
+    const content = {
+      title: basename(name),
+      summary,
+      before: source,
+      after,
+      psf: psfs[0],
+      only,
+      warnings,
+      burst: record.burst,
+    };
     const page = await renderReport({ ...content, facts: factsOf(record, shown), command: this.command });
     this.list(pair, { status: verdict, summary, warnings }, await this.write(this.pageOf(pair), page));
   }

@@ -2,12 +2,13 @@ import { type Command, Option } from 'commander';
 import { copyOf } from '../core/image.js';
 import { formats, resultFormatOf } from '../io/formats.js';
 import { type Aids, loadAids } from '../pipeline/aids.js';
+import type { Caller } from '../pipeline/caller.js';
 import { sideFilesOf } from '../pipeline/history.js';
-import { isPoints, psfForms } from '../pipeline/named-blur.js';
+import { psfForms } from '../pipeline/named-blur.js';
 import { checkSettings, type FileRestoreOptions, type RestoreFileOptions } from '../pipeline/options.js';
-import { type Caller, restoreFileFor } from '../pipeline/restore-file.js';
-import { commandLine, describeBlur } from '../report/describe.js';
-import { failureOf, UsageError } from './failure.js';
+import { restoreFileFor } from '../pipeline/restore-file.js';
+import { commandLine } from '../report/describe.js';
+import { failureOf } from './failure.js';
 import {
   addEstimateFlags,
   addInputs,
@@ -18,21 +19,19 @@ import {
   jsonOption,
   savePsfOption,
 } from './flags.js';
-import { areSeveral, isFolder } from './inputs.js';
+import { areSeveral } from './inputs.js';
 import { addMethodFlags, typedOptions } from './method.js';
 import { type FilePair, pairFiles } from './outputs.js';
 import { begin, type FileFlags, printContent, standardInput } from './pictures.js';
-import { type ReportFlags, Reports } from './reports.js';
+import { checkReportFlags, type ReportFlags, Reports } from './reports.js';
 import { saveBlur, savePsfs } from './save-blur.js';
 import { inSession, nameOf, printJson, printPath, type Session, standardStream } from './terminal.js';
 import { grid, knownBlur, voxel } from './values.js';
-import { adviceFor, describeKnown, type Shown } from './wording.js';
+import { type Shown, tell } from './wording.js';
 
 interface Flags extends FileFlags, EstimateFlags, ReportFlags, Pick<FileRestoreOptions, 'grid'> {
   psf?: string;
   channelPsf?: string[];
-  report?: string;
-  json?: boolean;
 }
 
 /** What is the same for every input. */
@@ -41,26 +40,6 @@ interface Plan {
   aids: Aids;
   reports?: Reports;
   session: Session<Flags>;
-}
-
-/** Says what was found, and gives it as a sentence. Of a blur that was typed there is nothing to say. */
-function tell(name: string, { source, psfs, blur }: Shown, session: Session<Flags>): string {
-  const { model, psf } = session.flags;
-  if (!blur) {
-    if (psf && isPoints(psf) && 'width' in psfs[0])
-      session.note(`${name}: measured a PSF of ${psfs[0].width} × ${psfs[0].height} px from its ${psf}`);
-    return `Restored with ${describeKnown(psfs)}.`;
-  }
-  if (blur.verdict === 'solved') {
-    if (!psf) session.note(`${name}: ${describeBlur(blur)}`);
-    return `Restored from ${describeBlur(blur)}.`;
-  }
-  const words =
-    `${describeBlur(blur)}, so its pixels are unchanged. ${psf ? `That is the verdict of ${psf}.` : adviceFor(blur, source, model)}`.trim();
-  // A picture that stays blurred is not what was asked for, so --quiet does not hide it.
-  if (blur.verdict === 'sharp') session.note(`${name}: ${words}`);
-  else session.files.onWarning(`${name}: ${words}`);
-  return words[0].toUpperCase() + words.slice(1);
 }
 
 async function restoreTask(pair: FilePair, { options, aids, reports, session }: Plan): Promise<void> {
@@ -97,18 +76,10 @@ async function restoreTask(pair: FilePair, { options, aids, reports, session }: 
   else if (!toStream) await printPath(output);
 }
 
-function checkFlags(inputs: string[], flags: Flags): void {
-  checkSavePsf(flags.savePsf, inputs, flags.grid !== undefined);
-  if (flags.report === standardStream) throw new UsageError('--report needs a file');
-  if (flags.report && isFolder(flags.report))
-    throw new UsageError(`--report needs a file, but ${flags.report} is a folder`);
-  if (flags.json && flags.output === standardStream)
-    throw new UsageError('--json needs standard output for itself; give -o a file');
-}
-
 async function restoreAll(inputs: string[], command: Command, args: string[], session: Session<Flags>): Promise<void> {
   const { flags, files } = session;
-  checkFlags(inputs, flags);
+  checkSavePsf(flags.savePsf, inputs, flags.grid !== undefined);
+  checkReportFlags(flags);
   const options = { ...typedOptions(command), psf: flags.psf ?? flags.channelPsf };
   const mayBeStack = inputs.some((input) => formats[resultFormatOf(input) ?? 'tiff'].bits === 64);
   const settings = checkSettings({ ...options, ...files }, mayBeStack);

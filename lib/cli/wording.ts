@@ -1,18 +1,20 @@
 // A record in words.
 import { short } from '../core/helpers.js';
 import type { Blur, Choices, Image } from '../index.js';
+import { isPoints } from '../pipeline/named-blur.js';
 import type { RestoreRecord } from '../pipeline/record.js';
 import type { Restoration } from '../pipeline/restoration.js';
 import type { Subject } from '../pipeline/run.js';
 import { isField } from '../psf/check.js';
-import { blurFacts, describeTone } from '../report/describe.js';
+import { blurFacts, describeBlur, describeTone } from '../report/describe.js';
+import type { Session, SessionFlags } from './terminal.js';
 
 /** What is told of a restoration beside its record. */
 export type Shown = Subject & Restoration;
 
 type Fact = [name: string, value: string];
 
-export function describeKnown([psf, ...others]: Shown['psfs']): string {
+function describeKnown([psf, ...others]: Shown['psfs']): string {
   if (others.length > 0) return 'a PSF for each channel';
   return isField(psf) ? `a field of ${psf.columns} × ${psf.rows} PSFs` : 'one PSF';
 }
@@ -40,7 +42,7 @@ export function factsOf(record: RestoreRecord, { source, blur, psfs }: Shown): F
   const { width, height, slices, data } = source;
   const size = `${[width, height, ...(slices ? [slices] : [])].join(' × ')} px, ${8 * data.BYTES_PER_ELEMENT} bits`;
   const known: Fact[] = [
-    ['Blur', describeKnown(psfs)],
+    ['Blur', record.burst ? "the reference's, in its middle" : describeKnown(psfs)],
     ['Size', `${short(record.blur.size)} px`],
     ...(record.tone ? [['Tone', describeTone(record.tone)] as Fact] : []),
   ];
@@ -51,4 +53,28 @@ export function factsOf(record: RestoreRecord, { source, blur, psfs }: Shown): F
     [slices ? 'Stack' : 'Picture', parts ? `${size}; one of ${parts.length}` : size],
     ['Version', version],
   ];
+}
+
+/** Says what was found, and gives it as a sentence. Of a blur that was typed there is nothing to say. */
+export function tell(
+  name: string,
+  { source, psfs, blur }: Shown,
+  session: Session<SessionFlags & { model?: string; psf?: string }>,
+): string {
+  const { model, psf } = session.flags;
+  if (!blur) {
+    if (psf && isPoints(psf) && 'width' in psfs[0])
+      session.note(`${name}: measured a PSF of ${psfs[0].width} × ${psfs[0].height} px from its ${psf}`);
+    return `Restored with ${describeKnown(psfs)}.`;
+  }
+  if (blur.verdict === 'solved') {
+    if (!psf) session.note(`${name}: ${describeBlur(blur)}`);
+    return `Restored from ${describeBlur(blur)}.`;
+  }
+  const words =
+    `${describeBlur(blur)}, so its pixels are unchanged. ${psf ? `That is the verdict of ${psf}.` : adviceFor(blur, source, model)}`.trim();
+  // A picture that stays blurred is not what was asked for, so --quiet does not hide it.
+  if (blur.verdict === 'sharp') session.note(`${name}: ${words}`);
+  else session.files.onWarning(`${name}: ${words}`);
+  return words[0].toUpperCase() + words.slice(1);
 }

@@ -22,7 +22,8 @@ export type ErrorCode =
   | 'INTERNAL';
 
 /** What would help. The message ends by saying it in the library's terms, and an interface may say it in its own. */
-export type Remedy = 'page' | 'volume' | 'psf' | 'gaussian' | 'voxel' | 'white' | 'floats' | 'format' | 'overwrite';
+export type Remedy =
+  'page' | 'volume' | 'psf' | 'gaussian' | 'voxel' | 'white' | 'floats' | 'format' | 'overwrite' | 'burst';
 
 const remedies: Record<Remedy, string> = {
   page: 'choose one with page, from 0',
@@ -33,6 +34,7 @@ const remedies: Record<Remedy, string> = {
   white: 'write a TIFF, or give the level of white',
   floats: 'give the samples as floats, in a Float32Array',
   format: "write TIFF, FITS or .npy, or give depth: 'same' to clip them",
+  burst: 'restoreFile makes one of its frames, with burst: true',
   overwrite: 'give another name, or overwrite: true to replace it',
 };
 

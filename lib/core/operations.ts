@@ -5,7 +5,27 @@ import type { Pixels, Plane, Samples } from './samples.js';
 type Read<T> = T;
 type Written<T> = T;
 
+export interface KernelField { data: Read<Float64Array>; width: number; height: number; columns: number; rows: number; slices?: number }
+export interface FrameBlur { field: KernelField; weights: Float32Array }
+export interface Tone { gamma: number; contrast: number }
+export interface Picture { image: Read<Pixels>; mask?: Read<Pixels>; unit: number; clip: number; tone: Tone; slices?: number }
+export interface CellMap { values: Read<Plane<Float32Array>>; spacing: number }
+export interface WarpedFrame { picture: Picture; scale: number; homography: Float64Array; flowX?: CellMap; flowY?: CellMap; trust?: CellMap; gains: Float32Array; count: number }
+export interface CoaddSettings { widening: number; white: number; weakest: number }
+export interface BlurPair { reference: KernelField; frame: KernelField }
+export interface CompareSettings { cell: number; stiffness: number; overUsual: number; leastShift: number; levelShare: number; closing: number }
+export interface Comparison { flowX: Plane<Float32Array>; flowY: Plane<Float32Array>; sharpness: Plane<Float32Array> }
 export interface Rect { left: number; top: number; width: number; height: number }
+export interface Moved { boxes: Rect[]; share: number }
+export interface NodeGrid { area: Rect; columns: number; rows: number; windowSide: number; first: number }
+export interface Ramp { first: number; last: number }
+export interface JointCourse { rounds: number; band: Ramp }
+export interface KernelPrior { sparsity: number; modelSparsity: number; floor: number; neighbours: number; smoothness: number; leastSmoothness: number; poseSparsity: number }
+export interface JointSettings { first: JointCourse; later: JointCourse; startingSpread: number; descentSteps: number; momentum: number; softness: number; adaptsFrom: number; modelError: number; pull: number; prior: KernelPrior }
+export interface FrameKernels { taps: Plane<Float64Array>; weights: Float32Array }
+export interface BurstKernels { frames: FrameKernels[]; information: Float32Array; noises: Float32Array; misfits: Float32Array; noiseShares: Float32Array }
+export interface Placement { homography: Float64Array; likeness: number; overlap: number }
+export interface SeeingSettings { spreads: Float64Array; edgeShare: number; leastCore: number }
 export interface Depth { front: number; slices: number }
 export interface Window { area: Rect; frameWidth: number; frameHeight: number; wraps: boolean; depth: Depth; frameSlices: number }
 export interface FieldSource { grey: Read<Plane<Float32Array>>; valid: Read<Plane<Float32Array>>; window: Window; gain: number; noise: number }
@@ -20,8 +40,6 @@ export interface Lens { frame: Rect; perspective: number }
 export interface Pose { x: number; y: number; roll: number; weight: number }
 export interface Path { poses: Pose[]; lens: Lens; spacing: number; rollSpacing: number }
 export interface Luminance { grey: Read<Plane<Float32Array>>; valid: Read<Plane<Float32Array>>; visible: Read<Plane<Float32Array>>; noise: number }
-export interface KernelPrior { sparsity: number; modelSparsity: number; floor: number; neighbours: number; smoothness: number; leastSmoothness: number; poseSparsity: number }
-export interface Ramp { first: number; last: number }
 export interface Falloff { tilt: number; softness: number }
 export interface SceneSettings { annealing: Ramp; edgeShare: Ramp; textureDiscount: Ramp; falloff: Falloff }
 export interface PointSettings { steps: number; sparsity: Ramp; exponent: Ramp }
@@ -33,15 +51,12 @@ export type Domain = 'real' | 'complex';
 export type Direction = 'forward' | 'inverse';
 export interface Sampler { spacing: number; reach: number; runningIntegral: Float64Array; equalizer: Float64Array }
 export type Boundary = 'unknown' | 'reflect' | 'periodic' | 'zero';
-export interface Tone { gamma: number; contrast: number }
 export interface KernelShape { x: number; y: number; spread: number; reach: number }
-export interface KernelField { data: Read<Float64Array>; width: number; height: number; columns: number; rows: number; slices?: number }
-export interface Picture { image: Read<Pixels>; mask?: Read<Pixels>; unit: number; clip: number; tone: Tone; slices?: number }
 export interface Problem { picture: Picture; field: KernelField; gain: number; boundary: Boundary; ceiling: number; typicalLight: number; tileSize: number; overlap: number; isLocal?: boolean }
 export interface Roughnesses { edges: number; variation: number; power: number; ripple: number }
 export interface Trial { data: Roughnesses; scene: Roughnesses; misfit: number; change: number; undershoot: number; overshoot: number }
 export interface PriorStep { tvWeight: number; tvThreshold: number; patchPenalty: number; momentum: number; noiseFactor: number; totalFactor: number; groupFactor: number }
-export interface Restraints { haloShare: number; tiesColour: boolean }
+export interface Restraints { haloShare: number; tiedColour: boolean }
 export interface LucySettings { accelerate: boolean; smoothing: number; background: number; skyReach: number; pedestal: number; flatStart: number; faint: number; leastSeen: number; darkestStart?: number; knee?: number; sparsity?: number }
 export interface WienerFilter { noiseToSignal: Float64Array; cutoff: number }
 export interface Workspace { used: number; cached: number }
@@ -60,6 +75,20 @@ export interface Detail { skewness: number; share: number }
 export interface Roughness { laplacian: number; variance: number }
 
 export interface Operations {
+  coaddedPsf(args: { blurs: FrameBlur[] }): Plane<Float64Array>;
+  coaddFrames(args: { frames: WarpedFrame[]; blurs: FrameBlur[]; psf: Read<Plane<Float64Array>>; settings: CoaddSettings; coadded: Written<Pixels> }): void;
+  compareFrames(args: { reference: WarpedFrame; frame: WarpedFrame; blurs?: BlurPair; settings: CompareSettings; trust: Written<Plane<Float32Array>> }): Comparison;
+  findMoved(args: { frames: WarpedFrame[]; least: number; gap: number; kept: Written<Plane<Uint8Array>> }): Moved;
+  fuseFrames(args: { frames: WarpedFrame[]; fused: Written<Pixels> }): void;
+  fitKernels(args: { frames: WarpedFrame[]; grid: NodeGrid; reach: number; settings: JointSettings }): BurstKernels;
+  placeFrame(args: { reference: WarpedFrame; frame: WarpedFrame; box: Rect; margin: number }): Placement;
+  matchExposure(args: { reference: WarpedFrame; frame: WarpedFrame; box: Rect }): Float32Array;
+  fitSeeing(args: { picture: Picture; region: Rect; psf: Read<Plane<Float64Array>>; settings: SeeingSettings }): Plane<Float64Array>;
+  stackFrame(args: { frame: WarpedFrame; share: CellMap; sums: Written<Pixels> }): void;
+  finishStack(args: { like: Picture; least: number; sums: Written<Pixels> }): void;
+  warpFrame(args: { frame: WarpedFrame; aligned: Written<Pixels> }): void;
+  copyColours(args: { from: Read<Pixels>; to: Written<Pixels> }): void;
+  shrinkPicture(args: { picture: Picture; scale: number; small: Written<Pixels> }): void;
   ayersDainty(args: { image: Read<Pixels>; unit: number; support: Read<Plane<Uint8Array>>; rounds: number; psf: Written<Plane<Float64Array>>; result: Written<Pixels> }): Float64Array;
   refineField(args: { sources: FieldSource[]; kernels: Read<Plane<Float64Array>>[]; columns: number; rounds: number }): Plane<Float64Array>[];
   calibrateField(args: { sources: FieldSource[]; sharp: Read<Plane<Float32Array>>[]; columns: number; rows: number; size: number; unitSum: boolean }): Plane<Float64Array>[];
@@ -113,6 +142,7 @@ export interface Operations {
   kernelAt(args: { field: KernelField; x: number; y: number; frameWidth: number; frameHeight: number }): Plane<Float64Array>;
   transferPower(args: { kernel: Read<Plane<Float64Array>>; size: number }): Plane<Float64Array>;
   tryByLucy(args: { problem: Problem; region: Rect; trusted: Read<Plane<Float32Array>>; scale: number }): Trial;
+  tryByAdmm(args: { problem: Problem; schedule: PriorStep[]; lampNoise: number; region: Rect; trusted: Read<Plane<Float32Array>>; scale: number }): Trial;
   convolve(args: { picture: Picture; field: KernelField; boundary: Boundary; result: Written<Pixels> }): void;
   restoreByAdmm(args: { problem: Problem; schedule: PriorStep[]; lampNoise?: number; restraints: Restraints; result: Written<Pixels> }): void;
   readWithoutGlare(args: { problem: Problem; region: Rect; lampNoise: number }): Plane<Float32Array>;
@@ -144,7 +174,7 @@ export interface Operations {
   takeOutMissing(args: { image: Written<Pixels>; level?: number; mask?: Read<Pixels>; channels: Written<Plane<Uint8Array>>; known: Written<Plane<Uint8Array>> }): Gaps;
   putBackMissing(args: { image: Written<Pixels>; level?: number; channels: Read<Plane<Uint8Array>> }): void;
   readNoise(args: { picture: Picture }): NoiseReadings;
-  readLuminance(args: { picture: Picture; left: number; top: number; step: number; grey: Written<Plane<Float32Array>>; valid: Written<Plane<Float32Array>> }): number;
+  readLuminance(args: { picture: Picture; left: number; top: number; step: number; grey: Written<Plane<Float32Array>>; valid: Written<Plane<Float32Array>> }): void;
   readVisible(args: { picture: Picture; left: number; top: number; visible: Written<Plane<Float32Array>> }): void;
   findWindow(args: { grey: Read<Plane<Float32Array>>; valid: Read<Plane<Float32Array>>; within: Rect; width: number; height: number }): Rect;
   measureDetail(args: { grey: Read<Plane<Float32Array>>; reach: number }): Detail;

@@ -1,5 +1,6 @@
 import { constants } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
+import { closeSync, openSync, readSync } from 'node:fs';
 import { link, lstat, open, readFile, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -27,7 +28,7 @@ export interface NamedBytes {
   bytes: Buffer;
   /** Where it was read from, unless it was given as bytes. */
   path?: string;
-  /** Given when the file is too long for `bytes`, which is then its start. */
+  /** Given when `bytes` is only the file's start. */
   whole?: Extent;
 }
 
@@ -98,6 +99,9 @@ export function systemReason(error: unknown): string {
   return code === 'EISDIR' ? 'it is a folder' : (getSystemErrorMap().get(errno)?.[1] ?? messageOf(error));
 }
 
+export const notRead = (name: string, cause: unknown): DeblurError =>
+  new DeblurError('READ_FAILED', `${name}: cannot be read: ${systemReason(cause)}`, { cause });
+
 /** Reads a file. Bytes are copied before the first `await`. */
 export async function loadSource(source: Source, signal?: AbortSignal): Promise<NamedBytes> {
   if (types.isUint8Array(source)) {
@@ -113,8 +117,33 @@ export async function loadSource(source: Source, signal?: AbortSignal): Promise<
   } catch (cause) {
     if (cause instanceof DeblurError) throw cause;
     if (signal?.aborted) throw abortError(signal);
-    throw new DeblurError('READ_FAILED', `${name}: cannot be read: ${systemReason(cause)}`, { cause });
+    throw notRead(name, cause);
   }
+}
+
+/** Enough for any header that is read from a file's start. */
+const headLength = 2 ** 18;
+
+/** A file whose bytes past its start are read each time that they are asked for. A pipe is read whole. */
+export async function openLazily(path: string): Promise<NamedBytes> {
+  const stats = await stat(path).catch((cause) => Promise.reject(notRead(path, cause)));
+  if (!stats.isFile()) return { ...(await loadSource(path)), path: undefined };
+  const subarray = (from: number, to: number): Buffer => {
+    const bytes = Buffer.from(blankBytes(Math.max(0, Math.min(to, stats.size) - from)));
+    try {
+      const file = openSync(path, 'r');
+      try {
+        if (readSync(file, bytes, 0, bytes.length, from) < bytes.length) throw new Error('it shrank while it was read');
+      } finally {
+        closeSync(file);
+      }
+    } catch (cause) {
+      throw notRead(path, cause);
+    }
+    return bytes;
+  };
+  const bytes = subarray(0, headLength);
+  return { name: path, path, bytes, ...(stats.size > headLength && { whole: { length: stats.size, subarray } }) };
 }
 
 export const alreadyThere = (path: string): DeblurError =>

@@ -1,6 +1,8 @@
-export type { FileRestoreOptions, GivenBlur, RestoreFileOptions } from '../pipeline/options.js';
+export type { BurstRecord, FrameRecord, KernelRecord } from '../pipeline/burst-record.js';
+export type { RestoredFile } from '../pipeline/caller.js';
+export type { BurstFileOptions, FileRestoreOptions, GivenBlur, RestoreFileOptions } from '../pipeline/options.js';
 export type { BlurRecord, PartRecord, RestoreRecord } from '../pipeline/record.js';
-export { type RestoredFile, restoreFile } from '../pipeline/restore-file.js';
+export { restoreFile } from '../pipeline/restore-file.js';
 export { type EncodeOptions, encodeImage, type WriteOptions, writeImage } from './encode.js';
 export type { ImageFormat } from './formats.js';
 export type { FileOptions, ReadOptions } from './options.js';

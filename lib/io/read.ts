@@ -65,7 +65,7 @@ async function declare(file: NamedBytes, options: ReadOptions): Promise<Declared
         "not a JPEG, PNG, TIFF, WebP, AVIF, HEIC, GIF, BMP or PGM/PPM picture, nor a camera's raw file, FITS or NumPy",
       );
     case 'video':
-      throw unsupported(name, 'it is a video, and not a picture; save a frame of it as PNG');
+      throw unsupported(name, 'it is a video, and not a picture', { remedy: 'burst' });
     case 'bmp':
     case 'netpbm':
       checkIndex(name, 'page', options.page ?? 0, 1);

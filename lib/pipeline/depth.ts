@@ -26,7 +26,7 @@ export async function floatsOf(data: Samples): Promise<Samples> {
   return floats;
 }
 
-async function asFloats(source: Source): Promise<Source> {
+export async function asFloats(source: Source): Promise<Source> {
   const { sampleType: _, white: __, ...metadata } = source.metadata ?? {};
   return { ...source, data: await floatsOf(source.data), metadata };
 }

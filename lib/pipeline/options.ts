@@ -1,9 +1,21 @@
 import type { DeblurOptions } from '../blind/deblur.js';
 import { estimateRules } from '../blind/options.js';
-import { DeblurError } from '../core/errors.js';
+import { burstRules } from '../burst/deblur-burst.js';
+import type { BurstOptions } from '../burst/types.js';
+import { DeblurError, invalid } from '../core/errors.js';
 import type { VoxelSize } from '../core/image.js';
 import type { jobRules } from '../core/job.js';
-import { boolean, checkOptions, integer, isRecord, number, oneOf, type Rule, rule } from '../core/options.js';
+import {
+  boolean,
+  type Checked,
+  checkOptions,
+  integer,
+  isRecord,
+  number,
+  oneOf,
+  type Rule,
+  rule,
+} from '../core/options.js';
 import { isVolume, type Volume } from '../core/volume.js';
 import { checkPath, isPath } from '../io/files.js';
 import { formatFor, formatRule, formats, type ImageFormat, qualityRule } from '../io/formats.js';
@@ -53,6 +65,17 @@ export interface FileRestoreOptions {
   mask?: CommonRestoreOptions['mask'] | string;
   /** Hears each warning when it arises. All are in the record too. */
   onWarning?: (message: string) => void;
+}
+
+/** What `restoreFile` takes for a burst. */
+export interface BurstFileOptions
+  extends BurstOptions,
+    Pick<FileRestoreOptions, 'output' | 'overwrite' | 'format' | 'quality' | 'depth' | 'onWarning'> {
+  /** Makes one picture of the frames in a folder, a video or a file of several. A list of files needs no saying. */
+  burst?: true;
+  /** The part of a video to read, in seconds. Default: all of it. */
+  from?: number;
+  to?: number;
 }
 
 export type RestoreFileOptions = FileRestoreOptions & Without<DeblurOptions | VolumeOptions, 'mask'>;
@@ -115,7 +138,7 @@ export type Settings = Omit<{ [Key in keyof Own]?: ReturnType<Own[Key]> }, keyof
   restoring: Without<DeblurOptions, keyof typeof jobRules>;
 };
 
-function formatOf({ output, format, depth }: Omit<Settings, 'control' | 'restoring'>): ImageFormat | undefined {
+function formatOf({ output, format, depth }: Pick<Settings, 'output' | 'format' | 'depth'>): ImageFormat | undefined {
   const named = output === undefined ? format : formatFor(output, format);
   if (depth !== 'float' || !named || formats[named].bits === 64) return named;
   throw new DeblurError('INVALID_OPTION', `${formats[named].label} cannot hold floats; write TIFF, FITS or .npy`);
@@ -145,4 +168,26 @@ export function checkSettings(options: unknown, mayBeStack = true): Settings {
     control: { signal, onProgress, threads },
     restoring: restoring as Settings['restoring'],
   };
+}
+
+const { page: _page, voxel: _voxel, ...writingRules } = ownRules;
+const seconds = number({ min: 0, max: 1e9 });
+const burstFileRules = {
+  ...writingRules,
+  ...burstRules,
+  burst: rule<true>('true', (value) => value === true),
+  from: seconds,
+  to: seconds,
+};
+
+export type BurstSettings = Partial<Checked<typeof burstFileRules>>;
+
+export const asksForBurst = (source: unknown, options: unknown): boolean =>
+  Array.isArray(source) || (isRecord(options) && options.burst !== undefined);
+
+export function checkBurstSettings(options: unknown): BurstSettings {
+  const checked = checkOptions(options, burstFileRules);
+  const { from = 0, to = Infinity } = checked;
+  if (to <= from) throw invalid('INVALID_OPTION', 'to', `later than from, which is ${from}`, to);
+  return { ...checked, format: formatOf(checked) };
 }

@@ -2,6 +2,7 @@
 import { type Blur, sizeOf, takeBlur } from '../psf/blur.js';
 import { isField, takeDeepPsf, takeField } from '../psf/check.js';
 import type { Choices } from '../restore/choices.js';
+import type { BurstRecord } from './burst-record.js';
 import type { OneBlur, Without } from './options.js';
 import type { Restoration } from './restoration.js';
 
@@ -24,6 +25,8 @@ export interface PartRecord extends Partial<Choices> {
 export interface RestoreRecord extends PartRecord {
   /** For each time point, position or extension of a file that has several. The first that was restored also stands above. */
   parts?: PartRecord[];
+  /** Of a burst. `blur` is then that of its reference. */
+  burst?: BurstRecord;
   /** What could not be kept, or was assumed. Files are named without their folders. */
   warnings: string[];
   /** Of this package. */

@@ -1,45 +1,40 @@
 // The one job from file to file.
-import { isDeepStrictEqual } from 'node:util';
-import { type Image, whiteRule } from '../core/image.js';
+import { isDeepStrictEqual, types } from 'node:util';
+import { invalid } from '../core/errors.js';
+import { copyOf, type Image, whiteRule } from '../core/image.js';
 import { risingProgress } from '../core/job.js';
-import { type Content, joined, loadSource, type NamedBytes, type Source, writeAtomically } from '../io/files.js';
-import { formats, type ImageFormat } from '../io/formats.js';
+import { type Item, openBurst } from '../io/burst/open.js';
+import {
+  type Content,
+  checkPath,
+  joined,
+  loadSource,
+  type NamedBytes,
+  type Source,
+  writeAtomically,
+} from '../io/files.js';
+import { formats } from '../io/formats.js';
 import { runCodec } from '../io/options.js';
 import type { Blur } from '../psf/blur.js';
 import { type Aids, loadAids } from './aids.js';
+import { restoreBurst } from './burst.js';
+import type { Caller, Made, RestoredFile } from './caller.js';
 import { type Contents, openContents } from './contents.js';
 import { formatToHold } from './depth.js';
 import { checkDestination } from './destination.js';
 import { historyOf, sideFilesOf, withoutFolders } from './history.js';
-import { checkSettings, type RestoreFileOptions, type Settings } from './options.js';
-import { type PartRecord, partRecordOf, principalOf, type RestoreRecord, recordOf } from './record.js';
-import { type Restoration, restoreOne } from './restoration.js';
+import {
+  asksForBurst,
+  type BurstFileOptions,
+  type BurstSettings,
+  checkBurstSettings,
+  checkSettings,
+  type RestoreFileOptions,
+  type Settings,
+} from './options.js';
+import { type PartRecord, partRecordOf, principalOf, recordOf } from './record.js';
+import { restoreOne } from './restoration.js';
 import { partOf, type Run, type Subject, stepOf } from './run.js';
-
-export interface RestoredFile {
-  /** The bytes of the file, when no `output` was given. */
-  data?: Buffer;
-  format: ImageFormat;
-  record: RestoreRecord;
-  /** The whole blur, unless a bare PSF was given. As `psf`, it gives this result again. */
-  blur?: Blur;
-}
-
-/** What the command line and the worker add to a call. */
-export interface Caller {
-  /** What messages call a source of bytes. */
-  name?: string;
-  /** The PSF and the mask, when they have been read for a whole batch. */
-  aids?: Aids;
-  /** The format for a picture, in place of its file's. */
-  usualFormat?(picture: Image): ImageFormat;
-  /** May refuse a result that is likely to have so many bytes, before the work. */
-  checkSize?(bytes: number): void;
-  /** Sees the picture or stack that the record is of, before its samples are used up. */
-  onPrincipal?(subject: Subject, restoration: Restoration): void;
-  /** Takes over the writing, and the checks of where it goes. */
-  write?(content: Content): Promise<void>;
-}
 
 /** The rest of the progress is for encoding and writing. */
 const restoringShare = 0.95;
@@ -124,25 +119,71 @@ function withWhiteOf(blur: Blur | undefined, settings: Settings): Settings {
     : { ...settings, restoring: { ...settings.restoring, white: whiteRule(white, 'white') } };
 }
 
+async function restorePicture(caller: Caller, source: Source, settings: Settings): Promise<Made> {
+  const { signal } = settings.control;
+  const loaded = await runCodec({ signal }, () => loadSource(source, signal));
+  const file = { ...loaded, name: caller.name ?? loaded.name };
+  const aids = caller.aids ?? (await loadAids(settings));
+  return restoreLoaded(file, withWhiteOf(aids.known?.blur, settings), aids, caller);
+}
+
+/** Bytes are copied before the first `await`. */
+function itemsOf(sources: Source | readonly Source[], name?: string): Item[] {
+  if (Array.isArray(sources) && sources.length === 0)
+    throw invalid('INVALID_ARGUMENT', 'The files', 'at least one', sources);
+  return Array.from(Array.isArray(sources) ? sources : [sources], (source, index) =>
+    types.isUint8Array(source)
+      ? {
+          name: name ?? (Array.isArray(sources) ? `Buffer ${index}` : 'The buffer'),
+          bytes: copyOf(Buffer.from(source.buffer, source.byteOffset, source.length)),
+        }
+      : checkPath(source, 'a path, a file: URL or a Uint8Array'),
+  );
+}
+
+/** A burst of one picture is that picture. */
+async function restoreFrames(caller: Caller, items: Item[], settings: BurstSettings): Promise<Made> {
+  const { burst: _, from, to, reference, ...shared } = settings;
+  const { signal, threads, onProgress, output } = settings;
+  const warnings: string[] = [];
+  let names = [...items.map((item) => (typeof item === 'string' ? item : item.name)), ...(output ? [output] : [])];
+  const onWarning = (message: string): void => {
+    warnings.push(withoutFolders(message, names));
+    settings.onWarning?.(message);
+  };
+  const files = await openBurst(items, { from, to }, output, { signal, onWarning });
+  try {
+    names = [...names, ...files.names];
+    const { single } = files;
+    if (single && !reference) {
+      const [source, name] = typeof single === 'string' ? [single] : [single.bytes, single.name];
+      return await restorePicture({ ...caller, name }, source, checkSettings(shared));
+    }
+    const run = partOf({ job: { signal, threads, onProgress }, files: { signal, onWarning } }, 0, restoringShare);
+    return await restoreBurst(files, settings, run, warnings, caller);
+  } finally {
+    await files.close();
+  }
+}
+
 /** `restoreFile`, for a caller within the package. */
 export async function restoreFileFor(
   caller: Caller,
-  source: Source,
-  options?: RestoreFileOptions,
+  source: Source | readonly Source[],
+  options?: RestoreFileOptions | BurstFileOptions,
 ): Promise<RestoredFile> {
-  const checked = checkSettings(options);
-  const onProgress = risingProgress(checked.control.onProgress);
-  const settings = { ...checked, control: { ...checked.control, onProgress } };
-  const { output, overwrite = false, control } = settings;
+  const checked = asksForBurst(source, options) ? checkBurstSettings(options) : checkSettings(options);
+  const { output, overwrite = false } = checked;
+  const control = 'control' in checked ? checked.control : checked;
+  const onProgress = risingProgress(control.onProgress);
   if (output !== undefined && !caller.write) checkDestination(output, overwrite);
-  const loaded = await runCodec({ signal: control.signal }, () => loadSource(source, control.signal));
-  const file = { ...loaded, name: caller.name ?? loaded.name };
-  const aids = caller.aids ?? (await loadAids(settings));
-  const { content, ...result } = await restoreLoaded(file, withWhiteOf(aids.known?.blur, settings), aids, caller);
+  const { content, ...result } = await ('control' in checked
+    ? restorePicture(caller, source as Source, { ...checked, control: { ...control, onProgress } })
+    : restoreFrames(caller, itemsOf(source, caller.name), { ...checked, onProgress }));
 
   let data: Buffer | undefined;
   if (caller.write) await caller.write(content);
-  else if (output === undefined) data = joined(content, file.name);
+  else if (output === undefined) data = joined(content, 'The result');
   else await writeAtomically(output, content, control.signal, { replace: overwrite });
   onProgress(1);
   return { ...(data && { data }), ...result };
@@ -153,7 +194,14 @@ export async function restoreFileFor(
  * otherwise as `deblur` does. Every plane, time point, position and extension is restored, and what the file said is
  * kept. A picture that is left alone comes back as the same bytes. Measured light that its integers would clip is
  * written as floats. No file is replaced without `overwrite`, and one that is written appears whole or not at all.
+ *
+ * A list of files, or with `burst: true` a folder, a video or a file of several frames, becomes one picture as by `deblurBurst`.
  */
-export function restoreFile(source: Source, options?: RestoreFileOptions): Promise<RestoredFile> {
+export function restoreFile(source: Source, options?: RestoreFileOptions): Promise<RestoredFile>;
+export function restoreFile(source: Source | readonly Source[], options?: BurstFileOptions): Promise<RestoredFile>;
+export function restoreFile(
+  source: Source | readonly Source[],
+  options?: RestoreFileOptions | BurstFileOptions,
+): Promise<RestoredFile> {
   return restoreFileFor({}, source, options);
 }

@@ -6,9 +6,17 @@ import { jobRules as controlRules, type JobOptions } from '../core/job.js';
 import { boolean, checkOptions, integer, isRecord, type Rule, rule } from '../core/options.js';
 import { isPath } from '../io/files.js';
 import { formatRule, type ImageFormat, qualityRule } from '../io/formats.js';
-import { checkSettings, type FileRestoreOptions, type RestoreFileOptions, type Without } from '../pipeline/options.js';
+import type { RestoredFile } from '../pipeline/caller.js';
+import {
+  asksForBurst,
+  type BurstFileOptions,
+  checkBurstSettings,
+  checkSettings,
+  type FileRestoreOptions,
+  type RestoreFileOptions,
+  type Without,
+} from '../pipeline/options.js';
 import type { RestoreRecord } from '../pipeline/record.js';
-import type { RestoredFile } from '../pipeline/restore-file.js';
 import type { Blur } from '../psf/blur.js';
 import type { Psf } from '../psf/types.js';
 import { loadBlur, storeBlur } from './blurs.js';
@@ -17,13 +25,13 @@ type JobFields = Pick<FileRestoreOptions, 'overwrite' | 'format' | 'quality' | '
 
 /** A file to restore, as `restoreFile` does. The paths of a `psf` or a `mask` are on the worker, like that of `input`. */
 export interface QueueJob extends JobFields {
-  /** The bytes of a file, or its path on the worker. A relative path starts at the worker's first `read` folder. */
-  input: string | Uint8Array;
+  /** The bytes of a file, its path on the worker, or the paths of a burst. A relative path starts at the worker's first `read` folder. */
+  input: string | Uint8Array | readonly string[];
   /** Where the worker writes the result; a relative path starts at its first `write` folder. Left out, the result comes back as bytes. */
   output?: string;
   /** The other options of `restoreFile`. A function cannot be stored, and a `mask` only as a path. */
   options?: Without<
-    RestoreFileOptions,
+    RestoreFileOptions | BurstFileOptions,
     keyof JobFields | keyof JobOptions | 'output' | 'mask' | 'onWarning' | 'onChoice'
   > & { mask?: string };
 }
@@ -52,7 +60,7 @@ type Version = (typeof versions)[number];
 export interface CheckedJob extends Omit<QueueJob, 'input'> {
   version: Version;
   /** Left out, the file is in the store. */
-  input?: string;
+  input?: string | readonly string[];
   keepSeconds: number;
 }
 
@@ -62,9 +70,12 @@ export type StoredResult = Omit<QueueResult, 'data' | 'blur'> & { version: Versi
 
 const pathRule = rule<string>('a path', isPath);
 const recordRule = rule<Record<string, unknown>>('an object', isRecord);
-const inputRule = rule<string | Uint8Array>(
-  'a path or a Uint8Array',
-  (value) => isPath(value) || types.isUint8Array(value),
+const arePaths = (value: unknown): boolean =>
+  isPath(value) || (Array.isArray(value) && value.length > 0 && Array.from(value).every(isPath));
+const pathsRule = rule<string | string[]>('a path or a list of paths', arePaths);
+const inputRule = rule<string | string[] | Uint8Array>(
+  'a path or a Uint8Array, or a list of paths',
+  (value) => arePaths(value) || types.isUint8Array(value),
 );
 /** `checkSettings` knows what a blur may be. */
 const anyRule: Rule<unknown> = (value) => value;
@@ -77,7 +88,7 @@ const refuse = (option: string, reason: string): DeblurError =>
   new DeblurError('INVALID_OPTION', reason, { option: `options.${option}` });
 
 /** Checks what a job asks for, and gives a copy of its options. */
-function checkStorable(options: Record<string, unknown> = {}, fields: object): QueueJob['options'] {
+function checkStorable(input: unknown, options: Record<string, unknown> = {}, fields: object): QueueJob['options'] {
   for (const [key, value] of Object.entries(options).filter(([, value]) => value !== undefined)) {
     if (Object.hasOwn(jobRules, key)) throw refuse(key, `belongs beside the options, as job.${key}`);
     if (Object.hasOwn(controlRules, key) || typeof value === 'function')
@@ -87,7 +98,7 @@ function checkStorable(options: Record<string, unknown> = {}, fields: object): Q
     throw invalid('INVALID_OPTION', 'options.mask', 'a path, since a mask cannot be stored in a queue', options.mask);
   if (Number.isNaN(options.missing))
     throw refuse('missing', 'cannot be NaN in a queue, and need not be: NaN in a file is missing by itself');
-  checkSettings({ ...options, ...fields });
+  (asksForBurst(input, options) ? checkBurstSettings : checkSettings)({ ...options, ...fields });
   return JSON.parse(JSON.stringify(options));
 }
 
@@ -97,11 +108,13 @@ export function storeJob(job: QueueJob, keepSeconds: number): { stored: StoredJo
   const stored: StoredJob = {
     version: 2,
     ...fields,
-    options: checkStorable(options, fields),
+    options: checkStorable(input, options, fields),
     psf: fields.psf && storeBlur(fields.psf),
     keepSeconds,
   };
-  return typeof input === 'string' ? { stored: { ...stored, input } } : { stored, file: Buffer.from(input) };
+  return types.isUint8Array(input)
+    ? { stored, file: Buffer.from(input) }
+    : { stored: { ...stored, input: structuredClone(input) } };
 }
 
 /** What was stored, and its version, which must be one that this release reads. */
@@ -122,7 +135,7 @@ function withFirstDefaults(task: CheckedJob): CheckedJob {
 /** Checks what was found in Redis, where any program may have put it. */
 export function loadJob(stored: unknown): CheckedJob {
   const [version, found] = versioned(stored, 'job');
-  const rules = { ...(version === 1 ? firstRules : jobRules), input: pathRule };
+  const rules = { ...(version === 1 ? firstRules : jobRules), input: version === 1 ? pathRule : pathsRule };
   const { input, keepSeconds, options, psf, ...rest } = checkOptions(
     found,
     rules,
@@ -130,7 +143,7 @@ export function loadJob(stored: unknown): CheckedJob {
     'job.',
   );
   const fields = { ...rest, psf: psf === undefined ? undefined : (loadBlur(psf) as CheckedJob['psf']) };
-  const task = { version, input, keepSeconds, ...fields, options: checkStorable(options, fields) };
+  const task = { version, input, keepSeconds, ...fields, options: checkStorable(input, options, fields) };
   return version === 1 ? withFirstDefaults(task) : task;
 }
 

@@ -8,10 +8,11 @@ import { isFloats } from '../core/samples.js';
 import { alreadyThere, type Content, joined, lengthOf, statOf, writeAtomically } from '../io/files.js';
 import type { ImageFormat } from '../io/formats.js';
 import { inSlices } from '../io/slices.js';
+import type { Caller } from '../pipeline/caller.js';
 import { makeFolder } from '../pipeline/destination.js';
 import { namesFile } from '../pipeline/named-blur.js';
 import type { GivenBlur, RestoreFileOptions } from '../pipeline/options.js';
-import { type Caller, restoreFileFor } from '../pipeline/restore-file.js';
+import { restoreFileFor } from '../pipeline/restore-file.js';
 import { confine } from './folders.js';
 import { type CheckedJob, type StoredResult, storeResult } from './format.js';
 import { cancelledError, type Entry, maxFileBytes, type Store } from './store.js';
@@ -43,7 +44,9 @@ async function locate(
     if (target === undefined || !(await isSameFile(real, target))) return real;
     throw new DeblurError('FORBIDDEN_PATH', `${output}: is the job's own input, which a worker never replaces`);
   };
-  const source = input === undefined ? await patiently(() => store.file(id, 'input')) : await toRead(input);
+  const toReadAll = (paths: string | readonly string[]) =>
+    typeof paths === 'string' ? toRead(paths) : Promise.all(paths.map(toRead));
+  const source = input === undefined ? await patiently(() => store.file(id, 'input')) : await toReadAll(input);
   if (source === null) throw new DeblurError('READ_FAILED', 'The picture of the job is no longer in Redis');
   const toBlur = (blur: GivenBlur) => (typeof blur === 'string' && namesFile(blur) ? toRead(blur) : blur);
   const sideFiles = {

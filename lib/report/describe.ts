@@ -1,5 +1,6 @@
 // Results in words.
 
+import type { BurstFrame, BurstResult } from '../burst/types.js';
 import { short } from '../core/helpers.js';
 import { isCurved, type Tone } from '../core/tone.js';
 import type { Blur } from '../psf/blur.js';
@@ -24,6 +25,28 @@ function kindOf(blur: Blur): string {
 export function describeBlur(blur: Blur): string {
   if (blur.model === 'none') return kindOf(blur);
   return `${kindOf(blur)}${blur.linearLight ? ', in linear light' : ''}, confidence ${blur.confidence.toFixed(2)}`;
+}
+
+interface Joined extends Pick<BurstResult, 'reference' | 'common' | 'moved'> {
+  frames: { name: string; use: BurstFrame['use'] }[];
+}
+
+export function describeBurst({ frames, reference, common, moved }: Joined): string {
+  const used = frames.filter(({ use }) => use !== 'left out').length;
+  const kinds = {
+    seeing: 'the blur of the air',
+    shake: 'shake',
+    motion: 'motion',
+    defocus: 'defocus',
+    gaussian: 'softness',
+  };
+  return [
+    `${used < frames.length ? `${used} of ` : ''}${frames.length} frames, with ${frames[reference].name} as the reference`,
+    ...(common === 'none' ? [] : [`they have ${kinds[common]} in common`]),
+    ...(moved >= 0.001
+      ? [`${short(Math.round(1000 * moved) / 10)}% of the picture moved, and is the reference's alone`]
+      : []),
+  ].join('; ');
 }
 
 export const describeTone = (tone: Tone): string =>

@@ -8,6 +8,7 @@ import type { KernelField, Psf, PsfField } from '../psf/types.js';
 import { displayScale, photographUrl } from './display.js';
 import { warningList, wholePage } from './document.js';
 import { otfFigure, psfFigure, spectrumFigure } from './figures.js';
+import { type FramesReport, framesSection } from './frames.js';
 import { html, type Markup } from './html.js';
 import { project, projectionsFigure } from './projections.js';
 import { measureSpectra, type Pair } from './spectra.js';
@@ -26,6 +27,8 @@ export interface Report {
   warnings?: string[];
   /** The box that was restored, if not the whole. */
   only?: Region;
+  /** Of a burst, whose reference is `before`. */
+  burst?: FramesReport;
   command: string;
 }
 
@@ -137,6 +140,7 @@ export async function renderReport(given: Report): Promise<string> {
       ${await psfFigure(field, isSide)}
     </div>
   </section>
+  ${report.burst && (await framesSection(report.burst, given.before.metadata?.bottomUp))}
   ${sections}`;
   return wholePage(report.title, body, report.command, viewerScript);
 }

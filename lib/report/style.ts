@@ -49,6 +49,7 @@ button { padding: 4px 12px; border: 1px solid var(--rule); border-radius: 6px; b
 button[aria-pressed='true'] { background: var(--ink); color: var(--paper); }
 button, input[type='range'] { min-height: 32px; }
 .warnings { margin: 8px 0; padding: 6px 12px 6px 28px; border-left: 3px solid #e8701a; overflow-wrap: anywhere; }
+#frames img { image-rendering: pixelated; vertical-align: middle; }
 table { width: 100%; border-collapse: collapse; }
 th, td { padding: 6px 8px 6px 0; text-align: left; vertical-align: top; overflow-wrap: anywhere; }
 tbody :is(th, td) { border-top: 1px solid var(--rule); font-weight: normal; }

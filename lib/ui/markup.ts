@@ -91,11 +91,12 @@ export const pageMarkup = html`<!doctype html>
     <h1>deblur</h1>
     <p id="name"></p>
     <button type="button" id="open">Open a picture</button>
-    <input type="file" id="picture-file" accept="image/*" hidden>
+    <input type="file" id="picture-file" accept="image/*" multiple hidden>
   </header>
   <p id="error" role="alert" hidden></p>
   <div id="welcome">
     <h2>Drop a blurred picture here</h2>
+    <p>Or drop several of one scene, to make one sharp picture of them.</p>
     <p>It is restored in this page, and never leaves your machine.</p>
   </div>
   <main hidden>
@@ -105,7 +106,7 @@ export const pageMarkup = html`<!doctype html>
     </div>
     <form id="settings" autocomplete="off">
       <ul id="notes" class="warnings"></ul>
-      <section>
+      <section id="blur">
         <h2 id="blur-heading">The blur</h2>
         <fieldset class="row" aria-labelledby="blur-heading">
           ${Object.entries(models).map(

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { writeBursts } from '../support/clips.js';
 import { checkout, linkPackage, photo, scratchFolder } from '../support/commands.js';
 import { examplesOf, launchExample, pages } from '../support/examples.js';
 
@@ -13,6 +14,7 @@ describe.each(pages)('%s', (page) => {
   beforeAll(async () => {
     linkPackage(folder);
     writeFileSync(join(folder, 'photo.jpg'), await picture);
+    if (page === 'docs/bursts.md') await writeBursts(folder);
   });
 
   for (const example of examples.filter(({ needsRedis }) => !needsRedis)) {

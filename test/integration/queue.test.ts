@@ -6,6 +6,7 @@ import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { deconvolve } from '../../lib/index.js';
 import { encodeImage, readImage, restoreFile, writePsf, writeVolume } from '../../lib/io/index.js';
 import { connectQueue, startWorker } from '../../lib/queue/index.js';
+import { writeBursts } from '../support/clips.js';
 import { checkout, launch, linkPackage, photo, scratchFolder } from '../support/commands.js';
 import { examplesOf, launchExample } from '../support/examples.js';
 import { freePort, ownRedis } from '../support/redis.js';
@@ -62,6 +63,27 @@ function rawRedis() {
   onTestFinished(() => connection.disconnect());
   return connection;
 }
+
+test('a burst is a list of paths, each of which is confined, or the bytes of a video', async () => {
+  const { folder, queue, work } = await setUp();
+  await writeBursts(folder);
+  await work();
+  const input = ['IMG_1.jpg', 'IMG_2.jpg', 'IMG_3.jpg'];
+  const { data, record } = await restoreFile(
+    input.map((name) => join(folder, name)),
+    { reference: 1 },
+  );
+  expect(await queue.result(await queue.submit({ input, options: { reference: 1 } }))).toMatchObject({ data, record });
+  const video = await queue.submit({
+    input: readFileSync(join(folder, 'clip.mp4')),
+    options: { burst: true, to: 0.3 },
+  });
+  expect((await queue.result(video)).record.burst.frames).toHaveLength(3);
+  await expect(queue.result(await queue.submit({ input: [...input, '../other.jpg'] }))).rejects.toMatchObject({
+    code: 'FORBIDDEN_PATH',
+  });
+  await expect(queue.submit({ input, psf })).rejects.toMatchObject({ code: 'UNKNOWN_OPTION' });
+});
 
 test('bytes come back as the API makes them, and the input leaves Redis', async () => {
   const { name, queue, work } = await setUp();

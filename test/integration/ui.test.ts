@@ -5,6 +5,7 @@ import sharp from 'sharp';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { psf } from '../../lib/index.js';
 import { readImage, readPsf, writeImage, writePsf } from '../../lib/io/index.js';
+import { writeBursts } from '../support/clips.js';
 import { launch } from '../support/commands.js';
 import {
   choose,
@@ -82,6 +83,25 @@ test('the picture is restored by itself, and the result, the PSF and the command
   expect(maxDifference(blur.psf.data, motion.data)).toBeLessThan(0.02);
   await page.getByLabel('Motion').check();
   expect(Number(await page.inputValue('#angle'))).toBeCloseTo(30, -0.5);
+});
+
+test('several pictures are a burst, which its command repeats', async () => {
+  const shots = await writeBursts(folder);
+  await openServed();
+  await page.setInputFiles(
+    '#picture-file',
+    [2, 1, 3, 4].map((i) => join(folder, `IMG_${i}.jpg`)),
+  );
+  await settled();
+  const [, number] = /^Restored from 4 frames, with IMG_(\d)\.jpg as the reference\.$/.exec(
+    await page.textContent('#status'),
+  );
+  const { sharp: still, blurred: best } = shots[Number(number) - 1];
+  expect(await page.textContent('#command')).toBe(
+    'deblur burst IMG_1.jpg IMG_2.jpg IMG_3.jpg IMG_4.jpg -o IMG_1-sharp.png',
+  );
+  expect(await page.isVisible('#blur')).toBe(false);
+  expect(psnr(await savedAndRepeated(), still, 255)).toBeGreaterThan(psnr(best, still, 255) + 2);
 });
 
 test('the part in view follows a slider, and is best at the true length', async () => {

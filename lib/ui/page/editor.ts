@@ -10,6 +10,7 @@ import type { AnyBlur } from './blur.js';
 import { bitmapOf, draw } from './display.js';
 import { canvas, element, showStatus } from './elements.js';
 import { showBlur, verdictOf } from './facts.js';
+import { latestResult } from './latest.js';
 import { Preview, type View } from './preview.js';
 import { commandFor, type Settings, suggest } from './settings.js';
 
@@ -101,18 +102,11 @@ export class Editor {
   }
 
   /** The full-size result, when it is ready. It is that of the settings which hold by then. */
-  async result(): Promise<CheckedImage> {
-    const { whole } = this;
-    if (!whole) throw new Error('There is no result to save until a PSF is loaded.');
+  result(): Promise<CheckedImage> {
     this.isAwaited = true;
-    try {
-      return await whole.start();
-    } catch (error) {
-      if (whole === this.whole) throw error;
-      return await this.result();
-    } finally {
+    return latestResult(() => this.whole, 'There is no result to save until a PSF is loaded.').finally(() => {
       this.isAwaited = false;
-    }
+    });
   }
 
   /** Leaves the page to another picture. A result that is awaited is still finished, out of sight. */

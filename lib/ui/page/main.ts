@@ -4,6 +4,7 @@ import type { Region } from '../../core/image.js';
 import { stretchFor } from '../../report/stretch.js';
 import type { Picture, Warned } from '../files.js';
 import { onBoxChange, showBox } from './box.js';
+import { BurstEditor } from './burst-editor.js';
 import { bitmapOf, draw } from './display.js';
 import { Editor } from './editor.js';
 import { asDrawn, canvas, element, input, setBottomUp, showError, showNotes, showStatus } from './elements.js';
@@ -13,7 +14,7 @@ import { loadPsf } from './psf-file.js';
 import { savePsf, saveResult } from './save.js';
 import { asPath, type Known, onSettingsChange, readSettings, resetSettings, setModel } from './settings.js';
 
-let editor: Editor | undefined;
+let editor: Editor | BurstEditor | undefined;
 let only: Region | undefined;
 let loaded: Known | undefined;
 
@@ -37,8 +38,8 @@ const update = guarded(() => editor?.change(readSettings(only, loaded)));
 
 let latest: unknown;
 
-/** Of two that are read at once, the one that was asked for last is shown. */
-const show = guarded(async (reading: Promise<Warned<Picture> | undefined>) => {
+/** Of two that are read at once, the one that was asked for last is shown. `frames` are those of its burst. */
+const show = guarded(async (reading: Promise<Warned<Picture> | undefined>, frames: File[] = []) => {
   latest = reading;
   const picture = await reading;
   if (!picture) return;
@@ -48,22 +49,29 @@ const show = guarded(async (reading: Promise<Warned<Picture> | undefined>) => {
   if (latest !== reading) return;
   draw(canvas('original'), bitmap);
   editor?.close();
-  editor = new Editor(picture, stretch, report);
+  const isBurst = frames.length > 1;
+  editor = isBurst ? new BurstEditor(picture, frames, stretch, report) : new Editor(picture, stretch, report);
+  for (const id of ['blur', 'save-psf']) element(id).hidden = isBurst;
   only = undefined;
   showBox(only);
   resetSettings();
   setBottomUp(image.metadata?.bottomUp);
   showNotes(warnings);
   Object.assign(element('viewer').dataset, { width: image.width, height: image.height });
-  element('name').textContent = `${path} · ${image.width} × ${image.height} px`;
+  element('name').textContent =
+    `${path}${isBurst ? ` and ${frames.length - 1} more` : ''} · ${image.width} × ${image.height} px`;
   element('welcome').hidden = true;
   document.querySelector('main')?.removeAttribute('hidden');
   await update();
 });
 
-const open = (file: File): Promise<void> => show(contentsOf(file).then(files.readPicture));
+/** Several files are a burst. */
+function open(chosen: File[]): Promise<void> {
+  const frames = chosen.toSorted((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }));
+  return show(contentsOf(frames[0]).then(files.readPicture), frames);
+}
 
-const usePsf = guarded(async (file: File) => {
+const usePsf = guarded(async ([file]: File[]) => {
   const { blur, warnings } = await loadPsf(file);
   loaded = { blur, text: asPath(file.name) };
   element('psf-name').textContent = file.name;
@@ -72,17 +80,17 @@ const usePsf = guarded(async (file: File) => {
   await update();
 });
 
-function onFile(button: string, chooser: string, listener: (file: File) => void): void {
+function onFile(button: string, chooser: string, listener: (chosen: File[]) => void): void {
   element(button).addEventListener('click', () => input(chooser).click());
   input(chooser).addEventListener('change', () => {
-    const file = input(chooser).files?.[0];
+    const chosen = Array.from(input(chooser).files ?? []);
     // So that the same file can be chosen again.
     input(chooser).value = '';
-    if (file) listener(file);
+    if (chosen.length > 0) listener(chosen);
   });
 }
 
-const onClick = (id: string, action: (editor: Editor) => Promise<void>): void =>
+const onClick = (id: string, action: (editor: Editor | BurstEditor) => unknown): void =>
   element(id).addEventListener(
     'click',
     guarded(() => editor && action(editor)),
@@ -95,23 +103,27 @@ onBoxChange((box) => {
   only = box;
   update();
 });
-element('viewer').addEventListener('view', (event) => editor?.followView(asDrawn((event as CustomEvent<View>).detail)));
+element('viewer').addEventListener('view', (event) => {
+  if (editor instanceof Editor) editor.followView(asDrawn((event as CustomEvent<View>).detail));
+});
 
 for (const name of ['dragover', 'dragleave', 'drop'] as const) {
   addEventListener(name, (event) => {
     event.preventDefault();
     document.body.classList.toggle('dropping', name === 'dragover');
-    const file = name === 'drop' && event.dataTransfer?.files[0];
-    if (file) editor && /\.(txt|csv|tsv|json)$/i.test(file.name) ? usePsf(file) : open(file);
+    const dropped = name === 'drop' ? Array.from(event.dataTransfer?.files ?? []) : [];
+    if (dropped.length === 0) return;
+    if (editor instanceof Editor && /\.(txt|csv|tsv|json)$/i.test(dropped[0].name)) usePsf(dropped);
+    else open(dropped);
   });
 }
 addEventListener('paste', ({ clipboardData }) => {
-  const file = clipboardData?.files[0];
-  if (file) open(file);
+  const pasted = Array.from(clipboardData?.files ?? []);
+  if (pasted.length > 0) open(pasted);
 });
 
 onClick('save', saveResult);
-onClick('save-psf', savePsf);
+onClick('save-psf', (shown) => shown instanceof Editor && savePsf(shown));
 onClick('copy', async () => {
   const command = element('command');
   getSelection()?.selectAllChildren(command);

@@ -8,8 +8,10 @@ import { files } from './files.js';
 import { blobOf } from './pixels.js';
 import { resultNameOf, stemOf } from './settings.js';
 
+type Saved = Pick<Editor, 'picture' | 'result'>;
+
 /** A picture's save may outlast its time on the page. */
-const pending = new Set<Editor>();
+const pending = new Set<Saved>();
 
 function showPending(): void {
   const names = [...pending].map(({ picture }) => resultNameOf(picture));
@@ -17,7 +19,7 @@ function showPending(): void {
 }
 
 /** Saves once, however often it is asked while it waits. */
-export async function saveResult(editor: Editor): Promise<void> {
+export async function saveResult(editor: Saved): Promise<void> {
   if (pending.has(editor)) return;
   pending.add(editor);
   showPending();

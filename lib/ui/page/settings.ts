@@ -93,6 +93,9 @@ export const stemOf = (path: string): string => path.replace(/^.*[\\/]/s, '').re
 
 export const resultNameOf = ({ path, extension }: Picture): string => `${stemOf(path)}-sharp${extension}`;
 
+const onlyFlag = (only?: Region): string[] =>
+  only ? ['--only', [only.left, only.top, only.width, only.height].join()] : [];
+
 export function commandFor(picture: Picture, { known, options: { strength, linearLight, only } }: Settings): string {
   return commandLine([
     asPath(picture.path),
@@ -100,6 +103,15 @@ export function commandFor(picture: Picture, { known, options: { strength, linea
     ...(known ? ['--psf', known.text] : []),
     ...(strength ? ['--strength', String(strength)] : []),
     ...(linearLight ? ['--linear-light'] : []),
-    ...(only ? ['--only', [only.left, only.top, only.width, only.height].join()] : []),
+    ...onlyFlag(only),
   ]);
 }
+
+export const burstCommandFor = (picture: Picture, frames: File[], only?: Region, reference?: number): string =>
+  commandLine([
+    'burst',
+    ...frames.map(({ name }) => asPath(name)),
+    ...['-o', asPath(resultNameOf(picture))],
+    ...(reference ? ['--reference', String(reference)] : []),
+    ...onlyFlag(only),
+  ]);
