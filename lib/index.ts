@@ -52,7 +52,7 @@ export type { KnownPsf, Psf, PsfField } from './psf/types.js';
 export type { ZernikeOptions } from './psf/zernike.js';
 export type { Choices } from './restore/choices.js';
 export * from './restore/convolve.js';
-export { deconvolve } from './restore/deconvolve.js';
+export { choose, deconvolve } from './restore/deconvolve.js';
 export type {
   AutoOptions,
   CommonRestoreOptions,

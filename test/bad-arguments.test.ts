@@ -54,6 +54,8 @@ const calls = [
   ['convolve', grey, kernel, { boundary: 'periodic', normalize: false }],
   ['deconvolve', grey, kernel, { ...restoring, linearLight: true, mask: grey }],
   ['deconvolve', colour, kernel, { ...restoring, white: 255, method: 'wiener', snr: 100, cutoff: 0.4 }],
+  ['choose', grey, kernel, job],
+  ['deconvolve', grey, kernel, { choices: [{ method: 'auto', noise: 0.01, effectiveNoise: 0.01, contrast: 0.2 }] }],
   ['deconvolve', grey, kernel, { method: 'inverse', boundary: 'periodic', snr: () => 100 }],
   ['deconvolve', grey, field, { ...restoring, method: 'richardson-lucy', iterations: 3, accelerate: true, tv: 0.002 }],
   ['deconvolve', grey, field, { ...restoring, method: 'tv', iterations: 3, weight: 0.01 }],

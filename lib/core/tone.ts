@@ -1,5 +1,7 @@
 // A camera's response, whose model is in native/image/tone.h.
 import { runSync } from './addon.js';
+import type { ErrorCode } from './errors.js';
+import { checkOptions, number, type Rule } from './options.js';
 
 /**
  * How stored samples stand for light: a power curve of exponent `gamma`, and on top of it an S that steepens the middle
@@ -9,6 +11,16 @@ export interface Tone {
   gamma: number;
   contrast: number;
 }
+
+export const toneRule =
+  (code?: ErrorCode): Rule<Tone> =>
+  (value, name) =>
+    checkOptions(
+      value,
+      {},
+      { gamma: number({ min: 1, max: 3 }, code), contrast: number({ min: 0, max: 10 }, code) },
+      `${name}.`,
+    );
 
 /** Samples that were blurred as they are. */
 export const asStored: Tone = { gamma: 1, contrast: 0 };

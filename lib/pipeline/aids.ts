@@ -2,7 +2,8 @@
 import { allocate } from '../core/allocate.js';
 import type { Image } from '../core/image.js';
 import { readImage } from '../io/read.js';
-import { type KnownBlur, loadKnownBlur } from './known-blur.js';
+import type { KnownBlur } from './known.js';
+import { loadKnownBlur } from './known-blur.js';
 import type { Settings } from './options.js';
 import type { Run } from './run.js';
 

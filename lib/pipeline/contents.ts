@@ -17,7 +17,7 @@ import { type Opened, openImage, pictureOf } from '../io/read.js';
 import { type Frames, type Series, volumeOf } from '../io/series.js';
 import { picturesOf } from '../io/tiff/pages.js';
 import { floatsOf } from './depth.js';
-import type { KnownBlur } from './known-blur.js';
+import type { KnownBlur } from './known.js';
 import type { Run, Subject } from './run.js';
 
 /** Reads a picture or a stack when its turn comes. */

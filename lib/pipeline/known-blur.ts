@@ -1,55 +1,23 @@
 // A blur that is given is loaded once, and then made to fit each picture or stack.
 import { DeblurError } from '../core/errors.js';
 import { short } from '../core/helpers.js';
-import { colourCount, endsInBand } from '../core/image.js';
 import { runJob } from '../core/job.js';
 import { pickChannels, type Volume } from '../core/volume.js';
 import { averaged, type StoredPsf } from '../io/psf/stored.js';
 import { type Blur, isBlur } from '../psf/blur.js';
 import { isField } from '../psf/check.js';
-import { microscope } from '../psf/microscope.js';
 import type { Psf } from '../psf/types.js';
 import { measurePsf } from '../survey/measure-psf.js';
-import { isPoints, type Lens, namesFile, type Points, shapeNamed } from './named-blur.js';
+import { channelsOf, type KnownBlur } from './known.js';
+import { ofLens } from './lens.js';
+import { isPoints, namesFile, type Points, shapeNamed } from './named-blur.js';
 import type { GivenBlur, OneBlur, Settings } from './options.js';
 import { loadPsfFile } from './psf-file.js';
 import { type Run, type Subject, stepOf } from './run.js';
 
-export interface KnownBlur {
-  /** Whether it makes the planes of a FITS cube a stack. They are otherwise colours, wavelengths or times. */
-  isDeep: boolean;
-  /** Given when it is the whole recipe. */
-  blur?: Blur;
-  /** One for each channel, or one for them all. */
-  of(subject: Subject, run: Run): Promise<OneBlur[]>;
-}
-
-/** Those that are restored. */
-const channelsOf = (source: Subject['source']): number =>
-  source.slices || endsInBand(source) ? source.channels : colourCount(source);
-
 function asItIs(blur: OneBlur | Blur): KnownBlur {
   if (isBlur(blur)) return { isDeep: false, blur, of: async () => [blur.field ?? blur.psf] };
   return { isDeep: 'slices' in blur && blur.slices > 1, of: async () => [blur] };
-}
-
-function ofLens(optics: Lens): KnownBlur {
-  const built = new Map<string, OneBlur>();
-  const build = ({ name, source }: Subject): OneBlur => {
-    const { x, y, z } = source.metadata?.voxelSize ?? {};
-    if (!x || !y || (!z && source.slices))
-      throw new DeblurError('INVALID_OPTION', `${name}: it states no voxel size`, { remedy: 'voxel' });
-    if (Math.abs(x / y - 1) > 0.01)
-      throw new DeblurError('INVALID_IMAGE', `${name}: its pixels are ${x} × ${y} µm, and the model needs square ones`);
-    // A picture is taken to be in focus.
-    const sizes = source.slices
-      ? { pixelSize: x, sliceSpacing: z as number }
-      : { pixelSize: x, sliceSpacing: x / 100, slices: 1 };
-    const key = JSON.stringify(sizes);
-    if (!built.has(key)) built.set(key, microscope({ ...optics, ...sizes }));
-    return built.get(key) as OneBlur;
-  };
-  return { isDeep: true, of: async (subject) => [build(subject)] };
 }
 
 /** Each channel is measured alone, since the PSF changes with the wavelength. */
@@ -116,7 +84,7 @@ async function load(blur: GivenBlur, settings: Settings, files: Run['files']): P
   if (isPoints(blur)) return ofPoints(blur, settings);
   if (namesFile(blur)) return ofFile(blur, settings, files);
   const built = shapeNamed(blur)();
-  return 'data' in built ? asItIs(built) : ofLens(built);
+  return 'data' in built ? asItIs(built) : ofLens(built, settings);
 }
 
 /** The blur that `psf` gives, if it is there. */

@@ -3,7 +3,7 @@ import { deblur } from '../blind/deblur.js';
 import { estimateField } from '../blind/field/estimate.js';
 import type { Image } from '../core/image.js';
 import type { Blur } from '../psf/blur.js';
-import type { Choices } from '../restore/choices.js';
+import { type Choices, gatherInto } from '../restore/choices.js';
 import { deconvolve } from '../restore/deconvolve.js';
 import type { RestoreSettings } from '../restore/options.js';
 import { optionsToKeep, withOptionsOf } from '../restore/recipe.js';
@@ -45,11 +45,7 @@ export async function restoreOne(subject: Subject, settings: Settings, aids: Aid
       ...(aids.mask && { mask: aids.mask }),
       ...partOf(run, split, 1).job,
       white,
-      onChoice(choice: Partial<Choices>) {
-        if (choice.method) choices.push({ method: choice.method });
-        Object.assign(choices.at(-1) ?? {}, choice);
-        settings.restoring.onChoice?.(choice);
-      },
+      onChoice: gatherInto(choices, settings.restoring.onChoice),
     };
     if (psfs) {
       const { maxSize: _, ...own } = options;

@@ -1,7 +1,7 @@
 // A blur that was found: all that is needed to restore its picture again.
 import { invalid } from '../core/errors.js';
 import { boolean, checkOptions, isRecord, number, oneOf, type Rule, rule } from '../core/options.js';
-import { isCurved, type Tone } from '../core/tone.js';
+import { isCurved, type Tone, toneRule } from '../core/tone.js';
 import { isField, takeField, takePsf } from './check.js';
 import { nodesOf } from './field.js';
 import { spreadOf, toPsf } from './kernel.js';
@@ -75,13 +75,7 @@ const needed = {
   size: length,
   confidence: fraction,
   psf: copyOfPsf,
-  tone: (value: unknown, name: string): Tone =>
-    checkOptions(
-      value,
-      {},
-      { gamma: number({ min: 1, max: 3 }, inBlur), contrast: number({ min: 0, max: 10 }, inBlur) },
-      `${name}.`,
-    ),
+  tone: toneRule(inBlur),
   linearLight: boolean,
   strength: number({ above: 0 }, inBlur),
   lamps: boolean,

@@ -3,7 +3,6 @@ import { invalid } from '../core/errors.js';
 import type { Job } from '../core/job.js';
 import type { LucySettings } from '../core/operations.js';
 import { isCurved, lightOf } from '../core/tone.js';
-import { skyReachOf } from './sky.js';
 import type { Task } from './task.js';
 
 /** In deviations of the noise. Less sharpens faint things sooner, and the noise with them. */
@@ -13,20 +12,21 @@ const hazeShare = 0.3;
 
 export type Background = Pick<LucySettings, 'background' | 'skyReach' | 'pedestal'>;
 
-export async function backgroundOf(job: Job, task: Task, hasSky: boolean): Promise<Background> {
+export async function backgroundOf(job: Job, task: Task, skyReach = 0): Promise<Background> {
   const { problem, survey, settings } = task;
   const { picture } = problem;
+  const given = settings.background ?? (skyReach ? undefined : settings.chosen?.background || undefined);
   const { lowest, median } = await job.quiet.run('measureLevels', { picture });
   // Noise spreads the means of 8 × 8 blocks by an eighth of itself, so a ground that is quite even has none.
   const noise = async (): Promise<number> =>
     settings.noise === undefined
       ? Math.min((await survey.noise()).fine / picture.unit, 8 * (median - lowest))
       : Math.min(settings.noise / picture.unit, 100);
-  const tell = (level: number) => settings.onChoice?.({ background: settings.background ?? level * picture.unit });
-  tell(hasSky ? median : 0);
-  if (settings.background !== undefined) {
-    const level = settings.background / picture.unit;
-    if (level >= 1) {
+  const tell = (level: number) => settings.onChoice?.({ background: given ?? level * picture.unit });
+  tell(skyReach ? median : 0);
+  if (given !== undefined) {
+    const level = given / picture.unit;
+    if (level >= 1 && !settings.chosen) {
       throw invalid(
         'INVALID_OPTION',
         'background',
@@ -37,13 +37,13 @@ export async function backgroundOf(job: Job, task: Task, hasSky: boolean): Promi
     const background = isCurved(picture.tone) ? lightOf(picture.tone, Math.max(level, 0)) : Math.max(level, -1e3);
     return { background, skyReach: 0, pedestal: pedestalInNoise * (await noise()) };
   }
-  if (hasSky)
-    return { background: 0, skyReach: skyReachOf(problem.field), pedestal: pedestalInNoise * (await noise()) };
+  if (skyReach) return { background: 0, skyReach, pedestal: pedestalInNoise * (await noise()) };
 
   const under = lowest - hazeShare * (median - lowest);
   // What is dark on a bright ground may be far darker than it looks.
   const isLightOnDark = 1 - median > 3 * (median - lowest);
-  if (lowest >= 0 && (under <= 0 || !isLightOnDark)) return { background: 0, skyReach: 0, pedestal: 0 };
+  if (settings.chosen || (lowest >= 0 && (under <= 0 || !isLightOnDark)))
+    return { background: 0, skyReach: 0, pedestal: 0 };
   const deviation = await noise();
   const background = lowest >= 0 ? Math.max(0, under - deviation / 2) : under - deviation / 2;
   tell(background);

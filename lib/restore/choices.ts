@@ -1,4 +1,7 @@
-import type { Tone } from '../core/tone.js';
+import { invalid } from '../core/errors.js';
+import { limited } from '../core/limits.js';
+import { boolean, checkOptions, number, oneOf, type Rule } from '../core/options.js';
+import { type Tone, toneRule } from '../core/tone.js';
 
 /** What a restoration was given, or else chose. Levels are in the units of the samples. */
 export interface Choices {
@@ -10,6 +13,38 @@ export interface Choices {
   rounds?: number;
   /** The standard deviation of the noise. */
   noise?: number;
+  /** The white noise that would disturb this restoration as much, and the picture's own deviation. They set a method's weights. */
+  effectiveNoise?: number;
+  contrast?: number;
   /** The level under which Richardson–Lucy puts nothing. Of a sky, which may vary, it is the median. */
   background?: number;
+  /** Whether it was taken as stars on a sky. */
+  sky?: boolean;
+}
+
+export const methodRule = oneOf('auto', 'wiener', 'inverse', 'richardson-lucy', 'tv', 'direct');
+
+const notNegative = number({ min: 0 });
+const rules = {
+  tone: toneRule(),
+  rounds: limited('iterations'),
+  noise: notNegative,
+  effectiveNoise: notNegative,
+  contrast: notNegative,
+  background: number(),
+  sky: boolean,
+};
+
+export const choicesRule: Rule<Choices[]> = (value, name) => {
+  if (!Array.isArray(value)) throw invalid('INVALID_OPTION', name, 'an array with the choices for each channel', value);
+  return Array.from(value, (one, channel) => checkOptions(one, rules, { method: methodRule }, `${name}[${channel}].`));
+};
+
+/** An `onChoice` that gathers what it hears into a list, which the option `choices` takes. */
+export function gatherInto(list: Choices[], pass?: (choice: Partial<Choices>) => void) {
+  return (choice: Partial<Choices>): void => {
+    if (choice.method) list.push({ method: choice.method });
+    Object.assign(list.at(-1) ?? {}, choice);
+    pass?.(choice);
+  };
 }

@@ -1,6 +1,7 @@
 import { DeblurError } from '../core/errors.js';
 import { type CheckedImage, colourCount, endsInBand, type Image } from '../core/image.js';
 import { type Job, jobRules, runJob } from '../core/job.js';
+import { isRecord } from '../core/options.js';
 import type { Samples } from '../core/samples.js';
 import { channelByChannel, checkStacked, isVolume, type Stacked, unstacked, type Volume } from '../core/volume.js';
 import { type Blur, isBlur, takeBlur } from '../psf/blur.js';
@@ -9,6 +10,7 @@ import type { KernelField, KnownPsf } from '../psf/types.js';
 import { missingOf, takeOutMissing, takeSamples } from '../survey/missing.js';
 import { refuseMosaic } from '../survey/mosaic.js';
 import { surveyImage } from '../survey/survey.js';
+import { type Choices, gatherInto } from './choices.js';
 import { withFittingType } from './light.js';
 import { needToRestore } from './need.js';
 import {
@@ -29,6 +31,11 @@ function checkVolumeSettings({ method, only, linearLight }: RestoreSettings): vo
   if (refused) throw new DeblurError('INVALID_OPTION', `${refused} is for pictures, but this is a stack`);
 }
 
+const forChannel = (settings: RestoreSettings, channel: number): RestoreSettings => ({
+  ...settings,
+  chosen: settings.choices?.[channel] ?? settings.choices?.[0],
+});
+
 /** Restores a private image with one blur, around its missing samples. */
 async function restoreAround<T extends Samples>(
   job: Job,
@@ -43,8 +50,8 @@ async function restoreAround<T extends Samples>(
   }
   if (gaps.differByChannel) {
     await gaps.putBack(image);
-    return channelByChannel(job, image, colourCount(image), (part, one) =>
-      restoreAround(part, { image: one }, field, settings),
+    return channelByChannel(job, image, colourCount(image), (part, one, channel) =>
+      restoreAround(part, { image: one }, field, forChannel(settings, channel)),
     );
   }
   if (!settings.mask && settings.method !== 'direct' && !isIdentity(field)) refuseMosaic(image);
@@ -63,8 +70,40 @@ export function restoreChannels<T extends Samples>(
 ): Promise<CheckedImage<T>> {
   const count = slices || endsInBand(image) ? image.channels : fields.length;
   return channelByChannel(job, image, count, (part, one, channel) =>
-    restoreAround(part, { image: one, slices }, fields[channel] ?? fields[0], settings),
+    restoreAround(part, { image: one, slices }, fields[channel] ?? fields[0], forChannel(settings, channel)),
   );
+}
+
+function restoreGiven<T extends Samples>(
+  source: Image<T> | Volume<T>,
+  psf: KnownPsf | Blur,
+  options: unknown,
+  choices?: Choices[],
+): Promise<Image<T> | Volume<T>> {
+  const blur = isBlur(psf) ? takeBlur(psf) : undefined;
+  const given = checkRestoreOptions(
+    blur ? withOptionsOf(blur, options) : options,
+    jobRules,
+    isVolume(source) || (isRecord(options) && options.iterations !== undefined && options.effort === undefined)
+      ? 'richardson-lucy'
+      : 'auto',
+  );
+  return runJob(given, async (job) => {
+    const stacked = checkStacked(source);
+    const { slices } = stacked;
+    if (slices) checkVolumeSettings({ linearLight: blur?.linearLight, ...given });
+    const fields = takeBlurs(isBlur(psf) ? (psf.field ?? psf.psf) : psf, stacked, given.normalize);
+    const settings = {
+      ...(blur ? withBlur(given, blur) : given),
+      missing: missingOf(stacked.image, given.missing),
+      mask: fitMask(given.mask, stacked.image, slices),
+      ...(choices && { choosesOnly: true, onChoice: gatherInto(choices, given.onChoice) }),
+    };
+    const image = takeSamples(stacked, settings.missing);
+    await job.reserve(needToRestore(stacked, fields[0], settings));
+    const result = blur?.model === 'none' ? image : await restoreChannels(job, { image, slices }, fields, settings);
+    return unstacked({ image: await withFittingType(job, result), slices });
+  });
 }
 
 /**
@@ -90,25 +129,19 @@ export async function deconvolve<T extends Samples>(
   psf: KnownPsf | Blur,
   options?: DeconvolveOptions | VolumeOptions,
 ): Promise<Image<T> | Volume<T>> {
-  const blur = isBlur(psf) ? takeBlur(psf) : undefined;
-  const given = checkRestoreOptions(
-    blur ? withOptionsOf(blur, options) : options,
-    jobRules,
-    isVolume(source) ? 'richardson-lucy' : 'auto',
-  );
-  return runJob(given, async (job) => {
-    const stacked = checkStacked(source);
-    const { slices } = stacked;
-    if (slices) checkVolumeSettings({ linearLight: blur?.linearLight, ...given });
-    const fields = takeBlurs(isBlur(psf) ? (psf.field ?? psf.psf) : psf, stacked, given.normalize);
-    const settings = {
-      ...(blur ? withBlur(given, blur) : given),
-      missing: missingOf(stacked.image, given.missing),
-      mask: fitMask(given.mask, stacked.image, slices),
-    };
-    const image = takeSamples(stacked, settings.missing);
-    await job.reserve(needToRestore(stacked, fields[0], settings));
-    const result = blur?.model === 'none' ? image : await restoreChannels(job, { image, slices }, fields, settings);
-    return unstacked({ image: await withFittingType(job, result), slices });
-  });
+  return restoreGiven(source, psf, options);
+}
+
+/**
+ * The values that `deconvolve` would choose, for each channel that it restores alone. With them as its option `choices`, the
+ * time points of a series, or the parts of a picture, are all restored alike.
+ */
+export async function choose(
+  source: Image | Volume,
+  psf: KnownPsf | Blur,
+  options?: DeconvolveOptions | VolumeOptions,
+): Promise<Choices[]> {
+  const choices: Choices[] = [];
+  await restoreGiven(source, psf, options, choices);
+  return choices;
 }

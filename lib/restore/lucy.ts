@@ -5,7 +5,7 @@ import type { Pixels } from '../core/samples.js';
 import { isCurved } from '../core/tone.js';
 import { findRegion } from '../survey/luminance.js';
 import { backgroundOf } from './background.js';
-import { isSky } from './sky.js';
+import { isSky, restoreSky } from './sky.js';
 import type { Task } from './task.js';
 
 /** With momentum. Plain rounds get ten times as many. */
@@ -45,34 +45,29 @@ async function stepsForVolume(job: Job, task: Task, settings: LucySettings): Pro
   return scaled(steps, strength, settings);
 }
 
-/** Stars narrow by the same factor in so many rounds whatever their width, and no misfit shows when they have. */
-const stepsForSky = 30;
-
-/** On a sky, light of eight deviations of the noise is half restored. */
-const faintInPedestals = 2;
-
 const scaled = (steps: number, strength: number, { accelerate }: LucySettings): number =>
   clamp(Math.round(steps * (accelerate ? strength : strength ** 2)), 1, 10 * mostSteps);
 
 export async function restoreByLucy(job: Job, task: Task, result: Pixels): Promise<void> {
   const { problem, survey } = task;
-  const { accelerate = true, tv: smoothing = 0, iterations, strength = 1 } = task.settings;
+  const { accelerate = true, tv: smoothing = 0, chosen, iterations = chosen?.rounds } = task.settings;
   const isVolume = problem.picture.slices !== undefined;
-  const hasSky = !isCurved(problem.picture.tone) && (await isSky(job, survey, problem.field));
-  const level = await backgroundOf(job, task, hasSky);
+  if (chosen ? chosen.sky : !isCurved(problem.picture.tone) && (await isSky(job, survey, problem.field))) {
+    task.settings.onChoice?.({ sky: true });
+    return restoreSky(job, task, result);
+  }
+  const level = await backgroundOf(job, task);
   // Most of what a stack shows is haze, which a start from the data would take for the specimen. Voxels past its ends
   // are hardly seen, and yet make much of that haze.
   const mean = survey.statistics.mean - level.background;
   const start = isVolume ? { flatStart: Math.max(mean, 1e-5), leastSeen: 0.05 } : { flatStart: 0, leastSeen: 0.5 };
-  const settings = { accelerate, smoothing, faint: hasSky ? faintInPedestals * level.pedestal : 0, ...level, ...start };
-  const countSteps = (): Promise<number> | number => {
-    if (isVolume) return stepsForVolume(job.part(0, 0.3), task, settings);
-    if (hasSky) return scaled(accelerate ? stepsForSky : stepsForSky ** 2 / 8, strength, settings);
-    return stepsForPicture(job, task, settings);
-  };
-  const steps = iterations ?? (await countSteps());
+  const settings = { accelerate, smoothing, faint: 0, ...level, ...start };
+  const steps =
+    iterations ??
+    (await (isVolume ? stepsForVolume(job.part(0, 0.3), task, settings) : stepsForPicture(job, task, settings)));
   task.settings.onChoice?.({ rounds: steps });
+  if (task.settings.choosesOnly) return;
   await job
     .part(isVolume && !iterations ? 0.3 : 0, 1)
-    .run('restoreByLucy', { problem: { ...problem, isLocal: !hasSky }, settings, steps, result });
+    .run('restoreByLucy', { problem: { ...problem, isLocal: true }, settings, steps, result });
 }

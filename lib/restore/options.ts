@@ -30,7 +30,7 @@ import { type Tone, toneNamed } from '../core/tone.js';
 import { checkStacked, type Volume } from '../core/volume.js';
 import type { Blur } from '../psf/blur.js';
 import { missingRule } from '../survey/missing.js';
-import type { Choices } from './choices.js';
+import { type Choices, choicesRule, methodRule } from './choices.js';
 
 /** What every method of `deconvolve` takes. */
 export interface CommonRestoreOptions extends JobOptions {
@@ -64,6 +64,11 @@ export interface CommonRestoreOptions extends JobOptions {
   only?: Region;
   /** Hears values as they are chosen. `method` comes first, and again for each channel that is restored alone. */
   onChoice?: (choice: Partial<Choices>) => void;
+  /**
+   * What `choose` gave for another time point or another part of the same data, which this is then restored like. Options
+   * that are given go before it.
+   */
+  choices?: readonly Choices[];
 }
 
 /** The signal's power over the noise's: a constant, or a function of radial frequency in cycles per pixel. */
@@ -74,6 +79,8 @@ export interface AutoOptions extends CommonRestoreOptions {
   method?: 'auto';
   /** `'best'` also groups like patches, which keeps more texture and takes several times as long. Default `'normal'`. */
   effort?: 'normal' | 'best';
+  /** The rounds, for stacks and stars. It is refused for other pictures. */
+  iterations?: number;
 }
 
 /** A linear filter, H* / (|H|² + 1/SNR), as in Maeda and Murata's paper. It takes one PSF, not a field. */
@@ -107,7 +114,10 @@ export interface TvOptions extends CommonRestoreOptions {
 
 /** Kobayashi's matrix method: the exact solution, with no regularisation. For slight blur only. */
 export interface DirectOptions
-  extends Pick<CommonRestoreOptions, 'boundary' | 'normalize' | 'white' | 'only' | 'onChoice' | keyof JobOptions> {
+  extends Pick<
+    CommonRestoreOptions,
+    'boundary' | 'normalize' | 'white' | 'only' | 'onChoice' | 'choices' | keyof JobOptions
+  > {
   method: 'direct';
 }
 
@@ -127,7 +137,6 @@ const maskRule: Rule<CheckedImage> = (value, name) => {
   return mask;
 };
 
-const methodRule = oneOf('auto', 'wiener', 'inverse', 'richardson-lucy', 'tv', 'direct');
 const direct = {
   method: methodRule,
   boundary: boundaryRule,
@@ -135,6 +144,7 @@ const direct = {
   white: whiteRule,
   only: regionRule,
   onChoice: callback<(choice: Partial<Choices>) => void>(),
+  choices: choicesRule,
 };
 const shared = {
   ...direct,
@@ -168,7 +178,25 @@ export type RestoreSettings = Partial<Checked<typeof auto & typeof wiener & type
   /** These come from a `Blur`, but that `linearLight` names a tone, and a photograph's is fitted. */
   tone?: Tone;
   found?: Pick<Blur, 'lamps' | 'tiedColour' | 'share'>;
+  /** This channel's `choices`. */
+  chosen?: Choices;
+  /** Whether only what `onChoice` hears is wanted. A dear method then stops before it solves. */
+  choosesOnly?: boolean;
 };
+
+/** Refuses an option that only other methods take. */
+export function refuseUnsuited(option: string, method: string): void {
+  const methods = Object.keys(rulesByMethod).filter((name) => isOptionOf(name, option));
+  if (methods.length === 0) return;
+  const names = methods.map((name) => `'${name}'`).join(' or ');
+  throw new DeblurError(
+    'UNKNOWN_OPTION',
+    `The option '${option}' needs method ${names}, but the method is '${method}'`,
+    {
+      unsuited: { option, methods },
+    },
+  );
+}
 
 /** Checks the options of `deconvolve` for the method that they name, and others by `extraRules`. `usual` is what 'auto' stands for. */
 export function checkRestoreOptions<Extra extends Rules>(
@@ -179,17 +207,8 @@ export function checkRestoreOptions<Extra extends Rules>(
   const named = isRecord(options) && options.method !== undefined ? methodRule(options.method, 'method') : 'auto';
   const method = named === 'auto' ? usual : named;
   const rules = { ...rulesByMethod[method], ...extraRules };
-  for (const key of isRecord(options) ? Object.keys(options) : []) {
-    const owners = Object.entries(rulesByMethod).filter(([, known]) => Object.hasOwn(known, key));
-    if (owners.length > 0 && !(key in rules) && (options as Record<string, unknown>)[key] !== undefined) {
-      const names = owners.map(([name]) => `'${name}'`).join(' or ');
-      throw new DeblurError(
-        'UNKNOWN_OPTION',
-        `The option '${key}' needs method ${names}, but the method is '${method}'`,
-        { unsuited: { option: key, methods: owners.map(([name]) => name) } },
-      );
-    }
-  }
+  for (const [key, value] of isRecord(options) ? Object.entries(options) : [])
+    if (!(key in rules) && value !== undefined) refuseUnsuited(key, method);
   const checked = checkOptions(options, rules) as RestoreSettings & Partial<Checked<Extra>>;
   return { ...checked, tone: toneNamed(checked.linearLight) };
 }

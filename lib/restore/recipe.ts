@@ -7,7 +7,7 @@ import { isOptionOf, type RestoreSettings } from './options.js';
 /** What a `Blur` keeps of the options that it is restored with: those that JSON holds. */
 export function optionsToKeep(settings: RestoreSettings): Pick<Blur, 'options'> {
   const isPlain = (key: string, value: unknown): boolean =>
-    key !== 'mask' && typeof value !== 'function' && !Number.isNaN(value);
+    key !== 'mask' && key !== 'choices' && typeof value !== 'function' && !Number.isNaN(value);
   const kept = Object.entries(settings).filter(
     ([key, value]) => isOptionOf(settings.method, key) && isPlain(key, value),
   );

@@ -15,7 +15,7 @@ import { restoreByPatches, restoreByTv } from './iterative.js';
 import { holdsCounts, refuseClipped } from './light.js';
 import { restoreByLucy } from './lucy.js';
 import { aroundMarks } from './marks.js';
-import type { RestoreSettings } from './options.js';
+import { type RestoreSettings, refuseUnsuited } from './options.js';
 import { fitTone, isFromCamera, mayBePhotograph, toneWindowSide, windowOfWhole } from './response.js';
 import { isSky } from './sky.js';
 import { poseTask } from './task.js';
@@ -75,7 +75,9 @@ async function solveFrame<T extends Samples>(
   isCounts: boolean,
 ): Promise<CheckedImage<T>> {
   const { method = 'auto', tone } = settings;
-  settings.onChoice?.({ method, ...(tone && { tone }), noise: settings.noise ?? (await survey.noise()).level });
+  const noise = settings.noise ?? settings.chosen?.noise ?? (await survey.noise()).level;
+  settings.onChoice?.({ method, ...(tone && { tone }), noise });
+  if (method === 'auto' && settings.iterations) refuseUnsuited('iterations', method);
   if (method === 'direct') {
     if (survey.picture.mask)
       throw new DeblurError('INVALID_OPTION', "Method 'direct' cannot work around missing samples");
@@ -134,8 +136,9 @@ async function settle(
   box: Region,
   settings: RestoreSettings,
 ): Promise<RestoreSettings> {
-  const { method = 'auto', tone, normalize = true, only } = settings;
+  const { method = 'auto', tone, normalize = true, only, chosen } = settings;
   if (method !== 'auto') return settings;
+  if (chosen) return { ...settings, method: chosen.method, tone: tone ?? chosen.tone };
   const isLight = !hasNegativeTaps(field);
   if (survey.picture.slices || (isLight && !isCurved(tone ?? asStored) && (await isSky(job, survey, field))))
     return { ...settings, method: 'richardson-lucy' };

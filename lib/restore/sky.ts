@@ -1,9 +1,13 @@
 // Whether a picture shows stars on a sky. All values are as solvers see the samples.
+import { clamp } from '../core/helpers.js';
 import { boundsOf } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import type { KernelField } from '../core/operations.js';
 import { middleOf } from '../core/region.js';
+import type { Pixels } from '../core/samples.js';
 import type { Survey } from '../survey/survey.js';
+import { backgroundOf } from './background.js';
+import type { Task } from './task.js';
 
 /** The side of the even square that holds a PSF's light as closely: 1.5 to 2 times a star's width at half its height. */
 function spreadOf({ data, columns, rows }: KernelField): number {
@@ -40,4 +44,28 @@ export async function isSky(job: Job, survey: Survey, field: KernelField): Promi
   const { picture, statistics } = survey;
   if (picture.slices || !(statistics.deviation < mostDeviation * (1 - statistics.mean))) return false;
   return (await isMostlyEmpty(job, survey, field)) || hasBrightStars(job, survey, field);
+}
+
+/** Stars narrow by the same factor in so many rounds whatever their width, and no misfit shows when they have. */
+const stepsForSky = 30;
+
+/** Light of eight deviations of the noise is half restored. */
+const faintInPedestals = 2;
+
+export async function restoreSky(job: Job, task: Task, result: Pixels): Promise<void> {
+  const { problem } = task;
+  const { accelerate = true, tv: smoothing = 0, chosen, iterations = chosen?.rounds, strength = 1 } = task.settings;
+  const level = await backgroundOf(job, task, skyReachOf(problem.field));
+  const settings = {
+    accelerate,
+    smoothing,
+    faint: faintInPedestals * level.pedestal,
+    ...level,
+    flatStart: 0,
+    leastSeen: 0.5,
+  };
+  const usual = stepsForSky * strength;
+  const steps = iterations ?? clamp(Math.round(accelerate ? usual : usual ** 2 / 8), 1, 1000);
+  task.settings.onChoice?.({ rounds: steps });
+  if (!task.settings.choosesOnly) await job.run('restoreByLucy', { problem, settings, steps, result });
 }

@@ -68,7 +68,12 @@ export function poseTask(job: Job, survey: Survey, field: KernelField, gain: num
   const { unit } = picture;
   const shrink = statistics.unit / unit;
   const slope = slopeOf(tone, Math.min((statistics.mean + statistics.deviation) * shrink, brightestTypical));
-  const contrast = Math.max(statistics.deviation * shrink * slope, leastContrast);
+  const scale = slope / unit;
+  const { chosen } = settings;
+  const contrast = Math.max(
+    chosen?.contrast ? scale * chosen.contrast : statistics.deviation * shrink * slope,
+    leastContrast,
+  );
   // So that 12-bit data in 16-bit samples stays 12-bit.
   const ceiling =
     isFloats(image.data) || !white || white === typeMaximum(image.data) || gain < 0 ? Infinity : (white * gain) / unit;
@@ -83,7 +88,7 @@ export function poseTask(job: Job, survey: Survey, field: KernelField, gain: num
   const problem = { picture, field, gain, boundary, ceiling, typicalLight, tileSize, overlap };
 
   const colours = colourCount(image);
-  const [scale, least] = [slope / unit, leastNoise * contrast];
+  const least = leastNoise * contrast;
   const measurePower = async (): Promise<Plane> => {
     if (picture.slices) {
       const height = image.height / picture.slices;
@@ -110,7 +115,10 @@ export function poseTask(job: Job, survey: Survey, field: KernelField, gain: num
       least: least / scale,
       extrapolate: extrapolate && isUniform(field),
     });
-  const noise = async (extrapolate = true): Promise<number> =>
-    clamp((scale * (settings.noise ?? (await measure(extrapolate)))) / strength, least, mostNoise * contrast);
+  const noise = async (extrapolate = true): Promise<number> => {
+    const level = settings.noise ?? chosen?.effectiveNoise ?? (await measure(extrapolate));
+    settings.onChoice?.({ effectiveNoise: level, contrast: contrast / scale });
+    return clamp((scale * level) / strength, least, mostNoise * contrast);
+  };
   return { problem, survey, settings, colours, contrast, spectra, noise };
 }

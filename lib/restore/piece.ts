@@ -1,0 +1,33 @@
+// What it takes to restore a box of a picture or a stack as it would be within the whole.
+import type { Region } from '../core/image.js';
+import type { Volume } from '../core/volume.js';
+import { isField, takeField } from '../psf/check.js';
+import { cropField, toPsfField } from '../psf/field.js';
+import type { Psf, PsfField } from '../psf/types.js';
+import type { Choices } from './choices.js';
+import { leastOverlap, overlapOf, volumeOverlap } from './task.js';
+
+type OneBlur = Psf | Volume | PsfField;
+
+export interface Extent {
+  width: number;
+  height: number;
+  slices: number;
+}
+
+export type Box = Region & { front: number; slices: number };
+
+/** How far a box must reach past what is kept of it, on each side. It follows native/restore/problem.cpp. */
+export function overlapFor(psf: OneBlur, method: Choices['method']): Extent {
+  const kernels: (Psf & { slices?: number })[] = isField(psf) ? psf.psfs : [psf];
+  const [width, height, slices] = (['width', 'height', 'slices'] as const).map((axis) =>
+    Math.max(...kernels.map((kernel) => kernel[axis] ?? 1)),
+  );
+  const widths = slices > 1 ? volumeOverlap : Math.max(overlapOf[method], leastOverlap);
+  const reach = (side: number): number => Math.ceil(Math.min(widths * side, leastOverlap * side + 112) + 16);
+  return { width: reach(width), height: reach(height), slices: slices > 1 ? reach(slices) : 0 };
+}
+
+/** The blur of a box of the whole. */
+export const cropPsf = (psf: OneBlur, whole: Extent, box: Box): OneBlur =>
+  isField(psf) ? toPsfField(cropField(takeField(psf, false), whole, box)) : psf;
