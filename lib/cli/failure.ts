@@ -44,6 +44,7 @@ const remedies: Record<Remedy, string> = {
   floats: '--depth float keeps it',
   format: 'write TIFF, FITS or .npy, or give --depth same to clip them',
   burst: 'deblur burst makes one of its frames',
+  axes: 'give --channels-are-slices or --no-channels-are-slices',
   overwrite: 'give another name, or --overwrite to replace it',
 };
 

@@ -18,7 +18,7 @@ export function addInputs(command: Command): Command {
   return addSessionFlags(command)
     .argument(
       '<pictures...>',
-      'JPEG, HEIC, PNG, TIFF, WebP, AVIF, GIF, BMP, PGM, camera RAW, FITS or .npy files, folders of them, or - for standard input',
+      'JPEG, HEIC, PNG, TIFF, WebP, AVIF, GIF, BMP, PGM, camera RAW, FITS, .npy or OME-Zarr files, folders of them, or - for standard input',
     )
     .option('--page <n>', 'which page of a multi-page file to read, from 0', values.integerFrom(0));
 }
@@ -35,7 +35,7 @@ export const whiteOption = (): Option =>
 export const formatOption = (): Option =>
   new Option(
     '--format <name>',
-    "png, jpeg, webp, avif, tiff, fits or npy (default: by -o's extension, or as the input)",
+    "png, jpeg, webp, avif, tiff, fits, npy or zarr (default: by -o's extension, or as the input)",
   ).argParser(values.format);
 
 export const qualityOption = (): Option =>
@@ -50,6 +50,9 @@ export function addOutputFlags(command: Command): Command {
     .option('--out-dir <folder>', "where the results go, under their inputs' names and subfolders")
     .addOption(formatOption())
     .addOption(qualityOption())
+    .addOption(
+      new Option('--zarr-version <n>', "of an OME-Zarr (default: the input's, or 0.5)").choices(['0.4', '0.5']),
+    )
     .addOption(whiteOption())
     .addOption(overwriteOption());
 }

@@ -2,7 +2,7 @@
 import { type Dirent, readdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { DeblurError } from '../core/errors.js';
-import { systemReason } from '../io/files.js';
+import { isZarr, systemReason } from '../io/files.js';
 import { resultFormatOf } from '../io/formats.js';
 import { statNow } from '../pipeline/destination.js';
 import { standardStream } from './terminal.js';
@@ -15,7 +15,9 @@ export interface Input {
   refusal?: Error;
 }
 
-export const isFolder = (path: string): boolean => path !== standardStream && statNow(path)?.isDirectory() === true;
+/** A Zarr counts as a file. */
+export const isFolder = (path: string): boolean =>
+  path !== standardStream && statNow(path)?.isDirectory() === true && !isZarr(path);
 
 /** The same for every name of a file that exists, links too. */
 export function inodeOf(path: string): string | undefined {
@@ -41,6 +43,7 @@ function picturesIn(folder: string, from: string, others: Set<string | undefined
     const [path, place] = [join(folder, entry.name), join(from, entry.name)];
     const inode = inodeOf(path);
     if (entry.name.startsWith('.') || (inode && others.has(inode))) return [];
+    if (isZarr(path)) return [{ path, place }];
     if (entry.isDirectory()) return picturesIn(path, place, others);
     // A pipe would hold the batch for ever.
     return resultFormatOf(entry.name) && statNow(path)?.isFile() !== false ? [{ path, place }] : [];

@@ -33,7 +33,7 @@ export function addMethodFlags(command: Command): Command {
 }
 
 /** The flags that are not options of `restoreFile`, or not under their own names. */
-const ownFlags = /^(output|outDir|format|quiet|json|report|savePsf|psf|channelPsf|limit\w+)$/;
+const ownFlags = /^(output|outDir|format|quiet|json|report|redis|queue|savePsf|psf|channelPsf|limit\w+)$/;
 
 /** The options of `restoreFile` that were typed. */
 export function typedOptions(command: Command): RestoreFileOptions {

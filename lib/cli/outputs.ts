@@ -2,14 +2,15 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, parse, resolve } from 'node:path';
 import type { WriteOptions } from '../io/encode.js';
+import { isZarr } from '../io/files.js';
 import { formatFor, formatOfPath, formats, type ImageFormat, resultFormatOf } from '../io/formats.js';
-import { checkDestination, makeFolder, statNow } from '../pipeline/destination.js';
+import { checkDestination, isTaken, makeFolder } from '../pipeline/destination.js';
 import type { FileRestoreOptions } from '../pipeline/options.js';
 import { asUsage, UsageError } from './failure.js';
 import { type Input, inodeOf, inputsOf, isFolder } from './inputs.js';
 import { standardStream } from './terminal.js';
 
-export interface OutputFlags extends Pick<WriteOptions, 'format' | 'quality' | 'white'> {
+export interface OutputFlags extends Pick<WriteOptions, 'format' | 'quality' | 'white' | 'zarrVersion'> {
   output?: string;
   outDir?: string;
   overwrite?: boolean;
@@ -49,10 +50,11 @@ export function checkDestinations(outputs: Paths, inputs: Paths, overwrite = fal
   const written = new Set<string>();
   for (const path of files(outputs)) {
     const identity = identityOf(path);
-    if (!overwrite && statNow(path)?.isFile()) throw kept(path, read.has(identity) ? 'is an input' : 'exists');
+    if (!overwrite && isTaken(path)) throw kept(path, read.has(identity) ? 'is an input' : 'exists');
     if (written.has(identity)) throw new UsageError(`${path} is named for two outputs`);
-    if (isFolder(path)) throw new UsageError(`${path} is a folder; name a file, or use --out-dir`);
-    checkDestination(path, overwrite);
+    if (isFolder(path) && formatOfPath(path) !== 'zarr')
+      throw new UsageError(`${path} is a folder; name a file, or use --out-dir`);
+    checkDestination(path, overwrite, isZarr(path) ? 'zarr' : undefined);
     written.add(identity);
   }
 }

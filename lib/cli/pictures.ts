@@ -4,12 +4,13 @@ import { addAbortSignal } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import type { Image } from '../core/image.js';
 import type { JobOptions } from '../core/job.js';
-import { type Content, loadSource, type NamedBytes, writeAtomically } from '../io/files.js';
+import { type Content, chunksOf, partsOf } from '../io/content.js';
+import { loadSource, type NamedBytes, writeAtomically } from '../io/files.js';
 import type { ImageFormat } from '../io/formats.js';
 import { type Opened, openImage } from '../io/read.js';
-import { openContents } from '../pipeline/contents.js';
+import { contentsOf, openInput } from '../pipeline/contents.js';
 import { formatToHold } from '../pipeline/depth.js';
-import { makeFolder, statNow } from '../pipeline/destination.js';
+import { isTaken, makeFolder } from '../pipeline/destination.js';
 import type { Subject } from '../pipeline/run.js';
 import { UsageError } from './failure.js';
 import type { FilePair, OutputFlags } from './outputs.js';
@@ -30,7 +31,7 @@ export async function standardInput(signal: AbortSignal): Promise<Buffer> {
 }
 
 export async function printContent(content: Content): Promise<void> {
-  for (const part of [content].flat()) await print(part);
+  for await (const part of chunksOf(partsOf(content, 'standard output'))) await print(part);
 }
 
 async function load(input: string, signal: AbortSignal): Promise<NamedBytes> {
@@ -47,7 +48,7 @@ export async function openPicture(input: string, session: Session, { page }: Pag
 /** Readies a pair's place. False means that its result is there already, which is how a batch resumes. */
 export function begin({ path, output, displacedFrom }: FilePair, session: Session<FileFlags>): boolean {
   if (output === standardStream) return true;
-  if (!session.flags.overwrite && statNow(output)?.isFile()) {
+  if (!session.flags.overwrite && isTaken(output)) {
     session.files.onWarning(`${path}: skipped, since ${output} exists already; --overwrite replaces it`);
     return false;
   }
@@ -67,18 +68,18 @@ export function convertEach(pairs: FilePair[], session: Session<FileFlags>, tran
   return session.each(pairs, async (pair) => {
     if (!begin(pair, session)) return;
     const file = await load(pair.path, files.signal);
-    const contents = await openContents(file, flags, undefined, files);
+    const contents = await contentsOf(await openInput(file, flags.page, files), flags, files);
     const { output } = pair;
     const name = output === standardStream ? 'standard output' : output;
     contents.check(pair.format ?? contents.format, name);
-    const results: Image[][] = [];
-    for (const [read] of contents.pictures)
-      results.push([
+    const results: Image[] = [];
+    for (const read of contents.pictures)
+      results.push(
         await session.job(file.name, async (job) =>
           transform({ name: file.name, source: await read() }, job, pair.format),
         ),
-      ]);
-    const content = await contents.encode(results, pair.format ?? formatToHold(results[0][0], contents.format), name);
+      );
+    const content = await contents.encode(results, pair.format ?? formatToHold(results[0], contents.format), name);
     if (output === standardStream) return printContent(content);
     await writeAtomically(output, content, files.signal, { replace: overwrite });
     await printPath(output);

@@ -8,7 +8,7 @@ import { psfForms } from '../pipeline/named-blur.js';
 import { checkSettings, type FileRestoreOptions, type RestoreFileOptions } from '../pipeline/options.js';
 import { restoreFileFor } from '../pipeline/restore-file.js';
 import { commandLine } from '../report/describe.js';
-import { failureOf } from './failure.js';
+import { failureOf, UsageError } from './failure.js';
 import {
   addEstimateFlags,
   addInputs,
@@ -22,14 +22,15 @@ import {
 import { areSeveral } from './inputs.js';
 import { addMethodFlags, typedOptions } from './method.js';
 import { type FilePair, pairFiles } from './outputs.js';
-import { begin, type FileFlags, printContent, standardInput } from './pictures.js';
+import { begin, printContent, standardInput } from './pictures.js';
 import { checkReportFlags, type ReportFlags, Reports } from './reports.js';
 import { saveBlur, savePsfs } from './save-blur.js';
+import { type SubmitFlags, submitAll } from './submit.js';
 import { inSession, nameOf, printJson, printPath, type Session, standardStream } from './terminal.js';
 import { grid, knownBlur, voxel } from './values.js';
 import { type Shown, tell } from './wording.js';
 
-interface Flags extends FileFlags, EstimateFlags, ReportFlags, Pick<FileRestoreOptions, 'grid'> {
+interface Flags extends SubmitFlags, EstimateFlags, ReportFlags, Pick<FileRestoreOptions, 'grid'> {
   psf?: string;
   channelPsf?: string[];
 }
@@ -56,6 +57,7 @@ async function restoreTask(pair: FilePair, { options, aids, reports, session }: 
   const caller: Caller = {
     name,
     aids,
+    needsSource: reports !== undefined,
     onPrincipal(subject, { after, ...rest }) {
       shown = { ...subject, ...rest, after: reports ? { ...after, data: copyOf(after.data) } : after };
     },
@@ -80,13 +82,15 @@ async function restoreAll(inputs: string[], command: Command, args: string[], se
   const { flags, files } = session;
   checkSavePsf(flags.savePsf, inputs, flags.grid !== undefined);
   checkReportFlags(flags);
+  if (flags.queue !== undefined && flags.redis === undefined) throw new UsageError('--queue needs --redis');
   const options = { ...typedOptions(command), psf: flags.psf ?? flags.channelPsf };
   const mayBeStack = inputs.some((input) => formats[resultFormatOf(input) ?? 'tiff'].bits === 64);
   const settings = checkSettings({ ...options, ...files }, mayBeStack);
-  const aids = await loadAids(settings);
+  const aids = flags.redis === undefined ? await loadAids(settings) : undefined;
   const isBatch = flags.outDir !== undefined && areSeveral(inputs);
   const written = [flags.savePsf, isBatch ? undefined : flags.report];
   const pairs = pairFiles(inputs, flags, { read: sideFilesOf(settings), written });
+  if (!aids) return submitAll(pairs, options, session);
 
   const reports = flags.report ? new Reports(flags.report, isBatch, commandLine(args), session) : undefined;
   const onFailure = async (pair: FilePair, error: unknown, message: string): Promise<void> => {
@@ -106,7 +110,14 @@ export function addRestoreAction(program: Command, args: string[]): void {
     .addOption(depthOption())
     .addOption(jsonOption())
     .addOption(savePsfOption())
-    .option('--report <file>', 'write an HTML page that compares before and after, or for a batch an index of them');
+    .option('--report <file>', 'write an HTML page that compares before and after, or for a batch an index of them')
+    .addOption(
+      new Option('--redis <url>', 'have the workers of this queue do it, and wait for them').conflicts([
+        'report',
+        'savePsf',
+      ]),
+    )
+    .option('--queue <name>', 'the name of that queue (default: deblur)');
   addEstimateFlags(program)
     .addOption(
       new Option('--grid <CxR>', 'find a blur that changes across the frame, on a grid such as 3x3')
@@ -124,6 +135,8 @@ export function addRestoreAction(program: Command, args: string[]): void {
         .conflicts(['model', 'minConfidence', 'region', 'maxSize', 'grid', 'psf']),
     )
     .option('--voxel <x,z>', "the pixel size and the slice spacing in micrometres (default: the file's)", voxel)
+    .option('--channels-are-slices', "the file's channels are slices that its writer mislabelled")
+    .option('--no-channels-are-slices', 'they are channels, however many')
     .option('--centre-psf', "centre a PSF file's bead, even if its shift may be calibrated")
     .addOption(new Option('--no-repair', 'use a PSF file exactly as it is').conflicts('centrePsf'));
   addMethodFlags(program).action((inputs: string[], flags: Flags) =>

@@ -23,7 +23,7 @@ export type ErrorCode =
 
 /** What would help. The message ends by saying it in the library's terms, and an interface may say it in its own. */
 export type Remedy =
-  'page' | 'volume' | 'psf' | 'gaussian' | 'voxel' | 'white' | 'floats' | 'format' | 'overwrite' | 'burst';
+  'page' | 'volume' | 'psf' | 'gaussian' | 'voxel' | 'white' | 'floats' | 'format' | 'overwrite' | 'burst' | 'axes';
 
 const remedies: Record<Remedy, string> = {
   page: 'choose one with page, from 0',
@@ -35,6 +35,7 @@ const remedies: Record<Remedy, string> = {
   floats: 'give the samples as floats, in a Float32Array',
   format: "write TIFF, FITS or .npy, or give depth: 'same' to clip them",
   burst: 'restoreFile makes one of its frames, with burst: true',
+  axes: 'say whether they are, with channelsAreSlices',
   overwrite: 'give another name, or overwrite: true to replace it',
 };
 

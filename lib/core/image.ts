@@ -55,9 +55,11 @@ export interface Metadata {
   history?: string[];
   /** What a FITS file holds beside the samples. */
   fits?: FitsParts;
-  /** An OME-TIFF's XML, and which of its images this is. Default: the first. */
+  /** The XML of an OME-TIFF or an OME-Zarr, and which of its images this is. Default: the first. */
   ome?: string;
   omeImage?: number;
+  /** What an OME-Zarr holds beside the samples. */
+  zarr?: ZarrParts;
   /** The lines of an ImageJ TIFF's description that do not count its pages, such as `finterval=2` or `unit=nm`. */
   imageJ?: string[];
   /** ImageJ's labels, display ranges, colours and selections, by the four letters of their types. They are little-endian. */
@@ -94,6 +96,15 @@ export interface GeoTags {
   gdalMetadata?: string;
   noData?: string;
   rpc?: number[];
+}
+
+export interface ZarrParts {
+  /** Of OME-Zarr. It is written in this one again. Default `'0.5'`. */
+  version?: '0.4' | '0.5';
+  /** Those of the image's group, such as `multiscales` and `omero`. */
+  attributes?: Record<string, unknown>;
+  /** Where it lies in a plate or a collection of so many images, and the attributes of the groups above it, by their paths. */
+  place?: { path: string; images: number; groups: Record<string, Record<string, unknown>> };
 }
 
 export interface FitsParts {

@@ -4,7 +4,7 @@ import { checkOptions, integer, type Rule } from './options.js';
 
 /** What a call may ask for. Past a limit it is refused at once, with the code `LIMIT_EXCEEDED`. */
 export interface Limits {
-  /** Width times height of an image, or the length of a transform. Default 268,435,456 (16384²). */
+  /** Width times height of an image, or the length of a transform. Default 268,435,456 (16384²). Unless it is lowered, `restoreFile` takes a larger stack in pieces. */
   pixels: number;
   /** Width or height of a PSF. Default 1025. */
   psfSize: number;
@@ -21,8 +21,10 @@ export interface Limits {
 /** The value of `memory` that stands for no limit. */
 export const unlimited = Number.MAX_SAFE_INTEGER;
 
+export const defaultPixels = 2 ** 28;
+
 const current: Limits = {
-  pixels: 2 ** 28,
+  pixels: defaultPixels,
   psfSize: 1025,
   matrixElements: 2 ** 24,
   iterations: 10_000,

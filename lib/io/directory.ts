@@ -1,6 +1,7 @@
 // The tag directories that TIFF files and EXIF blocks are both made of.
 import { isUtf8 } from 'node:buffer';
-import { type Extent, lengthOf } from './files.js';
+import { lengthOf, type Part } from './content.js';
+import type { Extent } from './files.js';
 
 export const tags = {
   subfileType: 254,
@@ -283,7 +284,7 @@ function serialise(directory: Directory, start: number, layout: number[]): { byt
 }
 
 /** The parts of a little-endian TIFF or BigTIFF, with a chain of directories after them. */
-export function appendDirectories([head, ...parts]: Buffer[], directories: Directory[]): Buffer[] {
+export function appendDirectories<T extends Part>(head: Buffer, parts: T[], directories: Directory[]): (Buffer | T)[] {
   const layout = layouts.get(head.toString('latin1', 0, 4)) as number[];
   const [pointerSize] = layout;
   const length = lengthOf([head, ...parts]);
@@ -299,5 +300,5 @@ export function appendDirectories([head, ...parts]: Buffer[], directories: Direc
   return [header, head.subarray(header.length), ...parts, Buffer.alloc(length % 2), Buffer.concat(tables)];
 }
 
-export const withDirectories = (parts: Buffer[], directories: Directory[]): Buffer =>
-  Buffer.concat(appendDirectories(parts, directories));
+export const withDirectories = ([head, ...parts]: Buffer[], directories: Directory[]): Buffer =>
+  Buffer.concat(appendDirectories(head, parts, directories));

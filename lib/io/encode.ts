@@ -13,10 +13,11 @@ import { mebibyte, withMemory } from '../core/memory.js';
 import { boolean, checkOptions } from '../core/options.js';
 import { flipRows } from '../core/rows.js';
 import { isFloats } from '../core/samples.js';
+import { type Content, joined } from './content.js';
 import { fitDepth } from './depth.js';
 import { unsupported } from './errors.js';
 import { bareExif, stateDensity } from './exif.js';
-import { type Content, checkPath, joined, writeAtomically } from './files.js';
+import { checkPath, writeAtomically } from './files.js';
 import { formatFor, formatRule, formats, type ImageFormat, qualityRule, warnOfLosses } from './formats.js';
 import { encodeFrames, encodingFailed } from './frames.js';
 import { withToneCurve } from './icc.js';
@@ -24,7 +25,9 @@ import { jpegFile, jpegWithMetadata } from './jpeg/metadata.js';
 import { takeMetadata } from './metadata.js';
 import { type FileOptions, fileRules, runCodec, type Warn, warnerFor } from './options.js';
 import { colourMatters, pngWithMetadata } from './png.js';
+import { heldFrames } from './stream.js';
 import { inTurn } from './turns.js';
+import { zarrVersionRule } from './zarr/ngff.js';
 
 export interface WriteOptions extends FileOptions {
   /** Default: the one that the path's extension names. */
@@ -35,6 +38,8 @@ export interface WriteOptions extends FileOptions {
   lossless?: boolean;
   /** The level that becomes white when the format cannot hold the depth. Default: `metadata.white`, or else 1 for floats or 65535. */
   white?: number;
+  /** Of an OME-Zarr. Default: the one that it was read in, or else `'0.5'`. */
+  zarrVersion?: '0.4' | '0.5';
 }
 
 export interface EncodeOptions extends WriteOptions {
@@ -45,7 +50,13 @@ const defaultQuality = 95;
 /** From this quality up, JPEG keeps colour at full resolution: halving it would blur what was just restored. */
 const fullChromaQuality = 90;
 
-const writeRules = { ...fileRules, quality: qualityRule, lossless: boolean, white: whiteRule };
+const writeRules = {
+  ...fileRules,
+  quality: qualityRule,
+  lossless: boolean,
+  white: whiteRule,
+  zarrVersion: zarrVersionRule,
+};
 
 function pipelineOf({ data, width, height, channels }: CheckedImage): Sharp {
   const [grey, colour] = types.isUint16Array(data) ? ['grey16', 'rgb16'] : ['b-w', 'srgb'];
@@ -125,10 +136,10 @@ async function encodePicture(image: Image, options: EncodeOptions, name: string)
   }
   if (!colourMatters(copy.metadata) && format !== 'png') copy.metadata.pngColour = undefined;
   if (bits === 64) {
-    const frames = { ...copy, data: [copy.data], slices: 1, times: 1, isColour: true };
+    const frames = heldFrames({ ...copy, data: [copy.data], slices: 1, times: 1, isColour: true });
     // Integers are compressed.
     const need = { bytes: isFloats(copy.data) ? 0 : copy.data.byteLength };
-    const bytes = await withMemory(need, options.signal, () => encodeFrames(frames, format, name, warn));
+    const bytes = await withMemory(need, options.signal, () => encodeFrames([frames], options, name, warn));
     return { bytes, metadata: copy.metadata };
   }
   if (endsInBand(copy)) throw unsupported(name, `${label} would take its last band for alpha; use .tif, .fits or .npy`);
@@ -163,7 +174,7 @@ export async function encode(
     warnerFor(options, name)("it holds one of the MPO's pictures, and the others were left out");
   if (!isJpeg) return pictures[0].bytes;
   for (const other of others) pictures.push(await encodePicture(other, options, name));
-  return jpegFile(pictures.map(({ bytes, metadata }) => ({ bytes: joined(bytes, name), metadata })));
+  return jpegFile(await Promise.all(pictures.map(async (one) => ({ ...one, bytes: await joined(one.bytes, name) }))));
 }
 
 /**

@@ -1,17 +1,18 @@
 import { constants } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
-import { closeSync, openSync, readSync } from 'node:fs';
-import { link, lstat, open, readFile, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { existsSync, rmSync } from 'node:fs';
+import { link, lstat, mkdir, open, readFile, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { getSystemErrorMap, types } from 'node:util';
+import { onExit } from 'signal-exit';
 import writeFileAtomic from 'write-file-atomic';
 import { abortError } from '../core/abort.js';
 import { allocate } from '../core/allocate.js';
 import { DeblurError, invalid, messageOf } from '../core/errors.js';
-import { sum } from '../core/helpers.js';
 import { checkLimit } from '../core/limits.js';
 import { checkRoom, withMemory } from '../core/memory.js';
+import { type Content, chunksOf, type Folder, isFolder, partsOf } from './content.js';
 
 /** A path, a `file:` URL, or the bytes of a file. */
 export type Source = string | URL | Uint8Array;
@@ -30,12 +31,13 @@ export interface NamedBytes {
   path?: string;
   /** Given when `bytes` is only the file's start. */
   whole?: Extent;
+  /** Whether `whole` is read from the disk. */
+  isLazy?: boolean;
+  /** Whether `path` is the folder of a Zarr. It then has no bytes. */
+  isZarr?: boolean;
 }
 
 export const wholeOf = ({ bytes, whole }: NamedBytes): Extent => whole ?? bytes;
-
-/** What is to be written. It is in parts, since Node 20's Buffers end at 4 GiB. */
-export type Content = Buffer | Buffer[];
 
 /** One read or write of Node's takes less than 2 GiB. */
 const pieceLength = 2 ** 30;
@@ -43,17 +45,6 @@ const pieceLength = 2 ** 30;
 export function piecesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer[] {
   return Array.from({ length: Math.ceil(byteLength / pieceLength) }, (_, i) =>
     Buffer.from(buffer, byteOffset + i * pieceLength, Math.min(pieceLength, byteLength - i * pieceLength)),
-  );
-}
-
-export const lengthOf = (content: Content): number => sum([content].flat().map(({ length }) => length));
-
-export function joined(content: Content, name: string): Buffer {
-  if (!Array.isArray(content)) return content;
-  if (lengthOf(content) <= constants.MAX_LENGTH) return Buffer.concat(content);
-  throw new DeblurError(
-    'LIMIT_EXCEEDED',
-    `${name}: ${lengthOf(content)} bytes are more than a Buffer holds; write a file`,
   );
 }
 
@@ -102,6 +93,10 @@ export function systemReason(error: unknown): string {
 export const notRead = (name: string, cause: unknown): DeblurError =>
   new DeblurError('READ_FAILED', `${name}: cannot be read: ${systemReason(cause)}`, { cause });
 
+/** Whether it is the folder of a Zarr's group or array, of either version. */
+export const isZarr = (path: string): boolean =>
+  ['zarr.json', '.zgroup', '.zarray'].some((name) => existsSync(join(path, name)));
+
 /** Reads a file. Bytes are copied before the first `await`. */
 export async function loadSource(source: Source, signal?: AbortSignal): Promise<NamedBytes> {
   if (types.isUint8Array(source)) {
@@ -110,7 +105,9 @@ export async function loadSource(source: Source, signal?: AbortSignal): Promise<
   }
   const name = checkPath(source, 'a path, a file: URL or a Uint8Array');
   try {
-    const { size } = await stat(name);
+    const stats = await stat(name);
+    if (stats.isDirectory() && isZarr(name)) return { name, path: name, bytes: Buffer.of(), isZarr: true };
+    const { size } = stats;
     const read = async (): Promise<NamedBytes> =>
       size > pieceLength ? await readLarge(name, size, signal) : { name, bytes: await readFile(name, { signal }) };
     return { ...(await withMemory({ bytes: size, leave: 0.5 }, signal, read)), path: name };
@@ -119,31 +116,6 @@ export async function loadSource(source: Source, signal?: AbortSignal): Promise<
     if (signal?.aborted) throw abortError(signal);
     throw notRead(name, cause);
   }
-}
-
-/** Enough for any header that is read from a file's start. */
-const headLength = 2 ** 18;
-
-/** A file whose bytes past its start are read each time that they are asked for. A pipe is read whole. */
-export async function openLazily(path: string): Promise<NamedBytes> {
-  const stats = await stat(path).catch((cause) => Promise.reject(notRead(path, cause)));
-  if (!stats.isFile()) return { ...(await loadSource(path)), path: undefined };
-  const subarray = (from: number, to: number): Buffer => {
-    const bytes = Buffer.from(blankBytes(Math.max(0, Math.min(to, stats.size) - from)));
-    try {
-      const file = openSync(path, 'r');
-      try {
-        if (readSync(file, bytes, 0, bytes.length, from) < bytes.length) throw new Error('it shrank while it was read');
-      } finally {
-        closeSync(file);
-      }
-    } catch (cause) {
-      throw notRead(path, cause);
-    }
-    return bytes;
-  };
-  const bytes = subarray(0, headLength);
-  return { name: path, path, bytes, ...(stats.size > headLength && { whole: { length: stats.size, subarray } }) };
 }
 
 export const alreadyThere = (path: string): DeblurError =>
@@ -172,6 +144,50 @@ async function whyNotWritten(path: string, cause: unknown): Promise<string> {
   return (await statOf(dirname(path))) ? 'its folder is read-only' : 'its folder does not exist';
 }
 
+export async function writeFailure(path: string, cause: unknown): Promise<DeblurError> {
+  if (cause instanceof DeblurError) return cause;
+  return new DeblurError('WRITE_FAILED', `${path}: cannot be written: ${await whyNotWritten(path, cause)}`, { cause });
+}
+
+/** Gives the function that removes a temporary folder. A process that exits before that is called removes it then. */
+export function removedAtExit(folder: string): () => Promise<void> {
+  const options = { recursive: true, force: true };
+  const forget = onExit(() => rmSync(folder, options));
+  return () => rm(folder, options).finally(forget);
+}
+
+export interface Placing {
+  /** Whether what is at the path may be replaced. Default true. */
+  replace?: boolean;
+  /** Sees the whole of what was written, under its temporary name, and may keep it from its place by failing. */
+  approve?(temporary: string): Promise<void>;
+}
+
+/** A folder that is no Zarr is never replaced, since it may hold anything. */
+async function replaceFolder(given: string, content: Folder, signal: AbortSignal | undefined, placing: Placing) {
+  const { replace = true, approve } = placing;
+  const path = await realpath(given).catch(() => given);
+  const holder = join(content.staging ?? dirname(path), `.${randomUUID()}`);
+  const [fresh, old] = [join(holder, 'new'), join(holder, 'old')];
+  await mkdir(holder);
+  const remove = removedAtExit(holder);
+  try {
+    await mkdir(fresh);
+    await content.writeInto(fresh, signal);
+    signal?.throwIfAborted();
+    await approve?.(fresh);
+    const movesOld = replace && isZarr(path);
+    if (movesOld) await rename(path, old);
+    // Only an empty folder gives way to this, so one of two writers wins.
+    await rename(fresh, path).catch(async (error) => {
+      if (movesOld) await rename(old, path);
+      throw !replace && (await statOf(path)) ? alreadyThere(given) : error;
+    });
+  } finally {
+    await remove();
+  }
+}
+
 /**
  * Writes a whole file or nothing: a reader sees the old content or the new, and a process that exits or is stopped by a
  * signal leaves no temporary file. A file that is replaced keeps its permissions, a symbolic link is followed, and a
@@ -179,23 +195,25 @@ async function whyNotWritten(path: string, cause: unknown): Promise<string> {
  */
 export async function writeAtomically(
   path: string,
-  data: Content | string,
+  content: Content | string,
   signal?: AbortSignal,
-  { replace = true } = {},
+  placing: Placing = {},
 ): Promise<void> {
+  const { replace = true, approve } = placing;
   try {
+    if (isFolder(content)) return await replaceFolder(path, content, signal, placing);
+    const data = typeof content === 'string' ? content : chunksOf(partsOf(content, path));
     const existing = await statOf(path);
     if (existing && !existing.isFile()) return await writeFile(path, data, { signal });
     if (existing && !replace) throw alreadyThere(path);
     await replaceFile(existing ? await realpath(path) : path, existing && Number(existing.mode), async (temporary) => {
       await writeFile(temporary, data, { signal, flag: 'r+', flush: true });
       signal?.throwIfAborted();
+      await approve?.(temporary);
       if (!replace) await claim(path, temporary);
     });
   } catch (cause) {
-    if (signal?.aborted) throw abortError(signal);
-    if (cause instanceof DeblurError) throw cause;
-    throw new DeblurError('WRITE_FAILED', `${path}: cannot be written: ${await whyNotWritten(path, cause)}`, { cause });
+    throw signal?.aborted ? abortError(signal) : await writeFailure(path, cause);
   }
 }
 

@@ -6,7 +6,7 @@ import { unsupported } from './errors.js';
 import type { Warn } from './options.js';
 
 /** The formats that can be written. */
-export type ImageFormat = 'png' | 'jpeg' | 'webp' | 'avif' | 'tiff' | 'fits' | 'npy';
+export type ImageFormat = 'png' | 'jpeg' | 'webp' | 'avif' | 'tiff' | 'fits' | 'npy' | 'zarr';
 
 /** The metadata whose loss is worth a warning, in words. */
 const losses = {
@@ -74,6 +74,7 @@ export const formats: Record<ImageFormat, Traits> = {
     holds: [...ofPhotographs, 'iptc', 'voxelSize', 'geoTiff', 'ome', 'imageJ', 'imageJBlocks', 'lookupTable'],
   },
   fits: { label: 'FITS', extensions: ['fits', 'fit', 'fts'], bits: 64, alpha: true, holds: ['fits'] },
+  zarr: { label: 'OME-Zarr', extensions: ['zarr'], bits: 64, alpha: true, holds: ['voxelSize', 'ome'] },
   npy: { label: 'NumPy', extensions: ['npy'], bits: 64, alpha: true, holds: [] },
 };
 
@@ -108,13 +109,16 @@ export const qualityRule = integer({ min: 1, max: 100 });
 
 export function checkHoldsStack(format: ImageFormat, name: string): void {
   if (formats[format].bits < 64)
-    throw unsupported(name, `${formats[format].label} cannot hold a stack; use .tif, .fits or .npy`);
+    throw unsupported(name, `${formats[format].label} cannot hold a stack; use .tif, .zarr, .fits or .npy`);
 }
 
 /** Says in one warning what a format cannot hold of some metadata. */
 export function warnOfLosses(metadata: Metadata, format: ImageFormat, warn: Warn): void {
   const { label, holds } = formats[format];
-  const lost = (Object.keys(losses) as Traits['holds']).filter((key) => metadata[key] && !holds.includes(key));
+  // A density follows from the size of a voxel.
+  const isHeld = (key: keyof typeof losses): boolean =>
+    holds.includes(key) || (key === 'density' && holds.includes('voxelSize') && metadata.voxelSize !== undefined);
+  const lost = (Object.keys(losses) as Traits['holds']).filter((key) => metadata[key] && !isHeld(key));
   if (lost.length === 0) return;
   const list = new Intl.ListFormat('en-GB', { type: 'disjunction' }).format(lost.map((key) => losses[key]));
   warn(`${label} cannot hold ${list}, so ${lost.length > 1 ? 'they were' : 'it was'} left out`);

@@ -1,13 +1,16 @@
 // Writes the formats that hold every type of sample, and stacks.
 import { DeblurError, messageOf } from '../core/errors.js';
-import { flipRows } from '../core/rows.js';
+import { flipRegion, flipRows } from '../core/rows.js';
+import { type Content, gathered } from './content.js';
 import { unsupported } from './errors.js';
 import { encodeFits } from './fits/write.js';
 import { checkHoldsStack, formats, type ImageFormat, warnOfLosses } from './formats.js';
 import { encodeNpy } from './npy.js';
 import type { Warn } from './options.js';
-import type { Frames } from './series.js';
+import type { Frames } from './stream.js';
 import { encodeTiff } from './tiff/write.js';
+import type { Version } from './zarr/ngff.js';
+import { encodeZarr } from './zarr/write.js';
 
 export function encodingFailed(name: string, format: ImageFormat, cause: unknown): DeblurError {
   if (cause instanceof DeblurError) return cause;
@@ -20,31 +23,43 @@ export function encodingFailed(name: string, format: ImageFormat, cause: unknown
 
 /** Refuses a format that cannot hold so many separate pictures or stacks. */
 export function checkHoldsParts(count: number, format: ImageFormat, name: string): void {
-  if (count === 1 || format === 'tiff' || format === 'fits') return;
-  throw unsupported(name, `${formats[format].label} cannot hold ${count} separate pictures, as TIFF and FITS can`, {
-    remedy: 'page',
-  });
+  if (count === 1 || ['tiff', 'fits', 'zarr'].includes(format)) return;
+  throw unsupported(
+    name,
+    `${formats[format].label} cannot hold ${count} separate pictures, as TIFF, FITS and OME-Zarr can`,
+    {
+      remedy: 'page',
+    },
+  );
 }
 
-const topDown = (frames: Frames): Frames =>
-  frames.metadata.bottomUp
-    ? { ...frames, data: frames.data.map((data) => flipRows({ ...frames, data }).data) }
-    : frames;
+function topDown(frames: Frames): Frames {
+  if (!frames.metadata.bottomUp) return frames;
+  const read: Frames['read'] = async (time, group, box) =>
+    flipRows({ ...box, data: await frames.read(time, group, flipRegion(box, frames.height)) }).data;
+  return { ...frames, read };
+}
 
-/** One file of them all. Uses the frames up. */
-export async function encodeFrames(
-  given: Frames | Frames[],
-  format: ImageFormat,
-  name: string,
-  warn: Warn,
-): Promise<Buffer[]> {
-  const parts = [given].flat();
+export interface Coding {
+  format: ImageFormat;
+  zarrVersion?: Version;
+}
+
+async function encodeAs(parts: Frames[], { format, zarrVersion }: Coding, name: string, warn: Warn): Promise<Content> {
+  if (format === 'tiff') return encodeTiff(parts.map(topDown), name, warn);
+  if (format === 'zarr') return encodeZarr(parts.map(topDown), zarrVersion, name, warn);
+  return format === 'fits' ? encodeFits(parts, warn) : encodeNpy(parts[0], warn);
+}
+
+/** One file of them all. Frames that are held are used up, and others are read when the file is written. */
+export async function encodeFrames(parts: Frames[], coding: Coding, name: string, warn: Warn): Promise<Content> {
+  const { format } = coding;
   checkHoldsParts(parts.length, format, name);
   checkHoldsStack(format, name);
   warnOfLosses(parts[0].metadata, format, warn);
   try {
-    if (format === 'tiff') return await encodeTiff(parts.map(topDown), name, warn);
-    return await (format === 'fits' ? encodeFits(parts, warn) : encodeNpy(parts[0], warn));
+    const content = await encodeAs(parts, coding, name, warn);
+    return parts[0].isHeld ? await gathered(content) : content;
   } catch (cause) {
     throw encodingFailed(name, format, cause);
   }

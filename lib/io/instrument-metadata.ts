@@ -3,6 +3,7 @@ import { cardLength } from '../core/cards.js';
 import type { Metadata } from '../core/image.js';
 import { type Checked, checkOptions, integer, isRecord, number, type Rule, type Rules, rule } from '../core/options.js';
 import { ownCopy, typeMetadata, typeNames } from './sample-types.js';
+import { isInnerPath, zarrVersionRule } from './zarr/ngff.js';
 
 const code = 'INVALID_IMAGE';
 
@@ -35,6 +36,7 @@ const numbers = copied<number[]>('an array of numbers', (value) => isList(value,
 const cards = copied<string[]>(`an array of strings of at most ${cardLength} characters`, (value) =>
   isList(value, (card) => isText(card) && card.length <= cardLength),
 );
+const attributes = copied<Record<string, unknown>>('an object', isRecord);
 const standIns = typeNames.flatMap((type) => typeMetadata(type).sampleType ?? []);
 
 const rules = {
@@ -52,6 +54,25 @@ const rules = {
   fits: record({ before: bytes, after: bytes }, { cards }),
   ome: text,
   omeImage: count,
+  zarr: record(
+    {
+      version: zarrVersionRule,
+      attributes,
+      place: record(
+        {},
+        {
+          path: rule<string>('a path within a Zarr', isInnerPath, code),
+          images: count,
+          groups: copied<Record<string, Record<string, unknown>>>(
+            'an object of attributes, by paths within a Zarr',
+            (value) =>
+              isRecord(value) && Object.entries(value).every(([path, one]) => isInnerPath(path) && isRecord(one)),
+          ),
+        },
+      ),
+    },
+    {},
+  ),
   imageJ: lines,
   imageJBlocks: copied<Metadata['imageJBlocks']>(
     'an object of arrays of Uint8Arrays',

@@ -60,7 +60,10 @@ const attachmentRule = (value: unknown, name: string) =>
  * Checks and copies the metadata of what is to be written, and leaves its previews out. The EXIF block comes back without its prefix, as
  * the writers take it. The XMP points at the gain map and the video only if the file `holdsAttachments`.
  */
-export function takeMetadata({ metadata = {}, width, height }: Image, holdsAttachments = false): Metadata {
+export function takeMetadata(
+  { metadata = {}, width, height }: Omit<Image, 'data'>,
+  holdsAttachments = false,
+): Metadata {
   const given: Metadata = metadata;
   const take = <T>(key: keyof Metadata, check: Rule<T>): T | undefined =>
     given[key] === undefined ? undefined : check(given[key], `image.metadata.${key}`);

@@ -1,21 +1,15 @@
 // NumPy's .npy: a Python dictionary that gives the type and the shape, and then the array.
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import { allocateLike } from '../core/allocate.js';
-import { once } from '../core/helpers.js';
+import { allocate } from '../core/allocate.js';
+import type { Region } from '../core/image.js';
+import type { Part } from './content.js';
 import { fileError, truncated, unsupported } from './errors.js';
-import { type NamedBytes, wholeOf } from './files.js';
+import { type Extent, type NamedBytes, wholeOf } from './files.js';
+import { regionIn } from './lazy.js';
 import type { Warn } from './options.js';
-import {
-  bytesOf,
-  copyNumbers,
-  type Stored,
-  samplesOf,
-  sampleTypes,
-  typeMetadata,
-  typeOfKind,
-  typeToStore,
-} from './sample-types.js';
-import { type Axes, type Frames, joinFrames, type Series } from './series.js';
+import { samplesOf, sampleTypes, swapInSlices, typeMetadata, typeOfKind } from './sample-types.js';
+import { type Axes, planeByPlane, type Series } from './series.js';
+import { pacer } from './slices.js';
+import { type Frames, type Page, samplesAsStream } from './stream.js';
 
 const magic = '\x93NUMPY';
 
@@ -44,21 +38,22 @@ function readHeader({ name, bytes }: NamedBytes) {
   return { start, type, shape, isBigEndian: order === '>', isFortran: /['"]fortran_order['"]: *True/.test(text) };
 }
 
-/** The first axis runs fastest in Fortran's order, and the last in ours. */
-async function fromFortran(data: Stored, shape: number[]): Promise<Stored> {
-  const result = allocateLike(data);
-  const length = shape[shape.length - 1];
-  const runs = data.length / length;
-  for (let run = 0; run < runs; run++) {
-    let [rest, source] = [run, 0];
-    for (let axis = shape.length - 2; axis >= 0; axis--) {
-      source = source * shape[axis] + (rest % shape[axis]);
-      rest = Math.floor(rest / shape[axis]);
-    }
-    for (let i = 0; i < length; i++) result[run * length + i] = data[source + i * runs];
-    if ((run * length) % 2 ** 18 < length) await nextTurn();
+/** The first axis runs fastest in Fortran's order. So a column's samples lie `step` bytes apart, from `start` in the first. */
+async function fromFortran(file: Extent, start: number, step: number, size: number, axes: Axes, region: Region) {
+  const { channels } = axes;
+  const { left, top, width, height } = region;
+  const all = Buffer.from(allocate(ArrayBuffer, width * height * channels * size));
+  const pace = pacer();
+  for (let index = 0; index < width * channels; index++) {
+    const first =
+      start + (((index % channels) * axes.width + left + Math.floor(index / channels)) * axes.height + top) * step;
+    const column = file.subarray(first, first + (height - 1) * step + size);
+    for (let y = 0; y < height; y++)
+      for (let byte = 0; byte < size; byte++)
+        all[(y * width * channels + index) * size + byte] = column[y * step + byte];
+    await pace();
   }
-  return result;
+  return all;
 }
 
 export function openNpy(file: NamedBytes): Series {
@@ -72,13 +67,15 @@ export function openNpy(file: NamedBytes): Series {
   const count = length * axes.slices * axes.times;
   if (start + count * size > wholeOf(file).length)
     throw truncated(name, `it is too short for the shape (${shape.join(', ')})`);
-  const read = async (from: number, to: number): Promise<Stored> =>
-    samplesOf(await copyNumbers(wholeOf(file), start + from * size, to - from, size, isBigEndian), type);
-  const whole = once(async () => fromFortran(await read(0, count), shape));
-  const plane = async (time: number, slice: number): Promise<Stored> => {
-    const from = (time * axes.slices + slice) * length;
-    return isFortran ? (await whole()).subarray(from, from + length) : read(from, from + length);
-  };
+  const { width, slices, channels, times } = axes;
+  const read = planeByPlane(async (time, slice, _, region) => {
+    const plane = { start: start + (time * slices + slice) * length * size, width, pixel: channels * size };
+    const bytes = await (isFortran
+      ? fromFortran(wholeOf(file), start + (slice * times + time) * size, slices * times * size, size, axes, region)
+      : regionIn(wholeOf(file), plane, region));
+    if (isBigEndian) await swapInSlices(bytes, size);
+    return samplesOf(bytes.buffer, type);
+  });
   return {
     name,
     format: 'npy',
@@ -87,14 +84,12 @@ export function openNpy(file: NamedBytes): Series {
     channelsPerPlane: axes.channels,
     sampleBytes: sampleTypes[type].Held.BYTES_PER_ELEMENT,
     metadata: typeMetadata(type),
-    plane,
+    read,
   };
 }
 
-export async function encodeNpy(frames: Frames, warn: Warn): Promise<Buffer[]> {
-  const { width, height, slices, channels, times, metadata } = frames;
-  const data = await joinFrames(frames, false);
-  const type = typeToStore(data, metadata);
+export function encodeNpy(frames: Frames, warn: Warn): Part[] {
+  const { width, height, slices, channels, times, type } = frames;
   const { kind, bytes } = sampleTypes[type];
   const shape = [...(times > 1 ? [times] : []), ...(times * slices > 1 ? [slices] : []), height, width];
   if (channels > 1 || (shape.length > 2 && width <= 4)) shape.push(channels);
@@ -105,5 +100,10 @@ export async function encodeNpy(frames: Frames, warn: Warn): Promise<Buffer[]> {
   const length = 64 * Math.ceil((text.length + 11) / 64) - 10;
   const header = Buffer.from(`${magic}\x01\x00\0\0${text.padEnd(length - 1)}\n`, 'latin1');
   header.writeUInt16LE(length, 8);
-  return [header, ...(await bytesOf(data, type, warn))];
+  const pageAt = (index: number): Page => ({
+    time: Math.floor(index / slices),
+    slice: index % slices,
+    channels: [0, channels],
+  });
+  return [header, samplesAsStream(frames, type, pageAt, warn)];
 }

@@ -12,6 +12,7 @@ import type { ImageFormat } from './formats.js';
 import { viewsOf } from './jpeg/appended.js';
 import { attributesOf } from './jpeg/mpf.js';
 import { kindOf } from './kinds.js';
+import { loaded } from './lazy.js';
 import { withCamera } from './metadata.js';
 import { openNetpbm } from './netpbm.js';
 import { asPicture, isSeries, openSeries, unzipped } from './open.js';
@@ -49,7 +50,7 @@ export async function pictureOf(series: Series, signal?: AbortSignal): Promise<O
     throw unsupported(name, `the file has ${planes} pages, and one picture is read at a time`, { remedy: 'page' });
   }
   const { slices: _, ...image } = await volumeOf(picture, 0, undefined, signal);
-  return { image: withCamera(image), format, isAsStored: true, isLossless: true };
+  return { image: withCamera(image), format, isAsStored: !series.isConverted && format !== 'zarr', isLossless: true };
 }
 
 /** Reads the header of a file that holds plain pictures. */
@@ -108,14 +109,16 @@ async function openViews({ name, bytes }: NamedBytes, { page, ...options }: Read
 /** `checkSize` hears the picture's size before it is decoded. */
 export async function openImage(given: NamedBytes, options: ReadOptions, checkSize?: CheckSize): Promise<Opened> {
   const file = await unzipped(given, options.signal);
-  if (kindOf(file.bytes) === 'jpeg') return openViews(file, options, checkSize);
-  if (isRaw(file)) return openPicture(file, options, checkSize);
+  const whole = (): Promise<NamedBytes> => loaded(file, options.signal);
+  if (kindOf(file.bytes) === 'jpeg') return openViews(await whole(), options, checkSize);
+  if (isRaw(file)) return openPicture(await whole(), options, checkSize);
   if (isTiff(file.bytes) && !isOwnTiff(file, options.page))
-    return openPicture(file, { ...options, page: pageForSharp(file, options) }, checkSize);
-  if (!isTiff(file.bytes) && !isSeries(file)) return openPicture(file, options, checkSize);
+    return openPicture(await whole(), { ...options, page: pageForSharp(file, options) }, checkSize);
+  if (!isTiff(file.bytes) && !isSeries(file)) return openPicture(await whole(), options, checkSize);
   const series = await openSeries(file, options.page, options);
   checkSize?.(series.width, series.height);
-  return { ...(await pictureOf(series, options.signal)), isAsStored: file === given };
+  const opened = await pictureOf(series, options.signal);
+  return { ...opened, isAsStored: opened.isAsStored && file === given };
 }
 
 export const pageRule = integer({ min: 0 });

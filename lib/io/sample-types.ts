@@ -5,7 +5,7 @@ import { clamp } from '../core/helpers.js';
 import type { Metadata } from '../core/image.js';
 import { isFloats, type Samples } from '../core/samples.js';
 import { swapBytes } from './directory.js';
-import { blankBytes, type Extent, piecesOf } from './files.js';
+import { blankBytes } from './files.js';
 import type { Warn } from './options.js';
 import { inSlices } from './slices.js';
 
@@ -78,6 +78,14 @@ export const sampleTypes: Record<SampleType, Traits> = {
   },
 };
 
+/** The arrays that samples are held in, by the bytes of one. */
+export const heldArrays: Record<number, Traits['Held']> = {
+  1: Uint8Array,
+  2: Uint16Array,
+  4: Float32Array,
+  8: Float64Array,
+};
+
 export const typeNames = Object.keys(sampleTypes) as SampleType[];
 
 export const typeOfKind = (kind: string | undefined, bytes: number): SampleType | undefined =>
@@ -92,15 +100,11 @@ export const hasGaps = (data: Samples): boolean =>
   isFloats(data) && [Number.NaN, Infinity, -Infinity].some((gap) => data.includes(gap));
 
 /** The type that the samples of one array or several are written in. Integers cannot hold NaN or infinity. */
-export function typeToStore(
-  given: Samples | Samples[],
-  { sampleType }: Metadata,
-  unknownTypes: SampleType[] = [],
-): SampleType {
+export function typeToStore(given: Samples | Samples[], { sampleType }: Metadata): SampleType {
   const all = Array.isArray(given) ? given : [given];
   const size = all[0].BYTES_PER_ELEMENT;
   if (!isFloats(all[0])) return size === 1 ? 'uint8' : 'uint16';
-  const fits = sampleType && !unknownTypes.includes(sampleType) && (sampleType === 'float16' || !all.some(hasGaps));
+  const fits = sampleType && (sampleType === 'float16' || !all.some(hasGaps));
   return fits ? sampleType : size === 4 ? 'float32' : 'float64';
 }
 
@@ -114,23 +118,6 @@ export function ownCopy(bytes: Uint8Array): Buffer<ArrayBuffer> {
 export async function swapInSlices(bytes: Buffer, size: number): Promise<Buffer> {
   await inSlices(bytes.length / size, (from, to) => swapBytes(bytes.subarray(from * size, to * size), size));
   return bytes;
-}
-
-/** A copy of a file's numbers of `size` bytes each, in little-endian order. */
-export async function copyNumbers(
-  file: Extent,
-  from: number,
-  count: number,
-  size: number,
-  isBigEndian: boolean,
-): Promise<ArrayBuffer> {
-  const copy = blankBytes(count * size);
-  await inSlices(count, (begin, end) => {
-    const part = Buffer.from(copy, begin * size, (end - begin) * size);
-    file.subarray(from + begin * size, from + end * size).copy(part);
-    if (isBigEndian) swapBytes(part, size);
-  });
-  return copy;
 }
 
 /** The samples in little-endian bytes, whose memory they may go on to share. */
@@ -151,10 +138,10 @@ export function rangeOf({ kind, bytes }: Traits): [number, number] {
   return [kind === 'i' ? -top : 0, top - Math.max(1, top * 2 ** -53)];
 }
 
-/** Private samples as little-endian bytes, which may share their buffer. Those that the type cannot reach are clipped, with a warning. */
-export async function bytesOf(data: Samples, type: SampleType, warn: Warn): Promise<Buffer[]> {
+/** Private samples as little-endian bytes, which may share their buffer. Those that the type cannot reach are clipped. */
+export async function bytesOf(data: Samples, type: SampleType): Promise<{ bytes: Buffer; clipped: number }> {
   const { set, bytes: size, kind } = sampleTypes[type];
-  if (!set) return piecesOf(data);
+  if (!set) return { bytes: Buffer.from(data.buffer, data.byteOffset, data.byteLength), clipped: 0 };
   const view = new DataView(blankBytes(data.length * size));
   const [least, most] = rangeOf(sampleTypes[type]);
   let clipped = 0;
@@ -166,9 +153,12 @@ export async function bytesOf(data: Samples, type: SampleType, warn: Warn): Prom
       set(view, i * size, held);
     }
   });
+  return { bytes: Buffer.from(view.buffer), clipped };
+}
+
+export function warnOfClipping(clipped: number, type: SampleType, warn: Warn): void {
   if (clipped > 0)
     warn(
       `${clipped} samples lie outside the range of ${type}, and were clipped; to keep them, delete metadata.sampleType`,
     );
-  return piecesOf(view);
 }

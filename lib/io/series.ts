@@ -1,15 +1,16 @@
 // What the files of instruments have in common: planes along the axes of depth, channel and time.
 
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { allocateLike } from '../core/allocate.js';
 import { DeblurError } from '../core/errors.js';
-import type { Metadata } from '../core/image.js';
+import type { Metadata, Region } from '../core/image.js';
 import { checkLimit } from '../core/limits.js';
 import { type Samples, typeMaximum } from '../core/samples.js';
 import type { Volume } from '../core/volume.js';
+import { type Box, boxOf, copyShared, voxelsIn } from './box.js';
+import { joined, type Part } from './content.js';
 import { whenDecodable } from './options.js';
 import { hasGaps, type Stored } from './sample-types.js';
-import { inSlices } from './slices.js';
+import { inSlices, pacer } from './slices.js';
 
 export interface Axes {
   width: number;
@@ -21,29 +22,31 @@ export interface Axes {
   isColour: boolean;
 }
 
-/** A file whose header has been read. */
-export interface Series extends Axes {
-  name: string;
-  format: 'tiff' | 'fits' | 'npy';
+/** Samples that are read by the box, from a file or from memory. */
+export interface Planes extends Axes {
   metadata: Metadata;
+  /** Planes are interleaved by so many channels: one, or all. */
+  channelsPerPlane: number;
+  /** Of each in the arrays that `read` gives. */
+  sampleBytes: number;
+  /** The other units of a FITS file, which `metadata.fits` then lacks. */
+  around?: { before: Part[]; after: Part[] };
+  /** `group` counts the planes of one slice. */
+  read(time: number, group: number, box: Box, signal?: AbortSignal): Promise<Stored>;
+}
+
+/** A file whose header has been read. */
+export interface Series extends Planes {
+  name: string;
+  format: 'tiff' | 'fits' | 'npy' | 'zarr';
   /** Whether its 3 or 4 slices may be the colours of one picture. */
   mayBeColours?: boolean;
   /** Given when the last of 2 or 4 colours may be a band: the file does not say, or its writer calls any such alpha. */
   alpha?: 'unstated' | 'doubtful';
   /** The paths of the other files of an OME set that its planes were read from. */
   otherFiles?: string[];
-  /** Planes are interleaved by so many channels: one, or all. */
-  channelsPerPlane: number;
-  /** Of each in the arrays that `plane` gives. */
-  sampleBytes: number;
-  /** `group` counts the planes of one slice. */
-  plane(time: number, slice: number, group: number): Promise<Stored>;
-}
-
-/** What is to be written: a private array for each time, with its slices outermost and its channels interleaved. */
-export interface Frames extends Axes {
-  data: Samples[];
-  metadata: Metadata;
+  /** Whether the file is stored in a way that is not written, as FITS in compressed tiles is. */
+  isConverted?: boolean;
 }
 
 export type ReadVolume = Volume<Stored> & { channels: number; metadata: Metadata };
@@ -62,17 +65,68 @@ export function copyStrided(
   });
 }
 
-/** All the samples of some frames in one array. With `isPlanar` each channel's slices lie together. */
-export async function joinFrames({ data, channels }: Frames, isPlanar: boolean): Promise<Samples> {
-  const [{ length }] = data;
-  if (data.length === 1 && (channels === 1 || !isPlanar)) return data[0];
-  const all = allocateLike(data[0], length * data.length);
-  const parts = isPlanar ? channels : 1;
-  for (const [time, samples] of data.entries()) {
-    for (let part = 0; part < parts; part++)
-      await copyStrided(samples, [part, parts], all, [time * length + (part * length) / parts, 1], length / parts);
+type PlaneReader = (time: number, slice: number, group: number, region: Region) => Promise<Stored>;
+
+/** The `read` of a file that is stored by the plane. */
+export const planeByPlane =
+  (plane: PlaneReader): Planes['read'] =>
+  async (time, group, box, signal) => {
+    const first = await plane(time, box.front, group, box);
+    if (box.slices === 1) return first;
+    const data = allocateLike(first, first.length * box.slices);
+    const pace = pacer();
+    for (let slice = 0; slice < box.slices; slice++) {
+      signal?.throwIfAborted();
+      const one = slice > 0 ? await plane(time, box.front + slice, group, box) : first;
+      await copyStrided(one, [0, 1], data, [slice * one.length, 1], one.length);
+      await pace();
+    }
+    return data;
+  };
+
+type Place = [time: number, slice: number, group: number];
+
+/** The same planes along other axes. `source` says where each was. */
+export const rearranged = (series: Series, axes: Partial<Series>, source: (...place: Place) => Place): Series => ({
+  ...series,
+  ...axes,
+  read: planeByPlane((time, slice, group, region) => {
+    const [when, front, which] = source(time, slice, group);
+    return series.read(when, which, { ...region, front, slices: 1 });
+  }),
+});
+
+/** The `read` of arrays that hold all the channels, one for each time. What lies together is not copied. */
+export const fromArrays =
+  (arrays: Samples[], axes: Omit<Axes, 'times' | 'isColour'>): Planes['read'] =>
+  async (time, _, box) => {
+    const { width, height, channels } = axes;
+    const [all, length] = [arrays[time] as Stored, voxelsIn(box) * channels];
+    const start = (box.front * height + box.top) * width * channels;
+    if (box.width === width && (box.slices === 1 || box.height === height)) return all.subarray(start, start + length);
+    const data = allocateLike(all, length);
+    await copyShared({ data: all, box: boxOf(axes) }, { data, box }, channels);
+    return data;
+  };
+
+/** A box of `count` channels from `first` on, interleaved. */
+export async function readChannels(
+  planes: Planes,
+  time: number,
+  [first, count]: number[],
+  box: Box,
+  signal?: AbortSignal,
+): Promise<Stored> {
+  const { channelsPerPlane: each } = planes;
+  let group = await planes.read(time, Math.floor(first / each), box, signal);
+  if (count === each) return group;
+  const data = allocateLike(group, voxelsIn(box) * count);
+  for (let index = 0; index < count; index++) {
+    const channel = first + index;
+    if (index > 0 && channel % each === 0) group = await planes.read(time, channel / each, box, signal);
+    await copyStrided(group, [channel % each, each], data, [index, count], voxelsIn(box));
   }
-  return all;
+  return data;
 }
 
 export function checkIndex(name: string, option: string, index: number, count: number): void {
@@ -97,45 +151,38 @@ async function isBand(data: Stored, channels: number, isUnstated: boolean): Prom
   return most !== full || (isUnstated && 2 * atEnds < count);
 }
 
-/** One time point, with all its channels or one. */
+async function wholeMetadata({ name, metadata, around }: Series): Promise<Metadata> {
+  if (!around || !metadata.fits) return metadata;
+  const [before, after] = [await joined(around.before, name), await joined(around.after, name)];
+  return { ...metadata, fits: { ...metadata.fits, before, after } };
+}
+
+/** One time point or a box of it, with all its channels or one. */
 export async function volumeOf(
   series: Series,
   time: number,
   channel?: number,
   signal?: AbortSignal,
+  box = boxOf(series),
 ): Promise<ReadVolume> {
-  const { name, width, height, slices, channelsPerPlane: each } = series;
+  const { name, channelsPerPlane: each } = series;
+  const { width, height, slices } = box;
   checkIndex(name, 'time', time, series.times);
   checkIndex(name, 'channel', channel ?? 0, series.channels);
   const channels = channel === undefined ? series.channels : 1;
-  const area = width * height;
   checkLimit(
     'pixels',
-    area * slices * Math.ceil(channels / 4),
-    `${name}: the number of pixels (${width} × ${height} × ${slices})`,
+    voxelsIn(box) * Math.ceil(channels / 4),
+    `${name}: the number of pixels (${[width, height, ...(slices > 1 ? [slices] : [])].join(' × ')})`,
   );
-  const read = async (): Promise<Stored> => {
-    let data: Stored | undefined;
-    for (let slice = 0; slice < slices; slice++) {
-      let plane: Stored | undefined;
-      for (let index = 0; index < channels; index++) {
-        signal?.throwIfAborted();
-        const source = channel ?? index;
-        if (!plane || source % each === 0) plane = await series.plane(time, slice, Math.floor(source / each));
-        data ??= allocateLike(plane, area * slices * channels);
-        await copyStrided(plane, [source % each, each], data, [slice * area * channels + index, channels], area);
-      }
-      await nextTurn();
-    }
-    return data as Stored;
-  };
   const data = await whenDecodable(
-    area * slices * channels * series.sampleBytes,
-    1 + each / slices / channels,
+    voxelsIn(box) * channels * series.sampleBytes,
+    1 + (channels === each ? 1 / slices : each / channels),
     signal,
-    read,
+    () => readChannels(series, time, [channel ?? 0, channels], box, signal),
   );
   const mayBeAlpha = series.alpha && series.isColour && channels % 2 === 0;
   const bands = mayBeAlpha && (await isBand(data, channels, series.alpha === 'unstated')) && { extraBands: 1 };
-  return { data, width, height, slices, channels, metadata: withMissing({ ...series.metadata, ...bands }, data) };
+  const metadata = withMissing({ ...(await wholeMetadata(series)), ...bands }, data);
+  return { data, width, height, slices, channels, metadata };
 }

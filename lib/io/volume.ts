@@ -1,15 +1,18 @@
 import { copyOf } from '../core/image.js';
 import { checkOptions, integer } from '../core/options.js';
 import { checkVolume, type Volume } from '../core/volume.js';
+import type { Content } from './content.js';
 import { unsupported } from './errors.js';
-import { checkPath, loadSource, type NamedBytes, type Source, writeAtomically } from './files.js';
+import { checkPath, type NamedBytes, type Source, writeAtomically } from './files.js';
 import { formatFor, formatRule, type ImageFormat } from './formats.js';
 import { encodeFrames } from './frames.js';
 import { takeMetadata } from './metadata.js';
-import { isSeries, openSeries, unzipped } from './open.js';
+import { isSeries, openSeries, openSource, unzipped } from './open.js';
 import { type FileOptions, fileRules, runCodec, warnerFor } from './options.js';
 import { openImage, pageRule } from './read.js';
-import { checkIndex, type Series, volumeOf } from './series.js';
+import { checkIndex, fromArrays, type Series, volumeOf } from './series.js';
+import { heldFrames } from './stream.js';
+import { zarrVersionRule } from './zarr/ngff.js';
 
 export interface ReadVolumeOptions extends FileOptions {
   /** Which channel to read, from 0. Left out, all are, interleaved. */
@@ -18,13 +21,15 @@ export interface ReadVolumeOptions extends FileOptions {
   time?: number;
   /** Which picture of a FITS file with extensions, or which one page of a TIFF, to read, from 0. */
   page?: number;
-  /** Which stack to read, from 0, of a TIFF with several, such as the stage positions of an OME-TIFF. Default: the first, with a warning. */
+  /** Which stack to read, from 0, of a file with several, such as the stage positions of an OME-TIFF or the fields of a plate. Default: the first, with a warning. */
   position?: number;
 }
 
 export interface WriteVolumeOptions extends FileOptions {
-  /** `'tiff'`, `'fits'` or `'npy'`. Default: the one that the path's extension names. */
+  /** `'tiff'`, `'zarr'`, `'fits'` or `'npy'`. Default: the one that the path's extension names. */
   format?: ImageFormat;
+  /** Of an OME-Zarr. Default: the one that it was read in, or else `'0.5'`. */
+  zarrVersion?: '0.4' | '0.5';
 }
 
 /** Any file as a series. A picture has one slice. */
@@ -43,12 +48,12 @@ async function seriesOf(given: NamedBytes, options: ReadVolumeOptions): Promise<
     channelsPerPlane: shape.channels,
     sampleBytes: data.BYTES_PER_ELEMENT,
     metadata,
-    plane: async () => data,
+    read: fromArrays([data], { ...shape, slices: 1 }),
   };
 }
 
 /**
- * Reads a stack from a TIFF, with ImageJ's, OME's or MetaMorph's axes, a FITS cube or a `.npy`. Its samples are as `readImage` gives
+ * Reads a stack from a TIFF, with ImageJ's, OME's or MetaMorph's axes, an OME-Zarr, a FITS cube or a `.npy`. Its samples are as `readImage` gives
  * them, and `metadata.voxelSize` is in micrometres. The pages of a TIFF that names no axes are slices.
  */
 export async function readVolume(
@@ -63,7 +68,7 @@ export async function readVolume(
     position: integer({ min: 0 }),
   });
   return runCodec(checked, async () => {
-    const series = await seriesOf(await loadSource(source, checked.signal), checked);
+    const series = await seriesOf(await openSource(source, checked.signal), checked);
     if (checked.time === undefined && series.times > 1) {
       throw unsupported(
         series.name,
@@ -79,8 +84,8 @@ export function encodeVolume(
   volume: Volume,
   format: ImageFormat,
   name: string,
-  options: FileOptions,
-): Promise<Buffer[]> {
+  options: WriteVolumeOptions,
+): Promise<Content> {
   const checked = checkVolume(volume);
   const frames = {
     ...checked,
@@ -89,16 +94,16 @@ export function encodeVolume(
     isColour: false,
     metadata: takeMetadata(checked),
   };
-  return encodeFrames(frames, format, name, warnerFor(options, name));
+  return encodeFrames([heldFrames(frames)], { ...options, format }, name, warnerFor(options, name));
 }
 
 /**
- * Writes a stack as a TIFF, a FITS cube or a `.npy`, in its own type of sample. A TIFF has ImageJ's axes and voxel size, or
+ * Writes a stack as a TIFF, an OME-Zarr, a FITS cube or a `.npy`, in its own type of sample. A TIFF has ImageJ's axes and voxel size, or
  * OME's if it came with them or its name ends in `.ome.tif`. The file appears whole or not at all.
  */
 export async function writeVolume(path: string | URL, volume: Volume, options?: WriteVolumeOptions): Promise<void> {
   const name = checkPath(path);
-  const checked = checkOptions(options, { ...fileRules, format: formatRule });
+  const checked = checkOptions(options, { ...fileRules, format: formatRule, zarrVersion: zarrVersionRule });
   const format = formatFor(name, checked.format);
   await runCodec(checked, async () =>
     writeAtomically(name, await encodeVolume(volume, format, name, checked), checked.signal),

@@ -1,8 +1,8 @@
 // The type of a result's samples. Restoring gathers light into peaks that the input's integers may not hold.
 import { allocate, allocateLike } from '../core/allocate.js';
 import { DeblurError } from '../core/errors.js';
-import { clamp } from '../core/helpers.js';
-import { type CheckedImage, colourCount, endsInBand, type Image } from '../core/image.js';
+import { clamp, sum } from '../core/helpers.js';
+import { type CheckedImage, colourCount, endsInBand, type Image, type Metadata } from '../core/image.js';
 import { runJob } from '../core/job.js';
 import { isFloats, type Samples } from '../core/samples.js';
 import { formats, type ImageFormat } from '../io/formats.js';
@@ -19,25 +19,28 @@ type Source = Subject['source'];
 /** What was asked for. */
 type Settings = Pick<FileRestoreOptions, 'depth' | 'format'> & { white?: number };
 
-export async function floatsOf(data: Samples): Promise<Samples> {
+async function floatsOf(data: Samples): Promise<Samples> {
   if (isFloats(data)) return data;
   const floats = allocate(Float32Array, data.length);
   await inSlices(data.length, (from, to) => floats.set(data.subarray(from, to), from));
   return floats;
 }
 
-export async function asFloats(source: Source): Promise<Source> {
-  const { sampleType: _, white: __, ...metadata } = source.metadata ?? {};
-  return { ...source, data: await floatsOf(source.data), metadata };
-}
+/** Floats have no type to go back to, and no white. */
+export const floatMetadata = ({ sampleType: _, white: __, ...metadata }: Metadata = {}): Metadata => metadata;
 
-/** Restored floats in the type of the samples that they came from. */
-async function asBefore(after: Image, { data: before, metadata }: Source, [least, most]: number[]): Promise<Image> {
-  const data = isFloats(before) ? after.data : allocateLike(before);
+export const asFloats = async (source: Source): Promise<Source> => ({
+  ...source,
+  data: await floatsOf(source.data),
+  metadata: floatMetadata(source.metadata),
+});
+
+/** Rounds restored floats to whole numbers of a range. */
+export async function roundInto<T extends Samples>(data: T, floats: Samples, [least, most]: number[]): Promise<T> {
   await inSlices(data.length, (from, to) => {
-    for (let i = from; i < to; i++) data[i] = clamp(Math.round(after.data[i]), least, most);
+    for (let i = from; i < to; i++) data[i] = clamp(Math.floor(floats[i] + 0.5), least, most);
   });
-  return { ...after, data, metadata };
+  return data;
 }
 
 /** A stack's channels and a picture's bands are all data, so the core is shown them as one. */
@@ -88,42 +91,85 @@ async function clippingOf(before: Source, { data: after }: Image): Promise<strin
 /** Even on a bright ground, no more than this share of the light is given up to keep the type. */
 const mostLoss = 0.01;
 
-/** Restored floats in the source's type, unless that loses light and the file can have floats. */
-async function narrowed(after: Image, { name, source }: Subject, settings: Settings, warn: Warn): Promise<Image> {
+/** What restored floats would lose in the integers that they came from. */
+export interface Loss {
+  range: [least: number, most: number];
+  /** The light past that range, and all of it. */
+  excess: number;
+  light: number;
+  /** Whether that is more than overshoot on a bright ground. */
+  matters: boolean;
+  /** Whether floats stood for those integers from the start. */
+  wasFloats: boolean;
+}
+
+export async function lossOf(after: Source, source: Source): Promise<Loss> {
   const { data } = after;
   const [least, top] = rangeOf(sampleTypes[typeToStore(source.data, source.metadata ?? {})]);
   const most = Math.min(top, mostCountsOf(source));
-  const excess = await sumOver(data.length, (i) => Math.max(0, Math.round(data[i]) - most));
-  const share = excess && excess / (await sumOver(data.length, (i) => Math.abs(data[i])));
-  if (share === 0 || (share <= mostLoss && !isLightOnDark(await statisticsOf({ ...source, data }))))
-    return asBefore(after, source, [least, most]);
-
-  const { label, bits } = formats[settings.format ?? 'tiff'];
-  // A format of 8 bits is asked for to be looked at.
-  if (settings.depth === 'same' || (bits === 8 && !isFloats(source.data))) {
-    warn(`${name}: ${clippingInWords(most, share)}`);
-    return asBefore(after, source, [least, most]);
-  }
-  const loss = `${name}: restored peaks pass ${most}, and clipping would lose ${inPercent(share)} of the light`;
-  if (bits === 16 && !isFloats(source.data))
-    throw new DeblurError('WOULD_CLIP', `${loss}, but ${label} cannot hold floats`, { remedy: 'format' });
-  warn(`${loss}, so it is written as floats`);
-  return after;
+  let [excess, light] = [0, 0];
+  await inSlices(data.length, (from, to) => {
+    let [over, all] = [0, 0];
+    for (let i = from; i < to; i++) {
+      all += Math.abs(data[i]) || 0;
+      if (data[i] > most) over += Math.round(data[i]) - most;
+    }
+    [excess, light] = [excess + over, light + all];
+  });
+  const matters = excess > 0 && (excess > mostLoss * light || isLightOnDark(await statisticsOf(after)));
+  return { range: [least, most], excess, light, matters, wasFloats: isFloats(source.data) };
 }
 
-/** Runs a restoration, and gives its result the type that the file is to have. */
-export async function inDepth<Result extends { after: Image }>(
+/** Whether the parts of a result go back to their integers. They do, unless one would lose light and the file can have floats. */
+export function keepsType(name: string, losses: Loss[], settings: Settings, warn: Warn): boolean {
+  const first = losses.find(({ matters }) => matters);
+  if (!first) return true;
+  const share = sum(losses.map(({ excess }) => excess)) / sum(losses.map(({ light }) => light));
+  const [[, most], { label, bits }] = [first.range, formats[settings.format ?? 'tiff']];
+  // A format of 8 bits is asked for to be looked at.
+  if (settings.depth === 'same' || (bits === 8 && !first.wasFloats)) {
+    warn(`${name}: ${clippingInWords(most, share)}`);
+    return true;
+  }
+  const loss = `${name}: restored peaks pass ${most}, and clipping would lose ${inPercent(share)} of the light`;
+  if (bits === 16 && !first.wasFloats)
+    throw new DeblurError('WOULD_CLIP', `${loss}, but ${label} cannot hold floats`, { remedy: 'format' });
+  warn(`${loss}, so it is written as floats`);
+  return false;
+}
+
+/** What is restored, and the level at which it clips. */
+interface Input {
+  source: Source;
+  white: number | undefined;
+}
+
+const inFloats = async (source: Source, { white = source.metadata?.white }: Settings): Promise<Input> => ({
+  white: white ?? (isFloats(source.data) ? undefined : await whiteOf(source)),
+  source: await asFloats(source),
+});
+
+/** Measurements so often need floats that a try in integers would only double the time. */
+function startsInFloats(source: Source, { depth }: Settings): boolean {
+  const isWhole = sampleTypes[typeToStore(source.data, source.metadata ?? {})].kind !== 'f';
+  return depth === 'float' || (isWhole && Boolean(source.slices || source.metadata?.fits || isFloats(source.data)));
+}
+
+/** A source as it is first tried. */
+export const asRestored = async (source: Source, settings: Settings): Promise<Input> =>
+  startsInFloats(source, settings) ? inFloats(source, settings) : { source, white: settings.white };
+
+/** Runs a restoration in a type of sample that suits it. */
+export type Depth = <Result extends { after: Image }>(
   subject: Subject,
   settings: Settings,
   warn: Warn,
   restore: (source: Source, white: number | undefined) => Promise<Result>,
-): Promise<Result> {
-  const { name, source } = subject;
-  const { depth } = settings;
-  const isWhole = sampleTypes[typeToStore(source.data, source.metadata ?? {})].kind !== 'f';
-  // These so often need floats that a try in integers would only double the time.
-  const mayPassType = isWhole && (source.slices || source.metadata?.fits || isFloats(source.data));
-  if (depth !== 'float' && !mayPassType) {
+) => Promise<Result & { standsIn?: boolean }>;
+
+/** Its result loses no measured light. That `standsIn` when it is of floats which may yet go back to the source's integers. */
+export const withoutClipping: Depth = async ({ name, source }, settings, warn, restore) => {
+  if (!startsInFloats(source, settings)) {
     try {
       const result = await restore(source, settings.white);
       // A white that was given is a ceiling that was asked for.
@@ -134,10 +180,20 @@ export async function inDepth<Result extends { after: Image }>(
       if (!(error instanceof DeblurError && error.code === 'WOULD_CLIP')) throw error;
     }
   }
-  const white = settings.white ?? source.metadata?.white ?? (isFloats(source.data) ? undefined : await whiteOf(source));
-  const result = await restore(await asFloats(source), white);
-  return depth === 'float' ? result : { ...result, after: await narrowed(result.after, subject, settings, warn) };
-}
+  const floats = await inFloats(source, settings);
+  return { ...(await restore(floats.source, floats.white)), standsIn: settings.depth !== 'float' };
+};
+
+/** Its result has the type that the file is to have. */
+export const inDepth: Depth = async (subject, settings, warn, restore) => {
+  const { name, source } = subject;
+  const result = await withoutClipping(subject, settings, warn, restore);
+  const { data } = result.after;
+  const loss = result.standsIn && (await lossOf({ ...source, data }, source));
+  if (!loss || !keepsType(name, [loss], settings, warn)) return result;
+  const rounded = await roundInto(loss.wasFloats ? data : allocateLike(source.data), data, loss.range);
+  return { ...result, after: { ...result.after, data: rounded, metadata: source.metadata } };
+};
 
 /** The input's format, unless the result has floats that it cannot hold. */
 export const formatToHold = ({ data }: Image, format: ImageFormat): ImageFormat =>

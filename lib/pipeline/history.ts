@@ -37,7 +37,12 @@ function flagsOf({ psf = [], maskPath, page, depth, voxel, grid, repair, centreP
 }
 
 /** A result's history, with the record added. Astronomers expect the command there too. */
-export function historyOf({ metadata }: Image, record: RestoreRecord, settings: Settings, path?: string): string[] {
+export function historyOf(
+  { metadata }: Pick<Image, 'metadata'>,
+  record: RestoreRecord,
+  settings: Settings,
+  path?: string,
+): string[] {
   const { history = [], fits } = metadata ?? {};
   const command = fits ? [commandLine([path ? basename(path) : '-', ...flagsOf(settings)])] : [];
   return [...history, ...command, JSON.stringify(record)];

@@ -21,6 +21,7 @@ import { checkPath, isPath } from '../io/files.js';
 import { formatFor, formatRule, formats, type ImageFormat, qualityRule } from '../io/formats.js';
 import { fileRules } from '../io/options.js';
 import { pageRule } from '../io/read.js';
+import { zarrVersionRule } from '../io/zarr/ngff.js';
 import { type Blur, isBlur, takeBlur } from '../psf/blur.js';
 import { isField, takeDeepPsf, takeField } from '../psf/check.js';
 import type { Psf, PsfField } from '../psf/types.js';
@@ -44,6 +45,13 @@ export interface FileRestoreOptions {
   format?: ImageFormat;
   /** 1 to 100, for JPEG, WebP and AVIF. Default: the input's own, and lossless where the input and the format are. */
   quality?: number;
+  /** Of an OME-Zarr. Default: the one that it was read in, or else `'0.5'`. */
+  zarrVersion?: '0.4' | '0.5';
+  /**
+   * Whether the file's channels are slices that its writer mislabelled. Default: they are if it has only one slice, over four channels
+   * with no names or colours, and a PSF with slices.
+   */
+  channelsAreSlices?: boolean;
   /** Which picture of a file of several to restore, from 0. Default: all of them. */
   page?: number;
   /**
@@ -119,6 +127,8 @@ const ownRules = {
   format: formatRule,
   quality: qualityRule,
   page: pageRule,
+  zarrVersion: zarrVersionRule,
+  channelsAreSlices: boolean,
   depth: oneOf('float', 'same'),
   voxel: (value: unknown, name: string) => checkOptions(value, { z: length }, { x: length, y: length }, `${name}.`),
 };
@@ -155,7 +165,8 @@ export function checkSettings(options: unknown, mayBeStack = true): Settings {
     { ...ownRules, ...(isKnown ? knownRules(given.normalize !== false) : blindRules) } as Own,
     isKnown && mayBeStack && given.effort === undefined ? 'richardson-lucy' : 'auto',
   );
-  const { output, overwrite, format, quality, page, depth, voxel, onWarning, ...rest } = checked;
+  const { output, overwrite, format, quality, page, depth, voxel, onWarning, zarrVersion, channelsAreSlices, ...rest } =
+    checked;
   const { psf, repair, centrePsf, grid, signal, onProgress, threads, tone: _, ...restoring } = rest;
   if (grid && (restoring.method === 'wiener' || restoring.method === 'inverse')) {
     throw new DeblurError('INVALID_OPTION', `method '${restoring.method}' takes one PSF, and so no grid`);
@@ -163,6 +174,8 @@ export function checkSettings(options: unknown, mayBeStack = true): Settings {
   const own = { output, overwrite, format, quality, page, depth, voxel, onWarning, psf, repair, centrePsf, grid };
   return {
     ...own,
+    zarrVersion,
+    channelsAreSlices,
     format: formatOf(own),
     maskPath,
     control: { signal, onProgress, threads },
@@ -170,7 +183,7 @@ export function checkSettings(options: unknown, mayBeStack = true): Settings {
   };
 }
 
-const { page: _page, voxel: _voxel, ...writingRules } = ownRules;
+const { page: _page, voxel: _voxel, zarrVersion: _version, channelsAreSlices: _axes, ...writingRules } = ownRules;
 const seconds = number({ min: 0, max: 1e9 });
 const burstFileRules = {
   ...writingRules,

@@ -34,11 +34,17 @@ async function findPsfs(subject: Subject, { grid, restoring }: Settings, { known
 }
 
 /** Restores with the known blur, or with the field that is found on a grid, or else blind. */
-export async function restoreOne(subject: Subject, settings: Settings, aids: Aids, run: Run): Promise<Restoration> {
+export async function restoreOne(
+  subject: Subject,
+  settings: Settings,
+  aids: Aids,
+  run: Run,
+  depth = inDepth,
+): Promise<Restoration & { standsIn?: boolean }> {
   const split = settings.grid ? fieldShare : aids.known ? knownShare : 0;
   const psfs = await findPsfs(subject, settings, aids, partOf(run, 0, split));
   const asked = { ...settings, white: settings.restoring.white };
-  return inDepth(subject, asked, run.files.onWarning, async (source, white) => {
+  return depth(subject, asked, run.files.onWarning, async (source, white) => {
     const choices: Choices[] = [];
     const options = {
       ...settings.restoring,

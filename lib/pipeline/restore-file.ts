@@ -4,22 +4,16 @@ import { invalid } from '../core/errors.js';
 import { copyOf, type Image, whiteRule } from '../core/image.js';
 import { risingProgress } from '../core/job.js';
 import { type Item, openBurst } from '../io/burst/open.js';
-import {
-  type Content,
-  checkPath,
-  joined,
-  loadSource,
-  type NamedBytes,
-  type Source,
-  writeAtomically,
-} from '../io/files.js';
+import { type Content, joined } from '../io/content.js';
+import { checkPath, type NamedBytes, type Source, writeAtomically } from '../io/files.js';
 import { formats } from '../io/formats.js';
+import { openSource } from '../io/open.js';
 import { runCodec } from '../io/options.js';
 import type { Blur } from '../psf/blur.js';
 import { type Aids, loadAids } from './aids.js';
 import { restoreBurst } from './burst.js';
 import type { Caller, Made, RestoredFile } from './caller.js';
-import { type Contents, openContents } from './contents.js';
+import { asksForCopy, type Contents, contentsOf, type Input, openInput } from './contents.js';
 import { formatToHold } from './depth.js';
 import { checkDestination } from './destination.js';
 import { historyOf, sideFilesOf, withoutFolders } from './history.js';
@@ -35,80 +29,69 @@ import {
 import { type PartRecord, partRecordOf, principalOf, recordOf } from './record.js';
 import { restoreOne } from './restoration.js';
 import { partOf, type Run, type Subject, stepOf } from './run.js';
+import { restoreSeries } from './series/restore.js';
+import { workFor } from './series/work.js';
 
 /** The rest of the progress is for encoding and writing. */
 const restoringShare = 0.95;
-
-function nameOfPart(name: string, { pictures }: Contents, picture: number, time: number): string {
-  const places = [pictures.length > 1 && `picture ${picture}`, pictures[picture].length > 1 && `time ${time}`];
-  return [name, ...places.filter(Boolean)].join(', ');
-}
 
 const withVoxel = (source: Subject['source'], { voxel }: Settings): Subject['source'] =>
   voxel
     ? { ...source, metadata: { ...source.metadata, voxelSize: { ...source.metadata?.voxelSize, ...voxel } } }
     : source;
 
-/** Restores each picture and time point in turn. */
+/** Restores each picture in turn. */
 async function restoreAll(name: string, contents: Contents, settings: Settings, aids: Aids, run: Run, caller: Caller) {
-  const pictures = contents.pictures.map(() => ({ results: [] as Image[], parts: [] as PartRecord[] }));
-  const steps = contents.pictures.flatMap((times, picture) => times.map((read, time) => ({ read, picture, time })));
-  const all: PartRecord[] = [];
+  const [results, parts]: [Image[], PartRecord[]] = [[], []];
+  const { length } = contents.pictures;
   let blur: Blur | undefined;
   let isChanged = false;
-  for (const { read, picture, time } of steps) {
+  for (const [index, read] of contents.pictures.entries()) {
     const source = withVoxel(await runCodec(run.files, read), settings);
-    const subject = { name: nameOfPart(name, contents, picture, time), source };
-    const restoration = await restoreOne(subject, settings, aids, stepOf(run, all.length, steps.length));
-    const part = partRecordOf(restoration);
-    all.push(part);
-    pictures[picture].parts.push(part);
-    pictures[picture].results.push(restoration.after);
+    const subject = { name: length > 1 ? `${name}, picture ${index}` : name, source };
+    const restoration = await restoreOne(subject, settings, aids, stepOf(run, index, length));
+    parts.push(partRecordOf(restoration));
+    results.push(restoration.after);
     isChanged ||= !isDeepStrictEqual(restoration.after.data, source.data);
-    if (principalOf(all) !== part) continue;
+    if (principalOf(parts) !== parts[index]) continue;
     blur = restoration.blur;
     caller.onPrincipal?.(subject, restoration);
   }
-  return { pictures, all, blur, isChanged };
+  return { results, parts, blur, isChanged };
 }
 
-/** Whether the options ask for another file even of a picture that is left alone. */
-const asksForCopy = ({ quality, page, depth, voxel }: Settings): boolean =>
-  quality !== undefined || page !== undefined || depth === 'float' || voxel !== undefined;
-
-async function restoreLoaded(file: NamedBytes, settings: Settings, aids: Aids, caller: Caller) {
-  const { output, control } = settings;
-  const name = output ?? 'The result';
-  const paths = [file.name, name, ...sideFilesOf(settings)];
-  const warnings = aids.warnings.map((message) => withoutFolders(message, paths));
-  const onWarning = (message: string): void => {
-    warnings.push(withoutFolders(message, paths));
-    settings.onWarning?.(message);
-  };
-  const run = { job: control, files: { signal: control.signal, onWarning } };
-
+/** Pictures that are held whole. `warnings` are those so far, and grow with `run`'s. */
+async function restorePictures(
+  input: Input,
+  settings: Settings,
+  aids: Aids,
+  run: Run,
+  warnings: string[],
+  caller: Caller,
+): Promise<Made> {
+  const { file } = input;
+  const name = settings.output ?? 'The result';
   const contents = await runCodec(run.files, () =>
-    openContents(file, { ...settings, white: settings.restoring.white }, aids.known, run.files),
+    contentsOf(input, { ...settings, white: settings.restoring.white }, run.files),
   );
   const asked = settings.format ?? (contents.picture && caller.usualFormat?.(contents.picture));
   contents.check(asked ?? contents.format, name);
   const { bits } = formats[asked ?? contents.format];
   // Noise leaves a lossless format little to gain.
   if (bits > 8) caller.checkSize?.(contents.samples * Math.min(contents.sampleBytes, bits / 8));
-  const restoring = partOf(run, 0, restoringShare);
-  const done = await restoreAll(file.name, contents, { ...settings, format: asked }, aids, restoring, caller);
+  const done = await restoreAll(file.name, contents, { ...settings, format: asked }, aids, run, caller);
 
-  const format = asked ?? formatToHold(done.pictures[0].results[0], contents.format);
+  const format = asked ?? formatToHold(done.results[0], contents.format);
   const isAsItWas = !done.isChanged && format === contents.format && !asksForCopy(settings);
   const encode = (): Promise<Content> => {
-    const results = done.pictures.map(({ results, parts }) => {
-      const history = historyOf(results[0], recordOf(parts, warnings), settings, file.path);
-      return results.map((image) => ({ ...image, metadata: { ...image.metadata, history } }));
+    const results = done.results.map((image, index) => {
+      const history = historyOf(image, recordOf([done.parts[index]], warnings), settings, file.path);
+      return { ...image, metadata: { ...image.metadata, history } };
     });
     return contents.encode(results, format, name);
   };
   const content = (isAsItWas && contents.stored) || (await runCodec(run.files, encode));
-  return { content, format, record: recordOf(done.all, warnings), ...(done.blur && { blur: done.blur }) };
+  return { content, format, record: recordOf(done.parts, warnings), ...(done.blur && { blur: done.blur }) };
 }
 
 /** A saved blur keeps the `white` that it was given, and the writing needs that too. */
@@ -119,12 +102,29 @@ function withWhiteOf(blur: Blur | undefined, settings: Settings): Settings {
     : { ...settings, restoring: { ...settings.restoring, white: whiteRule(white, 'white') } };
 }
 
-async function restorePicture(caller: Caller, source: Source, settings: Settings): Promise<Made> {
-  const { signal } = settings.control;
-  const loaded = await runCodec({ signal }, () => loadSource(source, signal));
-  const file = { ...loaded, name: caller.name ?? loaded.name };
-  const aids = caller.aids ?? (await loadAids(settings));
-  return restoreLoaded(file, withWhiteOf(aids.known?.blur, settings), aids, caller);
+/** Reads a file's header and what goes with the file, and finds which way it takes. */
+export async function openWork(caller: Caller, source: Source, given: Settings) {
+  const { signal } = given.control;
+  const opened = await runCodec({ signal }, () => openSource(source, signal));
+  const file: NamedBytes = { ...opened, name: caller.name ?? opened.name };
+  const aids = caller.aids ?? (await loadAids(given));
+  const settings = withWhiteOf(aids.known?.blur, given);
+  const paths = [file.name, settings.output ?? 'The result', ...sideFilesOf(settings)];
+  const warnings = aids.warnings.map((message) => withoutFolders(message, paths));
+  const onWarning = (message: string): void => {
+    warnings.push(withoutFolders(message, paths));
+    settings.onWarning?.(message);
+  };
+  const run = partOf({ job: settings.control, files: { signal, onWarning } }, 0, restoringShare);
+  const input = await runCodec(run.files, () => openInput(file, settings.page, run.files));
+  return { input, settings, aids, run, warnings, work: await workFor(input, settings, aids, run.files) };
+}
+
+async function restorePicture(caller: Caller, source: Source, given: Settings): Promise<Made> {
+  const { input, settings, aids, run, warnings, work } = await openWork(caller, source, given);
+  return work
+    ? restoreSeries(work, run, warnings, caller)
+    : restorePictures(input, settings, aids, run, warnings, caller);
 }
 
 /** Bytes are copied before the first `await`. */
@@ -176,15 +176,21 @@ export async function restoreFileFor(
   const { output, overwrite = false } = checked;
   const control = 'control' in checked ? checked.control : checked;
   const onProgress = risingProgress(control.onProgress);
-  if (output !== undefined && !caller.write) checkDestination(output, overwrite);
-  const { content, ...result } = await ('control' in checked
+  if (output !== undefined && !caller.write) checkDestination(output, overwrite, checked.format);
+  const { content, close, ...result } = await ('control' in checked
     ? restorePicture(caller, source as Source, { ...checked, control: { ...control, onProgress } })
     : restoreFrames(caller, itemsOf(source, caller.name), { ...checked, onProgress }));
 
   let data: Buffer | undefined;
-  if (caller.write) await caller.write(content);
-  else if (output === undefined) data = joined(content, 'The result');
-  else await writeAtomically(output, content, control.signal, { replace: overwrite });
+  try {
+    if (caller.write) await caller.write(content);
+    else if (output === undefined) data = await joined(content, 'The result');
+    else await writeAtomically(output, content, control.signal, { replace: overwrite });
+  } catch (error) {
+    await close?.(error);
+    throw error;
+  }
+  await close?.();
   onProgress(1);
   return { ...(data && { data }), ...result };
 }
@@ -193,7 +199,7 @@ export async function restoreFileFor(
  * Restores a file, given by its path or as bytes, into a file of the same format: with `psf` as `deconvolve` does, and
  * otherwise as `deblur` does. Every plane, time point, position and extension is restored, and what the file said is
  * kept. A picture that is left alone comes back as the same bytes. Measured light that its integers would clip is
- * written as floats. No file is replaced without `overwrite`, and one that is written appears whole or not at all.
+ * written as floats. A stack or a series is restored in pieces that fit `limits().memory`, with its values chosen once. No file is replaced without `overwrite`, and one that is written appears whole or not at all.
  *
  * A list of files, or with `burst: true` a folder, a video or a file of several frames, becomes one picture as by `deblurBurst`.
  */

@@ -125,7 +125,7 @@ export async function connectQueue(options: QueueOptions): Promise<DeblurQueue> 
     const progress = Number(job?.progress ?? 0);
     if (await store.isCancelled({ id, timestamp: job?.timestamp })) return { state: 'cancelled', progress };
     if (state === 'failed' || state === 'unknown') return { state, progress };
-    return { state: state === 'active' ? 'running' : 'waiting', progress };
+    return { state: state === 'active' || state === 'waiting-children' ? 'running' : 'waiting', progress };
   }
 
   /** The result, or the progress while there is none. */
@@ -165,8 +165,8 @@ export async function connectQueue(options: QueueOptions): Promise<DeblurQueue> 
     const job = await jobOf(idRule(id, 'id'));
     if (!job || job.finishedOn) return store.isCancelled({ id, timestamp: job?.timestamp });
     if (!(await store.claim(entryOf(job), 'cancelled', Math.max(keepSeconds, cancelledSeconds)))) return false;
-    // A running job cannot be removed. Its worker sees the claim.
-    if (await queue.remove(id)) await store.dropInput(id);
+    // A running job cannot be removed, and one that has begun may have pieces to clear. Its worker sees the claim.
+    if (!job.progress && (await queue.remove(id))) await store.dropInput(id);
     return true;
   }
 

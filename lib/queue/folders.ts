@@ -1,7 +1,7 @@
 import { realpath } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { DeblurError } from '../core/errors.js';
-import { statOf } from '../io/files.js';
+import { isZarr, statOf } from '../io/files.js';
 
 /** Where a path leads once links are followed, also when its last parts do not exist yet. */
 async function destination(path: string): Promise<string> {
@@ -34,7 +34,7 @@ export async function confine(path: string, folders: readonly string[], use: 're
     throw new DeblurError('FORBIDDEN_PATH', `${path}: is not under a folder that this worker may ${use}`);
   }
   // A pipe would hold the worker for ever.
-  if ((await statOf(real))?.isFile() === false) {
+  if ((await statOf(real))?.isFile() === false && !isZarr(real)) {
     throw new DeblurError('FORBIDDEN_PATH', `${path}: is not a regular file`);
   }
   return real;

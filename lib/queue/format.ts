@@ -68,6 +68,21 @@ export type StoredJob = Omit<CheckedJob, 'psf'> & { psf?: unknown };
 
 export type StoredResult = Omit<QueueResult, 'data' | 'blur'> & { version: Version; blur?: unknown };
 
+/** A child of a job: one piece of the plan that lies beside the job's output. */
+export interface StoredPiece {
+  version: 3;
+  of: { id: string; timestamp: number };
+  piece: number;
+}
+
+/** Nothing, if what was found in Redis is no piece. */
+export function loadPiece(stored: unknown): StoredPiece | undefined {
+  if (!isRecord(stored) || stored.version !== 3 || stored.piece === undefined) return undefined;
+  const idRule = rule<string>('the id of a job', (value) => typeof value === 'string');
+  const of = checkOptions(stored.of, {}, { id: idRule, timestamp: integer({ min: 0 }) }, 'job.of.');
+  return { version: 3, of, piece: integer({ min: 0 })(stored.piece, 'job.piece') };
+}
+
 const pathRule = rule<string>('a path', isPath);
 const recordRule = rule<Record<string, unknown>>('an object', isRecord);
 const arePaths = (value: unknown): boolean =>

@@ -5,9 +5,10 @@ import { DeblurError } from '../core/errors.js';
 import type { Image } from '../core/image.js';
 import type { JobOptions } from '../core/job.js';
 import { isFloats } from '../core/samples.js';
-import { alreadyThere, type Content, joined, lengthOf, statOf, writeAtomically } from '../io/files.js';
+import { type Content, joined, lengthOf, partsOf } from '../io/content.js';
+import { alreadyThere, isZarr, statOf, writeAtomically } from '../io/files.js';
 import type { ImageFormat } from '../io/formats.js';
-import { inSlices } from '../io/slices.js';
+import { filesUnder } from '../io/zarr/store.js';
 import type { Caller } from '../pipeline/caller.js';
 import { makeFolder } from '../pipeline/destination.js';
 import { namesFile } from '../pipeline/named-blur.js';
@@ -31,10 +32,10 @@ async function isSameFile(first: string, second: string): Promise<boolean> {
   return a !== undefined && b !== undefined && a.dev === b.dev && a.ino === b.ino;
 }
 
-/** Where the job reads and writes, settled before any work is spent on it. */
-async function locate(
+/** Where the job reads and writes, and its options with the real paths, settled before any work is spent on it. */
+export async function locate(
   id: string,
-  { input, output, psf, options }: CheckedJob,
+  { input, output, format, quality, psf, options }: CheckedJob,
   { store, read, write, patiently }: Workplace,
 ) {
   const target = output === undefined ? undefined : await confine(output, write, 'write');
@@ -53,19 +54,21 @@ async function locate(
     psf: psf && (await Promise.all([psf].flat().map(toBlur))),
     mask: options?.mask && (await toRead(options.mask)),
   };
-  return { source, target, sideFiles };
+  return { source, target, options: { ...options, ...sideFiles, output, format, quality } as RestoreFileOptions };
 }
 
-async function digestOf(content: Iterable<Buffer> | AsyncIterable<Buffer>): Promise<string> {
+/** Of a file, or of those of a Zarr. */
+async function digestOf(path: string): Promise<string> {
   const hash = createHash('sha256');
-  for await (const part of content) await inSlices(part.length, (from, to) => hash.update(part.subarray(from, to)));
+  for await (const file of isZarr(path) ? filesUnder(path) : [path])
+    for await (const part of createReadStream(file, { highWaterMark: 2 ** 20 })) hash.update(part);
   return hash.digest('hex');
 }
 
 /** Whether the file is one that another run of this job wrote, as a worker does that is then lost. */
 async function isOwnResult(id: string, path: string, { store, patiently }: Workplace): Promise<boolean> {
   const digests = await patiently(() => store.written(id));
-  return digests.length > 0 && digests.includes(await digestOf(createReadStream(path)));
+  return digests.length > 0 && digests.includes(await digestOf(path));
 }
 
 function checkFitsRedis(bytes: number): void {
@@ -84,11 +87,12 @@ export async function perform(
   task: CheckedJob,
   place: Workplace,
   control: JobOptions,
+  sharingAt: (target: string) => Caller['sharing'],
 ): Promise<StoredResult> {
   const { id } = entry;
-  const { output, overwrite = false, format, quality, keepSeconds } = task;
+  const { output, overwrite = false, keepSeconds } = task;
   const { store, patiently } = place;
-  const { source, target, sideFiles } = await locate(id, task, place);
+  const { source, target, options } = await locate(id, task, place);
   const refuseForeign = async (path: string): Promise<void> => {
     if (!(await isOwnResult(id, path, place))) throw alreadyThere(output ?? path);
   };
@@ -99,23 +103,23 @@ export async function perform(
       throw cancelledError();
   };
   const toRedis = async (content: Content): Promise<void> => {
-    checkFitsRedis(lengthOf(content));
+    checkFitsRedis(lengthOf(partsOf(content, 'The result')));
+    const bytes = await joined(content, 'The result');
     await claim();
-    await patiently(() => store.putFile(id, 'output', joined(content, 'The result'), keepSeconds));
+    await patiently(() => store.putFile(id, 'output', bytes, keepSeconds));
   };
   const toFile = async (content: Content, path: string): Promise<void> => {
-    await claim(overwrite ? undefined : await digestOf([content].flat()));
+    const approve = async (temporary: string) => claim(overwrite ? undefined : await digestOf(temporary));
     makeFolder(dirname(path));
-    await writeAtomically(path, content, undefined, { replace: overwrite }).catch((error) =>
+    await writeAtomically(path, content, control.signal, { replace: overwrite, approve }).catch((error) =>
       error.code === 'FILE_EXISTS' ? refuseForeign(path) : Promise.reject(error),
     );
   };
   const caller: Caller = {
     ...(target === undefined
       ? { checkSize: checkFitsRedis, write: toRedis }
-      : { write: (content: Content) => toFile(content, target) }),
+      : { write: (content: Content) => toFile(content, target), sharing: sharingAt(target) }),
     ...(task.version === 1 && { usualFormat: formatOfVersion1 }),
   };
-  const options = { ...task.options, ...sideFiles, output, format, quality, ...control } as RestoreFileOptions;
-  return storeResult(task, await restoreFileFor(caller, source, options));
+  return storeResult(task, await restoreFileFor(caller, source, { ...options, ...control }));
 }

@@ -1,17 +1,18 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Job } from 'bullmq';
+import type { Job, Queue } from 'bullmq';
 import { unlessAborted } from '../core/abort.js';
 import { lowerPriority } from '../core/addon.js';
 import type { DeblurError } from '../core/errors.js';
-import { jobRules } from '../core/job.js';
+import { type JobOptions, jobRules } from '../core/job.js';
 import { callback, integer, number, rule } from '../core/options.js';
 import { checkAddressed, type QueueAddress } from './address.js';
 import { connect, isPassing, peers, queueError } from './connection.js';
 import { removeExpired, scheduleExpiry } from './expiry.js';
+import { clearPieces, pieceWorker, sharingOf } from './flow.js';
 import { realFolders } from './folders.js';
-import { loadFailure, loadJob, type StoredResult, storeFailure } from './format.js';
+import { loadFailure, loadJob, loadPiece, type StoredResult, storeFailure } from './format.js';
 import { perform, type Workplace } from './perform.js';
-import { cancelledSeconds, entryOf, Store } from './store.js';
+import { cancelledSeconds, type Entry, entryOf, Store } from './store.js';
 
 /** What a worker has to tell. `'error'` is a fault that it works through, such as a lost connection. */
 export type WorkerEvent =
@@ -65,17 +66,21 @@ async function giveUp(job: Job, store: Store): Promise<void> {
   job.opts.removeOnFail = true;
 }
 
-/** Runs a job, while passing its progress to Redis and a cancellation to it. */
-async function supervise(job: Job, place: Workplace, threads: number | undefined): Promise<StoredResult> {
-  const entry = entryOf(job);
+/** Does work for the job of an entry, while passing a cancellation to it, and to `report` its progress. */
+async function watched<T>(
+  entry: Entry,
+  store: Store,
+  report: (progress: number) => Promise<void> | undefined,
+  work: (control: JobOptions) => Promise<T>,
+): Promise<T> {
   const controller = new AbortController();
   let progress = 0;
   let isRunning = true;
   const watch = async (): Promise<void> => {
     while (isRunning) {
       // If these fail the job runs unseen, and the claim before its writing still honours a cancellation.
-      if (await place.store.isCancelled(entry).catch(() => false)) return controller.abort();
-      if (isRunning && progress > Number(job.progress)) await job.updateProgress(progress).catch(() => {});
+      if (await store.isCancelled(entry).catch(() => false)) return controller.abort();
+      if (isRunning) await report(progress)?.catch(() => {});
       await sleep(watchMilliseconds);
     }
   };
@@ -85,13 +90,51 @@ async function supervise(job: Job, place: Workplace, threads: number | undefined
     progress = Math.min(Math.floor(100 * fraction), 99) / 100;
   };
   try {
-    return await perform(entry, loadJob(job.data), place, { signal: controller.signal, threads, onProgress });
-  } catch (error) {
-    if (queueError(error).code === 'ABORTED') await giveUp(job, place.store).catch(() => {});
-    throw error;
+    return await work({ signal: controller.signal, onProgress });
   } finally {
     isRunning = false;
   }
+}
+
+/** Gives what BullMQ calls for each job, and for each piece of one. `lease` is in milliseconds. */
+function processorOf(queue: Queue, place: Workplace, threads: number | undefined, lease: number) {
+  const { store } = place;
+  const { UnrecoverableError, WaitingChildrenError } = peers();
+  const doPiece = pieceWorker(queue, place);
+
+  async function doJob(job: Job, token: string): Promise<StoredResult> {
+    const entry = entryOf(job);
+    const report = (progress: number) => (progress > Number(job.progress) ? job.updateProgress(progress) : undefined);
+    const clear = (): Promise<void> => clearPieces(job, token, place, lease).catch(() => {});
+    try {
+      const result = await watched(entry, store, report, (control) =>
+        perform(entry, loadJob(job.data), place, { ...control, threads }, sharingOf(job, token, queue, place)),
+      );
+      await clear();
+      return result;
+    } catch (error) {
+      if (error instanceof WaitingChildrenError) throw error;
+      await clear();
+      if (queueError(error).code === 'ABORTED') await giveUp(job, store).catch(() => {});
+      throw error;
+    }
+  }
+
+  return async (job: Job, token = ''): Promise<StoredResult | undefined> => {
+    try {
+      const piece = loadPiece(job.data);
+      if (!piece) return await doJob(job, token);
+      await watched(
+        piece.of,
+        store,
+        () => undefined,
+        (control) => doPiece(piece, { ...control, threads }),
+      );
+      return undefined;
+    } catch (error) {
+      throw error instanceof WaitingChildrenError ? error : new UnrecoverableError(storeFailure(queueError(error)));
+    }
+  };
 }
 
 /** Starts taking jobs from a queue, as `deblur worker` does. Needs the packages `bullmq` and `ioredis`. */
@@ -102,7 +145,7 @@ export async function startWorker(options: WorkerOptions): Promise<DeblurWorker>
   const write = await realFolders(checked.write ?? [], 'write');
   // Leases are renewed on the event loop. This also loads the core, without which a worker would only fail every job.
   lowerPriority();
-  const { Queue, Worker, UnrecoverableError } = peers();
+  const { Queue, Worker } = peers();
   const redis = await connect(checked.redis, null);
   const store = new Store(redis, name);
 
@@ -127,7 +170,9 @@ export async function startWorker(options: WorkerOptions): Promise<DeblurWorker>
   }
   const place = { store, read, write, patiently };
   const keep = (job: Job | undefined): void => {
-    if (job) patiently(() => scheduleExpiry(job, store), stopping.signal).catch(() => {});
+    // A piece is removed as it ends.
+    if (job && job.data?.piece === undefined)
+      patiently(() => scheduleExpiry(job, store), stopping.signal).catch(() => {});
   };
   const end = (job: Job | undefined, event: WorkerEvent & { id: string }): void => {
     // The keys of a job that is gone may be its successor's.
@@ -139,21 +184,15 @@ export async function startWorker(options: WorkerOptions): Promise<DeblurWorker>
   };
 
   const lease = Math.round(1000 * leaseSeconds);
-  const worker = new Worker(
-    name,
-    (job) =>
-      supervise(job, place, threads).catch((error) => {
-        throw new UnrecoverableError(storeFailure(queueError(error)));
-      }),
-    {
-      connection: redis,
-      concurrency,
-      lockDuration: lease,
-      stalledInterval: Math.ceil(lease / 2),
-      maxStalledCount: maxLostWorkers,
-      runRetryDelay: retryMilliseconds,
-    },
-  );
+  const queue = new Queue(name, { connection: redis }).on('error', () => {});
+  const worker = new Worker(name, processorOf(queue, place, threads, lease), {
+    connection: redis,
+    concurrency,
+    lockDuration: lease,
+    stalledInterval: Math.ceil(lease / 2),
+    maxStalledCount: maxLostWorkers,
+    runRetryDelay: retryMilliseconds,
+  });
   worker.on('error', tellError);
   worker.on('active', (job) => {
     keep(job);
@@ -164,7 +203,6 @@ export async function startWorker(options: WorkerOptions): Promise<DeblurWorker>
     end(job, { type: 'failed', id: String(job?.id), error: loadFailure(message) }),
   );
 
-  const queue = new Queue(name, { connection: redis }).on('error', () => {});
   (async () => {
     while (!stopping.signal.aborted) {
       await removeExpired(queue, store).catch(() => {});

@@ -47,5 +47,7 @@ export function needToRestore(stacked: Stacked, field: KernelField, settings: Re
   return {
     bytes,
     tiles: tilesFor(stacked, field, planes, (field.slices ?? 1) > 1 ? volumeOverlap : overlapOf[method]),
+    // A deep PSF's tiles are mostly margin, so small ones waste much time.
+    ...((field.slices ?? 1) > 1 && { share: 1 / 2 }),
   };
 }

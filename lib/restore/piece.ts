@@ -1,10 +1,13 @@
 // What it takes to restore a box of a picture or a stack as it would be within the whole.
 import type { Region } from '../core/image.js';
+import type { Need } from '../core/memory.js';
 import type { Volume } from '../core/volume.js';
-import { isField, takeField } from '../psf/check.js';
+import { isField, takeBlurs, takeField } from '../psf/check.js';
 import { cropField, toPsfField } from '../psf/field.js';
 import type { Psf, PsfField } from '../psf/types.js';
 import type { Choices } from './choices.js';
+import { needToRestore } from './need.js';
+import type { RestoreSettings } from './options.js';
 import { leastOverlap, overlapOf, volumeOverlap } from './task.js';
 
 type OneBlur = Psf | Volume | PsfField;
@@ -31,3 +34,13 @@ export function overlapFor(psf: OneBlur, method: Choices['method']): Extent {
 /** The blur of a box of the whole. */
 export const cropPsf = (psf: OneBlur, whole: Extent, box: Box): OneBlur =>
   isField(psf) ? toPsfField(cropField(takeField(psf, false), whole, box)) : psf;
+
+/** Gives the memory that a box of floats needs, by its size. */
+export function needForBox(psf: OneBlur, channels: number, isStack: boolean, settings: RestoreSettings) {
+  const stackedOf = ({ width, height, slices }: Extent) => {
+    const data = { byteLength: 4 * width * height * slices * channels, BYTES_PER_ELEMENT: 4 } as Float32Array;
+    return { image: { data, width, height: height * slices, channels }, ...(isStack && { slices }) };
+  };
+  const [field] = takeBlurs(psf, stackedOf({ width: 1, height: 1, slices: 1 }), settings.normalize);
+  return (size: Extent): Need => needToRestore(stackedOf(size), field, settings);
+}

@@ -91,12 +91,16 @@ describe('a stack', async () => {
     );
     const psfs = [cone, conePsf([5, 7, 3])];
     for (const [channel, one] of psfs.entries()) await writePsf(path(`${channel}.npy`), one);
-    await run('./in.tif --channel-psf ./0.npy --channel-psf ./1.npy --iterations 4 -o ./out.tif');
+    const { stdout } = await run(
+      './in.tif --channel-psf ./0.npy --channel-psf ./1.npy --iterations 4 -o ./out.tif --json',
+    );
     for (const [time, channel] of [
       [0, 1],
       [1, 0],
     ]) {
-      const alone = await deconvolve(scaled(time, channel), psfs[channel], { iterations: 4 });
+      const alone = await deconvolve(scaled(time, channel), psfs[channel], {
+        choices: [JSON.parse(stdout).channels[channel]],
+      });
       expect(maxDifference((await readVolume(path('out.tif'), { time, channel })).data, alone.data)).toBeLessThan(0.05);
     }
   });

@@ -3,11 +3,13 @@ import { deflateSync } from 'node:zlib';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { downsample } from '../../lib/index.js';
+import { joined } from '../../lib/io/content.js';
 import { readDirectory, tags } from '../../lib/io/directory.js';
 import { encodeImage, readImage, readPsf, readVolume } from '../../lib/io/index.js';
 import { missingPixels } from '../../lib/io/jpeg/scans.js';
 import { segmentsOf } from '../../lib/io/jpeg/segments.js';
 import { openImage } from '../../lib/io/read.js';
+import { heldFrames } from '../../lib/io/stream.js';
 import { encodeTiff } from '../../lib/io/tiff/write.js';
 import { failure } from '../support/files.js';
 import { bmpFile, tiffFile } from '../support/instruments.js';
@@ -96,8 +98,8 @@ describe('a TIFF', () => {
   test('past 4 GiB is a BigTIFF, whose tags and far pages are read', async () => {
     const [data, icc] = [Float32Array.from({ length: 15 }, (_, i) => i), Buffer.from('not a profile')];
     const frames = { data: [data], width: 5, height: 3, slices: 1, channels: 1, times: 1, isColour: true };
-    const bytes = Buffer.concat(
-      await encodeTiff([{ ...frames, metadata: { density: 300, icc } }], 'a.tif', () => {}, 0),
+    const bytes = await joined(
+      await encodeTiff([heldFrames({ ...frames, metadata: { density: 300, icc } })], 'a.tif', () => {}, 0),
     );
     expect(bytes.toString('latin1', 0, 3)).toBe('II+');
     expect(await readImage(bytes, quiet)).toMatchObject({ data, metadata: { density: 300 } });

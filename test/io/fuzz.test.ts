@@ -4,7 +4,9 @@ import fc from 'fast-check';
 import sharp from 'sharp';
 import { afterAll, expect, test } from 'vitest';
 import { DeblurError, limits } from '../../lib/index.js';
+import { joined } from '../../lib/io/content.js';
 import { encodeImage, readImage, readPsf, readVolume } from '../../lib/io/index.js';
+import { heldFrames } from '../../lib/io/stream.js';
 import { encodeTiff } from '../../lib/io/tiff/write.js';
 import { encodeVolume } from '../../lib/io/volume.js';
 import { loadJob } from '../../lib/queue/format.js';
@@ -97,7 +99,9 @@ const stacks = {
     pack: (bytes) => Buffer.of(0x28, 0xb5, 0x2f, 0xfd, 0x20, 15, 121, 0, 0, ...bytes),
   }),
   "OME's stack": Buffer.concat(await encodeVolume(stack, 'tiff', 'a.ome.tif', quiet)),
-  'a BigTIFF': Buffer.concat(await encodeTiff([{ ...stack, data: [stack.data], times: 1 }], 'a.tif', () => {}, 0)),
+  'a BigTIFF': await joined(
+    await encodeTiff([heldFrames({ ...stack, data: [stack.data], times: 1 })], 'a.tif', () => {}, 0),
+  ),
   "MetaMorph's stack": stkFile(counts, 5, 3, 4, 0.5),
   "a map with ImageJ's colours": tiffFile([counts], 5, 3, {
     tags: {

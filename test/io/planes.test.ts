@@ -8,6 +8,7 @@ import { encodeFrames } from '../../lib/io/frames.js';
 import { encodeImage, readImage, readVolume } from '../../lib/io/index.js';
 import { openAllSeries } from '../../lib/io/open.js';
 import { volumeOf } from '../../lib/io/series.js';
+import { heldFrames } from '../../lib/io/stream.js';
 import { failure, scratch } from '../support/files.js';
 import { fitsUnit, littleEndian, npyFile, omeImage, omeXml, stkFile, tiffFile } from '../support/instruments.js';
 import { asType, scene } from '../support/scenes.js';
@@ -29,7 +30,8 @@ async function framesOf(source, options = quiet) {
 const numbersOf = (parts) =>
   parts.map(({ data, channels }) => data.flatMap((one) => [...one].filter((_, i) => i % (15 * channels) < channels)));
 
-const rewritten = async (parts, format = 'tiff') => Buffer.concat(await encodeFrames(parts, format, 'a', () => {}));
+const rewritten = async (parts, format = 'tiff') =>
+  Buffer.concat(await encodeFrames([parts].flat().map(heldFrames), { format }, 'a', () => {}));
 
 /** Also once it has been written and read again. */
 async function expectPlanes(source, numbers, axes = {}) {

@@ -9,7 +9,7 @@ import { damaged, inputOptions } from '../header.js';
 import { asPicture, openAllSeries } from '../open.js';
 import { type FileOptions, whenDecodable } from '../options.js';
 import { openImage } from '../read.js';
-import { type Series, volumeOf } from '../series.js';
+import { rearranged, type Series, volumeOf } from '../series.js';
 import { directoriesOf, picturesOf } from '../tiff/pages.js';
 import { inTurn } from '../turns.js';
 import type { Sequence } from './sequence.js';
@@ -18,14 +18,13 @@ import type { Sequence } from './sequence.js';
 function frameByFrame(given: Series): Series {
   const { name, slices, channels, times, isColour, format } = given;
   if (format === 'fits' && slices === 3 && channels > 1) {
-    const plane: Series['plane'] = (frame, _, colour) =>
-      given.plane(Math.floor(frame / channels), colour, frame % channels);
-    return { ...given, slices: 1, channels: 3, times: channels * times, isColour: true, plane };
+    const axes = { slices: 1, channels: 3, times: channels * times, isColour: true };
+    return rearranged(given, axes, (frame, _, colour) => [Math.floor(frame / channels), colour, frame % channels]);
   }
   if (channels > 1 && !isColour && channels !== 3)
     throw unsupported(name, `its frames have ${channels} channels, and a burst's are grey or RGB`);
-  const plane: Series['plane'] = (frame, _, group) => given.plane(Math.floor(frame / slices), frame % slices, group);
-  return { ...given, slices: 1, times: slices * times, plane };
+  const axes = { slices: 1, times: slices * times };
+  return rearranged(given, axes, (frame, _, group) => [Math.floor(frame / slices), frame % slices, group]);
 }
 
 /** sharp reads more kinds of TIFF page than we do, but needs the whole file. */

@@ -7,6 +7,7 @@ import { checkLimit } from '../../core/limits.js';
 import { checkRoom, mebibyte, withMemory } from '../../core/memory.js';
 import { truncated } from '../errors.js';
 import type { NamedBytes } from '../files.js';
+import { loaded } from '../lazy.js';
 import { isFits } from './read.js';
 
 /** Hands on each part as it is expanded, and keeps none. It gives the length of them all. */
@@ -26,8 +27,8 @@ async function expand(
 
 /** Any other file stays as it is. A zipped one is expanded twice, since the length that it states cannot be trusted. */
 export async function unzipped(file: NamedBytes, signal?: AbortSignal): Promise<NamedBytes> {
-  const { name, bytes } = file;
-  if (bytes[0] !== 0x1f || bytes[1] !== 0x8b) return file;
+  if (file.bytes[0] !== 0x1f || file.bytes[1] !== 0x8b) return file;
+  const { name, bytes } = await loaded(file, signal);
   try {
     const start = await promisify(gunzip)(bytes.subarray(0, 2048), { finishFlush: constants.Z_SYNC_FLUSH });
     if (!isFits(start)) return file;

@@ -1,25 +1,18 @@
 import { allocate } from '../../core/allocate.js';
 import { cardLength, keyOf, numberOf, sidesOf, type Values, valuesOf } from '../../core/cards.js';
 import { DeblurError } from '../../core/errors.js';
-import { checkRoom } from '../../core/memory.js';
+import type { Region } from '../../core/image.js';
 import { truncated, unsupported } from '../errors.js';
-import { lengthOf, type NamedBytes, wholeOf } from '../files.js';
+import { type NamedBytes, wholeOf } from '../files.js';
+import { rangeOf, regionIn } from '../lazy.js';
 import type { Warn } from '../options.js';
-import { ownCopy, type Stored, samplesOf, sampleTypes, swapInSlices, typeMetadata } from '../sample-types.js';
-import { checkIndex, type Series } from '../series.js';
+import { type Stored, samplesOf, sampleTypes, swapInSlices, typeMetadata } from '../sample-types.js';
+import { checkIndex, planeByPlane, type Series } from '../series.js';
 import { inSlices } from '../slices.js';
-import { encodings, flipHighestBits, inBlocks } from './types.js';
+import { tileReader, unpackedCards } from './tiles.js';
+import { encodings, flipHighestBits, inBlocks, type Unit } from './types.js';
 
 export const isFits = (bytes: Buffer): boolean => bytes.toString('latin1', 0, 9) === 'SIMPLE  =';
-
-/** A header and data unit. Its data lies from `dataStart` to `dataEnd`, and is then padded. */
-interface Unit {
-  cards: string[];
-  values: Values;
-  start: number;
-  dataStart: number;
-  dataEnd: number;
-}
 
 /** In all the headers of a file: far more than any instrument writes, and few enough for the heap. */
 const mostCards = 2 ** 21;
@@ -86,7 +79,7 @@ function lightOf(pictures: Unit[]): Unit[] {
   return pictures.filter((unit) => stemOf(unit) === stem || (unit.start === 0 && !nameOf(unit)));
 }
 
-/** How a unit's bytes become samples, and the type that those stand for. */
+/** How a private copy of a unit's bytes becomes samples, and the type that those stand for. */
 function decoderOf(name: string, values: Values) {
   const [bitpix = 0, scale = 1, zero = 0, blank] = ['BITPIX', 'BSCALE', 'BZERO', 'BLANK'].map((key) =>
     numberOf(values, key),
@@ -100,8 +93,7 @@ function decoderOf(name: string, values: Values) {
       : undefined;
   const [type] = exact ?? (encodings.find(([, bits]) => bits === bitpix) as (typeof encodings)[number]);
   const Held = exact ? sampleTypes[type].Held : size > 2 && bitpix !== -32 ? Float64Array : Float32Array;
-  const decode = async (bytes: Buffer): Promise<Stored> => {
-    const copy = ownCopy(bytes);
+  const decode = async (copy: Buffer<ArrayBuffer>): Promise<Stored> => {
     if (exact && zero !== 0) await flipHighestBits(copy, size);
     await swapInSlices(copy, size);
     const stored = await samplesOf(copy.buffer, type);
@@ -118,17 +110,18 @@ function decoderOf(name: string, values: Values) {
 /** It carries the bytes of the units `around` it: those before, and those after. Rows stay in the file's order. */
 function seriesOf(file: NamedBytes, unit: Unit, around: Unit[][]): Series {
   const [{ name }, bytes] = [file, wholeOf(file)];
-  if (isCompressed(unit)) throw unsupported(name, 'its picture is compressed in tiles; unpack it with funpack');
-  const { cards, values, dataStart } = unit;
+  const isConverted = isCompressed(unit);
+  const cards = isConverted ? unpackedCards(name, unit.cards) : unit.cards;
+  const values = valuesOf(cards);
   const [width, height, ...others] = sidesOf(values);
   const [slices = 1, channels = 1, ...rest] = others.filter((side) => side > 1);
   const { decode, size, sampleBytes, metadata } = decoderOf(name, values);
-  const length = width * height * size;
-  const [before, after] = around.map((units) => {
-    const parts = units.map(({ start, dataEnd }) => bytes.subarray(start, inBlocks(dataEnd)));
-    checkRoom(lengthOf(parts));
-    return Buffer.concat(parts);
-  });
+  const bare = (plane: number, region: Region) =>
+    regionIn(bytes, { start: unit.dataStart + plane * width * height * size, width, pixel: size }, region);
+  const bytesAt = isConverted ? tileReader(file, unit) : bare;
+  const [before, after] = around.map((units) =>
+    units.map(({ start, dataEnd }) => rangeOf(bytes, start, inBlocks(dataEnd))),
+  );
   return {
     name,
     format: 'fits',
@@ -138,18 +131,19 @@ function seriesOf(file: NamedBytes, unit: Unit, around: Unit[][]): Series {
     channels,
     times: rest.reduce((a, b) => a * b, 1),
     isColour: false,
+    isConverted,
     mayBeColours: slices === 3 && channels === 1,
     channelsPerPlane: 1,
     sampleBytes,
     metadata: {
       ...metadata,
       ...(values.get('ROWORDER') !== 'TOP-DOWN' && { bottomUp: true }),
-      fits: { cards, before, after },
+      fits: { cards },
     },
-    plane(time, slice, channel) {
-      const first = dataStart + ((time * channels + channel) * slices + slice) * length;
-      return decode(bytes.subarray(first, first + length));
-    },
+    around: { before, after },
+    read: planeByPlane(async (time, slice, channel, region) =>
+      decode(await bytesAt((time * channels + channel) * slices + slice, region)),
+    ),
   };
 }
 
@@ -172,7 +166,9 @@ export function openFits(file: NamedBytes, page: number | undefined, wantsAll: b
   }
   const isChosen = new Set(chosen);
   const places = [...units.keys()].filter((at) => isChosen.has(units[at]));
+  // A compressed picture that was the primary one had to leave an empty unit in its place.
+  const start = Number(places[0] === 1 && units[1].values.has('ZSIMPLE') && units[0].dataEnd === units[0].dataStart);
   return places.map((at, i) =>
-    seriesOf(file, units[at], [units.slice(0, i > 0 ? 0 : at), units.slice(at + 1, places[i + 1])]),
+    seriesOf(file, units[at], [units.slice(start, i > 0 ? 0 : at), units.slice(at + 1, places[i + 1])]),
   );
 }

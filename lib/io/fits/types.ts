@@ -1,6 +1,16 @@
 // How FITS stores samples: big-endian, in blocks of 2880 bytes.
+import type { Values } from '../../core/cards.js';
 import type { SampleType } from '../sample-types.js';
 import { inSlices } from '../slices.js';
+
+/** A header and data unit. Its data lies from `dataStart` to `dataEnd`, and is then padded. */
+export interface Unit {
+  cards: string[];
+  values: Values;
+  start: number;
+  dataStart: number;
+  dataEnd: number;
+}
 
 export const inBlocks = (length: number): number => Math.ceil(length / 2880) * 2880;
 

@@ -1,8 +1,9 @@
 import { cardLength, cardOf, historyOf, keyOf, sidesOf, valuesOf } from '../../core/cards.js';
-import { lengthOf, piecesOf } from '../files.js';
+import { lengthOf, type Part } from '../content.js';
+import { piecesOf } from '../files.js';
 import type { Warn } from '../options.js';
-import { bytesOf, sampleTypes, swapInSlices, typeToStore } from '../sample-types.js';
-import { type Frames, joinFrames } from '../series.js';
+import { sampleTypes, swapInSlices } from '../sample-types.js';
+import { type Frames, type Page, samplesAsStream, typeWithout } from '../stream.js';
 import { encodings, flipHighestBits, inBlocks } from './types.js';
 
 /** The cards that say how the samples were stored, or sum them up. */
@@ -20,17 +21,20 @@ function sidesFor({ width, height, slices, channels, times }: Frames, cards: str
   return [width, height, ...(product(others) === product(own) ? others : own)];
 }
 
-const padded = (parts: Buffer[], fill = 0): Buffer[] => [
+const padded = (parts: Part[], fill = 0): Part[] => [
   ...parts,
   Buffer.alloc(inBlocks(lengthOf(parts)) - lengthOf(parts), fill),
 ];
 
 /** A picture with its header and its history, between the units that lay around it. */
-async function encodeUnit(frames: Frames, index: number, count: number, warn: Warn): Promise<Buffer[]> {
+function encodeUnit(frames: Frames, index: number, count: number, warn: Warn): Part[] {
+  const { slices, channels, around } = frames;
   const { fits, history = [], bottomUp } = frames.metadata;
-  const { cards = [], before = new Uint8Array(), after = new Uint8Array() } = fits ?? {};
-  const data = await joinFrames(frames, true);
-  const type = typeToStore(data, frames.metadata, ['float16']);
+  const { cards = [] } = fits ?? {};
+  const [before, after] = (['before', 'after'] as const).map(
+    (side) => around?.[side] ?? piecesOf(fits?.[side] ?? new Uint8Array()),
+  );
+  const type = typeWithout(frames, ['float16']);
   const [, bitpix, zero] = encodings.find(([name]) => name === type) as (typeof encodings)[number];
   const sides = sidesFor(frames, cards, warn);
   const isExtension = index > 0 || before.length > 0;
@@ -58,21 +62,17 @@ async function encodeUnit(frames: Frames, index: number, count: number, warn: Wa
     )
     .join('');
   const { bytes: size } = sampleTypes[type];
-  const samples = await bytesOf(data, type, warn);
-  for (const piece of samples) {
-    await swapInSlices(piece, size);
-    if (zero !== 0n) await flipHighestBits(piece, size);
-  }
-  return [
-    ...piecesOf(before),
-    ...padded([Buffer.from(text, 'latin1')], 0x20),
-    ...padded(samples),
-    ...padded(piecesOf(after)),
-  ];
+  const pageAt = (page: number): Page => ({
+    time: Math.floor(page / slices / channels),
+    slice: page % slices,
+    channels: [Math.floor(page / slices) % channels, 1],
+  });
+  const samples = samplesAsStream(frames, type, pageAt, warn, async (band) => {
+    await swapInSlices(band, size);
+    if (zero !== 0n) await flipHighestBits(band, size);
+  });
+  return [...before, ...padded([Buffer.from(text, 'latin1')], 0x20), ...padded([samples]), ...padded(after)];
 }
 
-export async function encodeFits(parts: Frames[], warn: Warn): Promise<Buffer[]> {
-  const units: Buffer[][] = [];
-  for (const frames of parts) units.push(await encodeUnit(frames, units.length, parts.length, warn));
-  return units.flat();
-}
+export const encodeFits = (parts: Frames[], warn: Warn): Part[] =>
+  parts.flatMap((frames, index) => encodeUnit(frames, index, parts.length, warn));

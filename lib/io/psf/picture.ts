@@ -1,14 +1,15 @@
 import { type CheckedImage, colourCount, endsInBand, type Metadata } from '../../core/image.js';
 import { checkLimit } from '../../core/limits.js';
 import type { Kernel } from '../../psf/types.js';
+import type { Content } from '../content.js';
 import { encode } from '../encode.js';
 import { unsupported } from '../errors.js';
-import type { Content, NamedBytes } from '../files.js';
+import type { NamedBytes } from '../files.js';
 import type { ImageFormat } from '../formats.js';
 import { asPicture, isSeries, openSeries } from '../open.js';
 import type { FileOptions } from '../options.js';
 import { openImage } from '../read.js';
-import { volumeOf } from '../series.js';
+import { rearranged, volumeOf } from '../series.js';
 import { type StoredPsf, tapsOf } from './stored.js';
 
 const calibration = ({ voxelSize }: Metadata = {}): { metadata?: Metadata } =>
@@ -28,12 +29,7 @@ export async function decodeKernels(file: NamedBytes, options: FileOptions): Pro
     if (series.times > 1 && !isMislabelled)
       throw unsupported(file.name, `a PSF has one time point, but this has ${series.times}`);
     const stack = isMislabelled
-      ? {
-          ...series,
-          slices: series.times,
-          times: 1,
-          plane: (_: number, slice: number, group: number) => series.plane(slice, 0, group),
-        }
+      ? rearranged(series, { slices: series.times, times: 1 }, (_, slice, group) => [slice, 0, group])
       : series;
     checkSize(stack.width, stack.height, stack.slices);
     [image, isColour] = [await volumeOf(stack, 0, undefined, options.signal), series.isColour];

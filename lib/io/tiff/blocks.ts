@@ -13,7 +13,8 @@ export const compressions = { none: 1, lzw: 5, deflate: 8, oldDeflate: 32946, pa
 export const predictors = { none: 1, integers: 2, floats: 3 };
 
 export interface Block {
-  bytes: Buffer;
+  /** Reads them, when their turn comes. */
+  bytes(): Buffer;
   /** Those that lie in the page. */
   rows: number;
 }
@@ -31,15 +32,16 @@ export interface Coding {
   down: number;
 }
 
-const rowBytesOf = ({ across, samples, bits }: Coding): number => Math.ceil((across * samples * bits) / 8);
+export const rowBytesOf = ({ across, samples, bits }: Coding): number => Math.ceil((across * samples * bits) / 8);
 
 /** libtiff expands LZW and PackBits of any type when they come as the strips of a grey picture. Only the last may be short. */
 async function expandInLibtiff(blocks: Block[], coding: Coding): Promise<Buffer[]> {
   const { compression, down } = coding;
   const width = rowBytesOf(coding);
-  const parts = [emptyTiff(), ...blocks.map(({ bytes }) => bytes)];
+  const strips = blocks.map(({ bytes }) => bytes());
+  const parts = [emptyTiff(), ...strips];
   const offsets = [parts[0].length];
-  for (const { bytes } of blocks.slice(0, -1)) offsets.push(offsets[offsets.length - 1] + bytes.length);
+  for (const bytes of strips.slice(0, -1)) offsets.push(offsets[offsets.length - 1] + bytes.length);
   const fields: [number, ...number[]][] = [
     [tags.width, width],
     [tags.height, (blocks.length - 1) * down + blocks[blocks.length - 1].rows],
@@ -48,7 +50,7 @@ async function expandInLibtiff(blocks: Block[], coding: Coding): Promise<Buffer[
     [tags.photometric, 1],
     [tags.rowsPerStrip, down],
     [tags.stripOffsets, ...offsets],
-    [tags.stripByteCounts, ...blocks.map(({ bytes }) => bytes.length)],
+    [tags.stripByteCounts, ...strips.map(({ length }) => length)],
   ];
   const tiff = withDirectories(parts, [
     new Map(fields.map(([tag, ...values]) => [tag, fieldOf(fieldTypes.long, ...values)])),
@@ -61,7 +63,7 @@ async function expandInLibtiff(blocks: Block[], coding: Coding): Promise<Buffer[
   return blocks.map((_, i) => ownCopy(all.subarray(i * down * width, (i + 1) * down * width)));
 }
 
-async function expand({ bytes }: Block, coding: Coding): Promise<Buffer> {
+async function expand(bytes: Buffer, coding: Coding): Promise<Buffer> {
   const most = rowBytesOf(coding) * coding.down;
   if (coding.compression === compressions.none) return ownCopy(bytes.subarray(0, most));
   if (coding.compression !== compressions.zstd)
@@ -146,7 +148,7 @@ export async function* unpackBlocks(blocks: Block[], coding: Coding): AsyncGener
     do end++;
     while (end < blocks.length && end - first < most && blocks[end - 1].rows === coding.down);
     const some = blocks.slice(first, end);
-    const expanded = isForLibtiff ? await expandInLibtiff(some, coding) : [await expand(some[0], coding)];
+    const expanded = isForLibtiff ? await expandInLibtiff(some, coding) : [await expand(some[0].bytes(), coding)];
     for (const [i, { rows }] of some.entries()) yield samplesIn(expanded[i], rows, coding);
     await pace();
   }

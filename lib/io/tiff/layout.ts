@@ -25,6 +25,17 @@ export const plainLayout = (count: number, metadata: Metadata = {}): Layout => (
 export const indexIn = ({ order, sizes }: Omit<Layout, 'metadata'>, place: Sizes): number =>
   ([...order] as (keyof Sizes)[]).reduceRight((index, axis) => index * sizes[axis] + place[axis], 0);
 
+/** The place that a page holds. */
+export function placeIn({ order, sizes }: Omit<Layout, 'metadata'>, index: number): Sizes {
+  const place = { T: 0, Z: 0, C: 0 };
+  let rest = index;
+  for (const axis of [...order] as (keyof Sizes)[]) {
+    place[axis] = rest % sizes[axis];
+    rest = Math.floor(rest / sizes[axis]);
+  }
+  return place;
+}
+
 const units: [RegExp, number][] = [
   [/^(microns?|micromet(er|re)s?|(u|µ|μ|\\u00b5|\\u03bc)m)$/i, 1],
   [/^(nm|nanomet(er|re)s?)$/i, 1e-3],

@@ -1,10 +1,12 @@
 import { DeblurError, messageOf } from '../../core/errors.js';
+import type { Region } from '../../core/image.js';
+import { bandsOf, cellsOver, sharedBy } from '../box.js';
 import { type Directory, integerOf, integersOf, isBigEndian, tags } from '../directory.js';
 import { truncated, unsupported } from '../errors.js';
 import { blankBytes, checkPixels, type NamedBytes, wholeOf } from '../files.js';
 import { type SampleType, type Stored, samplesOf, sampleTypes, typeOfKind } from '../sample-types.js';
 import { inSlices } from '../slices.js';
-import { compressions, unpackBlocks } from './blocks.js';
+import { compressions, rowBytesOf, unpackBlocks } from './blocks.js';
 
 export interface Page {
   width: number;
@@ -84,7 +86,6 @@ export function pageOf(name: string, directory: Directory, hasLookup: boolean): 
   const read = (tag: number): number | undefined => integerOf(directory.get(tag));
   const [width, height] = [read(tags.width), read(tags.height)];
   if (!width || !height) throw truncated(name, 'a page has no size');
-  checkPixels(name, width, height);
   const [samples = 1, photometric = photometrics.grey, compression = compressions.none] = [
     tags.samplesPerPixel,
     tags.photometric,
@@ -149,10 +150,10 @@ export function blocksOf({
 /** No codec here packs more than this into a byte. */
 export const mostPacking = 40_000;
 
-/** Interleaved. `skip` moves on by so many bytes, for the planes that follow with no directory. */
-export async function readPage(file: NamedBytes, page: Page, skip = 0): Promise<Stored> {
+/** A region of a page, interleaved. `skip` moves on by so many bytes, for the planes that follow with no directory. */
+export async function readPage(file: NamedBytes, page: Page, region: Region, skip = 0): Promise<Stored> {
   const [{ name }, bytes] = [file, wholeOf(file)];
-  const { width, height, samples, type } = page;
+  const { samples, type, directory } = page;
   const { across, down, planes, offsets, lengths, columns, rows } = blocksOf(page);
   const [pixel, part] = [samples * sampleTypes[type].bytes, (samples * sampleTypes[type].bytes) / planes];
   const count = columns * rows * planes;
@@ -160,40 +161,43 @@ export async function readPage(file: NamedBytes, page: Page, skip = 0): Promise<
   if (offsets.length < count || !isInside || count * across * down * part > mostPacking * bytes.length) {
     throw truncated(name, 'the samples of a page are missing');
   }
-  const all = blankBytes(width * height * pixel);
+  const [compression = compressions.none, predictor = 1] = [tags.compression, tags.predictor].map((tag) =>
+    integerOf(directory.get(tag)),
+  );
+  const layout = { bits: bitsOf(directory), samples: samples / planes, across, down };
+  const coding = { compression, predictor, isBigEndian: isBigEndian(file.bytes), ...layout };
+  const [isBare, rowBytes] = [compression === compressions.none, rowBytesOf(coding)];
+  if (!isBare) checkPixels(name, across, down);
+
+  // A compressed block is read whole, and a bare one only for the rows that are wanted.
+  const wanted = { ...region, front: 0, slices: planes };
+  const blocks = [...cellsOver(wanted, { width: across, height: down, slices: 1 })].flatMap((cell) => {
+    const index = (cell.front * rows + cell.top / down) * columns + cell.left / across;
+    const [start, end] = [offsets[index] + skip, offsets[index] + skip + lengths[index]];
+    const { top, height } = isBare
+      ? sharedBy(cell, wanted)
+      : { ...cell, height: Math.min(down, page.height - cell.top) };
+    const boxes = isBare ? [...bandsOf({ ...cell, top, height }, rowBytes)] : [{ ...cell, height }];
+    return boxes.map((box) => {
+      const from = start + (box.top - cell.top) * rowBytes;
+      const to = isBare ? Math.min(end, from + box.height * rowBytes) : end;
+      return { box, rows: box.height, bytes: () => bytes.subarray(from, to) };
+    });
+  });
+  const all = blankBytes(region.width * region.height * pixel);
   try {
-    const placeOf = (index: number): number[] => [
-      (index % columns) * across,
-      (Math.floor(index / columns) % rows) * down,
-    ];
-    const stored = Array.from({ length: count }, (_, index) => ({
-      bytes: bytes.subarray(offsets[index] + skip, offsets[index] + skip + lengths[index]),
-      rows: Math.min(down, height - placeOf(index)[1]),
-    }));
-    const [compression = compressions.none, predictor = 1] = [tags.compression, tags.predictor].map((tag) =>
-      integerOf(page.directory.get(tag)),
-    );
-    const coding = {
-      compression,
-      predictor,
-      isBigEndian: isBigEndian(file.bytes),
-      bits: bitsOf(page.directory),
-      samples: samples / planes,
-      across,
-      down,
-    };
-    let index = -1;
-    for await (const block of unpackBlocks(stored, coding)) {
-      const [left, top] = placeOf(++index);
-      const [wide, high] = [Math.min(across, width - left), stored[index].rows];
-      const first = (top * width + left) * pixel + Math.floor(index / (columns * rows)) * part;
-      const target = Buffer.from(all, first, ((high - 1) * width + wide - 1) * pixel + part);
-      const [runs, run] = planes > 1 ? [wide, part] : [1, wide * pixel];
-      await inSlices(high * runs, (from, to) => {
+    let index = 0;
+    for await (const block of unpackBlocks(blocks, coding)) {
+      const { box } = blocks[index++];
+      const { left, top, width, height } = sharedBy(box, wanted);
+      const first = ((top - region.top) * region.width + left - region.left) * pixel + box.front * part;
+      const target = Buffer.from(all, first, ((height - 1) * region.width + width - 1) * pixel + part);
+      const [runs, run] = planes > 1 ? [width, part] : [1, width * pixel];
+      await inSlices(height * runs, (from, to) => {
         for (let i = from; i < to; i++) {
           const [x, y] = [i % runs, Math.floor(i / runs)];
-          const source = (y * across + x) * part;
-          block.copy(target, (y * width + x) * pixel, source, source + run);
+          const source = ((y + top - box.top) * across + x + left - box.left) * part;
+          block.copy(target, (y * region.width + x) * pixel, source, source + run);
         }
       });
     }

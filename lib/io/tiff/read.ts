@@ -1,12 +1,11 @@
-import { allocateLike } from '../../core/allocate.js';
-import { once, sum } from '../../core/helpers.js';
+import { sum } from '../../core/helpers.js';
 import { type Directory, integerOf, tags } from '../directory.js';
 import { truncated, unsupported } from '../errors.js';
-import { type NamedBytes, wholeOf } from '../files.js';
+import { checkPixels, type NamedBytes, wholeOf } from '../files.js';
 import { missingPixels } from '../jpeg/scans.js';
 import { type FileOptions, type ReadOptions, warnerFor } from '../options.js';
-import { type Stored, sampleTypes, typeMetadata } from '../sample-types.js';
-import { checkIndex, copyStrided, type Series } from '../series.js';
+import { sampleTypes, typeMetadata } from '../sample-types.js';
+import { checkIndex, planeByPlane, readChannels, type Series } from '../series.js';
 import { compressions } from './blocks.js';
 import { imageJDescription, lookupTableOf } from './imagej.js';
 import { countOf, indexIn, plainLayout } from './layout.js';
@@ -96,14 +95,18 @@ function onePage(file: NamedBytes, page: number): Stack {
 }
 
 function coloursAsSlices(series: Series): Series {
-  const { width, height, channels } = series;
-  const whole = once(() => series.plane(0, 0, 0));
-  const plane = async (_: number, slice: number): Promise<Stored> => {
-    const one = allocateLike(await whole(), width * height);
-    await copyStrided(await whole(), [slice, channels], one, [0, 1], one.length);
-    return one;
+  const read = planeByPlane((_, slice, __, region) =>
+    readChannels(series, 0, [slice, 1], { ...region, front: 0, slices: 1 }),
+  );
+  return {
+    ...series,
+    slices: series.channels,
+    channels: 1,
+    channelsPerPlane: 1,
+    isColour: false,
+    mayBeColours: true,
+    read,
   };
-  return { ...series, slices: channels, channels: 1, channelsPerPlane: 1, isColour: false, mayBeColours: true, plane };
 }
 
 function seriesOf(file: NamedBytes, stack: Stack, shared: Series['metadata']): Series {
@@ -132,14 +135,14 @@ function seriesOf(file: NamedBytes, stack: Stack, shared: Series['metadata']): S
       ...(planar && { planar }),
       ...pageMetadata(directory, stack.metadata),
     },
-    async plane(T, Z, C) {
+    read: planeByPlane(async (T, Z, C, region) => {
       const place = stack.placeAt(indexIn(stack, { T, Z, C }));
       const page = pageOf(name, place.directory, isDescribed);
       if (page.width !== width || page.height !== height || page.samples !== samples || page.type !== type) {
         throw unsupported(name, 'its pages differ in size or type, so they are no stack; choose one with page, from 0');
       }
-      return readPage(place.file, page, place.skip);
-    },
+      return readPage(place.file, page, region, place.skip);
+    }),
   };
   return isGuessed && planar ? coloursAsSlices(series) : series;
 }
@@ -156,7 +159,9 @@ export async function openTiff(file: NamedBytes, page: number | undefined, optio
   const all = stacks.map((stack) => ({ ...seriesOf(file, stack, shared), otherFiles }));
   // Any number of pages can point at the same strips.
   const declared = sum(stacks.map(({ sizes, placeAt }) => countOf(sizes) * planeBytes(placeAt(0).directory)));
-  if (declared > mostPacking * sum([file, ...others].map((one) => wholeOf(one).length)))
+  if (declared > mostPacking * sum([file, ...others].map((one) => wholeOf(one).length))) {
+    checkPixels(name, all[0].width, all[0].height);
     throw truncated(name, `it is too short for ${declared} bytes of samples`);
+  }
   return all;
 }

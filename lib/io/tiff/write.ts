@@ -1,8 +1,9 @@
 import { promisify } from 'node:util';
 import { deflate } from 'node:zlib';
-import { allocateLike } from '../../core/allocate.js';
 import { sum } from '../../core/helpers.js';
-import { isFloats, type Samples } from '../../core/samples.js';
+import type { Samples } from '../../core/samples.js';
+import { boxOf } from '../box.js';
+import { lengthOf, type Part } from '../content.js';
 import {
   appendDirectories,
   type Directory,
@@ -13,13 +14,13 @@ import {
   textField,
   textOf,
 } from '../directory.js';
-import { lengthOf } from '../files.js';
 import type { Warn } from '../options.js';
-import { bytesOf, sampleTypes, typeToStore } from '../sample-types.js';
-import { copyStrided, type Frames, joinFrames } from '../series.js';
+import { sampleTypes } from '../sample-types.js';
+import { readChannels } from '../series.js';
+import { type Frames, type Page, samplesAsStream, typeWithout } from '../stream.js';
 import { compressions, predictors } from './blocks.js';
 import { blockFields, descriptionField, orderIn } from './imagej.js';
-import { countOf, indexIn } from './layout.js';
+import { countOf, placeIn } from './layout.js';
 import { metadataFields, resolutionFields } from './metadata.js';
 import { describeInOme, notInOme, type Paged } from './ome/write.js';
 import { alphaKinds, photometrics, sampleKinds } from './page.js';
@@ -31,30 +32,10 @@ const stripBytes = 2 ** 20;
 
 /** Colours and bands stay the samples of one page. Other channels have a page each. */
 function pagedOf(frames: Frames, isOme: boolean): Paged {
-  const { data, slices, channels, times, isColour, metadata } = frames;
+  const { slices, channels, times, isColour, metadata } = frames;
   const samples = isColour || (metadata.extraBands ?? Infinity) < channels ? channels : 1;
-  const type = typeToStore(data, metadata, isOme ? notInOme : []);
+  const type = typeWithout(frames, isOme ? notInOme : []);
   return { frames, sizes: { T: times, Z: slices, C: channels / samples }, samples, type };
-}
-
-/** The samples in the order of their pages. With `isPlanar`, those of a page's pixels lie apart. */
-async function inPages({ frames, sizes, samples }: Paged, order: string, isPlanar: boolean): Promise<Samples> {
-  const { data, width, height, channels } = frames;
-  const [area, isInOrder] = [
-    width * height,
-    sizes.C === 1 && (sizes.T === 1 || order.indexOf('Z') < order.indexOf('T')),
-  ];
-  if (isInOrder && !isPlanar) return joinFrames(frames, false);
-  const all = allocateLike(data[0], data.length * data[0].length);
-  for (const [T, from] of data.entries()) {
-    for (let plane = 0; plane < sizes.Z * channels; plane++) {
-      const [Z, channel] = [Math.floor(plane / channels), plane % channels];
-      const start = indexIn({ order, sizes }, { T, Z, C: Math.floor(channel / samples) }) * area * samples;
-      const to = isPlanar ? [start + (channel % samples) * area, 1] : [start + (channel % samples), samples];
-      await copyStrided(from, [Z * area * channels + channel, channels], all, to, area);
-    }
-  }
-  return all;
 }
 
 /** Deflates rows of `length` private integers, each less the one `step` before it. */
@@ -67,44 +48,43 @@ function deflateRows(rows: Samples, length: number, step: number): Promise<Buffe
 /** Strips that are deflated side by side. */
 const stripsAtOnce = 4;
 
-/** The bytes of an image, and the lengths of the strips of each page. Only one page of unsigned integers is compressed. */
+/** The bytes of an image, and the lengths of the strips of each page. Only one page of unsigned integers is compressed, if it is in memory. */
 async function stripsOf(image: Paged, order: string, warn: Warn) {
   const { frames, sizes, samples, type } = image;
   const { width, height, metadata } = frames;
   const isPlanar = samples > 1 && metadata.planar === true;
-  const data = await inPages(image, order, isPlanar);
   const [planes, rowLength] = isPlanar ? [samples, width] : [1, width * samples];
   const rowBytes = rowLength * sampleTypes[type].bytes;
   const rows = countOf(sizes) > 1 ? height : Math.min(height, Math.ceil(stripBytes / rowBytes));
   const inPlane = Math.ceil(height / rows);
   const spans = Array.from({ length: planes * inPlane }, (_, strip) => {
-    const [top, first] = [height * Math.floor(strip / inPlane), rows * (strip % inPlane)];
-    return [top + first, top + Math.min(height, first + rows)];
+    const top = rows * (strip % inPlane);
+    return { plane: Math.floor(strip / inPlane), top, height: Math.min(rows, height - top) };
   });
+  const pageAt = (index: number): Page => {
+    const { T, Z, C } = placeIn({ order, sizes }, Math.floor(index / planes));
+    return { time: T, slice: Z, channels: [C * samples + (index % planes), samples / planes] };
+  };
   const fields: Directory = new Map([
     [tags.rowsPerStrip, fieldOf(long, rows)],
     [tags.planarConfiguration, fieldOf(short, isPlanar ? 2 : 1)],
     [tags.compression, fieldOf(short, compressions.none)],
   ]);
-  if (countOf(sizes) > 1 || isFloats(data))
+  if (countOf(sizes) > 1 || !frames.isHeld || (type !== 'uint8' && type !== 'uint16'))
     return {
       fields,
-      bytes: await bytesOf(data, type, warn),
-      lengths: spans.map(([from, to]) => (to - from) * rowBytes),
+      bytes: [samplesAsStream(frames, type, pageAt, warn)],
+      lengths: spans.map((span) => span.height * rowBytes),
     };
-  // A clamped array would not wrap round.
-  const integers = data.BYTES_PER_ELEMENT === 1 ? new Uint8Array(data.buffer, data.byteOffset, data.length) : data;
+  const deflated = async ({ plane, ...span }: (typeof spans)[number]): Promise<Buffer> => {
+    const data = await readChannels(frames, 0, pageAt(plane).channels, { ...boxOf(frames), ...span });
+    // A clamped array would not wrap round.
+    const integers = type === 'uint8' ? new Uint8Array(data.buffer, data.byteOffset, data.length) : data;
+    return deflateRows(integers, rowLength, rowLength / width);
+  };
   const bytes: Buffer[] = [];
-  while (bytes.length < spans.length) {
-    const some = spans.slice(bytes.length, bytes.length + stripsAtOnce);
-    bytes.push(
-      ...(await Promise.all(
-        some.map(([from, to]) =>
-          deflateRows(integers.subarray(from * rowLength, to * rowLength), rowLength, rowLength / width),
-        ),
-      )),
-    );
-  }
+  while (bytes.length < spans.length)
+    bytes.push(...(await Promise.all(spans.slice(bytes.length, bytes.length + stripsAtOnce).map(deflated))));
   fields
     .set(tags.compression, fieldOf(short, compressions.deflate))
     .set(tags.predictor, fieldOf(short, predictors.integers));
@@ -157,7 +137,7 @@ export async function encodeTiff(
   name: string,
   warn: Warn,
   mostClassicBytes = 0.98 * 2 ** 32,
-): Promise<Buffer[]> {
+): Promise<Part[]> {
   const [{ metadata }] = parts;
   const isOme = parts.length > 1 || metadata.ome !== undefined || /\.ome\.tiff?$/i.test(name);
   if (isOme && metadata.imageJ) warn("OME-TIFF cannot hold ImageJ's settings, so they were left out");
@@ -166,7 +146,7 @@ export async function encodeTiff(
   const strips: Awaited<ReturnType<typeof stripsOf>>[] = [];
   for (const image of images)
     strips.push(await stripsOf(image, ome?.orders[strips.length] ?? orderIn(metadata.imageJ), warn));
-  const samples = strips.flatMap(({ bytes }) => bytes);
+  const samples = strips.flatMap(({ bytes }): Part[] => bytes);
   const isBigTiff = lengthOf(samples) + 1024 * sum(images.map(({ sizes }) => countOf(sizes))) > mostClassicBytes;
 
   const header = emptyTiff(isBigTiff);
@@ -195,5 +175,5 @@ export async function encodeTiff(
       );
     }
   }
-  return appendDirectories([header, ...samples], directories);
+  return appendDirectories(header, samples, directories);
 }

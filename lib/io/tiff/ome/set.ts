@@ -3,7 +3,8 @@ import { lstat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { isTiff } from '../../directory.js';
 import { unsupported } from '../../errors.js';
-import { loadSource, type NamedBytes } from '../../files.js';
+import type { NamedBytes } from '../../files.js';
+import { loaded, openLazily } from '../../lazy.js';
 import { directoriesOf } from '../pages.js';
 import { omeDescription } from './xml.js';
 
@@ -17,6 +18,12 @@ export const xmlOf = (file: NamedBytes): string =>
   isTiff(file.bytes)
     ? (omeDescription(directoriesOf(file)[0] ?? new Map()) ?? '')
     : file.bytes.toString('utf8', 0, 2 ** 28);
+
+/** A set may have thousands of files, so little is kept of each. */
+async function openMember(path: string, signal?: AbortSignal): Promise<NamedBytes> {
+  const file = await openLazily(path, 16);
+  return isTiff(file.bytes) ? file : loaded(file, signal);
+}
 
 /**
  * Another file of the set. What a file says must not reach any other: so it is a plain file of the same folder, and not a
@@ -32,7 +39,7 @@ export async function loadMember(
   if (!file.path) throw unsupported(file.name, `${needs}; give its path, so that the other files can be found`);
   const path = join(dirname(file.path), own);
   const isPlain = /^urn:uuid:./.test(uuid) && (await lstat(path).catch(() => undefined))?.isFile();
-  const member = isPlain ? await loadSource(path, signal) : undefined;
+  const member = isPlain ? await openMember(path, signal) : undefined;
   const xml = member ? xmlOf(member) : '';
   if (member && [`"${uuid}"`, `'${uuid}'`, `>${uuid}<`].some((form) => xml.includes(form))) return member;
   throw unsupported(file.name, `${needs} of the same set in its folder`);

@@ -1,6 +1,6 @@
 import { type Document, type Element, XMLSerializer } from '@xmldom/xmldom';
 import type { SampleType } from '../../sample-types.js';
-import type { Frames } from '../../series.js';
+import type { Frames } from '../../stream.js';
 import { countOf, type Sizes } from '../layout.js';
 import { childrenOf, orderOf, parseOme, pixelsOf } from './xml.js';
 
@@ -37,8 +37,13 @@ function set(element: Element, attributes: object): void {
   for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
 }
 
-/** Makes Pixels true of the pages from `first` on. What it says of channels and of planes stays while their counts do. */
-function describe(pixels: Element, { frames, sizes, samples, type }: Paged, first: number, index: number): void {
+/** Makes Pixels true of the pages from `first` on, or with no `first` of samples that lie elsewhere. What it says of channels and of planes stays while their counts do. */
+function describe(
+  pixels: Element,
+  { frames, sizes, samples, type }: Paged,
+  first: number | undefined,
+  index: number,
+): void {
   const { width, height, metadata } = frames;
   const counts = { SizeZ: sizes.Z, SizeC: sizes.C * samples, SizeT: sizes.T };
   if (Object.entries(counts).some(([key, count]) => Number(pixels.getAttribute(key)) !== count))
@@ -50,7 +55,8 @@ function describe(pixels: Element, { frames, sizes, samples, type }: Paged, firs
     for (let channel = 0; channel < sizes.C; channel++)
       add(pixels, 'Channel', { ID: `Channel:${index}:${channel}`, SamplesPerPixel: samples }, 'Plane');
   }
-  add(pixels, 'TiffData', { IFD: first, PlaneCount: countOf(sizes) }, 'Plane');
+  if (first === undefined) add(pixels, 'MetadataOnly', {}, 'Plane');
+  else add(pixels, 'TiffData', { IFD: first, PlaneCount: countOf(sizes) }, 'Plane');
   const Type = ({ float32: 'float', float64: 'double' } as Record<string, string>)[type] ?? type;
   if (pixels.getAttribute('Type') !== Type) pixels.removeAttribute('SignificantBits');
   const DimensionOrder = `XY${orderOf(pixels) ?? 'CZT'}`;
@@ -77,7 +83,7 @@ function prune(document: Document, kept: Element[]): void {
 }
 
 /** The XML that the images came with, made true of the new file, and the order of each one's pages, which stays as it was. */
-export function describeInOme(name: string, images: Paged[]): { xml: string; orders: string[] } {
+export function describeInOme(name: string, images: Paged[], isTiff = true): { xml: string; orders: string[] } {
   const blank =
     '<?xml version="1.0" encoding="UTF-8"?><OME xmlns="http://www.openmicroscopy.org/Schemas/OME/2016-06"/>';
   const document = parseOme(name, images[0].frames.metadata.ome ?? blank);
@@ -95,7 +101,7 @@ export function describeInOme(name: string, images: Paged[]): { xml: string; ord
   let [first, notes] = [0, childrenOf(root, 'StructuredAnnotations')[0]];
   for (const [index, image] of images.entries()) {
     const { omeImage = index, history } = image.frames.metadata;
-    describe(all[index], image, first, omeImage);
+    describe(all[index], image, isTiff ? first : undefined, omeImage);
     first += countOf(image.sizes);
     if (!history?.length) continue;
     const ID = `Annotation:deblur:${index}`;
