@@ -20,6 +20,8 @@ export interface Choices {
   background?: number;
   /** Whether it was taken as stars on a sky. */
   sky?: boolean;
+  /** Of Wiener's filter: the scene's power at 0.1 cycles a pixel, over the square of `contrast`, and how fast it falls. */
+  powerLaw?: { level: number; exponent: number };
 }
 
 export const methodRule = oneOf('auto', 'wiener', 'inverse', 'richardson-lucy', 'tv', 'direct');
@@ -33,6 +35,13 @@ const rules = {
   contrast: notNegative,
   background: number(),
   sky: boolean,
+  powerLaw: (value: unknown, name: string) =>
+    checkOptions(
+      value,
+      {},
+      { level: number({ min: 1e-6, max: 1e6 }), exponent: number({ min: 0, max: 4 }) },
+      `${name}.`,
+    ),
 };
 
 export const choicesRule: Rule<Choices[]> = (value, name) => {

@@ -35,6 +35,7 @@ export async function restoreByPatches(job: Job, task: Task, result: Pixels): Pr
   const borderShare = Math.min(1 - inside, isUniform(problem.field) ? 1 : fieldBorderShare);
   const schedule = autoSchedule({ ...task, noise }, borderShare, patienceFor(task), task.settings.effort ?? 'normal');
   task.settings.onChoice?.({ rounds: schedule.length - 1 });
+  if (task.settings.choosesOnly) return;
   await job.run('restoreByAdmm', {
     problem,
     schedule,
@@ -51,6 +52,7 @@ export async function restoreByTv(job: Job, task: Task, result: Pixels): Promise
     ? clamp(weight / problem.picture.unit / strength, 1e-9, 1e4)
     : tvWeightFor({ ...task, noise: await task.noise() });
   task.settings.onChoice?.({ rounds: iterations });
+  if (task.settings.choosesOnly) return;
   await job.run('restoreByAdmm', {
     problem,
     schedule: tvSchedule(scaled, contrast, iterations),

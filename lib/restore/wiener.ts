@@ -3,6 +3,7 @@ import { clamp } from '../core/helpers.js';
 import type { Job } from '../core/job.js';
 import type { Pixels } from '../core/samples.js';
 import { asStored, isCurved } from '../core/tone.js';
+import type { Choices } from './choices.js';
 import type { RestoreSettings, Snr } from './options.js';
 import type { Task } from './task.js';
 
@@ -31,16 +32,21 @@ function noiseToSignal(snr: Snr, strength: number): Float64Array {
   );
 }
 
+type PowerLaw = NonNullable<Choices['powerLaw']>;
+
+const anchor = 0.1;
+const powerOf = ({ level, exponent }: PowerLaw, contrast: number, frequency: number): number =>
+  contrast ** 2 * level * (anchor / frequency) ** exponent;
+
 /**
  * Takes the sharp picture's power to be a power law of frequency, as that of most scenes is, and finds the one that
  * best explains the blurred picture's spectrum through the PSF.
  */
-async function estimateSnr(job: Job, task: Task): Promise<Snr> {
+async function fitPowerLaw(job: Job, task: Task, noisePower: number): Promise<PowerLaw> {
   const count = 64;
   const spectra = await task.spectra();
   const picturePower = await job.quiet.run('ringMeans', { power: spectra.power, count });
   const transferPower = await job.quiet.run('ringMeans', { power: spectra.transfer, count });
-  const noisePower = (await task.noise()) ** 2;
   // The first two rings hold what leaks from the mean.
   const rings = Array.from(picturePower, (power, ring) => ({
     power: power * task.colours,
@@ -48,19 +54,24 @@ async function estimateSnr(job: Job, task: Task): Promise<Snr> {
     frequency: (ring + 0.5) / (2 * count),
   })).filter(({ power, gain }, ring) => ring >= 2 && power > 0 && gain > 0);
 
-  const anchor = 0.1;
-  const lawOf = (level: number, exponent: number) => (frequency: number) => level * (anchor / frequency) ** exponent;
-  let best = { cost: Infinity, law: lawOf(task.contrast ** 2, 2) };
+  let best = { cost: Infinity, law: { level: 1, exponent: 2 } };
   for (let exponent = 1; rings.length >= 4 && exponent <= 3.2; exponent += 0.2) {
     for (let decades = -4; decades <= 3; decades += 0.1) {
-      const law = lawOf(task.contrast ** 2 * 10 ** decades, exponent);
+      const law = { level: 10 ** decades, exponent };
       let cost = 0;
       for (const { power, gain, frequency } of rings)
-        cost += Math.abs(Math.log((law(frequency) * gain + noisePower) / power));
+        cost += Math.abs(Math.log((powerOf(law, task.contrast, frequency) * gain + noisePower) / power));
       if (cost < best.cost) best = { cost, law };
     }
   }
-  return (frequency) => best.law(frequency) / noisePower;
+  return best.law;
+}
+
+async function estimateSnr(job: Job, task: Task): Promise<Snr> {
+  const noisePower = (await task.noise()) ** 2;
+  const powerLaw = task.settings.chosen?.powerLaw ?? (await fitPowerLaw(job, task, noisePower));
+  task.settings.onChoice?.({ powerLaw });
+  return (frequency) => powerOf(powerLaw, task.contrast, frequency) / noisePower;
 }
 
 /** Whether the textbook filter serves, on the whole picture and in place. It needs one spectrum's worth of memory. */
@@ -73,6 +84,7 @@ export function filtersWhole({ width, height }: Pixels, settings: RestoreSetting
 export async function restoreLinearly(job: Job, task: Task, result: Pixels): Promise<void> {
   const { method, cutoff = 1, strength = 1, snr = method === 'inverse' ? inverseSnr : undefined } = task.settings;
   const table = snr ? noiseToSignal(snr, strength) : noiseToSignal(await estimateSnr(job, task), 1);
+  if (task.settings.choosesOnly) return;
   const filter = { noiseToSignal: table, cutoff: Math.min(cutoff, 1) };
   await job.run(filtersWhole(result, task.settings) ? 'periodicWiener' : 'wiener', {
     problem: task.problem,
