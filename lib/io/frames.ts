@@ -7,6 +7,7 @@ import { encodeFits } from './fits/write.js';
 import { checkHoldsStack, formats, type ImageFormat, warnOfLosses } from './formats.js';
 import { encodeNpy } from './npy.js';
 import type { Warn } from './options.js';
+import { warnOfCompanions } from './series.js';
 import type { Frames } from './stream.js';
 import { encodeTiff } from './tiff/write.js';
 import type { Version } from './zarr/ngff.js';
@@ -57,6 +58,7 @@ export async function encodeFrames(parts: Frames[], coding: Coding, name: string
   checkHoldsParts(parts.length, format, name);
   checkHoldsStack(format, name);
   warnOfLosses(parts[0].metadata, format, warn);
+  if (format !== 'zarr') warnOfCompanions(parts, warn);
   try {
     const content = await encodeAs(parts, coding, name, warn);
     return parts[0].isHeld ? await gathered(content) : content;

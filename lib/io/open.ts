@@ -33,7 +33,7 @@ export async function openAllSeries(
   page: number | undefined,
   options: FileOptions,
 ): Promise<Series[]> {
-  if (file.isZarr) return openZarr(file, page, warnerFor(options, file.name));
+  if (file.isZarr) return openZarr(file, page);
   if (isFits(file.bytes)) return openFits(file, page, true, warnerFor(options, file.name));
   if (!isNpy(file.bytes)) return openTiff(file, page, options);
   const series = openNpy(file);

@@ -8,7 +8,7 @@ import { type Samples, typeMaximum } from '../core/samples.js';
 import type { Volume } from '../core/volume.js';
 import { type Box, boxOf, copyShared, voxelsIn } from './box.js';
 import { joined, type Part } from './content.js';
-import { whenDecodable } from './options.js';
+import { type Warn, whenDecodable } from './options.js';
 import { hasGaps, type Stored } from './sample-types.js';
 import { inSlices, pacer } from './slices.js';
 
@@ -31,6 +31,8 @@ export interface Planes extends Axes {
   sampleBytes: number;
   /** The other units of a FITS file, which `metadata.fits` then lacks. */
   around?: { before: Part[]; after: Part[] };
+  /** The folders of a Zarr image's labels and tables. */
+  companions?: string[];
   /** `group` counts the planes of one slice. */
   read(time: number, group: number, box: Box, signal?: AbortSignal): Promise<Stored>;
 }
@@ -127,6 +129,11 @@ export async function readChannels(
     await copyStrided(group, [channel % each, each], data, [index, count], voxelsIn(box));
   }
   return data;
+}
+
+export function warnOfCompanions(all: Planes[], warn: Warn): void {
+  if (all.some(({ companions }) => companions?.length))
+    warn('labels and tables were left out; they are kept with a known blur, in an OME-Zarr of the same version');
 }
 
 export function checkIndex(name: string, option: string, index: number, count: number): void {

@@ -16,7 +16,7 @@ import { takeMetadata } from '../io/metadata.js';
 import { asPicture, isSeries, openAllSeries, unzipped } from '../io/open.js';
 import { type ReadOptions, warnerFor } from '../io/options.js';
 import { type Opened, openImage, pictureOf } from '../io/read.js';
-import { type Series, volumeOf } from '../io/series.js';
+import { type Series, volumeOf, warnOfCompanions } from '../io/series.js';
 import { heldFrames } from '../io/stream.js';
 import { picturesOf } from '../io/tiff/pages.js';
 import type { Settings } from './options.js';
@@ -136,6 +136,7 @@ export async function openInput(given: NamedBytes, page: number | undefined, fil
 export async function contentsOf({ file, series }: Input, settings: Coding, files: Run['files']): Promise<Contents> {
   if (!series) return ofPicture(file, await openImage(file, { ...files, page: settings.page }), settings, files);
   const all = series.map(onePicture);
+  warnOfCompanions(all, warnerFor(files, file.name));
   if (all.length > 1) return ofPictures(file, all, settings, files);
   return ofPicture(file, await pictureOf(all[0], files.signal), settings, files);
 }

@@ -24,7 +24,7 @@ export const imageJDescription = (directory: Directory): string | undefined =>
 /** Whether a line stays true when the pages are written anew. */
 const isKept = (line: string): boolean => /^(?!(ImageJ|images|channels|slices|frames|hyperstack)=)\w+=/.test(line);
 
-const valueIn = (lines: string[], key: string): string | undefined =>
+export const valueIn = (lines: string[], key: string): string | undefined =>
   lines.find((line) => line.startsWith(`${key}=`))?.slice(key.length + 1);
 
 /** Micro-Manager may state another order of the pages than ImageJ's own. It stays when they are written. */

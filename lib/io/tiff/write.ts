@@ -139,7 +139,7 @@ export async function encodeTiff(
   mostClassicBytes = 0.98 * 2 ** 32,
 ): Promise<Part[]> {
   const [{ metadata }] = parts;
-  const isOme = parts.length > 1 || metadata.ome !== undefined || /\.ome\.tiff?$/i.test(name);
+  const isOme = parts.length > 1 || (metadata.ome ?? metadata.zarr) !== undefined || /\.ome\.tiff?$/i.test(name);
   if (isOme && metadata.imageJ) warn("OME-TIFF cannot hold ImageJ's settings, so they were left out");
   const images = parts.map((frames) => pagedOf(frames, isOme));
   const ome = isOme ? describeInOme(name, images) : undefined;

@@ -9,8 +9,7 @@ import type { Metadata } from '../../core/image.js';
 import { checkRoom } from '../../core/memory.js';
 import { type Box, cellsOver, type Size, sharedBy, voxelsIn } from '../box.js';
 import { truncated, unsupported } from '../errors.js';
-import { checkPixels, type NamedBytes, notRead, statOf } from '../files.js';
-import type { Warn } from '../options.js';
+import { checkPixels, isZarr, type NamedBytes, notRead, statOf } from '../files.js';
 import { type SampleType, type Stored, sampleTypes, typeMetadata, typeNames } from '../sample-types.js';
 import { checkIndex, type Series } from '../series.js';
 import { pacer } from '../slices.js';
@@ -159,7 +158,7 @@ async function readOme(name: string, folder: string) {
       : {};
 }
 
-async function openImages({ name, path: folder = name }: NamedBytes, page: number | undefined, warn: Warn) {
+async function openImages({ name, path: folder = name }: NamedBytes, page: number | undefined) {
   const { zarr, root } = await openStore(folder);
   const version = (await statOf(join(folder, 'zarr.json'))) ? '0.5' : '0.4';
   const openNode = (path: unknown) => {
@@ -182,7 +181,6 @@ async function openImages({ name, path: folder = name }: NamedBytes, page: numbe
   checkIndex(name, 'page', page ?? 0, paths.length);
   const omeOf = await readOme(name, folder);
   const all: Series[] = [];
-  let hasLabels = false;
   for (const index of page === undefined ? paths.keys() : [page]) {
     const { deblur, ...attributes } = flattened((await openNode(paths[index])).attrs);
     const [path, axes] = [paths[index] as string, axesOf(attributes)];
@@ -191,27 +189,21 @@ async function openImages({ name, path: folder = name }: NamedBytes, page: numbe
     if (array?.kind !== 'array' || !axes)
       throw truncated(name, `its image${path && ` ${path}`} has no array with axes x and y`);
     const [x, y, z] = [...'xyz'].map((letter) => axes.filter((axis) => axis.letter === letter).map(lengthAlong)[0]);
-    const { history } = recordIn(deblur);
+    const { history, isColour } = recordIn(deblur);
     const metadata: Metadata = {
       ...omeOf(index),
       ...voxelMetadata(x, y, z),
       ...(Array.isArray(history) && { history: history.map(String) }),
       zarr: { version, attributes, ...(path && { place: { path, images: paths.length, groups } }) },
     };
-    all.push(
-      seriesOf(
-        name,
-        array,
-        axes.map(({ letter }) => letter),
-        metadata,
-      ),
-    );
-    hasLabels ||= (await statOf(join(folder, path, 'labels'))) !== undefined;
+    const letters = axes.map(({ letter }) => letter);
+    const series = seriesOf(name, array, letters, metadata);
+    const companions = ['labels', 'tables'].map((child) => join(folder, path, child)).filter(isZarr);
+    all.push({ ...series, isColour: isColour === true && series.channels <= 4, companions });
   }
-  if (hasLabels) warn('its labels were not read, and are not kept');
   return all;
 }
 
 /** All the images, or the one that `page` names, each at its full size. */
-export const openZarr = (file: NamedBytes, page: number | undefined, warn: Warn): Promise<Series[]> =>
-  openImages(file, page, warn).catch((error) => Promise.reject(failureOf(file.name, error)));
+export const openZarr = (file: NamedBytes, page: number | undefined): Promise<Series[]> =>
+  openImages(file, page).catch((error) => Promise.reject(failureOf(file.name, error)));

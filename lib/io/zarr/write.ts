@@ -1,33 +1,19 @@
 // Writes OME-Zarr 0.5 or 0.4: each image with a pyramid, in the plate or the collection that it came in.
-import { mkdir, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { cp, mkdir, writeFile } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
 import { allocateLike } from '../../core/allocate.js';
+import { acquisitionOf } from '../acquisition.js';
 import { type Box, boxOf, cellsOver, type Size, sharedBy, voxelsIn } from '../box.js';
 import type { Folder } from '../content.js';
 import type { Warn } from '../options.js';
 import { bytesOf, type SampleType, type Stored, sampleTypes, warnOfClipping } from '../sample-types.js';
-import { readChannels } from '../series.js';
+import { readChannels, warnOfCompanions } from '../series.js';
 import { type Frames, typeWithout } from '../stream.js';
-import { micrometres } from '../tiff/layout.js';
 import { describeInOme, notInOme } from '../tiff/ome/write.js';
-import {
-  type Attributes,
-  type Axis,
-  axesOf,
-  inVersion,
-  type Letter,
-  omeFile,
-  omeGroup,
-  pathOf,
-  plainAxis,
-  recordsIn,
-  type Version,
-} from './ngff.js';
+import { parseOme, pixelsOf } from '../tiff/ome/xml.js';
+import { axesFor, describeImage, layoutOf, levelsOf, type Span, type Written } from './describe.js';
+import { type Attributes, type Axis, inVersion, omeFile, omeGroup, pathOf, type Version } from './ngff.js';
 import { openStore } from './store.js';
-
-/** A pyramid ends with a level that is no larger than this. */
-const smallestSide = 256;
-const mostLevels = 16;
 
 /** A million samples: a viewer fetches few files for a slice, and little that it does not show. */
 const chunkOf = ({ slices }: Size): Size =>
@@ -39,51 +25,6 @@ const sizeAt = ({ width, height, slices }: Size, level: number): Size => ({
   height: Math.ceil(height / 2 ** level),
   slices,
 });
-
-const allLetters: Letter[] = ['t', 'c', 'z', 'y', 'x'];
-
-/** Those that it came with, if they still hold it, and else all five. They are in OME's order, and have the voxel's size. */
-function axesFor({ times, channels, slices, metadata: { zarr, voxelSize } }: Frames): Axis[] {
-  const own = zarr?.attributes && axesOf(zarr.attributes);
-  const needs = { t: times > 1, c: channels > 1, z: slices > 1, y: true, x: true };
-  return allLetters.flatMap((letter) => {
-    const axis = own?.find((one) => one.letter === letter) ?? (!own || needs[letter] ? plainAxis(letter) : undefined);
-    const length = voxelSize?.[letter as 'x' | 'y' | 'z'];
-    if (!axis || !length) return axis ?? [];
-    const unit = micrometres(1, String(axis.entry.unit));
-    if (unit) return { ...axis, scale: Number((length / unit).toPrecision(12)) };
-    return { ...axis, entry: { ...axis.entry, unit: 'micrometer' }, scale: length, translation: 0 };
-  });
-}
-
-/** The attributes of an image, and its number of levels. */
-function describeImage(frames: Frames, axes: Axis[]): { attributes: Attributes; levels: number } {
-  const { zarr, history } = frames.metadata;
-  const { omero, multiscales, ...kept } = zarr?.attributes ?? {};
-  const [{ name, datasets: had } = {}] = recordsIn(multiscales);
-  const needed = 1 + Math.ceil(Math.log2(Math.max(frames.width, frames.height) / smallestSide));
-  const levels = Math.min(mostLevels, Math.max(1, needed, recordsIn(had).length));
-  const datasets = Array.from({ length: levels }, (_, level) => {
-    const factors = axes.map(({ letter }) => (letter === 'x' || letter === 'y' ? 2 ** level : 1));
-    // A mean lies amid its samples.
-    const translation = axes.map((axis, i) => axis.translation + (axis.scale * (factors[i] - 1)) / 2);
-    return {
-      path: String(level),
-      coordinateTransformations: [
-        { type: 'scale', scale: axes.map(({ scale }, i) => scale * factors[i]) },
-        ...(translation.some(Boolean) ? [{ type: 'translation', translation }] : []),
-      ],
-    };
-  });
-  const showsChannels = recordsIn((omero as Attributes | undefined)?.channels).length === frames.channels;
-  const attributes = {
-    ...kept,
-    multiscales: [{ name, axes: axes.map(({ entry }) => entry), datasets, type: 'mean' }],
-    ...(showsChannels && { omero }),
-    ...(history?.length && { deblur: { history } }),
-  };
-  return { attributes, levels };
-}
 
 /** Puts the means of each 2 × 2 samples of a block into a block of the next level. */
 function halveInto(to: Stored, box: Box, from: Stored, part: Box): void {
@@ -135,7 +76,8 @@ async function writerOf(folder: string, version: Version) {
       shape,
       chunks: chunkShape,
       dtype: `${bytes > 1 ? '<' : '|'}${kind}${bytes}`,
-      compressor: { id: 'zstd', level: 1 },
+      // Every reader of this version has Blosc.
+      compressor: { id: 'blosc', cname: 'lz4', clevel: 5, shuffle: 1, blocksize: 0 },
       fill_value: 0,
       order: 'C',
       filters: null,
@@ -185,11 +127,20 @@ const arrayTypes = {
 
 type Writer = Awaited<ReturnType<typeof writerOf>>;
 
+function widen(span: Span, data: Stored): void {
+  let [least, most] = span;
+  for (let i = 0; i < data.length; i++) {
+    const sample = data[i];
+    if (sample < least && sample > -Infinity) least = sample;
+    if (sample > most && sample < Infinity) most = sample;
+  }
+  span.splice(0, 2, least, most);
+}
+
 /** A chunk of a level is made of the four under it, so a few are held at a time. It gives the number of samples that clipped. */
-async function writeImage(writer: Writer, path: string, frames: Frames, type: SampleType, signal?: AbortSignal) {
-  const axes = axesFor(frames);
-  const { attributes, levels } = describeImage(frames, axes);
-  await writer.group(path, attributes);
+async function writeImage(writer: Writer, path: string, image: Omit<Written, 'spans'>, signal?: AbortSignal) {
+  const { frames, type, axes, levels } = image;
+  const spans = Array.from({ length: frames.channels }, (): Span => [Infinity, -Infinity]);
   const sizes = Array.from({ length: levels }, (_, level) => sizeAt(frames, level));
   const stores = await Promise.all(
     sizes.map((size, level) => writer.level(pathOf(path, String(level)), frames, type, axes, size)),
@@ -209,47 +160,52 @@ async function writeImage(writer: Writer, path: string, frames: Frames, type: Sa
       halveInto(data, box, finer, part);
     }
     const lost = await stores[level](time, channel, box, data as Stored);
-    if (level === 0) clipped += lost;
+    if (level === 0) {
+      clipped += lost;
+      widen(spans[channel], data as Stored);
+    }
     return data as Stored;
   };
   for (let time = 0; time < frames.times; time++)
     for (let channel = 0; channel < frames.channels; channel++)
       for (const box of chunksIn(boxOf(frames), levels - 1)) await make(time, channel, levels - 1, box);
+  await writer.group(path, describeImage({ ...image, spans }));
   return clipped;
 }
 
-/** Where each image goes, and the groups above them: as they came if all are here, and else as bioformats2raw has several. */
-function layoutOf(parts: Frames[], hasXml: boolean): { paths: string[]; groups: Record<string, Attributes> } {
-  const places = parts.flatMap(({ metadata: { zarr } }) => (zarr?.place?.images === parts.length ? [zarr.place] : []));
-  const isKept = places.length === parts.length;
-  const paths = parts.map((_, index) => (isKept ? places[index].path : parts.length > 1 ? String(index) : ''));
-  const made = parts.length > 1 && { '': { 'bioformats2raw.layout': 3 }, [omeGroup]: { series: paths } };
-  // A plate's rows are groups that say nothing.
-  const rows = paths.flatMap((path) => path.split('/').map((_, depth, names) => [names.slice(0, depth).join('/'), {}]));
-  return {
-    paths,
-    groups: { ...Object.fromEntries(rows), ...(hasXml && { [omeGroup]: {} }), ...(isKept ? places[0].groups : made) },
-  };
-}
-
-export function encodeZarr(parts: Frames[], version: Version | undefined, name: string, warn: Warn): Folder {
+export function encodeZarr(parts: Frames[], asked: Version | undefined, name: string, warn: Warn): Folder {
   const [{ metadata }] = parts;
-  const hasXml = metadata.ome !== undefined;
-  const { paths, groups } = layoutOf(parts, hasXml);
-  const images = parts.map((frames) => ({
-    frames,
-    sizes: { T: frames.times, Z: frames.slices, C: frames.channels },
-    samples: 1,
-    type: typeWithout(frames, hasXml ? notInOme : ['float16']),
-  }));
-  const xml = hasXml ? describeInOme(name, images, false).xml : undefined;
+  const version = asked ?? metadata.zarr?.version ?? '0.5';
+  const pixels = metadata.ome === undefined ? undefined : pixelsOf(parseOme(name, metadata.ome));
+  const { paths, groups } = layoutOf(parts, pixels !== undefined);
+  // They are copied as they are.
+  const keepsCompanions = version === metadata.zarr?.version;
+  if (!keepsCompanions) warnOfCompanions(parts, warn);
+  const images = parts.map((frames) => {
+    const acquisition = acquisitionOf(frames.metadata, frames.channels, pixels?.[frames.metadata.omeImage ?? 0]);
+    const companions = (keepsCompanions && frames.companions) || [];
+    return {
+      frames,
+      acquisition,
+      companions,
+      axes: axesFor(frames, acquisition),
+      levels: levelsOf(frames, companions.length > 0),
+      sizes: { T: frames.times, Z: frames.slices, C: frames.channels },
+      samples: 1,
+      type: typeWithout(frames, pixels ? notInOme : ['float16']),
+    };
+  });
+  const xml = pixels && describeInOme(name, images, false).xml;
   return {
     async writeInto(folder, signal) {
-      const writer = await writerOf(folder, version ?? metadata.zarr?.version ?? '0.5');
+      const writer = await writerOf(folder, version);
       for (const [path, attributes] of Object.entries(groups)) await writer.group(path, attributes);
       if (xml) await writeText(folder, pathOf(omeGroup, omeFile), xml);
-      for (const [index, { frames, type }] of images.entries())
-        warnOfClipping(await writeImage(writer, paths[index], frames, type, signal), type, warn);
+      for (const [index, image] of images.entries()) {
+        warnOfClipping(await writeImage(writer, paths[index], image, signal), image.type, warn);
+        for (const from of image.companions)
+          await cp(from, join(folder, paths[index], basename(from)), { recursive: true, dereference: true });
+      }
     },
   };
 }

@@ -1,4 +1,5 @@
 import { type Document, type Element, XMLSerializer } from '@xmldom/xmldom';
+import { acquisitionOf } from '../../acquisition.js';
 import type { SampleType } from '../../sample-types.js';
 import type { Frames } from '../../stream.js';
 import { countOf, type Sizes } from '../layout.js';
@@ -66,6 +67,24 @@ function describe(
     set(pixels, { [`PhysicalSize${axis.toUpperCase()}`]: length, [`PhysicalSize${axis.toUpperCase()}Unit`]: 'µm' });
 }
 
+/** XML cannot hold control characters, even by their numbers. */
+const plainText = (text: string): string => text.replace(/\p{Cc}/gu, ' ');
+
+/** Adds what only ImageJ or a Zarr said. */
+function complete(pixels: Element, { frames, sizes }: Paged): void {
+  const { name, seconds, channels } = acquisitionOf(frames.metadata, sizes.C);
+  const fill = (element: Element, key: string, value: string | number | undefined, more = {}): void => {
+    if (value !== undefined && !element.hasAttribute(key)) set(element, { [key]: plainText(String(value)), ...more });
+  };
+  fill(pixels.parentNode as Element, 'Name', name);
+  fill(pixels, 'TimeIncrement', seconds, { TimeIncrementUnit: 's' });
+  for (const [index, channel] of childrenOf(pixels, 'Channel').entries()) {
+    const { name: label, colour } = channels[index];
+    fill(channel, 'Name', label);
+    fill(channel, 'Color', colour && Number.parseInt(`${colour}ff`, 16) | 0);
+  }
+}
+
 /** Takes out the other images with what points at them, previews, and the history that is about to be written anew. */
 function prune(document: Document, kept: Element[]): void {
   const keeps = new Set(kept);
@@ -102,13 +121,13 @@ export function describeInOme(name: string, images: Paged[], isTiff = true): { x
   for (const [index, image] of images.entries()) {
     const { omeImage = index, history } = image.frames.metadata;
     describe(all[index], image, isTiff ? first : undefined, omeImage);
+    complete(all[index], image);
     first += countOf(image.sizes);
     if (!history?.length) continue;
     const ID = `Annotation:deblur:${index}`;
     notes ??= add(root, 'StructuredAnnotations', {}, 'ROI', 'Rights');
-    // XML cannot hold control characters, even by their numbers.
     add(add(notes, 'CommentAnnotation', { ID, Namespace: historyNamespace }), 'Value', {}).textContent = history
-      .map((line) => line.replace(/\p{Cc}/gu, ' '))
+      .map(plainText)
       .join('\n');
     add(all[index].parentNode as Element, 'AnnotationRef', { ID });
   }
