@@ -7,7 +7,6 @@ import { host } from './host.js';
 import { limits, unlimited } from './limits.js';
 
 export const mebibyte = 2 ** 20;
-export const usualShare = 1 / 4;
 
 /** In bytes. */
 export interface Need {
@@ -15,7 +14,7 @@ export interface Need {
   bytes: number;
   /** The workspace of its tiles: the least that will do, and the most that is of use. */
   tiles?: [least: number, most: number];
-  /** The share of the limit that its tiles may take, when they can do with that. Default: `usualShare`. */
+  /** If all that is of use fits in this share of the limit, it has it. Its tiles otherwise keep to a quarter. */
   share?: number;
   /** The share of the limit to leave free while other work goes on. Reading does, or nothing could restore what it read. */
   leave?: number;
@@ -42,8 +41,8 @@ const cacheOf = (cap: number): number => cap / 16;
 /** The work that follows a read needs at most about so many times its memory, so a small one leaves little. */
 const mostGrowth = 32;
 /** The same for every job, so that its tiles, and so its result, do not depend on the load. */
-const tilesOf = ({ tiles: [least, most] = [0, 0], share = usualShare }: Need, cap: number): number =>
-  Math.max(least, Math.min(most, cap * share));
+export const tilesOf = ({ bytes, tiles: [least, most] = [0, 0], share = 0 }: Need, cap: number): number =>
+  Math.max(least, bytes + most <= cap * share ? most : Math.min(most, cap / 4));
 
 /** What the workspace of the core may grow to, with all else as it is. */
 function roomUnder(cap: number): number {

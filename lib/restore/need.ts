@@ -15,6 +15,15 @@ type Reach = Pick<KernelField, 'width' | 'height' | 'slices' | 'columns' | 'rows
 export const arraysFor = ({ image }: Stacked): number =>
   (addon().copies ? 6 : 2) * image.data.byteLength + 2 * image.width * image.height + 8 * mebibyte;
 
+/** As in native/fft/plan.h. */
+function fastLength(size: number, multiple: number): number {
+  for (let count = Math.ceil(size / multiple); ; count++) {
+    let rest = count;
+    for (const prime of [2, 3, 5]) while (rest % prime === 0) rest /= prime;
+    if (rest === 1) return count * multiple;
+  }
+}
+
 /** Tiles of so many planes of floats, which overlap by so many widths of the PSF. These follow native/restore/tiles.cpp. */
 export function tilesFor(
   { image, slices = 1 }: Stacked,
@@ -32,7 +41,10 @@ export function tilesFor(
   const least = bytesOf(3 * (Math.min(overlap, leastOverlap) + 0.5), depth > 1 ? 16 : 400);
   const most = depth > 1 ? 640 * mebibyte : Math.max(bytesOf(5 * (overlap + 0.5), 1440), 512 * mebibyte);
   // A flat PSF has several slices in hand at once.
-  return [least, Math.min(most, bytesOf(0, Infinity) * (depth > 1 ? 1 : slices))];
+  if (depth === 1) return [least, Math.min(most, bytesOf(0, Infinity) * slices)];
+  const sides = axes.map(([side, kernel], axis) => fastLength(side + 2 * (kernel >> 1), [16, 2, 1][axis]));
+  const whole = sides.reduce((all, side) => all * side, 4 * planes);
+  return [Math.min(least, whole), Math.min(most, whole)];
 }
 
 export function needToRestore(stacked: Stacked, field: KernelField, settings: RestoreSettings): Need {
@@ -48,6 +60,6 @@ export function needToRestore(stacked: Stacked, field: KernelField, settings: Re
     bytes,
     tiles: tilesFor(stacked, field, planes, (field.slices ?? 1) > 1 ? volumeOverlap : overlapOf[method]),
     // A deep PSF's tiles are mostly margin, so small ones waste much time.
-    ...((field.slices ?? 1) > 1 && { share: 1 / 2 }),
+    ...((field.slices ?? 1) > 1 && { share: 3 / 4 }),
   };
 }

@@ -32,6 +32,12 @@ export interface Restored {
   outcome: Outcome;
 }
 
+/**
+ * Nothing is restored to under its background, which was chosen elsewhere. So where no measured sample can be 0, such as on a
+ * camera's offset, a 0 is missing and stays: it is a dropped frame, or the padding of a mosaic.
+ */
+const isFarFromZero = ({ background = 0, noise = Infinity }: Choices): boolean => background > 4 * noise;
+
 export async function restorePiece(
   work: Work,
   plan: Plan,
@@ -46,7 +52,13 @@ export async function restorePiece(
   const { mask, ...subject } = await readSubject(work, piece, box, own);
   const { source } = subject;
   const known = recipe ? blurOfBox(work, recipe.psfs, piece, box) : work.known;
-  const restoring = { ...work.settings.restoring, choices: recipe?.choices[channel ?? 0] };
+  const shared = recipe?.choices[channel ?? 0];
+  const hasGaps = (work.restoring.missing ?? work.pictures[piece.picture].metadata.missing) !== undefined;
+  const restoring = {
+    ...work.settings.restoring,
+    choices: shared,
+    ...(!hasGaps && shared?.every(isFarFromZero) && shared.length > 0 && { missing: 0 }),
+  };
   const settings = recipe ? { ...work.settings, grid: undefined, restoring } : work.settings;
   const restoration = await restoreOne(subject, settings, { known, mask, warnings: [] }, own, withoutClipping);
 

@@ -1,13 +1,14 @@
 // How a file is cut into pieces, and what they share. It is plain data, which is stored with the pieces.
 import { sum } from '../../core/helpers.js';
-import { type Box, boxBy, boxOf, cellsOver, type Size, sharedBy, voxelsIn } from '../../io/box.js';
+import { type Box, boxBy, boxOf, cellsOver, type Size, sharedBy, sizeBy, voxelsIn } from '../../io/box.js';
 import type { Series } from '../../io/series.js';
 import { needForBox, overlapFor } from '../../restore/piece.js';
 import { type Run, stepOf } from '../run.js';
+import { cellFor } from './cut.js';
 import { mostShown, type Recipe, recipeFor } from './recipe.js';
-import { cellFor, fitsWhole } from './room.js';
+import { fitsWhole } from './room.js';
 import type { View } from './subject.js';
-import { type Frame, isFlat, samplesIn, type Work } from './work.js';
+import { type Frame, isFlat, type Work } from './work.js';
 
 /** Frames that are restored alike. */
 export interface Group {
@@ -54,8 +55,14 @@ function framesAlike({ pictures }: Work): Frame[][] {
   return [...groups.values()];
 }
 
-/** Workers share so many pieces evenly, and one of fewer voxels is too little to hand on. */
-const [sharedPieces, leastShared] = [16, 2 ** 21];
+/**
+ * Work that has fewer stacks or pictures than `least` is cut into about `wanted` pieces for workers, if each then has so many
+ * samples. Other work has the pieces, and so the bytes, that it has in one process.
+ */
+const sharing = { least: 4, wanted: 8, samples: 2 ** 20 };
+
+const unitsIn = ({ pictures }: Work): number =>
+  sum(pictures.map((series) => series.times * (isFlat(series) ? 1 : series.channels)));
 
 /** A box or a boundary belongs to the whole frame. */
 function mayBeCut({ restoring, known }: Work): boolean {
@@ -63,40 +70,36 @@ function mayBeCut({ restoring, known }: Work): boolean {
   return !only && boundary === 'unknown' && method !== 'direct';
 }
 
-async function groupOf(work: Work, frames: Frame[], wantedVoxels: number, run: Run): Promise<Group> {
+async function groupOf(work: Work, frames: Frame[], isCutToShare: boolean, run: Run): Promise<Group> {
   const series = work.pictures[frames[0].picture];
   const { width, height, slices, sampleBytes } = series;
   const whole = { frames, cell: { width, height, slices }, overlap: { width: 0, height: 0, slices: 0 } };
-  const isSmall = fitsWhole(series) && (isFlat(series) || voxelsIn(series) <= mostShown);
-  const isShared = voxelsIn(series) * series.channels > wantedVoxels;
-  if (frames.length === 1 && isSmall && !isShared) return whole;
+  const isSmall = isFlat(series) || voxelsIn(series) <= mostShown;
+  const share = Math.ceil(sharing.wanted / unitsIn(work));
+  const wantedCount = isCutToShare ? Math.min(share, Math.floor(voxelsIn(series) / sharing.samples)) : 1;
+  if (frames.length === 1 && isSmall && fitsWhole(series) && wantedCount <= 1) return whole;
   const recipe = await recipeFor(work, frames, run);
   if (!mayBeCut(work)) return { ...whole, recipe };
 
   const { method = 'auto' } = recipe.choices[0][0] ?? {};
   const reaches = recipe.psfs.map((psf) => overlapFor(psf, method));
-  const widest = (axis: keyof Size): number => Math.max(...reaches.map((reach) => reach[axis]));
-  const overlap = { width: widest('width'), height: widest('height'), slices: widest('slices') };
+  const overlap = sizeBy((axis) => Math.max(...reaches.map((reach) => reach[axis])));
   const channels = isFlat(series) ? series.channels : 1;
   const psf = recipe.psfs[reaches.findIndex((reach) => reach.width === overlap.width)];
   const needFor = needForBox(psf, channels, !isFlat(series), { ...work.restoring, method });
-  return {
-    frames,
-    recipe,
-    overlap,
-    cell: cellFor({ ...whole.cell, channels, sampleBytes, overlap, needFor, wantedVoxels }),
-  };
+  const cutting = { ...whole.cell, channels, sampleBytes, overlap, needFor, mayStayWhole: isSmall, wantedCount };
+  return { frames, recipe, overlap, cell: cellFor(cutting) };
 }
 
 /** With `isShared` there are enough pieces for several workers. */
 export async function planFor(work: Work, isShared: boolean, run: Run): Promise<Plan> {
   const warnings: string[] = [];
   const own = { ...run, files: { ...run.files, onWarning: (message: string) => void warnings.push(message) } };
-  const wantedVoxels = isShared ? Math.max(leastShared, sum(work.pictures.map(samplesIn)) / sharedPieces) : Infinity;
+  const isCutToShare = isShared && unitsIn(work) < sharing.least;
   const alike = framesAlike(work);
   const groups: Group[] = [];
   for (const frames of alike)
-    groups.push(await groupOf(work, frames, wantedVoxels, stepOf(own, groups.length, alike.length)));
+    groups.push(await groupOf(work, frames, isCutToShare, stepOf(own, groups.length, alike.length)));
   return { groups, warnings };
 }
 

@@ -72,7 +72,9 @@ async function chooseIn(
   const known = blurOfBox(work, psfs, view, boxes[0]);
   const own = await known.of(shown, run);
   const { source, white } = await asRestored(shown.source, { ...work.settings, white: options.white });
-  const all = { ...options, mask: shown.mask, white, ...more, ...run.job };
+  const given = work.restoring.choices;
+  const choices = given && view.channel !== undefined ? [given[view.channel] ?? given[0]] : given;
+  const all = { ...options, choices, mask: shown.mask, white, ...more, ...run.job };
   return choose(source, known.blur ?? (own.length > 1 ? own : own[0]), all as Parameters<typeof choose>[2]);
 }
 
@@ -80,7 +82,7 @@ async function chooseIn(
 async function chooseFor(work: Work, psfs: OneBlur[], bright: Scanned, dark: Scanned, run: Run): Promise<Choices[]> {
   const chosen = await chooseIn(work, psfs, bright, {}, run);
   const hasLevel = chosen.some(({ background, sky }) => background && !sky);
-  if (dark === bright || !hasLevel || work.restoring.background !== undefined) return chosen;
+  if (dark === bright || !hasLevel || work.restoring.background !== undefined || work.restoring.choices) return chosen;
   const inDark = await chooseIn(work, psfs, dark, { iterations: 1 }, partOf(run, 1, 1));
   // A frame that shows nothing seems to have no background.
   return chosen.map((one, i) => ({
@@ -116,6 +118,7 @@ export async function recipeFor(work: Work, frames: Frame[], run: Run): Promise<
       `${first.name}: a grid of PSFs is measured on the whole frame, which is too large to hold`,
       { limit: 'memory' },
     );
+  // The samples are let go before those that choose are read.
   const measure = async () => {
     const subject = await readSubject(work, view, sample.box, run);
     return { psfs: await known.of(subject, partOf(run, 0, 0.3)), hasBand: isFlat(first) && endsInBand(subject.source) };

@@ -27,6 +27,11 @@ import { samplesIn, type Work } from './work.js';
 /** The progress after the plan. */
 export const plannedShare = 0.05;
 
+const sizeOf = ({ pictures }: Work): number => sum(pictures.map((one) => samplesIn(one) * one.sampleBytes));
+
+/** A Zarr is compressed, to a size that is not known. */
+const resultBytes = (work: Work): number => (work.settings.format === 'zarr' ? 0 : sizeOf(work));
+
 async function restorePieces(work: Work, { spool, folder }: Shelf, caller: Caller, run: Run): Promise<Done> {
   const said = new Set<string>();
   const tell = ({ warnings }: Plan | Outcome): void => {
@@ -34,9 +39,12 @@ async function restorePieces(work: Work, { spool, folder }: Shelf, caller: Calle
   };
   let plan = await spool.plan();
   if (!plan) {
-    if (folder) await checkSpace(folder, spooledBytes(work), work.file.name);
+    if (folder) await checkSpace(folder, spooledBytes(work) + resultBytes(work), work.file.name);
     plan = await planFor(work, caller.sharing !== undefined, partOf(run, 0, plannedShare));
     await spool.putPlan(plan);
+  } else if (!caller.sharing) {
+    // This is no part of the record, which is the same however often the work was interrupted.
+    work.settings.onWarning?.(`${work.settings.output}: goes on from where it was interrupted`);
   }
   tell(plan);
   const pieces = piecesOf(work, plan);
@@ -87,7 +95,7 @@ export async function restoreSeries(work: Work, run: Run, warnings: string[], ca
   checkHoldsParts(pictures.length, format, name);
   checkHoldsStack(format, name);
   if (format === 'zarr' && settings.output === undefined) throw needsPath(name);
-  caller.checkSize?.(sum(pictures.map(samplesIn)) * pictures[0].sampleBytes);
+  caller.checkSize?.(sizeOf(work));
   const shelf = await shelfFor(work, caller.sharing?.open());
   try {
     const done = await restorePieces(work, shelf, caller, run);

@@ -45,7 +45,10 @@ export async function checkSpace(folder: string, bytes: number, name: string): P
   const { bavail = 0, bsize = 0, blocks = 0 } = await statfs(folder).catch(() => ({}) as Record<string, number>);
   if (blocks === 0 || bavail * bsize >= bytes) return;
   const [needed, free] = [bytes, bavail * bsize].map((amount) => Math.round(amount / mebibyte));
-  throw new DeblurError('WRITE_FAILED', `${name}: its pieces need ${needed} MiB on the disk, and ${free} are free`);
+  throw new DeblurError(
+    'WRITE_FAILED',
+    `${name}: its pieces and its result need ${needed} MiB on the disk, and ${free} are free`,
+  );
 }
 
 /** A piece's file ends with where its samples end. Its outcome lies between. */

@@ -52,23 +52,17 @@ function namesChannels({ metadata: { imageJBlocks, ome = '', zarr } }: Series): 
 }
 
 /** Unless it is told the axes, tifffile calls the last of them channels, and the one before that slices. */
-function withTrueSlices(
-  series: Series,
-  known: KnownBlur | undefined,
-  settings: Settings,
-  { onWarning }: Run['files'],
-): Series {
+function withTrueSlices(series: Series, known: KnownBlur, settings: Settings, { onWarning }: Run['files']): Series {
   const { name, slices, channels, times, channelsPerPlane, format } = series;
   const { channelsAreSlices: stated, psf = [] } = settings;
   if (stated === false || channels === 1 || channelsPerPlane > 1) return series;
   if (!stated) {
-    const mayBeSlices = format !== 'fits' && known?.isDeep !== false && psf.length < 2 && !namesChannels(series);
+    const mayBeSlices = format !== 'fits' && known.isDeep && psf.length < 2 && !namesChannels(series);
     if (!mayBeSlices || channels <= mostChannels[slices > 1 ? 'stack' : 'picture']) return series;
     const doubt = `its ${channels} channels have no names or colours`;
     if (slices > 1)
       throw unsupported(name, `${doubt}, and may be slices that its writer labelled so`, { remedy: 'axes' });
-    if (!known) return series;
-    onWarning(`${name}: ${doubt}, and the PSF is a stack's, so they were taken as slices`);
+    onWarning(`${name}: ${doubt}, and the blur is a stack's, so they were taken as slices`);
   }
   const axes = { slices: channels, channels: 1, times: times * slices };
   return rearranged(series, axes, (time, slice) => [Math.floor(time / slices), time % slices, slice]);
@@ -114,7 +108,7 @@ async function checkSize(file: NamedBytes, pictures: Series[]): Promise<void> {
 
 /** A plain TIFF, if its picture is too large for sharp to read whole, and of a kind that we read. */
 async function largeTiff(file: NamedBytes, { page }: Settings, files: Run['files']): Promise<Series[] | undefined> {
-  if (!file.isLazy || !isTiff(file.bytes) || isRaw(file)) return undefined;
+  if (!isTiff(file.bytes) || isRaw(file)) return undefined;
   const all = await openAllSeries(file, page, { onWarning() {} }).catch((error) =>
     error instanceof DeblurError ? undefined : Promise.reject(error),
   );
@@ -130,13 +124,13 @@ export async function workFor(
 ): Promise<Work | undefined> {
   const { format = 'tiff', voxel } = settings;
   const takesPieces = formats[format].bits === 64;
+  const known = aids.known ?? lensOfFile(settings);
   const all = (found ?? (aids.known && takesPieces ? await largeTiff(file, settings, files) : undefined))?.map(
-    (series) => withTrueSlices(series, aids.known, settings, files),
+    (series) => withTrueSlices(series, known, settings, files),
   );
   const mayTellLens = (series: Series): boolean =>
     series.format !== 'fits' && !asPicture(series) && (series.slices > 1 || series.metadata.ome !== undefined);
-  const known = aids.known ?? (all?.some(mayTellLens) ? lensOfFile(settings) : undefined);
-  if (!all || !known) return undefined;
+  if (!all || !(aids.known || all.some(mayTellLens))) return undefined;
   const pictures = all.map((series) => {
     const { metadata } = series;
     return {

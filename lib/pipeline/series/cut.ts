@@ -1,0 +1,94 @@
+// The size of the pieces. They overlap as the core's own tiles do, so one that is a single such tile wastes no more than those.
+import { limits } from '../../core/limits.js';
+import { mebibyte, type Need, tilesOf } from '../../core/memory.js';
+import { type Size, sizeBy, voxelsIn } from '../../io/box.js';
+import type { Planes } from '../../io/series.js';
+import { fewSamples, mostVoxels, ownBytes, usableBytes } from './room.js';
+
+/** What is known of a restoration before it is cut. */
+export interface Cutting extends Size, Pick<Planes, 'sampleBytes' | 'channels'> {
+  overlap: Size;
+  needFor(piece: Size): Need;
+  /** Whether it stays one piece if it can be held, however many tiles the core makes of it. */
+  mayStayWhole: boolean;
+  /** So many workers should each find a piece, even if fewer would fit. */
+  wantedCount: number;
+}
+
+interface Cut {
+  /** What is kept of each piece. */
+  cell: Size;
+  count: number;
+  /** Of a piece with its overlap. */
+  voxels: number;
+  /** The bytes of the core's workspace for it. */
+  tile: number;
+  fits: boolean;
+  /** Whether the limit lets the core have all the workspace that it wants. */
+  isUnhindered: boolean;
+}
+
+/** Reading, surveying and storing a piece take about as long as solving so many more bytes of it. */
+const costOfPiece = 16 * mebibyte;
+
+/** The most voxels that are worked on for each that the best cut would, so that workers share them. */
+const mostWasteToShare = 1.6;
+
+/** Pieces that hold more voxels than this for each that they keep are too small for their PSF. */
+const mostOverlap = 4;
+
+function cutBy(cutting: Cutting, cell: Size): Cut {
+  const counts = sizeBy((axis) => Math.ceil(cutting[axis] / cell[axis]));
+  const piece = sizeBy((axis) =>
+    Math.min(cutting[axis], cell[axis] + Math.min(2, counts[axis] - 1) * cutting.overlap[axis]),
+  );
+  const [need, voxels] = [cutting.needFor(piece), voxelsIn(piece)];
+  const [samples, tile, granted] = [voxels * cutting.channels, need.tiles?.[1] ?? 0, tilesOf(need, limits().memory)];
+  const isHeld = samples <= fewSamples || samples * ownBytes(cutting) + need.bytes + granted <= usableBytes();
+  const fits = isHeld && voxels <= mostVoxels(cutting.channels);
+  return { cell, count: voxelsIn(counts), voxels, tile, fits, isUnhindered: granted >= tile };
+}
+
+/** The sides that cut a length evenly, down to that of the overlap. */
+function sidesFor(length: number, overlap: number): number[] {
+  const sides = [length];
+  for (let count = 2; length / count >= Math.max(1, overlap); count = Math.ceil(1.08 * count))
+    sides.push(Math.ceil(length / count));
+  return [...new Set(sides)];
+}
+
+/** There may be too many for `bestOf`. */
+const leastOf = (cuts: Cut[], measure: (cut: Cut) => number): Cut =>
+  cuts.reduce((best, cut) => (measure(cut) < measure(best) ? cut : best));
+
+const costOf = ({ count, tile }: Cut): number => count * (tile + costOfPiece);
+
+/** The cheapest of those that have enough pieces, or as many as can be afforded. */
+function toShare(cuts: Cut[], best: Cut, wantedCount: number): Cut {
+  const affordable = cuts.filter((cut) => costOf(cut) <= mostWasteToShare * costOf(best));
+  const count = Math.min(wantedCount, leastOf(affordable, (cut) => -cut.count).count);
+  return leastOf(
+    affordable.filter((cut) => cut.count >= count),
+    costOf,
+  );
+}
+
+/** What is kept of each piece, in the cut that fits and takes the least time. */
+export function cellFor(cutting: Cutting): Size {
+  const { width, height, slices, overlap, wantedCount } = cutting;
+  const whole = cutBy(cutting, { width, height, slices });
+  if (whole.fits && cutting.mayStayWhole && wantedCount <= 1) return whole.cell;
+  const cuts = sidesFor(slices, overlap.slices).flatMap((deep) =>
+    sidesFor(height, overlap.height).flatMap((high) =>
+      sidesFor(width, overlap.width).map((wide) => cutBy(cutting, { width: wide, height: high, slices: deep })),
+    ),
+  );
+  const roomy = cuts.filter(({ fits, isUnhindered }) => fits && isUnhindered);
+  // The core then does what it can, or says what it lacks.
+  if (roomy.length === 0) return cuts[cuts.length - 1].cell;
+  const largestTile = cutting.needFor(sizeBy(() => 2 ** 14)).tiles?.[1] ?? Infinity;
+  const single = roomy.filter(({ tile }) => tile < largestTile);
+  const best = single.length > 0 && leastOf(single, costOf);
+  if (best && best.voxels <= mostOverlap * voxelsIn(best.cell)) return toShare(single, best, wantedCount).cell;
+  return leastOf(roomy, ({ count, voxels }) => count * voxels).cell;
+}
