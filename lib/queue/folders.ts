@@ -1,4 +1,4 @@
-import { realpath } from 'node:fs/promises';
+import { readdir, realpath } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { DeblurError } from '../core/errors.js';
 import { isZarr, statOf } from '../io/files.js';
@@ -9,7 +9,7 @@ async function destination(path: string): Promise<string> {
   return realpath(path).catch(async () => (parent === path ? path : join(await destination(parent), basename(path))));
 }
 
-function isUnder(folder: string, path: string): boolean {
+export function isUnder(folder: string, path: string): boolean {
   const rest = relative(folder, path);
   return rest !== '' && rest.split(sep)[0] !== '..' && !isAbsolute(rest);
 }
@@ -22,6 +22,19 @@ export function realFolders(folders: readonly string[], name: string): Promise<s
       throw new DeblurError('INVALID_OPTION', `${name} must name folders that exist, but got '${folder}'`);
     }),
   );
+}
+
+/** Any of a Zarr's chunks may be a link or a pipe. */
+async function confineWithin(name: string, folder: string, folders: readonly string[]): Promise<void> {
+  for (const entry of await readdir(folder, { withFileTypes: true })) {
+    const path = join(folder, entry.name);
+    if (entry.isDirectory()) await confineWithin(name, path, folders);
+    else if (!entry.isFile()) {
+      const real = await destination(path);
+      if (!(await statOf(real))?.isFile() || !folders.some((allowed) => isUnder(allowed, real)))
+        throw new DeblurError('FORBIDDEN_PATH', `${name}: holds what is not a file that this worker may read`);
+    }
+  }
 }
 
 /**
@@ -37,5 +50,6 @@ export async function confine(path: string, folders: readonly string[], use: 're
   if ((await statOf(real))?.isFile() === false && !isZarr(real)) {
     throw new DeblurError('FORBIDDEN_PATH', `${path}: is not a regular file`);
   }
+  if (use === 'read' && isZarr(real)) await confineWithin(path, real, folders);
   return real;
 }

@@ -14,7 +14,7 @@ import { makeFolder } from '../pipeline/destination.js';
 import { namesFile } from '../pipeline/named-blur.js';
 import type { GivenBlur, RestoreFileOptions } from '../pipeline/options.js';
 import { restoreFileFor } from '../pipeline/restore-file.js';
-import { confine } from './folders.js';
+import { confine, isUnder } from './folders.js';
 import { type CheckedJob, type StoredResult, storeResult } from './format.js';
 import { cancelledError, type Entry, maxFileBytes, type Store } from './store.js';
 
@@ -27,7 +27,9 @@ export interface Workplace {
   patiently<T>(call: () => Promise<T>, signal?: AbortSignal): Promise<T>;
 }
 
-async function isSameFile(first: string, second: string): Promise<boolean> {
+/** Whether they are one file, or one lies in the other, as it may in a Zarr. */
+async function overlap(first: string, second: string): Promise<boolean> {
+  if (isUnder(first, second) || isUnder(second, first)) return true;
   const [a, b] = await Promise.all([first, second].map(statOf));
   return a !== undefined && b !== undefined && a.dev === b.dev && a.ino === b.ino;
 }
@@ -42,7 +44,7 @@ export async function locate(
   const toRead = async (path: string): Promise<string> => {
     const real = await confine(path, read, 'read');
     // A job that is run again would read its own result.
-    if (target === undefined || !(await isSameFile(real, target))) return real;
+    if (target === undefined || !(await overlap(real, target))) return real;
     throw new DeblurError('FORBIDDEN_PATH', `${output}: is the job's own input, which a worker never replaces`);
   };
   const toReadAll = (paths: string | readonly string[]) =>
