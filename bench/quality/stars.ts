@@ -1,10 +1,12 @@
-// Simulated star fields, restored with the PSF that is measured from them. Nothing was tuned on these seeds.
-import { deconvolve, measurePsf } from '../../lib/index.js';
+// Simulated skies: star fields, galaxies, and the linearity of their stars. Nothing was tuned on these seeds.
+import { choose, deconvolve, measurePsf } from '../../lib/index.js';
+import { type Company, galaxy, ladder, lightKept, observed, psnrOfRoots } from '../../test/support/skies.js';
 import { drawProfile, loneStars, photometry, relativeDistance, seeing, starField } from '../../test/support/stacks.js';
 import { median, printTable } from '../support/table.js';
 
 const [side, sky] = [384, 300];
 const seeds = [11, 12, 13];
+const kernel = drawProfile(seeing(), 41);
 
 async function measure(fwhm: number, count: number, seed: number): Promise<number[]> {
   const profile = seeing(fwhm);
@@ -23,7 +25,7 @@ async function measure(fwhm: number, count: number, seed: number): Promise<numbe
   ];
 }
 
-export async function run(): Promise<void> {
+async function fields(): Promise<void> {
   const rows: (string | number)[][] = [];
   for (const [fwhm, count] of [
     [2.4, 80],
@@ -37,4 +39,53 @@ export async function run(): Promise<void> {
     rows.push([`${count} stars, ${fwhm} px wide`, ...all[0].map((_, i) => Math.max(...all.map((one) => one[i])))]);
   }
   printTable(['the worst field', 'PSF, %', 'width', 'flux, %', 'deepest pixel, σ'], rows);
+}
+
+async function galaxies(): Promise<void> {
+  const rows: (string | number)[][] = [];
+  for (const count of [0, 12]) {
+    for (const seed of seeds) {
+      const { image, truth } = observed(
+        192,
+        galaxy(192, seed),
+        starField({ side: 192, count, seed }).stars,
+        kernel,
+        seed,
+      );
+      const score = async (choice: object): Promise<number> =>
+        psnrOfRoots(await deconvolve(image, kernel, { choices: [{ method: 'richardson-lucy', ...choice }] }), truth);
+      const plain: number[] = [];
+      for (const rounds of [4, 6, 8, 11, 15, 20, 30, 45, 60]) plain.push(await score({ rounds }));
+      rows.push([
+        `${count} stars, seed ${seed}`,
+        psnrOfRoots(image, truth),
+        Math.max(...plain),
+        await score({ sky: true }),
+      ]);
+    }
+  }
+  printTable(['galaxy, dB', 'as taken', 'plain Richardson–Lucy at its best', 'as a sky'], rows);
+}
+
+/** Four frames, each with its own noise, in which the bright objects fade to 70%. The values are chosen on the first. */
+async function linearity(company: Company): Promise<(string | number)[]> {
+  const frames = [0, 1, 2, 3].map((frame) =>
+    ladder(company, { across: 24, seed: seeds[0], frame, brightness: 1 - frame / 10 }),
+  );
+  const choices = await choose(frames[0].image, kernel);
+  const kept: number[][] = [];
+  for (const frame of frames) kept.push(lightKept(await deconvolve(frame.image, kernel, { choices }), frame));
+  const steps = kept
+    .slice(1)
+    .flatMap((now, frame) => now.map((share, decade) => Math.abs(share / kept[frame][decade] - 1)));
+  return [company, ...kept[0].map((share) => 100 * share), 100 * Math.max(...steps)];
+}
+
+export async function run(): Promise<void> {
+  await fields();
+  await galaxies();
+  printTable(
+    ['light kept, %', '1e3 to 1e4 counts', 'to 1e5', 'to 1e6', 'largest change between frames'],
+    [await linearity('alone'), await linearity('star'), await linearity('galaxy')],
+  );
 }

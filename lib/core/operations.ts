@@ -57,8 +57,9 @@ export interface Roughnesses { edges: number; variation: number; power: number; 
 export interface Trial { data: Roughnesses; scene: Roughnesses; misfit: number; change: number; undershoot: number; overshoot: number }
 export interface PriorStep { tvWeight: number; tvThreshold: number; patchPenalty: number; momentum: number; noiseFactor: number; totalFactor: number; groupFactor: number }
 export interface Restraints { haloShare: number; tiedColour: boolean }
-export interface LucySettings { accelerate: boolean; smoothing: number; background: number; skyReach: number; pedestal: number; flatStart: number; faint: number; leastSeen: number; darkestStart?: number; knee?: number; sparsity?: number }
+export interface LucySettings { accelerate: boolean; smoothing: number; background: number; pedestal: number; flatStart: number; leastSeen: number; darkestStart?: number; knee?: number; sparsity?: number }
 export interface WienerFilter { noiseToSignal: Float64Array; cutoff: number }
+export interface SkySettings { accelerate: boolean; variation: number; strength: number; leastNoise: number; noise?: number; background?: number }
 export interface Workspace { used: number; cached: number }
 export interface Circle { x: number; y: number; radius: number }
 export interface Levels { lowest: number; median: number }
@@ -143,6 +144,7 @@ export interface Operations {
   transferPower(args: { kernel: Read<Plane<Float64Array>>; size: number }): Plane<Float64Array>;
   tryByLucy(args: { problem: Problem; region: Rect; trusted: Read<Plane<Float32Array>>; scale: number }): Trial;
   tryByAdmm(args: { problem: Problem; schedule: PriorStep[]; lampNoise: number; region: Rect; trusted: Read<Plane<Float32Array>>; scale: number }): Trial;
+  likenPeaks(args: { picture: Picture; region: Rect; kernel: Read<Plane<Float64Array>>; reach: number; most: number }): Float64Array;
   convolve(args: { picture: Picture; field: KernelField; boundary: Boundary; result: Written<Pixels> }): void;
   restoreByAdmm(args: { problem: Problem; schedule: PriorStep[]; lampNoise?: number; restraints: Restraints; result: Written<Pixels> }): void;
   readWithoutGlare(args: { problem: Problem; region: Rect; lampNoise: number }): Plane<Float32Array>;
@@ -156,6 +158,7 @@ export interface Operations {
   directAmplification(args: { field: KernelField; width: number; height: number; boundary: Boundary }): number;
   windowedTransfer(args: { kernels: Read<Plane<Float64Array>>[]; size: number }): Plane<Float32Array>;
   fitNoise(args: { power: Read<Plane<Float32Array>>; transfer: Read<Plane<Float32Array>>; lowest: number; highest: number; variances: Float64Array }): Float64Array;
+  restoreSky(args: { problem: Problem; settings: SkySettings; steps: number; result: Written<Pixels> }): void;
   measureWorkspace(args: { emptyCache: boolean }): Workspace;
   limitWorkspace(args: { most: number; mostCached: number }): void;
   findContent(args: { picture: Picture }): Rect;

@@ -10,12 +10,12 @@ const pedestalInNoise = 4;
 /** Even the darkest part of a stack holds haze: about this share of what its median has over it. Too low costs less. */
 const hazeShare = 0.3;
 
-export type Background = Pick<LucySettings, 'background' | 'skyReach' | 'pedestal'>;
+export type Background = Pick<LucySettings, 'background' | 'pedestal'>;
 
-export async function backgroundOf(job: Job, task: Task, skyReach = 0): Promise<Background> {
+export async function backgroundOf(job: Job, task: Task): Promise<Background> {
   const { problem, survey, settings } = task;
   const { picture } = problem;
-  const given = settings.background ?? (skyReach ? undefined : settings.chosen?.background || undefined);
+  const given = settings.background ?? (settings.chosen?.background || undefined);
   const { lowest, median } = await job.quiet.run('measureLevels', { picture });
   // Noise spreads the means of 8 × 8 blocks by an eighth of itself, so a ground that is quite even has none.
   const noise = async (): Promise<number> =>
@@ -23,7 +23,7 @@ export async function backgroundOf(job: Job, task: Task, skyReach = 0): Promise<
       ? Math.min((await survey.noise()).fine / picture.unit, 8 * (median - lowest))
       : Math.min(settings.noise / picture.unit, 100);
   const tell = (level: number) => settings.onChoice?.({ background: given ?? level * picture.unit });
-  tell(skyReach ? median : 0);
+  tell(0);
   if (given !== undefined) {
     const level = given / picture.unit;
     if (level >= 1 && !settings.chosen) {
@@ -35,17 +35,15 @@ export async function backgroundOf(job: Job, task: Task, skyReach = 0): Promise<
       );
     }
     const background = isCurved(picture.tone) ? lightOf(picture.tone, Math.max(level, 0)) : Math.max(level, -1e3);
-    return { background, skyReach: 0, pedestal: pedestalInNoise * (await noise()) };
+    return { background, pedestal: pedestalInNoise * (await noise()) };
   }
-  if (skyReach) return { background: 0, skyReach, pedestal: pedestalInNoise * (await noise()) };
 
   const under = lowest - hazeShare * (median - lowest);
   // What is dark on a bright ground may be far darker than it looks.
   const isLightOnDark = 1 - median > 3 * (median - lowest);
-  if (settings.chosen || (lowest >= 0 && (under <= 0 || !isLightOnDark)))
-    return { background: 0, skyReach: 0, pedestal: 0 };
+  if (settings.chosen || (lowest >= 0 && (under <= 0 || !isLightOnDark))) return { background: 0, pedestal: 0 };
   const deviation = await noise();
   const background = lowest >= 0 ? Math.max(0, under - deviation / 2) : under - deviation / 2;
   tell(background);
-  return { background, skyReach: 0, pedestal: pedestalInNoise * deviation };
+  return { background, pedestal: pedestalInNoise * deviation };
 }

@@ -61,7 +61,7 @@ export async function restoreByLucy(job: Job, task: Task, result: Pixels): Promi
   // are hardly seen, and yet make much of that haze.
   const mean = survey.statistics.mean - level.background;
   const start = isVolume ? { flatStart: Math.max(mean, 1e-5), leastSeen: 0.05 } : { flatStart: 0, leastSeen: 0.5 };
-  const settings = { accelerate, smoothing, faint: 0, ...level, ...start };
+  const settings = { accelerate, smoothing, ...level, ...start };
   const steps =
     iterations ??
     (await (isVolume ? stepsForVolume(job.part(0, 0.3), task, settings) : stepsForPicture(job, task, settings)));

@@ -1,10 +1,12 @@
-// Whether a picture shows stars on a sky. All values are as solvers see the samples.
+// Whether a picture shows stars on a sky, and how one is restored. All values are as solvers see the samples.
 import { clamp } from '../core/helpers.js';
-import { boundsOf } from '../core/image.js';
+import { boundsOf, type Region } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import type { KernelField } from '../core/operations.js';
 import { middleOf } from '../core/region.js';
 import type { Pixels } from '../core/samples.js';
+import { sampleField } from '../psf/field.js';
+import { withFlatTops } from '../survey/flat-tops.js';
 import type { Survey } from '../survey/survey.js';
 import { backgroundOf } from './background.js';
 import type { Task } from './task.js';
@@ -15,57 +17,71 @@ function spreadOf({ data, columns, rows }: KernelField): number {
   return Math.abs(total) / Math.sqrt(power * columns * rows);
 }
 
-/** The reach within which a sky must be smooth. */
-export const skyReachOf = (field: KernelField): number => Math.ceil(3 * spreadOf(field)) + 2;
-
-/** The picture's deviation is under this share of its highest peak. */
-const mostDeviation = 0.07;
+/** The picture's deviation over its highest peak: at most, where the sky is empty, and where it has been stretched. */
+const mostDeviation = { empty: 0.07, stretched: 0.25 };
 /** This share of it is within so many deviations of the noise of a smooth sky. A night photograph has more in it. */
 const empty = { share: 0.6, tolerance: 2.5 };
-/** Or, in front of a nebula, so many stars stand so many of its deviations high. */
-const bright = { count: 3, height: 4 };
+/** A star is this like the PSF even when it was stretched, and a sky has so many among its highest peaks. A photograph's are mostly edges. */
+const stars = { likeness: 0.85, peaks: 30, count: 3 };
+/** The share of those peaks that must be stars, unless the file is a telescope's. The darker a picture, the fewer it takes. */
+const starShareFor = (deviation: number): number => 0.2 + 2 * deviation;
 
-async function isMostlyEmpty(job: Job, { picture, statistics, noise }: Survey, field: KernelField): Promise<boolean> {
+const middleFor = ({ picture }: Survey): Region => middleOf(boundsOf(picture.image), 1024);
+
+async function isMostlyEmpty(job: Job, survey: Survey, field: KernelField): Promise<boolean> {
+  const { picture, statistics, noise } = survey;
   const tolerance = Math.max((empty.tolerance * (await noise()).level) / picture.unit, 1e-4 * (1 - statistics.mean));
-  const region = middleOf(boundsOf(picture.image), 1024);
-  return (await job.quiet.run('emptyShare', { picture, region, reach: skyReachOf(field), tolerance })) > empty.share;
+  const reach = Math.ceil(3 * spreadOf(field)) + 2;
+  return (await job.quiet.run('emptyShare', { picture, region: middleFor(survey), reach, tolerance })) > empty.share;
 }
 
-/** A lamp is clipped or wider than the PSF, and a hot pixel is narrower. */
-async function hasBrightStars(job: Job, { picture, statistics }: Survey, field: KernelField): Promise<boolean> {
-  const spots = await job.quiet.run('findSpots', { picture, least: bright.height * statistics.deviation, most: 200 });
-  const spread = spreadOf(field);
-  const fits = (width: number): boolean => width > Math.max(1.3, 0.3 * spread) && width < 0.9 * spread;
-  const stars = spots.filter(({ isWhole, width }) => isWhole && fits(width.x) && fits(width.y));
-  return stars.length >= Math.max(bright.count, spots.length / 4);
+/** Before a galaxy or a nebula no sky is empty. */
+async function showsStars(job: Job, survey: Survey, field: KernelField, share: number): Promise<boolean> {
+  const [picture, region] = [survey.picture, middleFor(survey)];
+  const [kernel] = sampleField(field, picture.image, region, 1, 1);
+  const reach = Math.ceil(0.8 * spreadOf(field)) + 1;
+  const likenesses = await job.quiet.run('likenPeaks', { picture, region, kernel, reach, most: stars.peaks });
+  const count = likenesses.filter((likeness) => likeness > stars.likeness).length;
+  return count >= Math.max(stars.count, share * likenesses.length);
 }
 
 export async function isSky(job: Job, survey: Survey, field: KernelField): Promise<boolean> {
   const { picture, statistics } = survey;
-  if (picture.slices || !(statistics.deviation < mostDeviation * (1 - statistics.mean))) return false;
-  return (await isMostlyEmpty(job, survey, field)) || hasBrightStars(job, survey, field);
+  const deviation = statistics.deviation / (1 - statistics.mean);
+  if (picture.slices || !(deviation < mostDeviation.stretched)) return false;
+  if (deviation < mostDeviation.empty && (await isMostlyEmpty(job, survey, field))) return true;
+  return showsStars(job, survey, field, survey.original.metadata?.fits ? 0 : starShareFor(deviation));
 }
 
 /** Stars narrow by the same factor in so many rounds whatever their width, and no misfit shows when they have. */
 const stepsForSky = 30;
 
-/** Light of eight deviations of the noise is half restored. */
-const faintInPedestals = 2;
+/** As a share of the largest sample: what single precision leaves of a blur. */
+const precision = 1e-6;
 
+/** Its weights are all measured near the place that they serve, so the rounds are all that a series has to share. */
 export async function restoreSky(job: Job, task: Task, result: Pixels): Promise<void> {
-  const { problem } = task;
-  const { accelerate = true, tv: smoothing = 0, chosen, iterations = chosen?.rounds, strength = 1 } = task.settings;
-  const level = await backgroundOf(job, task, skyReachOf(problem.field));
-  const settings = {
-    accelerate,
-    smoothing,
-    faint: faintInPedestals * level.pedestal,
-    ...level,
-    flatStart: 0,
-    leastSeen: 0.5,
-  };
+  const { problem, survey, settings } = task;
+  const { accelerate = true, tv: variation = 0, chosen, iterations = chosen?.rounds, strength = 1, noise } = settings;
+  const { unit } = problem.picture;
+  const background = settings.background === undefined ? undefined : (await backgroundOf(job, task)).background;
   const usual = stepsForSky * strength;
   const steps = iterations ?? clamp(Math.round(accelerate ? usual : usual ** 2 / 8), 1, 1000);
-  task.settings.onChoice?.({ rounds: steps });
-  if (!task.settings.choosesOnly) await job.run('restoreByLucy', { problem, settings, steps, result });
+  const { median } = await job.quiet.run('measureLevels', { picture: problem.picture });
+  settings.onChoice?.({ rounds: steps, background: settings.background ?? median * unit });
+  if (settings.choosesOnly) return;
+  const { rounding, compression } = await survey.noise();
+  await job.run('restoreSky', {
+    problem: { ...problem, picture: await withFlatTops(job, survey) },
+    settings: {
+      accelerate,
+      variation,
+      strength: clamp(strength, 1e-3, 1e3),
+      leastNoise: Math.max(Math.hypot(rounding, compression) / unit, precision),
+      noise: noise === undefined ? undefined : Math.min(noise / unit, 100),
+      background,
+    },
+    steps,
+    result,
+  });
 }

@@ -2,9 +2,7 @@
 
 #include <numeric>
 
-#include "image/morphology.h"
 #include "optim/fista.h"
-#include "survey/levels.h"
 
 #define DEBLUR_KERNELS "solvers/richardson_lucy.inl"
 #include "simd/each_level.h"
@@ -48,17 +46,13 @@ RichardsonLucy::RichardsonLucy(const Observation& observation, Blur<float>& blur
   if (observation.isBound() || settings.smoothing > 0) correction_ = {observation.width(), observation.height()};
   for (size_t c = 0; c < estimate_.size(); ++c) {
     const Plane<float>& data = observation.channels[c];
-    if (settings.skyReach > 0) sky_.push_back(skyUnder(data, settings.skyReach, context));
     // The start is never black: a zero would stay one.
     const float darkest = settings.darkestStart.value_or(std::max(1e-5F, settings.pedestal / 20));
-    const auto above = [=](float value, float level) { return std::max(value - level, darkest); };
     if (settings.flatStart > 0) {
       fillPlane(ahead_[c], settings.flatStart);
-    } else if (sky_.empty()) {
-      mapPlanes(
-          context, ahead_[c], [&](float value) { return above(value, settings.background); }, data);
     } else {
-      mapPlanes(context, ahead_[c], above, data, sky_[c]);
+      mapPlanes(
+          context, ahead_[c], [&](float value) { return std::max(value - settings.background, darkest); }, data);
     }
   }
 }
@@ -68,13 +62,12 @@ void RichardsonLucy::step(const Look& look, const Context& context) {
   ++steps_;
   std::vector<double> squares(observation_.height());
   for (size_t c = 0; c < estimate_.size(); ++c) {
-    const float* sky = sky_.empty() ? nullptr : sky_[c].data;
     const auto compare = [&](int top, PlaneView<float> rows) {
       if (look) look(c, top, rows);
       for (int y = 0; y < rows.height; ++y) {
         squares[top + y] += settings_.knee
                                 ? DEBLUR_CALL(compareThroughClip(observation_, c, settings_, rows.row(y), top + y))
-                                : DEBLUR_CALL(compareRow(observation_, c, settings_, sky, rows.row(y), top + y));
+                                : DEBLUR_CALL(compareRow(observation_, c, settings_, rows.row(y), top + y));
       }
     };
     const auto update = [&](int top, PlaneView<float> rows) {
@@ -106,43 +99,9 @@ void RichardsonLucy::step(const Look& look, const Context& context) {
   misfit_ = std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.0) / samples);
 }
 
-// The iteration makes stars of a sky's noise. So, as CLEAN does, only what stands out is kept sharp. The rest is
-// blurred again, and gets back most of what the fit left over. That moves no light.
-void RichardsonLucy::leaveFaintLight(size_t channel, const Context& context) {
-  constexpr float leftOverShare = 0.7F;  // under 1, so that the sky's deepest pixels are shallower than they were
-  const Plane<float>& scene = estimate_[channel];
-  const Plane<float>& faint = ahead_[channel];
-  const Plane<float> blurred(scene.width, scene.height);
-  extendFrame(observation_, scene);
-  blur_.forward(scene, blurred, context);
-  const auto faintShare = [level = square(settings_.faint)](float light) { return level / (level + light * light); };
-  mapPlanes(
-      context, faint, [&](float sharp, float light) { return sharp * faintShare(light); }, scene, blurred);
-  combine<float>(1, scene, -1, faint, context);
-  blur_.forward(faint, faint, context);
-  const Plane<float>& data = observation_.channels[channel];
-  const auto levelAt = [&](int x, int y) { return sky_.empty() ? settings_.background : sky_[channel].at(x, y); };
-  const Plane<float>& leftOver = blurred;
-  forEachPlace(leftOver, [&](float& light, int x, int y) {
-    light = observation_.weight.at(x, y) * faintShare(light) * (data.at(x, y) - levelAt(x, y) - light);
-  });
-  float floor = 0;
-  forEachPlace(data, [&](float sample, int, int) { floor = std::min(floor, sample); });
-  // A hollow that is wider than noise is the fault of the PSF's wings.
-  const Plane<float> hollow = copyOf(leftOver.view());
-  boxMean(hollow, 2, context);
-  forEachPlace(scene, [&](float& light, int x, int y) {
-    const float grain = leftOver.at(x, y) - std::min(hollow.at(x, y) + settings_.pedestal / 16, 0.0F);
-    light = std::max(light + faint.at(x, y) + leftOverShare * grain, floor - levelAt(x, y));
-  });
-}
-
 Channels RichardsonLucy::finish(const Context& context) {
   for (size_t c = 0; c < estimate_.size(); ++c) {
-    if (settings_.faint > 0) leaveFaintLight(c, context);
-    if (!sky_.empty()) {
-      combine<float>(1, estimate_[c], 1, sky_[c], context);
-    } else if (settings_.background != 0) {
+    if (settings_.background != 0) {
       mapPlanes(
           context, estimate_[c], [&](float light) { return light + settings_.background; }, estimate_[c]);
     }

@@ -10,10 +10,8 @@ struct LucySettings {
   bool accelerate = true;
   float smoothing = 0;   // the weight of the total-variation term
   float background = 0;  // the level that the blur did not make
-  int skyReach = 0;      // if above 0 the background is a sky instead, which is smooth over so many pixels
   float pedestal = 0;    // the light whose photon noise is that of the background
   float flatStart = 0;   // if above 0, the scene starts at this level and not as the data
-  float faint = 0;       // if above 0, light that is blurred to less than this is left as it was measured
   // A pixel that sends less of its light into the frame moves more slowly, or noise would drive it.
   float leastSeen = 0.5F;
   std::optional<float> darkestStart = {};  // left out, it is well under the pedestal
@@ -54,14 +52,11 @@ class RichardsonLucy final : public Solver {
   void step(const Look& look, const Context& context);
 
  private:
-  void leaveFaintLight(size_t channel, const Context& context);
-
   const Observation& observation_;
   Blur<float>& blur_;
   LucySettings settings_;
   Channels estimate_;
   Channels ahead_;  // the estimate carried on by its momentum, where the next step starts
-  Channels sky_;    // none if the background is one level
   Plane<float> gain_;
   Plane<float> correction_;  // held whole only if the boundary or the smoothing needs it
   Depth seen_;

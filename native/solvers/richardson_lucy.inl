@@ -1,7 +1,7 @@
 // Turns a row of H·x into weight·(data / H·x − 1), both above the background and on the pedestal, and returns its
-// squared misfit. `sky` is null, or the background as a plane.
-inline double compareRow(const Observation& observation, size_t channel, const LucySettings& settings, const float* sky,
-                         float* blurred, int y) {
+// squared misfit.
+inline double compareRow(const Observation& observation, size_t channel, const LucySettings& settings, float* blurred,
+                         int y) {
   const Floats zero = Floats::all(0);
   const Floats darkest = Floats::all(1e-6F);  // the transforms' rounding, for samples within [0, 1]
   const Floats pedestal = Floats::all(settings.pedestal);
@@ -12,7 +12,7 @@ inline double compareRow(const Observation& observation, size_t channel, const L
   for (int x = 0; x < observation.width(); x += Floats::lanes) {
     const ptrdiff_t i = y * observation.weight.stride + x;
     const Floats sample = Floats::load(samples + i);
-    const Floats data = max(sample - (sky != nullptr ? Floats::load(sky + i) : level) + pedestal, zero);
+    const Floats data = max(sample - level + pedestal, zero);
     const Floats guess = Floats::load(blurred + x) + pedestal;
     const Floats lack =
         ifLess(sample, clip, data - guess, max(data - guess, zero)) * Floats::load(observation.weight.data + i);

@@ -14,7 +14,7 @@ struct Levels {
 DEBLUR_OPERATION Levels measureLevels(const Picture& picture, const Context& context);
 
 // The smooth level that lights narrower than 2·reach stand on. It runs along the dips of the noise, about one deviation
-// under its mean, so that the data above it averages as it should.
+// under its mean.
 Plane<float> skyUnder(PlaneView<const float> data, int reach, const Context& context);
 
 // The share of a region's pixels that stand within `tolerance` of that level.
