@@ -142,12 +142,15 @@ Plane<float> SkyFit::finish(const Context& context) {
   // Samples that are never negative stay so.
   float least = 0;
   forEachPlace(data_, [&](float sample, int, int) { least = std::min(least, sample); });
+  // A hit keeps all that is not starlight.
   mapPlanes(
-      context, points_.now,
-      [=](float point, float sky, float grain, float sample, float weight, float given) {
-        return weight < given ? sample : std::max(point + sky + grain, least);
+      context, left,
+      [](float grain, float sky, float stars, float sample, float weight, float given) {
+        return weight < given ? sample - stars : sky + grain;
       },
-      points_.now, smooth_.now, left, data_, weight_, observation_.weight);
+      left, smooth_.now, starlight, data_, weight_, observation_.weight);
+  mapPlanes(
+      context, points_.now, [=](float point, float rest) { return std::max(point + rest, least); }, points_.now, left);
   return std::move(points_.now);
 }
 

@@ -7,7 +7,8 @@
 namespace deblur {
 namespace {
 
-// The least share of a star's brighter pixels that a separable median keeps.
+// The least ratio between a star's pixels and their separable median, either way. It is 0 for a thin trail or a small
+// hole.
 float shareKept(const KernelField& field, int reach) {
   float least = 1;
   for (int node = 0; node < field.nodes(); ++node) {
@@ -15,8 +16,9 @@ float shareKept(const KernelField& field, int reach) {
     const Plane<float> padded(kernel.width + 2 * reach, kernel.height + 2 * reach);
     copyPlane(kernel, padded.crop({reach, reach, kernel.width, kernel.height}));
     const Plane<float> median = separableMedian(padded, reach, Context());
-    forEachPlace(padded, [&, half = peakOf(kernel) / 2](float tap, int x, int y) {
-      if (tap > half) least = std::min(least, median.at(x, y) / tap);
+    forEachPlace(padded, [&, faint = 0.05 * peakOf(kernel)](float tap, int x, int y) {
+      const auto [lower, higher] = std::minmax({tap, median.at(x, y)});
+      if (higher > faint) least = std::min(least, std::max(lower, 0.0F) / higher);
     });
   }
   return least;

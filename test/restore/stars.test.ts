@@ -113,7 +113,7 @@ it('hot and dead pixels stay as they are, and throw no ripples', async () => {
   const after = await deconvolve({ ...image, data }, kernel);
   expect(hits.length).toBeGreaterThan(10);
   for (const i of hits) {
-    expect(after.data[i]).toBeCloseTo(data[i], 1);
+    expect(Math.abs(after.data[i] - data[i])).toBeLessThan(noise);
     for (const step of [-side, -1, 1, side]) expect(Math.abs(after.data[i + step] - 300)).toBeLessThan(4 * noise);
   }
 });
