@@ -5,7 +5,7 @@ import type { Pixels, Plane, Samples } from './samples.js';
 type Read<T> = T;
 type Written<T> = T;
 
-export interface KernelField { data: Read<Float64Array>; width: number; height: number; columns: number; rows: number; slices?: number }
+export interface KernelField { data: Read<Float64Array>; width: number; height: number; columns: number; rows: number; slices?: number; layerAt?: Float64Array }
 export interface FrameBlur { field: KernelField; weights: Float32Array }
 export interface Tone { gamma: number; contrast: number }
 export interface Picture { image: Read<Pixels>; mask?: Read<Pixels>; unit: number; clip: number; tone: Tone; slices?: number }
@@ -60,10 +60,13 @@ export interface Restraints { haloShare: number; tiedColour: boolean }
 export interface LucySettings { accelerate: boolean; smoothing: number; background: number; pedestal: number; flatStart: number; leastSeen: number; darkestStart?: number; knee?: number; sparsity?: number }
 export interface WienerFilter { noiseToSignal: Float64Array; cutoff: number }
 export interface SkySettings { accelerate: boolean; variation: number; strength: number; leastNoise: number; noise?: number; background?: number }
+export interface PenalisedSettings { background: number; pedestal: number; roughness: number; depthShare: number; sieve: number }
+export interface Box { area: Rect; depth: Depth }
+export interface Band { ratio: number; frequency: number; logPower: number; count: number }
 export interface Workspace { used: number; cached: number }
 export interface Circle { x: number; y: number; radius: number }
+export interface Floor { lowest: number; tenth: number; noise: number; noiseless: number }
 export interface Levels { lowest: number; median: number }
-export interface Box { area: Rect; depth: Depth }
 export interface Pile { at: number; under: number }
 export interface Triple { x: number; y: number; z: number }
 export interface Spot { at: Triple; width: Triple; height: number; isWhole: boolean }
@@ -151,7 +154,6 @@ export interface Operations {
   findMarks(args: { problem: Problem; least: number; faintest: number; kept: Written<Plane<Uint8Array>>; trusted: Written<Plane<Uint8Array>> }): boolean;
   restoreByLucy(args: { problem: Problem; settings: LucySettings; steps: number; result: Written<Pixels> }): void;
   countLucySteps(args: { problem: Problem; settings: LucySettings; probe: Rect; noise: number; mostSteps: number }): number;
-  crossValidateLucy(args: { problem: Problem; settings: LucySettings; probe: Rect; depth: Depth; leastShare: number; mostSteps: number }): number;
   periodicWiener(args: { problem: Problem; filter: WienerFilter; result: Written<Pixels> }): void;
   wiener(args: { problem: Problem; filter: WienerFilter; result: Written<Pixels> }): void;
   solveDirect(args: { picture: Picture; field: KernelField; boundary: Boundary; result: Written<Pixels> }): boolean;
@@ -159,11 +161,15 @@ export interface Operations {
   windowedTransfer(args: { kernels: Read<Plane<Float64Array>>[]; size: number }): Plane<Float32Array>;
   fitNoise(args: { power: Read<Plane<Float32Array>>; transfer: Read<Plane<Float32Array>>; lowest: number; highest: number; variances: Float64Array }): Float64Array;
   restoreSky(args: { problem: Problem; settings: SkySettings; steps: number; result: Written<Pixels> }): void;
+  restoreStack(args: { problem: Problem; settings: PenalisedSettings; steps: number; result: Written<Pixels> }): void;
+  bandsOfStack(args: { problem: Problem; probe: Box; depthShare: number }): Band[];
+  misfitOfStack(args: { problem: Problem; settings: PenalisedSettings; probe: Box; steps: number }): number;
   measureWorkspace(args: { emptyCache: boolean }): Workspace;
   limitWorkspace(args: { most: number; mostCached: number }): void;
   findContent(args: { picture: Picture }): Rect;
   findRoundFrame(args: { picture: Picture }): Circle;
   maskRoundFrame(args: { picture: Picture; circle: Circle; kept: Written<Plane<Uint8Array>>; trusted: Written<Plane<Uint8Array>> }): void;
+  measureFloor(args: { picture: Picture }): Floor;
   measureLevels(args: { picture: Picture }): Levels;
   emptyShare(args: { picture: Picture; region: Rect; reach: number; tolerance: number }): number;
   findBusiestBox(args: { picture: Picture; side: number; slices: number }): Box;

@@ -1,5 +1,6 @@
 // The level that the blur did not make. All values are as solvers see the samples.
 import { invalid } from '../core/errors.js';
+import { clamp } from '../core/helpers.js';
 import type { Job } from '../core/job.js';
 import type { LucySettings } from '../core/operations.js';
 import { isCurved, lightOf } from '../core/tone.js';
@@ -7,10 +8,18 @@ import type { Task } from './task.js';
 
 /** In deviations of the noise. Less sharpens faint things sooner, and the noise with them. */
 const pedestalInNoise = 4;
-/** Even the darkest part of a stack holds haze: about this share of what its median has over it. Too low costs less. */
+/** Even the darkest part of a picture holds haze: about this share of what its median has over it. Too low costs less. */
 const hazeShare = 0.3;
 
 export type Background = Pick<LucySettings, 'background' | 'pedestal'>;
+
+/** A background that was given, or chosen elsewhere. */
+export function levelOf(background: number, { problem, survey, settings }: Task): number {
+  const level = background / problem.picture.unit;
+  if (level >= 1 && !settings.chosen)
+    throw invalid('INVALID_OPTION', 'background', `under the largest sample, ${survey.statistics.unit}`, background);
+  return clamp(level, -1e3, 1e3);
+}
 
 export async function backgroundOf(job: Job, task: Task): Promise<Background> {
   const { problem, survey, settings } = task;
@@ -25,16 +34,8 @@ export async function backgroundOf(job: Job, task: Task): Promise<Background> {
   const tell = (level: number) => settings.onChoice?.({ background: given ?? level * picture.unit });
   tell(0);
   if (given !== undefined) {
-    const level = given / picture.unit;
-    if (level >= 1 && !settings.chosen) {
-      throw invalid(
-        'INVALID_OPTION',
-        'background',
-        `under the largest sample, ${survey.statistics.unit}`,
-        settings.background,
-      );
-    }
-    const background = isCurved(picture.tone) ? lightOf(picture.tone, Math.max(level, 0)) : Math.max(level, -1e3);
+    const level = levelOf(given, task);
+    const background = isCurved(picture.tone) ? lightOf(picture.tone, Math.max(level, 0)) : level;
     return { background, pedestal: pedestalInNoise * (await noise()) };
   }
 

@@ -3,6 +3,16 @@ import { limited } from '../core/limits.js';
 import { boolean, checkOptions, number, oneOf, type Rule } from '../core/options.js';
 import { type Tone, toneRule } from '../core/tone.js';
 
+export interface Penalty {
+  /** The weight of Good's roughness against the likelihood, and the share of that weight which holds between slices. */
+  roughness: number;
+  depthShare: number;
+  /** The outer taps of a three-tap kernel, which nothing in the result is narrower than. */
+  sieve: number;
+  /** The light whose photon noise is that of the background. */
+  pedestal: number;
+}
+
 /** What a restoration was given, or else chose. Levels are in the units of the samples. */
 export interface Choices {
   /** `'auto'` is the patch denoiser. Where the default stands for Richardson–Lucy, that is named. */
@@ -18,6 +28,8 @@ export interface Choices {
   contrast?: number;
   /** The level under which Richardson–Lucy puts nothing. Of a sky, which may vary, it is the median. */
   background?: number;
+  /** What holds the noise of a stack back. */
+  penalty?: Penalty;
   /** Whether it was taken as stars on a sky. */
   sky?: boolean;
   /** Of Wiener's filter: the scene's power at 0.1 cycles a pixel, over the square of `contrast`, and how fast it falls. */
@@ -27,6 +39,12 @@ export interface Choices {
 export const methodRule = oneOf('auto', 'wiener', 'inverse', 'richardson-lucy', 'tv', 'direct');
 
 const notNegative = number({ min: 0 });
+const penaltyRules = {
+  roughness: number({ min: 0, max: 100 }),
+  depthShare: number({ min: 0, max: 100 }),
+  sieve: number({ min: 0, max: 0.25 }),
+  pedestal: notNegative,
+};
 const rules = {
   tone: toneRule(),
   rounds: limited('iterations'),
@@ -34,6 +52,7 @@ const rules = {
   effectiveNoise: notNegative,
   contrast: notNegative,
   background: number(),
+  penalty: (value: unknown, name: string) => checkOptions(value, {}, penaltyRules, `${name}.`),
   sky: boolean,
   powerLaw: (value: unknown, name: string) =>
     checkOptions(

@@ -138,10 +138,10 @@ async function settle(
 ): Promise<RestoreSettings> {
   const { method = 'auto', tone, normalize = true, only, chosen } = settings;
   if (method !== 'auto') return settings;
-  if (chosen) return { ...settings, method: chosen.method, tone: tone ?? chosen.tone };
+  if (chosen) return { ...settings, method: chosen.method, isDefault: true, tone: tone ?? chosen.tone };
   const isLight = !hasNegativeTaps(field);
   if (survey.picture.slices || (isLight && !isCurved(tone ?? asStored) && (await isSky(job, survey, field))))
-    return { ...settings, method: 'richardson-lucy' };
+    return { ...settings, method: 'richardson-lucy', isDefault: true };
   if (tone || !isLight || !normalize || isIdentity(field) || !(await mayBePhotograph(survey))) return settings;
   const window = (only && (await windowOfWhole(job, survey))) ?? {
     region: await findRegion(job, survey.picture, toneWindowSide, box),

@@ -70,9 +70,10 @@ export function poseTask(job: Job, survey: Survey, field: KernelField, gain: num
   const slope = slopeOf(tone, Math.min((statistics.mean + statistics.deviation) * shrink, brightestTypical));
   const scale = slope / unit;
   const { chosen } = settings;
-  const contrast = Math.max(
+  const contrast = clamp(
     chosen?.contrast ? scale * chosen.contrast : statistics.deviation * shrink * slope,
     leastContrast,
+    1 / leastContrast,
   );
   // So that 12-bit data in 16-bit samples stays 12-bit.
   const ceiling =

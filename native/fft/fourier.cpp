@@ -125,8 +125,11 @@ void Fourier<T>::forEachStrip(const Context& context, const StripStep& step) con
 
 template <class T>
 void Fourier<T>::transformStrip(T* strip, Direction direction, const Context& context) const {
-  transformColumns(strip, {0, slices_}, direction, context);
-  transformDepth(strip, direction, context);
+  const Depth all{0, slices_};
+  transformColumns(strip, all, direction, context);
+  if (slices_ == 1) return;
+  changeLines(
+      strip, all, all, [&](int, T* line) { transformLine(line, direction, context); }, context);
 }
 
 template <class T>
@@ -139,25 +142,37 @@ void Fourier<T>::transformColumns(T* strip, Depth depth, Direction direction, co
   }
 }
 
-// The blocks along the depth lie a slice apart. They are gathered for a few rows at a time, and put back.
+// A line's blocks lie a slice apart, so a few lines are gathered at once.
 template <class T>
-void Fourier<T>::transformDepth(T* strip, Direction direction, const Context& context) const {
-  if (slices_ == 1) return;
-  constexpr int rowsAtOnce = 4;
+void Fourier<T>::changeLines(T* strip, Depth in, Depth out, const LineChange& change, const Context& context) const {
+  constexpr int linesAtOnce = 4;
   const ptrdiff_t block = ptrdiff_t{2} * lanes_;
-  Buffer<T> values(block * slices_ * rowsAtOnce);
-  Buffer<T> scratch;
-  if (slicePlan_->padded) scratch = Buffer<T>(block * slicePlan_->scratchLength());
-  for (int top = 0; top < height_; top += rowsAtOnce) {
+  Buffer<T> values(block * slices_ * linesAtOnce);
+  for (int top = 0; top < height_; top += linesAtOnce) {
     context.check();
-    const int count = std::min(rowsAtOnce, height_ - top);
-    const PlaneView<T> spread{strip + block * top, count, slices_, block * height_};
-    const PlaneView<T> gathered{values.data(), slices_, count, block * slices_};
-    DEBLUR_CALL_AT(level_, transposeBlocks<T>(spread, gathered));
-    for (int y = 0; y < count; ++y)
-      transformLanes(level_, *slicePlan_, direction, gathered.row(y), scratch.data(), context);
-    DEBLUR_CALL_AT(level_, transposeBlocks<T>(gathered, spread));
+    const int count = std::min(linesAtOnce, height_ - top);
+    const auto spread = [&](Depth part) {
+      return PlaneView<T>{strip + block * (top + ptrdiff_t{height_} * part.front), count, part.slices, block * height_};
+    };
+    const auto gathered = [&](Depth part) {
+      return PlaneView<T>{values.data() + block * part.front, part.slices, count, block * slices_};
+    };
+    DEBLUR_CALL_AT(level_, transposeBlocks<T>(spread(in), gathered(in)));
+    for (int y = 0; y < count; ++y) {
+      T* const line = values.data() + block * slices_ * y;
+      std::fill(line, line + block * in.front, T{});
+      std::fill(line + block * (in.front + in.slices), line + block * slices_, T{});
+      change(top + y, line);
+    }
+    DEBLUR_CALL_AT(level_, transposeBlocks<T>(gathered(out), spread(out)));
   }
+}
+
+template <class T>
+void Fourier<T>::transformLine(T* line, Direction direction, const Context& context) const {
+  Buffer<T> scratch;
+  if (slicePlan_->padded) scratch = Buffer<T>(size_t{2} * lanes_ * slicePlan_->scratchLength());
+  transformLanes(level_, *slicePlan_, direction, line, scratch.data(), context);
 }
 
 template <class T>
@@ -218,32 +233,38 @@ void Fourier<T>::streamRows(const Spectrum<T>& spectrum, const RowStream& write,
 }
 
 template <class T>
+void Fourier<T>::changeSlices(Spectrum<T>& spectrum, Depth in, const StripChange& change, Depth out,
+                              const Context& context) const {
+  forEachStrip(context, [&](int strip) {
+    transformColumns(spectrum.strip(strip), in, Direction::forward, context);
+    change(strip, spectrum.strip(strip));
+    transformColumns(spectrum.strip(strip), out, Direction::inverse, context);
+  });
+}
+
+template <class T>
+void Fourier<T>::filterSlices(PlaneView<const T> from, PlaneView<T> to, const StripChange& change,
+                              const Context& context) const {
+  Spectrum<T> spectrum = makeSpectrum();
+  forwardRows(from, spectrum, context);
+  changeSlices(spectrum, {0, slices_}, change, {0, slices_}, context);
+  inverseRows(spectrum, to, context);
+}
+
+template <class T>
 void Fourier<T>::filterTwice(PlaneView<const T> from, const StripChange& first, Depth kept, const RowStream& between,
                              const StripChange& second, const RowStream& write, const Context& context) const {
   const Depth all{0, slices_};
   Spectrum<T> spectrum = makeSpectrum();
-  const auto changeSlices = [&](Depth in, const StripChange& change, Depth out) {
-    const size_t slice = spectrum.stripSize() / slices_;
-    forEachStrip(context, [&](int strip) {
-      T* const values = spectrum.strip(strip);
-      std::fill(values, values + slice * in.front, T{});
-      std::fill(values + slice * (in.front + in.slices), values + slice * slices_, T{});
-      transformColumns(values, in, Direction::forward, context);
-      transformDepth(values, Direction::forward, context);
-      change(strip, values);
-      transformDepth(values, Direction::inverse, context);
-      transformColumns(values, out, Direction::inverse, context);
-    });
-  };
   forwardRows(from, spectrum, context);
-  changeSlices(all, first, kept);
+  changeSlices(spectrum, all, first, kept, context);
   forEachRowBatch(kept.slices * height_, true, context, [&](Batch& batch) {
     batch.top += kept.front * height_;
     inverseBatch(batch, spectrum, batch.plane(width_), context);
     between(batch.top, batch.plane(width_));
     forwardBatch(batch, batch.plane(width_), spectrum, context);
   });
-  changeSlices(kept, second, all);
+  changeSlices(spectrum, kept, second, all, context);
   streamRows(spectrum, write, context);
 }
 

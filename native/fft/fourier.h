@@ -17,6 +17,7 @@ class Fourier {
  public:
   using StripStep = std::function<void(int strip)>;
   using StripChange = std::function<void(int strip, T* values)>;
+  using LineChange = std::function<void(int block, T* line)>;
   // Fills, or takes, a few rows of the signal from `top` on.
   using RowStream = std::function<void(int top, PlaneView<T> rows)>;
 
@@ -61,8 +62,10 @@ class Fourier {
   // The same for a signal that is never held as a plane, which saves two passes over memory.
   void filter(const RowStream& read, const RowStream& write, const StripChange& change, const Context& context) const;
 
-  // Two filters, and between them a change of the signal, which is never held as a plane. There it is 0 outside the
-  // slices `kept`, which saves their transforms.
+  // A filter whose change gets each slice transformed alone, and sees to the depth itself.
+  void filterSlices(PlaneView<const T> from, PlaneView<T> to, const StripChange& change, const Context& context) const;
+  // Two of those, and between them a change of the signal, which is never held as a plane. There only the slices `kept`
+  // are transformed: the first change need write no others, and the second must take them as 0.
   void filterTwice(PlaneView<const T> from, const StripChange& first, Depth kept, const RowStream& between,
                    const StripChange& second, const RowStream& write, const Context& context) const;
 
@@ -73,6 +76,11 @@ class Fourier {
   void inverseRows(const Spectrum<T>& spectrum, PlaneView<T> signal, const Context& context, int top = 0) const;
   void forEachStrip(const Context& context, const StripStep& step) const;
   void transformStrip(T* strip, Direction direction, const Context& context) const;
+
+  // A line is the blocks at one place of a strip's slices, side by side. This calls change(block, line) for each, with
+  // zeros outside the slices `in`, and puts back those of `out`.
+  void changeLines(T* strip, Depth in, Depth out, const LineChange& change, const Context& context) const;
+  void transformLine(T* line, Direction direction, const Context& context) const;
 
   // The same transforms with the spectrum as NumPy holds it: row-major and interleaved.
   void forwardInterleaved(PlaneView<const T> signal, T* spectrum, const Context& context) const;
@@ -107,7 +115,8 @@ class Fourier {
   void changeStrips(Spectrum<T>& spectrum, const StripChange& change, const Context& context) const;
   void streamRows(const Spectrum<T>& spectrum, const RowStream& write, const Context& context) const;
   void transformColumns(T* strip, Depth depth, Direction direction, const Context& context) const;
-  void transformDepth(T* strip, Direction direction, const Context& context) const;
+  void changeSlices(Spectrum<T>& spectrum, Depth in, const StripChange& change, Depth out,
+                    const Context& context) const;
   std::vector<int> rowPositions() const;
 
   int width_;

@@ -23,6 +23,7 @@ class UniformBlur final : public Blur<T> {
 
   void backProject(PlaneView<const T> sharp, Depth seen, const typename Blur<T>::RowStream& change,
                    const typename Blur<T>::RowStream& take, const Context& context) override {
+    require(fourier_.slices() == 1, "a volume must have its own kind of blur");
     fourier_.filterTwice(sharp, multiplyBy(transfer_, false), seen, change, multiplyBy(transfer_, true), take, context);
   }
 
@@ -51,11 +52,19 @@ class UniformBlur final : public Blur<T> {
 };
 
 template <class T>
-std::unique_ptr<Blur<T>> makeBlur(const KernelField& field, const Window& window, const Context& context) {
-  if (!field.isUniform()) return makeVaryingBlur<T>(field, window, context);
+std::unique_ptr<Blur<T>> makeUniformBlur(const KernelField& field, const Window& window, const Context& context) {
   return std::make_unique<UniformBlur<T>>(field, window, context);
 }
 
+template <class T>
+std::unique_ptr<Blur<T>> makeBlur(const KernelField& field, const Window& window, const Context& context) {
+  if (!field.isUniform()) return makeVaryingBlur<T>(field, window, context);
+  if (window.depth.slices > 1) return makeVolumeBlur<T>(field, window, context);
+  return makeUniformBlur<T>(field, window, context);
+}
+
+template std::unique_ptr<Blur<float>> makeUniformBlur(const KernelField&, const Window&, const Context&);
+template std::unique_ptr<Blur<double>> makeUniformBlur(const KernelField&, const Window&, const Context&);
 template std::unique_ptr<Blur<float>> makeBlur(const KernelField&, const Window&, const Context&);
 template std::unique_ptr<Blur<double>> makeBlur(const KernelField&, const Window&, const Context&);
 

@@ -52,6 +52,12 @@ class Blur {
 // The window must be at least as large as the kernels.
 template <class T>
 std::unique_ptr<Blur<T>> makeBlur(const KernelField& field, const Window& window, const Context& context);
+
+// The kinds that it chooses from.
+template <class T>
+std::unique_ptr<Blur<T>> makeUniformBlur(const KernelField& field, const Window& window, const Context& context);
+template <class T>
+std::unique_ptr<Blur<T>> makeVolumeBlur(const KernelField& field, const Window& window, const Context& context);
 template <class T>
 std::unique_ptr<Blur<T>> makeVaryingBlur(const KernelField& field, const Window& window, const Context& context);
 

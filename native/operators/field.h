@@ -14,17 +14,23 @@ struct KernelField {
   int columns = 1;
   int rows = 1;
   std::optional<int> slices = {};  // of the one PSF of a volume
+  // If that changes with depth: the slice at which each of its layers holds, in rising order. A source between two of
+  // them spreads by their linear mix.
+  std::optional<std::vector<double>> layerAt = {};
 
   int depth() const { return slices.value_or(1); }
+  int layers() const { return layerAt ? static_cast<int>(layerAt->size()) : 1; }
   int nodes() const { return columns * rows; }
   bool isUniform() const { return nodes() == 1; }
   void check() const {
-    require(1.0 * width * height * depth() * columns * rows == data.size, "a field must fit its taps");
+    require(1.0 * width * height * depth() * layers() * columns * rows == data.size, "a field must fit its taps");
     require(depth() == 1 || isUniform(), "a field must be flat");
+    require(depth() > 1 || layers() == 1, "layers must be deep");
   }
-  PlaneView<const double> kernel(int column, int row) const {
-    return {data.data + (static_cast<size_t>(row) * columns + column) * width * height, width, height * depth(), width};
+  PlaneView<const double> kernel(int index) const {
+    return {data.data + static_cast<size_t>(index) * width * height * depth(), width, height * depth(), width};
   }
+  PlaneView<const double> kernel(int column, int row) const { return kernel(row * columns + column); }
 };
 
 // The part of a picture that an operator works on. It may reach past the frame.

@@ -118,7 +118,7 @@ void solveTiles(const Problem& problem, const MakeSolver& makeSolver, int steps,
   result.requireLike(problem.image());
   const KernelField& field = problem.field;
   const int slices = problem.picture.depth();
-  const int planes = planesEach * result.colours() + (field.isUniform() ? 4 : 18);
+  const int planes = planesEach * result.colours() + (field.isUniform() ? 3 + field.layers() : 18);
   const Tiling tiling{reachFor(problem, field.width, marginAcross(problem)),
                       reachFor(problem, field.height, marginDown(problem)),
                       problem.tileSize,

@@ -36,11 +36,6 @@ DEBLUR_OPERATION void restoreByLucy(const Problem& problem, LucySettings setting
 DEBLUR_OPERATION int countLucySteps(const Problem& problem, LucySettings settings, Rect probe, double noise,
                                     int mostSteps, const Context& context);
 
-// The same for one channel of a volume: the number after which samples that are held out gain less than `leastShare` of
-// what the fitted ones do.
-DEBLUR_OPERATION int crossValidateLucy(const Problem& problem, LucySettings settings, Rect probe, Depth depth,
-                                       double leastShare, int mostSteps, const Context& context);
-
 struct WienerFilter {
   std::vector<double> noiseToSignal;  // 1/SNR at even steps of radial frequency from 0 to √½; one value if constant
   double cutoff = 1;

@@ -13,7 +13,7 @@ constexpr int preferredSide = 1440;
 // For a solver that mostly waits for memory, and has narrow margins.
 constexpr int cachedSide = 640;
 // A volume's tiles are mostly margin, so they are as large as memory allows.
-constexpr double memoryForVolume = 640 << 20;
+constexpr double memoryForVolume = 1 << 30;
 constexpr double memoryForTiles = 512 << 20;
 
 struct Cut {

@@ -8,42 +8,15 @@
 #include "simd/each_level.h"
 
 namespace deblur {
-namespace {
-
-// From the first slice in which anything was measured to the last.
-Depth seenSlices(const Observation& observation) {
-  const int slices = observation.window.depth.slices;
-  const auto isSeen = [&](int z) { return anyAbove(observation.weight.slice(z, slices), 0); };
-  int first = 0;
-  int last = slices - 1;
-  while (first < last && !isSeen(first)) ++first;
-  while (last > first && !isSeen(last)) --last;
-  return {first, last - first + 1};
-}
-
-// One over Hᵀ(weight), the share of each pixel's light that was measured.
-Plane<float> lucyGain(const Observation& observation, Blur<float>& blur, float leastSeen, const Context& context) {
-  Plane<float> gain(observation.width(), observation.height());
-  blur.adjoint(observation.weight, gain, context);
-  foldFrame(observation, gain);
-  mapPlanes(
-      context, gain, [=](float seen) { return 1 / std::max(seen, leastSeen); }, gain);
-  return gain;
-}
-
-}  // namespace
 
 RichardsonLucy::RichardsonLucy(const Observation& observation, Blur<float>& blur, LucySettings settings,
                                const Context& context)
     : observation_(observation),
-      blur_(blur),
       settings_(settings),
       estimate_(observation.blankChannels()),
       ahead_(observation.blankChannels()),
-      gain_(lucyGain(observation, blur, settings.leastSeen, context)),
-      seen_(seenSlices(observation)),
+      projection_(observation, blur, settings.leastSeen, context),
       measured_(dot<float>(observation.weight, observation.weight, context)) {
-  if (observation.isBound() || settings.smoothing > 0) correction_ = {observation.width(), observation.height()};
   for (size_t c = 0; c < estimate_.size(); ++c) {
     const Plane<float>& data = observation.channels[c];
     // The start is never black: a zero would stay one.
@@ -72,28 +45,16 @@ void RichardsonLucy::step(const Look& look, const Context& context) {
     };
     const auto update = [&](int top, PlaneView<float> rows) {
       for (int y = 0; y < rows.height; ++y)
-        DEBLUR_CALL(
-            updateRow(rows.row(y), gain_, momentum, settings_.sparsity.value_or(0), ahead_[c], estimate_[c], top + y));
+        DEBLUR_CALL(updateRow(rows.row(y), projection_.gain(), momentum, settings_.sparsity.value_or(0), ahead_[c],
+                              estimate_[c], top + y));
     };
-    if (correction_.data == nullptr) {
-      blur_.backProject(ahead_[c], seen_, compare, update, context);
-      continue;
-    }
-    const auto keep = [&](int top, PlaneView<float> rows) {
-      copyPlane(rows, correction_.crop({0, top, rows.width, rows.height}));
-    };
-    extendFrame(observation_, ahead_[c]);
-    blur_.backProject(ahead_[c], seen_, compare, keep, context);
-    foldFrame(observation_, correction_);
-    if (settings_.smoothing > 0) {
-      context.forRows(gain_.width, gain_.height, [&](int begin, int end) {
+    const std::function<void(PlaneView<float>)> smooth = [&](PlaneView<float> correction) {
+      context.forRows(correction.width, correction.height, [&](int begin, int end) {
         DEBLUR_DISPATCH(
-            addCurvature(ahead_[c], observation_.window.area.height, settings_.smoothing, correction_, begin, end));
+            addCurvature(ahead_[c], observation_.window.area.height, settings_.smoothing, correction, begin, end));
       });
-    }
-    context.forRows(gain_.width, gain_.height, [&](int begin, int end) {
-      update(begin, correction_.crop({0, begin, gain_.width, end - begin}));
-    });
+    };
+    projection_.run(ahead_[c], compare, settings_.smoothing > 0 ? smooth : nullptr, update, context);
   }
   const double samples = std::max(1.0, measured_ * static_cast<double>(estimate_.size()));
   misfit_ = std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.0) / samples);
@@ -107,6 +68,13 @@ Channels RichardsonLucy::finish(const Context& context) {
     }
   }
   return std::move(estimate_);
+}
+
+void compareCounts(const Observation& observation, float background, float pedestal, float* blurred, int y) {
+  LucySettings settings;
+  settings.background = background;
+  settings.pedestal = pedestal;
+  DEBLUR_CALL(compareRow(observation, 0, settings, blurred, y));
 }
 
 Channels solveThroughClip(const Observation& observation, Blur<float>& blur, int steps, bool isSoft,

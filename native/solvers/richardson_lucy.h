@@ -2,18 +2,17 @@
 
 #include <optional>
 
-#include "solvers/solver.h"
+#include "solvers/back_projection.h"
 
 namespace deblur {
 
 struct LucySettings {
   bool accelerate = true;
-  float smoothing = 0;   // the weight of the total-variation term
-  float background = 0;  // the level that the blur did not make
-  float pedestal = 0;    // the light whose photon noise is that of the background
-  float flatStart = 0;   // if above 0, the scene starts at this level and not as the data
-  // A pixel that sends less of its light into the frame moves more slowly, or noise would drive it.
-  float leastSeen = 0.5F;
+  float smoothing = 0;                     // the weight of the total-variation term
+  float background = 0;                    // the level that the blur did not make
+  float pedestal = 0;                      // the light whose photon noise is that of the background
+  float flatStart = 0;                     // if above 0, the scene starts at this level and not as the data
+  float leastSeen = 0.5F;                  // see BackProjection
   std::optional<float> darkestStart = {};  // left out, it is well under the pedestal
   std::optional<float> knee = {};          // the width of the bend, if the data went through a soft clip
   std::optional<float> sparsity = {};      // the share of its light that a pixel well under 0.3 loses at each step
@@ -45,25 +44,23 @@ class RichardsonLucy final : public Solver {
 
   // The root mean square of H·x − data over the measured pixels, as the last step found it.
   double misfit() const { return misfit_; }
-  // The scene so far, without the background.
-  PlaneView<const float> estimate(size_t channel) const { return estimate_[channel]; }
   // A step that shows each channel's H·x on the way, a few rows at a time and from several threads.
   using Look = std::function<void(size_t channel, int top, PlaneView<const float> rows)>;
   void step(const Look& look, const Context& context);
 
  private:
   const Observation& observation_;
-  Blur<float>& blur_;
   LucySettings settings_;
   Channels estimate_;
   Channels ahead_;  // the estimate carried on by its momentum, where the next step starts
-  Plane<float> gain_;
-  Plane<float> correction_;  // held whole only if the boundary or the smoothing needs it
-  Depth seen_;
+  BackProjection projection_;
   double measured_ = 0;
   double misfit_ = 0;
   int steps_ = 0;
 };
+
+// Turns a row of H·x into weight·(data / H·x − 1) for the first channel, as a step does.
+void compareCounts(const Observation& observation, float background, float pedestal, float* blurred, int y);
 
 // The scene after so many steps through the clip, which is soft or hard. It is grainy. But it cannot go negative, and
 // takes a lamp to hundreds of times white in a few steps, so it shows where the lights are and what no blur of any

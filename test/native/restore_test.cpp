@@ -4,6 +4,7 @@
 
 #include "check.h"
 #include "restore/explain.h"
+#include "restore/stack.h"
 #include "solvers/groups.h"
 #include "survey/spots.h"
 #include "survey/survey.h"
@@ -222,10 +223,11 @@ TEST(aStackOfPointsGivesItsPsfAndIsRestoredByIt) {
   const SpotAverage mean = averageSpots(problem.picture, spots, spots, spots[0].width, {9, 9, 3}, {}, Context(2));
   CHECK_BELOW(std::abs(mean.taps.at(10, 3 * 19 + 9) / mean.taps.at(9, 3 * 19 + 9) - std::exp(-1 / 2.5)), 0.01);
 
-  LucySettings settings;
-  settings.background = 0.01F;
-  settings.flatStart = 0.001F;
-  const int steps = crossValidateLucy(problem, settings, {0, 0, side, side}, {0, slices}, -1e9, 15, Context(2));
-  restoreByLucy(problem, settings, steps, viewOf(restored), Context(2));
+  const PenalisedSettings settings{0.01F, 1e-4F, 1e-5F, 1, 0.01F};
+  const Box all{{0, 0, side, side}, {0, slices}};
+  CHECK(bandsOfStack(problem, all, 1, Context(2)).size() > 10);
+  CHECK(misfitOfStack(problem, settings, all, 10, Context(2)) <
+        misfitOfStack(problem, settings, all, 2, Context(2)) / 2);
+  restoreStack(problem, settings, 15, viewOf(restored), Context(2));
   CHECK(restored[first] > 4 * blurred[first]);
 }

@@ -1,12 +1,15 @@
 import { describe, expect, it } from 'vitest';
-import { convolve, deconvolve, psf } from '../../lib/index.js';
+import { choose, convolve, deconvolve, psf } from '../../lib/index.js';
 import { failure } from '../support/files.js';
 import { asType, lopsidedPsf, maxDifference, psnr } from '../support/scenes.js';
 import {
+  cellAndSources,
   conePsf,
   convolveVolume,
+  counted,
   drawVolume,
   exposed,
+  lightAt,
   middleOf,
   nucleus,
   randomVolume,
@@ -25,6 +28,8 @@ const sliceOf = ({ data, width, height }, z) => ({
   width,
   height,
 });
+const ball = (sigma) =>
+  unitSum(drawVolume([9, 9, 9], (x, y, z) => Math.exp(-0.5 * (Math.hypot(x - 4, y - 4, z - 4) / sigma) ** 2)));
 const meanOf = ({ data }) => data.reduce((a, b) => a + b) / data.length;
 
 describe('convolve', () => {
@@ -77,13 +82,54 @@ describe('deconvolve', () => {
     expect(Math.min(...data)).toBeCloseTo(100, 1);
   });
 
-  it('stops sooner when the light is dim', async () => {
+  it('loses nothing by more rounds when the light is dim, as the plain iteration does', async () => {
     const dim = exposed(scene, blurred, sides, { peak: 30 });
     const gain = async (options) => gainOf(await deconvolve(dim.stack, cone, options), dim.stack, dim.truth);
-    expect(await gain()).toBeGreaterThan(Math.max(4, (await gain({ iterations: 80 })) + 2));
+    const usual = await gain();
+    expect(usual).toBeGreaterThan(Math.max(4, (await gain({ method: 'richardson-lucy', iterations: 80 })) + 2));
+    expect(await gain({ iterations: 200 })).toBeGreaterThan(usual - 0.3);
   });
 
-  it("stops though the PSF is not quite the instrument's", async () => {
+  it('beats every Gaussian smoothing at 8 photons', async () => {
+    const narrow = ball(1.2);
+    const dim = exposed(scene, await convolve(scene, narrow), sides, { peak: 8, offset: 0 });
+    const gain = (result) => gainOf(result, dim.stack, dim.truth);
+    const smoothed = await Promise.all([0.6, 0.8, 1, 1.3].map((sigma) => convolve(dim.stack, ball(sigma))));
+    expect(gain(await deconvolve(dim.stack, narrow))).toBeGreaterThan(Math.max(...smoothed.map(gain)) + 1);
+  });
+
+  it('keeps the light of dim spots beside a bright cell', async () => {
+    const box = [64, 64, 24];
+    const { scene, sources } = cellAndSources(box, 3e7, [2e4, 2e5]);
+    const light = await convolve(scene, cone, { boundary: 'zero' });
+    const data = Float32Array.from(
+      counted({ ...light, data: light.data.map((one) => Math.max(one, 0)) }).data,
+      (count) => count + 100,
+    );
+    const result = await deconvolve({ ...light, data }, cone);
+    for (const source of sources)
+      expect(Math.abs(lightAt(result, source, 100) / lightAt(scene, source, 0) - 1)).toBeLessThan(0.1);
+  });
+
+  it('is smoother at a lower strength', async () => {
+    const peakAt = async (strength) => Math.max(...(await deconvolve(stack, cone, { strength })).data);
+    expect(await peakAt(0.5)).toBeLessThan(0.9 * (await peakAt(1)));
+  });
+
+  it.each([{ tv: 0.002 }, { accelerate: false }])('stops the plain iteration by itself under %j', async (options) => {
+    expect(gainOf(await deconvolve(stack, cone, options))).toBeGreaterThan(7);
+  });
+
+  it('restores a dimmer time point as it did the first, with what was chosen there', async () => {
+    const choices = await choose(stack, cone);
+    const first = await deconvolve(stack, cone);
+    expect(maxDifference((await deconvolve(stack, cone, { choices })).data, first.data)).toBeLessThan(0.5);
+    const later = exposed(scene, blurred, sides, { peak: 750, seed: 2 }).stack;
+    const result = await deconvolve(later, cone, { choices });
+    expect((meanOf(result) - 100) / (meanOf(first) - 100)).toBeCloseTo(0.5, 1.7);
+  });
+
+  it("settles though the PSF is not quite the instrument's", async () => {
     const optics = {
       wavelength: 0.46,
       immersionIndex: 1.515,
@@ -96,7 +142,10 @@ describe('deconvolve', () => {
     const body = nucleus([96, 80, 40]);
     const seen = exposed(body, await convolve(body, actual), [40, 44, 20], { peak: 1000 });
     const gain = async (options) => gainOf(await deconvolve(seen.stack, given, options), seen.stack, seen.truth);
-    expect(await gain()).toBeGreaterThan((await gain({ iterations: 20 })) - 0.25);
+    const usual = await gain();
+    expect(usual).toBeGreaterThan(1.5);
+    expect(await gain({ iterations: 160 })).toBeGreaterThan(usual - 0.25);
+    expect(await gain({ method: 'richardson-lucy', iterations: 160 })).toBeLessThan(usual - 2);
   });
 
   it('gives the same in tiles, and on any number of threads', async () => {

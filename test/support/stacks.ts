@@ -128,6 +128,36 @@ export function nucleus(sides: Sides, seed = 1): Doubles {
   });
 }
 
+export interface Source {
+  at: Sides;
+  light: number;
+  isNear: boolean;
+}
+
+/** A cell of so much light in all, with sources just outside it and far from it. `lights` are dealt to each kind in turn. */
+export function cellAndSources(sides: Sides, cellLight: number, lights: number[], seed = 1) {
+  const cell = nucleus(sides, seed);
+  const total = cell.data.reduce((a, b) => a + b);
+  const scene = { ...cell, data: cell.data.map((value) => (value * cellLight) / total) };
+  const random = seeded(seed);
+  const sources = [true, false].flatMap((isNear) =>
+    lights.map((light, i): Source => {
+      const angle = (2 * Math.PI * (i + (isNear ? 0 : 0.5))) / lights.length + seed;
+      const [across, down] = isNear ? [0.15 * sides[0] + 10, 0.22 * sides[1] + 12] : [0.4 * sides[0], 0.42 * sides[1]];
+      const offsets = [across * Math.cos(angle), down * Math.sin(angle), 0.3 * sides[2] * (random() - 0.5)];
+      return { at: offsets.map((offset, axis) => Math.round(sides[axis] / 2 + offset)) as Sides, light, isNear };
+    }),
+  );
+  for (const { at, light } of sources) addBlob(scene, at, light / (0.7 * (2 * Math.PI) ** 1.5));
+  return { scene, sources };
+}
+
+/** The light over `offset` within 4 pixels and 3 slices of a source. */
+export function lightAt({ data, width, height }: Volume, { at: [x, y, z] }: Source, offset: number): number {
+  const box = drawVolume([9, 9, 7], (i, j, k) => data[((z + k - 3) * height + y + j - 4) * width + x + i - 4] - offset);
+  return box.data.reduce((a, b) => a + b);
+}
+
 /** Photon noise. Counts above 50 are drawn as normal. */
 export function counted<T extends Image<Float64Array>>(light: T, seed = 1): T {
   const random = seeded(seed);
