@@ -44,6 +44,14 @@ export function integerFrom(least: number, most = Number.MAX_SAFE_INTEGER): (tex
 
 export const positiveInteger = integerFrom(1);
 
+/** A lone letter is binary, as it is for Docker and Slurm. */
+export function bytes(text: string): number {
+  const [, count = '', prefix = '', suffix = ''] = /^(.*?) *(?:([KMGT])(i?B?)|B)?$/i.exec(text.trim()) ?? [];
+  const power = prefix ? 1 + 'KMGT'.indexOf(prefix.toUpperCase()) : 0;
+  const value = Math.floor(spelled(count) * (/^B$/i.test(suffix) ? 1000 : 1024) ** power);
+  return Number.isSafeInteger(value) && value >= 1 ? value : refuse('a size, such as 500MB or 1.5GiB');
+}
+
 export function format(text: string): ImageFormat {
   return formatNamed(text) ?? refuse(`one of ${formatNames.join(', ')}`);
 }

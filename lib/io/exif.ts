@@ -26,6 +26,7 @@ export const exifPrefix = Buffer.from('Exif\0\0', 'latin1');
 const descriptiveTags: number[] = [270, 271, 272, 305, 306, 315, 33432, tags.exif, tags.gps];
 
 const exifTags = {
+  software: 305,
   thumbnailOffset: 513,
   focalLength: 37386,
   makerNote: 37500,
@@ -71,6 +72,10 @@ const blockOf = (fields: Directory): Buffer | undefined =>
 /** A TIFF file's descriptive fields as an EXIF block, which sharp does not give. */
 export const exifOfTiff = (tiff: Extent, ...others: number[]): Buffer | undefined =>
   blockOf(descriptiveFields(tiff, ...others));
+
+/** Whether a block tells only which program wrote its file, as that of most TIFFs does. */
+export const namesOnlyWriter = (exif: Uint8Array): boolean =>
+  [...(readDirectory(bareExif(exif))?.keys() ?? [])].join() === String(exifTags.software);
 
 /** The same without the maker's note, which points into the raw file and is often more than a JPEG holds. */
 export function exifOfRaw(tiff: Buffer): Buffer | undefined {

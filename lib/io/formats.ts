@@ -3,6 +3,7 @@ import { extname } from 'node:path';
 import type { Metadata } from '../core/image.js';
 import { integer, oneOf, type Rule } from '../core/options.js';
 import { unsupported } from './errors.js';
+import { namesOnlyWriter } from './exif.js';
 import type { Warn } from './options.js';
 
 /** The formats that can be written. */
@@ -118,7 +119,8 @@ export function warnOfLosses(metadata: Metadata, format: ImageFormat, warn: Warn
   // A density follows from the size of a voxel.
   const isHeld = (key: keyof typeof losses): boolean =>
     holds.includes(key) || (key === 'density' && holds.includes('voxelSize') && metadata.voxelSize !== undefined);
-  const lost = (Object.keys(losses) as Traits['holds']).filter((key) => metadata[key] && !isHeld(key));
+  const told = { ...metadata, exif: metadata.exif && !namesOnlyWriter(metadata.exif) };
+  const lost = (Object.keys(losses) as Traits['holds']).filter((key) => told[key] && !isHeld(key));
   if (lost.length === 0) return;
   const list = new Intl.ListFormat('en-GB', { type: 'disjunction' }).format(lost.map((key) => losses[key]));
   warn(`${label} cannot hold ${list}, so ${lost.length > 1 ? 'they were' : 'it was'} left out`);

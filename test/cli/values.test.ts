@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { InvalidArgumentError } from 'commander';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { grid, notNegative, region } from '../../lib/cli/values.js';
+import { bytes, grid, notNegative, region } from '../../lib/cli/values.js';
 import { shape } from '../../lib/pipeline/shapes.js';
 import { commandLine } from '../../lib/report/describe.js';
 
@@ -23,12 +23,18 @@ test('values read back as they were typed', () => {
   fc.assert(property, seeded);
 });
 
+test('a size is in bytes, or in a decimal or a binary unit', () => {
+  const sizes = { '5e8': 5e8, '7B': 7, '500MB': 5e8, '500 mb': 5e8, '1.5GiB': 3 * 2 ** 29, '2g': 2 ** 31, '1Ki': 1024 };
+  expect(Object.keys(sizes).map(bytes)).toEqual(Object.values(sizes));
+  for (const text of ['', 'GB', '0', '-1G', '1,5GB', '1PB']) expect(() => bytes(text)).toThrow('such as 500MB');
+});
+
 test('any other text is refused as an argument, and never gives a NaN', () => {
   const text = fc.string({
     unit: fc.constantFrom(...'0129,.x:-e ', 'line:', 'constructor:', 'Infinity'),
     maxLength: 7,
   });
-  const property = fc.property(text, fc.constantFrom(notNegative, grid, region, line), (typed, parse) => {
+  const property = fc.property(text, fc.constantFrom(notNegative, bytes, grid, region, line), (typed, parse) => {
     let value = 0;
     try {
       value = parse(typed);

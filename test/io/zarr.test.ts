@@ -131,6 +131,15 @@ describe('what we write', () => {
     expect(both[0].metadata.ome).toMatch(/EmissionWavelength="520".*<MetadataOnly/);
   });
 
+  test.each([
+    [{ 305: 'tifffile.py' }, []],
+    [{ 305: 'tifffile.py', 315: 'the artist' }, [expect.stringContaining('EXIF')]],
+  ])('misses EXIF only if that says more than which program wrote the TIFF (%#)', async (tags, warnings) => {
+    const file = tiffFile(Array(5).fill(Float32Array.from(samplesFrom(0))), 18, 10, { tags });
+    const { record } = await restoreFile(file, { ...quick, output: scratch()('a.zarr') });
+    expect(record.warnings).toEqual(warnings);
+  });
+
   test("of ImageJ's hyperstack has its interval", async () => {
     const { multiscales } = await attributesOf('ImageJ=1.53\nimages=8\nslices=4\nframes=2\nfinterval=2\ntunit=min\n');
     expect(multiscales[0].datasets[0].coordinateTransformations[0].scale[0]).toBe(120);
@@ -166,6 +175,7 @@ test.each([
   ['s0/.zarray', (text) => text.replace('[2,2,3,6,10]', '[2,2,3,6]'), 'INVALID_FILE', 'shape'],
   ['s0/.zarray', (text) => text.replace('[2,2,3,6,10]', '[2,2,3000,60000,10000]'), 'LIMIT_EXCEEDED', 'very small'],
   ['s0/.zarray', (text) => text.replace(/"id":"\w+"/, '"id":"jpegxr"'), 'UNSUPPORTED_FORMAT', 'jpegxr'],
+  ['s0/.zarray', (text) => text.replace('<u2', '<c8'), 'UNSUPPORTED_FORMAT', '<c8'],
 ])('a Zarr whose %s is damaged is refused, and nothing is left (%#)', async (name, change, code, message) => {
   const path = scratch();
   const file = `${unpackZarr('0.4', path('a.zarr'))}/${name}`;

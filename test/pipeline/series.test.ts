@@ -29,8 +29,10 @@ const imageJ = (stacks, axes) =>
 test('a steady spot stays so while the cell beside it bleaches, since the series is restored alike', async () => {
   const stacks = [8000, 2000, 300, 0].map((brightness, time) => exposure(brightness, time + 1));
   const file = npyFile(Buffer.concat(stacks.map(littleEndian)), '<u2', [4, 12, 32, 48]);
-  const { data, record } = await restoreFile(file, options);
+  const { data, record } = await restoreFile(file, { ...options, format: 'tiff' });
   expect(record.parts).toEqual(Array(4).fill(record.parts[0]));
+  const { history } = (await readVolume(data, { time: 0 })).metadata;
+  expect(JSON.parse(history.at(-1))).toEqual({ ...record, parts: undefined });
   const core = drawVolume(sides, (x, y, z) => Number(isInSpot(x, y, z, 2.5))).data;
   const lights = [];
   for (const time of stacks.keys())

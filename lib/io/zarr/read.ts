@@ -39,7 +39,7 @@ function failureOf(name: string, error: unknown): DeblurError {
   const cause = (error as Error).cause ?? error;
   if (error instanceof DeblurError) return error;
   if ((cause as NodeJS.ErrnoException).syscall) return notRead(name, cause);
-  if (/^(Unsupported|UnknownCodec)/.test((error as Error).name)) return unsupported(name, messageOf(error));
+  if (/^UnknownCodec|unsupported/i.test(String(error))) return unsupported(name, messageOf(error));
   return truncated(name, messageOf(cause), error);
 }
 
@@ -161,9 +161,12 @@ async function readOme(name: string, folder: string) {
 async function openImages({ name, path: folder = name }: NamedBytes, page: number | undefined) {
   const { zarr, root } = await openStore(folder);
   const version = (await statOf(join(folder, 'zarr.json'))) ? '0.5' : '0.4';
-  const openNode = (path: unknown) => {
+  const openNode = async (path: unknown) => {
     if (!isInnerPath(path)) throw truncated(name, `${describe(path)} is no path within it`);
-    return (version === '0.5' ? zarr.open.v3 : zarr.open.v2)(root.resolve(path));
+    if (version === '0.5') return zarr.open.v3(root.resolve(path));
+    // Left to find out, zarrita takes an array that it cannot read for a group that is missing.
+    const isArray = await statOf(join(folder, path, '.zarray'));
+    return isArray ? zarr.open.v2(root.resolve(path), { kind: 'array' }) : zarr.open.v2(root.resolve(path));
   };
   const top = await openNode('');
   if (top.kind === 'array') {

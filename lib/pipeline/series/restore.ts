@@ -1,5 +1,5 @@
 // The way of every stack and series: plan, restore each piece that is still to do, and write them as one file.
-
+import { isDeepStrictEqual } from 'node:util';
 import { sum } from '../../core/helpers.js';
 import { type Box, boxOf, voxelsIn } from '../../io/box.js';
 import { isFolder, needsPath } from '../../io/content.js';
@@ -102,7 +102,9 @@ export async function restoreSeries(work: Work, run: Run, warnings: string[], ca
     const [results, records] = [framesOf(done, run.files), recordsOf(done)];
     if (caller.onPrincipal) await showPrincipal(done, results, caller, run);
     const described = results.map((frames, picture) => {
-      const history = historyOf(frames, recordOf(records[picture], warnings), settings, file.path);
+      const own = records[picture];
+      const parts = own.every((part) => isDeepStrictEqual(part, own[0])) ? own.slice(0, 1) : own;
+      const history = historyOf(frames, recordOf(parts, warnings), settings, file.path);
       return { ...frames, metadata: takeMetadata({ ...frames, metadata: { ...frames.metadata, history } }) };
     });
     const isAsItWas =
