@@ -1,4 +1,4 @@
-// How the package behaves in a busy server. Usage: npm run bench:load -- [latency] [memory] [stopping] [budget] [--jobs 10000]
+// How the package behaves in a busy server. Usage: npm run bench:load -- [latency] [memory] [stopping] [budget] [pieces] [huge] [flow] [--jobs 10000]
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
@@ -9,6 +9,8 @@ import { convolve, deblur, deconvolve, type Image, psf, sharpen } from '../lib/i
 import { encodeImage } from '../lib/io/index.js';
 import { rfft, svd } from '../lib/numeric/index.js';
 import { budget } from './load/budget.js';
+import { flow } from './load/flow.js';
+import { huge, pieces } from './load/large.js';
 import { withServer } from './load/server.js';
 
 const { values, positionals } = parseArgs({
@@ -134,8 +136,9 @@ async function stopping(): Promise<void> {
 }
 
 async function main(): Promise<void> {
-  const sections = { latency, memory, stopping, budget };
-  for (const name of positionals.length > 0 ? positionals : Object.keys(sections)) {
+  const usual = { latency, memory, stopping, budget };
+  const sections = { ...usual, pieces, huge, flow };
+  for (const name of positionals.length > 0 ? positionals : Object.keys(usual)) {
     if (!Object.hasOwn(sections, name)) throw new Error(`The sections are ${Object.keys(sections).join(', ')}`);
     await sections[name as keyof typeof sections]();
   }

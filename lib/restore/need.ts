@@ -15,6 +15,9 @@ type Reach = Pick<KernelField, 'width' | 'height' | 'slices' | 'columns' | 'rows
 export const arraysFor = ({ image }: Stacked): number =>
   (addon().copies ? 6 : 2) * image.data.byteLength + 2 * image.width * image.height + 8 * mebibyte;
 
+/** As in native/restore/tiles.cpp. */
+export const mostVolumeTile = 1024 * mebibyte;
+
 /** As in native/fft/plan.h. */
 function fastLength(size: number, multiple: number): number {
   for (let count = Math.ceil(size / multiple); ; count++) {
@@ -39,7 +42,7 @@ export function tilesFor(
       4 * planes,
     );
   const least = bytesOf(3 * (Math.min(overlap, leastOverlap) + 0.5), depth > 1 ? 16 : 400);
-  const most = depth > 1 ? 1024 * mebibyte : Math.max(bytesOf(5 * (overlap + 0.5), 1440), 512 * mebibyte);
+  const most = depth > 1 ? mostVolumeTile : Math.max(bytesOf(5 * (overlap + 0.5), 1440), 512 * mebibyte);
   // A flat PSF has several slices in hand at once.
   if (depth === 1) return [least, Math.min(most, bytesOf(0, Infinity) * slices)];
   const sides = axes.map(([side, kernel], axis) => fastLength(side + 2 * (kernel >> 1), [16, 2, 1][axis]));

@@ -5,7 +5,10 @@ import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { host } from '../../lib/core/host.js';
 import { deconvolve, limits, psf } from '../../lib/index.js';
 import { readImage, readVolume, restoreFile, writeVolume } from '../../lib/io/index.js';
+import { checkSettings } from '../../lib/pipeline/options.js';
+import { openWork } from '../../lib/pipeline/restore-file.js';
 import * as piece from '../../lib/pipeline/series/piece.js';
+import { piecesOf, planFor } from '../../lib/pipeline/series/plan.js';
 import { failure, scratch } from '../support/files.js';
 import { littleEndian, npyFile } from '../support/instruments.js';
 import { asType, blurredScene, lopsidedPsf } from '../support/scenes.js';
@@ -38,6 +41,18 @@ test('a stack in pieces is as good as in one, and has no seams', async () => {
   const error = rms(whole.data, truth.data);
   expect(Math.abs(20 * Math.log10(rms(ours.data, truth.data) / error))).toBeLessThan(0.1);
   expect(rms(ours.data, whole.data)).toBeLessThan(error / 4);
+});
+
+test('a stack that can be held is still cut, if the core would be left small tiles that are mostly margin', async () => {
+  limits({ memory: 2 ** 29 });
+  const file = npyFile(Buffer.alloc(32 * 256 * 384, 9), '|u1', [32, 256, 384]);
+  const cellsFor = async (psf) => {
+    const choices = [{ method: 'richardson-lucy', noise: 1, rounds: 1, background: 0 }];
+    const { work, run } = await openWork({}, file, checkSettings({ psf, choices }));
+    return piecesOf(work, await planFor(work, false, run)).length;
+  };
+  expect(await cellsFor(conePsf([7, 7, 3]))).toBe(1);
+  expect(await cellsFor(conePsf([81, 81, 49]))).toBeGreaterThan(1);
 });
 
 describe('every sample keeps its place', () => {

@@ -9,7 +9,7 @@ import { fewSamples, mostVoxels, ownBytes, usableBytes } from './room.js';
 export interface Cutting extends Size, Pick<Planes, 'sampleBytes' | 'channels'> {
   overlap: Size;
   needFor(piece: Size): Need;
-  /** Whether it stays one piece if it can be held, however many tiles the core makes of it. */
+  /** Whether it stays one piece if it can be held, and the core's tiles then waste little. */
   mayStayWhole: boolean;
   /** So many workers should each find a piece, even if fewer would fit. */
   wantedCount: number;
@@ -19,9 +19,10 @@ interface Cut {
   /** What is kept of each piece. */
   cell: Size;
   count: number;
-  /** Of a piece with its overlap. */
+  /** Of the largest piece with its overlap, and of them all. */
   voxels: number;
-  /** The bytes of the core's workspace for it. */
+  total: number;
+  /** The bytes of the core's workspace for the largest. */
   tile: number;
   fits: boolean;
   /** Whether the limit lets the core have all the workspace that it wants. */
@@ -46,7 +47,8 @@ function cutBy(cutting: Cutting, cell: Size): Cut {
   const [samples, tile, granted] = [voxels * cutting.channels, need.tiles?.[1] ?? 0, tilesOf(need, limits().memory)];
   const isHeld = samples <= fewSamples || samples * ownBytes(cutting) + need.bytes + granted <= usableBytes();
   const fits = isHeld && voxels <= mostVoxels(cutting.channels);
-  return { cell, count: voxelsIn(counts), voxels, tile, fits, isUnhindered: granted >= tile };
+  const total = voxelsIn(sizeBy((axis) => cutting[axis] + 2 * (counts[axis] - 1) * cutting.overlap[axis]));
+  return { cell, count: voxelsIn(counts), voxels, total, tile, fits, isUnhindered: granted >= tile };
 }
 
 /** The sides that cut a length evenly, down to that of the overlap. */
@@ -61,7 +63,7 @@ function sidesFor(length: number, overlap: number): number[] {
 const leastOf = (cuts: Cut[], measure: (cut: Cut) => number): Cut =>
   cuts.reduce((best, cut) => (measure(cut) < measure(best) ? cut : best));
 
-const costOf = ({ count, tile }: Cut): number => count * (tile + costOfPiece);
+const costOf = ({ count, voxels, total, tile }: Cut): number => (total / voxels) * tile + count * costOfPiece;
 
 /** The cheapest of those that have enough pieces, or as many as can be afforded. */
 function toShare(cuts: Cut[], best: Cut, wantedCount: number): Cut {
@@ -77,7 +79,8 @@ function toShare(cuts: Cut[], best: Cut, wantedCount: number): Cut {
 export function cellFor(cutting: Cutting): Size {
   const { width, height, slices, overlap, wantedCount } = cutting;
   const whole = cutBy(cutting, { width, height, slices });
-  if (whole.fits && cutting.mayStayWhole && wantedCount <= 1) return whole.cell;
+  const isCramped = overlap.slices > 0 && !whole.isUnhindered;
+  if (whole.fits && !isCramped && cutting.mayStayWhole && wantedCount <= 1) return whole.cell;
   const cuts = sidesFor(slices, overlap.slices).flatMap((deep) =>
     sidesFor(height, overlap.height).flatMap((high) =>
       sidesFor(width, overlap.width).map((wide) => cutBy(cutting, { width: wide, height: high, slices: deep })),
@@ -85,10 +88,10 @@ export function cellFor(cutting: Cutting): Size {
   );
   const roomy = cuts.filter(({ fits, isUnhindered }) => fits && isUnhindered);
   // The core then does what it can, or says what it lacks.
-  if (roomy.length === 0) return cuts[cuts.length - 1].cell;
+  if (roomy.length === 0) return (whole.fits ? whole : cuts[cuts.length - 1]).cell;
   const largestTile = cutting.needFor(sizeBy(() => 2 ** 14)).tiles?.[1] ?? Infinity;
   const single = roomy.filter(({ tile }) => tile < largestTile);
   const best = single.length > 0 && leastOf(single, costOf);
   if (best && best.voxels <= mostOverlap * voxelsIn(best.cell)) return toShare(single, best, wantedCount).cell;
-  return leastOf(roomy, ({ count, voxels }) => count * voxels).cell;
+  return leastOf(roomy, ({ total }) => total).cell;
 }

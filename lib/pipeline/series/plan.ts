@@ -6,7 +6,7 @@ import { needForBox, overlapFor } from '../../restore/piece.js';
 import { type Run, stepOf } from '../run.js';
 import { cellFor } from './cut.js';
 import { mostShown, type Recipe, recipeFor } from './recipe.js';
-import { fitsWhole } from './room.js';
+import { fitsWhole, hasRoomForTiles } from './room.js';
 import type { View } from './subject.js';
 import { type Frame, isFlat, type Work } from './work.js';
 
@@ -77,7 +77,8 @@ async function groupOf(work: Work, frames: Frame[], isCutToShare: boolean, run: 
   const isSmall = isFlat(series) || voxelsIn(series) <= mostShown;
   const share = Math.ceil(sharing.wanted / unitsIn(work));
   const wantedCount = isCutToShare ? Math.min(share, Math.floor(voxelsIn(series) / sharing.samples)) : 1;
-  if (frames.length === 1 && isSmall && fitsWhole(series) && wantedCount <= 1) return whole;
+  const isRoomy = fitsWhole(series) && (isFlat(series) || hasRoomForTiles());
+  if (frames.length === 1 && isSmall && isRoomy && wantedCount <= 1) return whole;
   const recipe = await recipeFor(work, frames, run);
   if (!mayBeCut(work)) return { ...whole, recipe };
 

@@ -3,6 +3,7 @@ import { defaultPixels, limits } from '../../core/limits.js';
 import { mebibyte } from '../../core/memory.js';
 import { voxelsIn } from '../../io/box.js';
 import type { Planes } from '../../io/series.js';
+import { mostVolumeTile } from '../../restore/need.js';
 
 /** Restored pieces stay in memory while they take no more than this in all. */
 export const mostHeldBytes = (): number => Math.min(limits().memory / 16, 2 ** 30);
@@ -28,3 +29,6 @@ export function roomToShow(planes: Pick<Planes, 'sampleBytes' | 'channels'>): nu
 
 /** Whether a time point can be held with all its channels. */
 export const fitsWhole = (planes: Planes): boolean => voxelsIn(planes) <= roomToShow(planes);
+
+/** Whether the core has the tiles that it wants for a small stack, whatever its PSF. */
+export const hasRoomForTiles = (): boolean => limits().memory >= 2 * mostVolumeTile;
