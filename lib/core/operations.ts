@@ -172,6 +172,7 @@ export interface Operations {
   measureFloor(args: { picture: Picture }): Floor;
   measureLevels(args: { picture: Picture }): Levels;
   emptyShare(args: { picture: Picture; region: Rect; reach: number; tolerance: number }): number;
+  measureVariation(args: { picture: Picture; box: Box }): number;
   findBusiestBox(args: { picture: Picture; side: number; slices: number }): Box;
   measurePile(args: { image: Read<Pixels>; level: number; band: number }): Pile;
   measureSteepness(args: { picture: Picture; region: Rect }): Float64Array;

@@ -46,10 +46,12 @@ function correlationOf({ data }: KernelField, step: number): number {
   return clamp(shifted / power, 1e-9, 1 - 1e-9);
 }
 
+export const deepProbe = { side: 128, slices: 48 };
+
 export const probeOf = (job: Job, { problem: { picture, field } }: Task): Promise<Box> =>
   job.quiet.run('findBusiestBox', {
     picture,
-    ...((field.slices ?? 1) > 1 ? { side: 128, slices: 48 } : { side: 512, slices: 1 }),
+    ...((field.slices ?? 1) > 1 ? deepProbe : { side: 512, slices: 1 }),
   });
 
 export async function penaltyFor(job: Job, task: Task): Promise<Omit<Penalty, 'pedestal'>> {

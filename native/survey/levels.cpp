@@ -61,33 +61,42 @@ double emptyShare(const Picture& picture, Rect region, int reach, float toleranc
   return empty / region.width / region.height;
 }
 
+double measureVariation(const Picture& picture, Box box, const Context& context) {
+  const auto [area, depth] = box;
+  require(contains({0, 0, picture.image.width, picture.sliceHeight()}, area) && depth.front >= 0 &&
+              depth.slices <= picture.depth() - depth.front,
+          "a box must lie in its volume");
+  context.check();
+  const Plane<float> part(area.width, area.height);
+  double variation = 0;
+  for (int z = 0; z < depth.slices; z += 4) {
+    picture.slice(depth.front + z).read(0, area.left, area.top, part);
+    forEachPlace(part,
+                 [&](float value, int x, int y) { variation += std::abs(value - part.at(std::max(x - 3, 0), y)); });
+  }
+  return variation;
+}
+
 Box findBusiestBox(const Picture& picture, int side, int slices, const Context& context) {
   const int width = picture.image.width;
   const int height = picture.sliceHeight();
-  // Boxes are tried at steps of half their size, and read at a few slices.
   const auto startsFor = [](int length, int frame) {
     std::vector<int> starts;
     for (int start = 0; start + length < frame; start += (length + 1) / 2) starts.push_back(start);
     starts.push_back(frame - length);
     return starts;
   };
-  Box box{{0, 0, std::min(side, width), std::min(side, height)}, {0, std::min(slices, picture.depth())}};
-  Box best = box;
+  const Box first{{0, 0, std::min(side, width), std::min(side, height)}, {0, std::min(slices, picture.depth())}};
+  Box best = first;
   double most = -1;
-  const Plane<float> part(box.area.width, box.area.height);
-  for (const int front : startsFor(box.depth.slices, picture.depth())) {
-    for (const int top : startsFor(part.height, height)) {
-      for (const int left : startsFor(part.width, width)) {
-        context.check();
-        double variation = 0;
-        for (int z = 0; z < box.depth.slices; z += 4) {
-          picture.slice(front + z).read(0, left, top, part);
-          forEachPlace(
-              part, [&](float value, int x, int y) { variation += std::abs(value - part.at(std::max(x - 3, 0), y)); });
-        }
+  for (const int front : startsFor(first.depth.slices, picture.depth())) {
+    for (const int top : startsFor(first.area.height, height)) {
+      for (const int left : startsFor(first.area.width, width)) {
+        const Box box{{left, top, first.area.width, first.area.height}, {front, first.depth.slices}};
+        const double variation = measureVariation(picture, box, context);
         if (variation <= most) continue;
         most = variation;
-        best = {{left, top, part.width, part.height}, {front, box.depth.slices}};
+        best = box;
       }
     }
   }

@@ -26,7 +26,10 @@ struct Box {
   Depth depth;
 };
 
-// The box of a volume, at most `side` across and `slices` deep, whose first channel varies most.
+// The sum of the differences along the rows of a box, in the first channel of a few of its slices.
+DEBLUR_OPERATION double measureVariation(const Picture& picture, Box box, const Context& context);
+
+// The box of a volume, at most `side` across and `slices` deep, that varies most. It tries steps of half that size.
 DEBLUR_OPERATION Box findBusiestBox(const Picture& picture, int side, int slices, const Context& context);
 
 // How many colour samples are at `level`, and how many are under it by at most `band`.

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import sharp from 'sharp';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { host } from '../../lib/core/host.js';
-import { deconvolve, limits, psf } from '../../lib/index.js';
+import { choose, deconvolve, limits, psf } from '../../lib/index.js';
 import { readImage, readVolume, restoreFile, writeVolume } from '../../lib/io/index.js';
 import { checkSettings } from '../../lib/pipeline/options.js';
 import { openWork } from '../../lib/pipeline/restore-file.js';
@@ -41,6 +41,27 @@ test('a stack in pieces is as good as in one, and has no seams', async () => {
   const error = rms(whole.data, truth.data);
   expect(Math.abs(20 * Math.log10(rms(ours.data, truth.data) / error))).toBeLessThan(0.1);
   expect(rms(ours.data, whole.data)).toBeLessThan(error / 4);
+});
+
+test('a stack that is too large to show gets the penalty that it would get whole', async () => {
+  const [sides, small, cone] = [[301, 128, 61], [59, 64, 31], conePsf([9, 9, 5])];
+  const scene = specimen(small, 40, 10);
+  const cell = exposed(scene, convolveVolume(scene, cone), small).stack.data;
+  // It is busiest at one place and brightest at another, and has a dead pixel.
+  const stack = drawVolume(sides, (x, y, z) => {
+    const gain = 1 / (1 + ((x - 290) / 90) ** 2 + ((z - 60) / 40) ** 2);
+    return gain * cell[((z % 31) * 64 + (y % 64)) * 59 + (x % 59)] + 3000 * Math.max(0, 1 - x / 2000);
+  });
+  const file = npyFile(littleEndian(Float32Array.from(stack.data).fill(Number.NaN, 0, 1)), '<f4', sides.toReversed());
+  const { work, run } = await openWork({}, file, checkSettings({ psf: cone }));
+  const [[ours]] = (await planFor(work, false, run)).groups[0].recipe.choices;
+  limits(usual);
+  const [{ rounds, penalty }] = await choose(await readVolume(file), cone);
+  const { roughness, sieve } = penalty;
+  expect(ours).toMatchObject({
+    rounds,
+    penalty: { roughness: expect.closeTo(roughness, 8), sieve: expect.closeTo(sieve, 6) },
+  });
 });
 
 test('a stack that can be held is still cut, if the core would be left small tiles that are mostly margin', async () => {

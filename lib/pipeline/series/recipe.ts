@@ -13,6 +13,7 @@ import { asRestored } from '../depth.js';
 import type { KnownBlur } from '../known.js';
 import type { OneBlur } from '../options.js';
 import { partOf, type Run, stepOf } from '../run.js';
+import { probeIn, probeSize } from './probe.js';
 import { fitsWhole, roomToShow } from './room.js';
 import { boxAround, type Spot, scan, spreadOver, voxelsAround } from './scan.js';
 import { type MaskedSubject, readRow, readSubject, type View } from './subject.js';
@@ -30,7 +31,7 @@ export interface Recipe {
 
 /** A frame of no more voxels is shown whole. Of a larger one the same part is shown under most limits, which so give like results. */
 export const mostShown = 2 ** 24;
-const [partVoxels, column] = [6 * 2 ** 20, { width: 128, height: 128, slices: 48 }];
+const partVoxels = 6 * 2 ** 20;
 const scannedFrames = 5;
 
 /** The blur of one piece. */
@@ -48,8 +49,8 @@ function boxesToShow(series: Series, spots: Spot[]): Box[] {
   if (voxelsIn(series) <= Math.min(room, mostShown)) return [boxOf(series)];
   const voxels = Math.min(room, partVoxels);
   if (isFlat(series)) return [voxelsAround(spots[0].box, voxels, series)];
-  const count = Math.max(2, Math.floor(voxels / voxelsIn(boxAround(spots[0].box, column, series))));
-  return spreadOver(spots, Math.min(count, 16)).map(({ box }) => boxAround(box, column, series));
+  const count = Math.max(2, Math.floor(voxels / voxelsIn(boxAround(spots[0].box, probeSize, series))));
+  return spreadOver(spots, Math.min(count, 16)).map(({ box }) => boxAround(box, probeSize, series));
 }
 
 interface Scanned {
@@ -60,12 +61,12 @@ interface Scanned {
 async function chooseIn(
   work: Work,
   psfs: OneBlur[],
-  { view, spots }: Scanned,
+  view: View,
+  boxes: Box[],
   more: object,
   run: Run,
 ): Promise<Choices[]> {
   const { maxSize: _, onChoice: __, ...options } = work.settings.restoring;
-  const boxes = boxesToShow(work.pictures[view.picture], spots);
   const shown: MaskedSubject = await (boxes.length > 1
     ? readRow(work, view, boxes, run)
     : readSubject(work, view, boxes[0], run));
@@ -78,12 +79,32 @@ async function chooseIn(
   return choose(source, known.blur ?? (own.length > 1 ? own : own[0]), all as Parameters<typeof choose>[2]);
 }
 
+/** A stack's penalty is read from one box, and a neighbour may give a fifth more or less. So it is the box that the whole would take. */
+async function chooseInBright(work: Work, psfs: OneBlur[], { view, spots }: Scanned, run: Run): Promise<Choices[]> {
+  const boxes = boxesToShow(work.pictures[view.picture], spots);
+  const chosen = await chooseIn(work, psfs, view, boxes, {}, run);
+  const [own] = chosen;
+  if (boxes.length === 1 || !work.known.isDeep || !own?.rounds || work.restoring.choices) return chosen;
+  const [{ rounds, penalty }] = await chooseIn(
+    work,
+    psfs,
+    view,
+    [await probeIn(work, view, run)],
+    {},
+    partOf(run, 1, 1),
+  );
+  return [
+    { ...own, rounds, ...(own.penalty && penalty && { penalty: { ...penalty, pedestal: own.penalty.pedestal } }) },
+  ];
+}
+
 /** A result never goes under its background. So that is the darkest frame's, which in a series that bleaches is the last. */
 async function chooseFor(work: Work, psfs: OneBlur[], bright: Scanned, dark: Scanned, run: Run): Promise<Choices[]> {
-  const chosen = await chooseIn(work, psfs, bright, {}, run);
+  const chosen = await chooseInBright(work, psfs, bright, run);
   const hasLevel = chosen.some(({ background, sky }) => background && !sky);
   if (dark === bright || !hasLevel || work.restoring.background !== undefined || work.restoring.choices) return chosen;
-  const inDark = await chooseIn(work, psfs, dark, { iterations: 1 }, partOf(run, 1, 1));
+  const boxes = boxesToShow(work.pictures[dark.view.picture], dark.spots);
+  const inDark = await chooseIn(work, psfs, dark.view, boxes, { iterations: 1 }, partOf(run, 1, 1));
   // A frame that shows nothing seems to have no background.
   return chosen.map((one, i) => ({
     ...one,
