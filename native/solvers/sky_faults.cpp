@@ -87,6 +87,8 @@ void takeOutHits(PlaneView<float> data, PlaneView<float> weight, PlaneView<const
     const float share = margin * shareKept(field, reach);
     forEachPlace(data, [&](float& sample, int x, int y) {
       const float middle = median.at(x, y);
+      // The gap between two stars is as narrow as a dead pixel, but no darker than the sky.
+      if (sample < middle && sample > ground.at(x, y)) return;
       const float base = sample > middle ? ground.at(x, y) : roof.at(x, y);
       if (share * std::abs(sample - base) - std::abs(middle - base) <= deviations * noise.at(x, y)) return;
       sample = middle;

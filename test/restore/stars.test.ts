@@ -106,6 +106,15 @@ it('clipped stars get their light back, with no ring', async () => {
   for (const star of bright) expect(photometry(after, star, 300, 3).flux / star.flux).toBeCloseTo(1, 0.7);
 });
 
+it('the gap between two close stars is no dead pixel', async () => {
+  const pair = [
+    { x: 27.9, y: 27.5, flux: 287808 },
+    { x: 32.2, y: 25.9, flux: 128662 },
+  ];
+  const after = await deconvolve(counted(drawStars(96, 64, pair, () => seeing())), kernel);
+  expect(lowest(after)).toBeGreaterThan(300 - 5 * noise);
+});
+
 it('hot and dead pixels stay as they are, and throw no ripples', async () => {
   const hits = [...image.data.keys()].filter((i) => i % 997 === 500 && isEmpty(0, i));
   const data = image.data.slice();
