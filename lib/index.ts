@@ -64,4 +64,4 @@ export type {
   VolumeOptions,
   WienerOptions,
 } from './restore/options.js';
-export { type MeasureOptions, measurePsf } from './survey/measure-psf.js';
+export { type MeasureFieldOptions, type MeasureOptions, measurePsf, type Place } from './survey/measure-psf.js';

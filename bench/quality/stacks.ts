@@ -1,6 +1,6 @@
 // Simulated stacks, restored with no option. Nothing was tuned on these seeds.
 import { join } from 'node:path';
-import { convolve, deconvolve, type Image, measurePsf, psf, type Volume } from '../../lib/index.js';
+import { convolve, deconvolve, type Image, psf, type Volume } from '../../lib/index.js';
 import { readVolume } from '../../lib/io/index.js';
 import { airyOf, diffraction } from '../../test/support/optics.js';
 import { maxDifference } from '../../test/support/scenes.js';
@@ -10,9 +10,7 @@ import {
   drawProfile,
   exposed,
   nucleus,
-  points,
   randomVolume,
-  relativeDistance,
   type Sides,
   specimen,
 } from '../../test/support/stacks.js';
@@ -65,11 +63,6 @@ async function simulated(): Promise<void> {
     rows.push([name, String(peak), ...gains]);
   }
   printTable(['gain, dB', 'photons at the peak', 'default', 'strength 0.7', 'strength 1.4'], rows, 1);
-
-  const sparse = points(whole, 30, seeds[0]);
-  const { stack } = exposed(sparse, await convolve(sparse, widefield), whole, { peak: 5000 });
-  const distance = relativeDistance(await measurePsf(stack, { size: 63, slices: 41 }), widefield);
-  printTable(['measurePsf', 'distance from the true PSF, %'], [['30 beads', 100 * distance]], 1);
 }
 
 /** The mean step between neighbours in a slice, over the mean level. */

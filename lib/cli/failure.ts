@@ -45,6 +45,7 @@ const remedies: Record<Remedy, string> = {
   format: 'write TIFF, FITS or .npy, or give --depth same to clip them',
   burst: 'deblur burst makes one of its frames',
   axes: 'give --channels-are-slices or --no-channels-are-slices',
+  repair: '--no-repair uses it as it is',
   overwrite: 'give another name, or --overwrite to replace it',
 };
 

@@ -120,14 +120,17 @@ export function addRestoreAction(program: Command, args: string[]): void {
     .option('--queue <name>', 'the name of that queue (default: deblur)');
   addEstimateFlags(program)
     .addOption(
-      new Option('--grid <CxR>', 'find a blur that changes across the frame, on a grid such as 3x3')
+      new Option(
+        '--grid <CxR>',
+        'find a blur that changes across the frame, on a grid such as 3x3; also with --psf stars',
+      )
         .argParser(grid)
         .conflicts(['model', 'minConfidence', 'region', 'only']),
     )
     .addOption(
       new Option('--psf <blur>', `the blur is known: ${psfForms}, or a PSF, field or blur file`)
         .argParser(knownBlur)
-        .conflicts(['model', 'minConfidence', 'region', 'maxSize', 'grid']),
+        .conflicts(['model', 'minConfidence', 'region', 'maxSize']),
     )
     .addOption(
       new Option('--channel-psf <blur>', 'as --psf, given once for each channel')

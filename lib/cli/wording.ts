@@ -1,7 +1,7 @@
 // A record in words.
 import { short } from '../core/helpers.js';
 import type { Blur, Choices, Image } from '../index.js';
-import { isPoints } from '../pipeline/named-blur.js';
+import { isPoints, pointsNamed } from '../pipeline/named-blur.js';
 import type { RestoreRecord } from '../pipeline/record.js';
 import type { Restoration } from '../pipeline/restoration.js';
 import type { Subject } from '../pipeline/run.js';
@@ -64,7 +64,9 @@ export function tell(
   const { model, psf } = session.flags;
   if (!blur) {
     if (psf && isPoints(psf) && 'width' in psfs[0])
-      session.note(`${name}: measured a PSF of ${psfs[0].width} × ${psfs[0].height} px from its ${psf}`);
+      session.note(
+        `${name}: measured a PSF of ${psfs[0].width} × ${psfs[0].height} px from its ${pointsNamed(psf).kind}`,
+      );
     return `Restored with ${describeKnown(psfs)}.`;
   }
   if (blur.verdict === 'solved') {

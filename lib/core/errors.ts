@@ -23,7 +23,18 @@ export type ErrorCode =
 
 /** What would help. The message ends by saying it in the library's terms, and an interface may say it in its own. */
 export type Remedy =
-  'page' | 'volume' | 'psf' | 'gaussian' | 'voxel' | 'white' | 'floats' | 'format' | 'overwrite' | 'burst' | 'axes';
+  | 'page'
+  | 'volume'
+  | 'psf'
+  | 'gaussian'
+  | 'voxel'
+  | 'white'
+  | 'floats'
+  | 'format'
+  | 'overwrite'
+  | 'burst'
+  | 'axes'
+  | 'repair';
 
 const remedies: Record<Remedy, string> = {
   page: 'choose one with page, from 0',
@@ -36,6 +47,7 @@ const remedies: Record<Remedy, string> = {
   format: "write TIFF, FITS or .npy, or give depth: 'same' to clip them",
   burst: 'restoreFile makes one of its frames, with burst: true',
   axes: 'say whether they are, with channelsAreSlices',
+  repair: 'repair: false uses it as it is',
   overwrite: 'give another name, or overwrite: true to replace it',
 };
 

@@ -69,9 +69,11 @@ export interface Floor { lowest: number; tenth: number; noise: number; noiseless
 export interface Levels { lowest: number; median: number }
 export interface Pile { at: number; under: number }
 export interface Triple { x: number; y: number; z: number }
-export interface Spot { at: Triple; width: Triple; height: number; isWhole: boolean }
+export interface PointSource { at: Triple; height: number; isModel: boolean }
+export interface PointFitSettings { width: Triple; reach: Triple; noise: number; rounds: number; steps: number }
 export interface StampFit { misfit: number; unevenness: number }
-export interface SpotAverage { taps: Plane<Float64Array>; noise: number; centre: Triple; fits: StampFit[] }
+export interface PointFit { taps: Plane<Float64Array>; points: PointSource[]; fits: StampFit[] }
+export interface Spot { at: Triple; width: Triple; height: number; isWhole: boolean; isFlat: boolean }
 export interface Statistics { unit: number; mean: number; deviation: number }
 export interface Gaps { any: boolean; differByChannel: boolean; anyNonFinite: boolean }
 export interface NoiseReadings { fine: number; coarse: number; jpegStep: number; wasJpeg: boolean }
@@ -175,9 +177,9 @@ export interface Operations {
   measureVariation(args: { picture: Picture; box: Box }): number;
   findBusiestBox(args: { picture: Picture; side: number; slices: number }): Box;
   measurePile(args: { image: Read<Pixels>; level: number; band: number }): Pile;
+  fitPoints(args: { picture: Picture; points: PointSource[]; settings: PointFitSettings }): PointFit;
   measureSteepness(args: { picture: Picture; region: Rect }): Float64Array;
   findSpots(args: { picture: Picture; least: number; most: number }): Spot[];
-  averageSpots(args: { picture: Picture; spots: Spot[]; peaks: Spot[]; width: Triple; reach: Triple; shift: Triple }): SpotAverage;
   measureStatistics(args: { image: Read<Pixels> }): Statistics;
   anyHidden(args: { picture: Picture }): boolean;
   fillHidden(args: { picture: Picture; filled: Written<Pixels> }): void;

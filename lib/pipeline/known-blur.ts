@@ -1,18 +1,16 @@
 // A blur that is given is loaded once, and then made to fit each picture or stack.
 import { DeblurError } from '../core/errors.js';
-import { short } from '../core/helpers.js';
 import { runJob } from '../core/job.js';
-import { pickChannels, type Volume } from '../core/volume.js';
+import { pickChannels } from '../core/volume.js';
 import { averaged, type StoredPsf } from '../io/psf/stored.js';
 import { type Blur, isBlur } from '../psf/blur.js';
 import { isField } from '../psf/check.js';
-import type { Psf } from '../psf/types.js';
 import { measurePsf } from '../survey/measure-psf.js';
 import { channelsOf, type KnownBlur } from './known.js';
 import { ofLens } from './lens.js';
-import { isPoints, namesFile, type Points, shapeNamed } from './named-blur.js';
+import { isPoints, namesFile, type Points, pointsNamed, shapeNamed } from './named-blur.js';
 import type { GivenBlur, OneBlur, Settings } from './options.js';
-import { loadPsfFile } from './psf-file.js';
+import { loadPsfFile, onGridOf } from './psf-file.js';
 import { type Run, type Subject, stepOf } from './run.js';
 
 function asItIs(blur: OneBlur | Blur): KnownBlur {
@@ -21,49 +19,45 @@ function asItIs(blur: OneBlur | Blur): KnownBlur {
 }
 
 /** Each channel is measured alone, since the PSF changes with the wavelength. */
-function ofPoints(points: Points, { restoring }: Settings): KnownBlur {
+function ofPoints({ kind, at: places }: Points, { restoring, grid }: Settings): KnownBlur {
   const { white, missing } = restoring as { white?: number; missing?: number };
-  const of = async ({ source }: Subject, run: Run): Promise<OneBlur[]> => {
+  const of = async ({ name, source, box }: Subject, run: Run): Promise<OneBlur[]> => {
+    const { left = 0, top = 0, front = 0 } = box ?? {};
+    const at = places?.map(({ x, y, z }) => ({ x: x - left, y: y - top, z: z === undefined ? z : z - front }));
+    if (at?.some(({ x, y, z = 0 }) => Math.min(x, y, z) < 0 || x >= source.width || y >= source.height))
+      throw new DeblurError(
+        'INVALID_OPTION',
+        `${name}: the ${kind} that psf points at must lie in the frame, and in a large frame near one another`,
+      );
     const { height, slices = 1, channels } = source;
     const count = channelsOf(source);
-    const found: Psf[] = [];
+    const found: OneBlur[] = [];
     for (let channel = 0; channel < count; channel++) {
       const wanted = count < channels ? [channel, count] : [channel];
       const one =
         count === 1
           ? source
           : await runJob({}, (job) => pickChannels(job, { ...source, height: height * slices }, wanted));
-      found.push(await measurePsf({ ...one, height }, { white, missing, ...stepOf(run, channel, count).job }));
+      const [picture, options] = [
+        { ...one, height },
+        { white, missing, ...stepOf(run, channel, count).job },
+      ];
+      found.push(await (grid ? measurePsf(picture, { ...options, grid }) : measurePsf(picture, { ...options, at })));
     }
     return found;
   };
-  return { isDeep: points === 'beads', of };
-}
-
-/** More than this share is another grid, and not rounding. */
-const voxelTolerance = 0.05;
-
-function checkVoxels(path: string, blur: Psf | Volume, { name, source }: Subject, { files }: Run): void {
-  const [own, wanted] = [blur.metadata?.voxelSize, source.metadata?.voxelSize];
-  const axis = (['x', 'y', 'z'] as const).find(
-    (axis) => Math.abs((own?.[axis] ?? Number.NaN) / (wanted?.[axis] ?? Number.NaN) - 1) > voxelTolerance,
-  );
-  if (!axis) return;
-  const [a, b] = [own, wanted].map((size) => short(size?.[axis] ?? 0));
-  files.onWarning(
-    `${path}: its voxels are ${a} µm along ${axis}, but those of ${name} are ${b}; the PSF is used as it is`,
-  );
+  return { isDeep: kind === 'beads', around: places?.[0], of };
 }
 
 async function ofFile(path: string, settings: Settings, files: Run['files']): Promise<KnownBlur> {
   const blurs = await loadPsfFile(path, settings, files);
   if (isBlur(blurs[0]) || isField(blurs[0])) return asItIs(blurs[0]);
-  const psfs = blurs as StoredPsf[];
-  const [{ data, width, height, slices = 1 }] = psfs;
+  const stored = blurs as StoredPsf[];
   const of = async (subject: Subject, run: Run): Promise<OneBlur[]> => {
     const { source } = subject;
     const count = channelsOf(source);
-    checkVoxels(path, psfs[0], subject, run);
+    const psfs = onGridOf(path, stored, subject, settings, run.files);
+    const [{ data, width, height, slices = 1 }] = psfs;
     if (!source.slices && count === 3 && slices === 3 && psfs.length === 1) {
       run.files.onWarning(`${path}: its three planes are taken as red, green and blue`);
       return [0, 1, 2].map((colour) => ({
@@ -76,12 +70,12 @@ async function ofFile(path: string, settings: Settings, files: Run['files']): Pr
     run.files.onWarning(`${path}: the picture has one channel, so the PSF's colours were averaged`);
     return [averaged(psfs)];
   };
-  return { isDeep: slices > 1 && slices !== 3, of };
+  return { isDeep: ![1, 3].includes(stored[0].slices ?? 1), of };
 }
 
 async function load(blur: GivenBlur, settings: Settings, files: Run['files']): Promise<KnownBlur> {
   if (typeof blur !== 'string') return asItIs(blur);
-  if (isPoints(blur)) return ofPoints(blur, settings);
+  if (isPoints(blur)) return ofPoints(pointsNamed(blur), settings);
   if (namesFile(blur)) return ofFile(blur, settings, files);
   const built = shapeNamed(blur)();
   return 'data' in built ? asItIs(built) : ofLens(built, settings);
@@ -109,5 +103,5 @@ export async function loadKnownBlur(settings: Settings, files: Run['files']): Pr
     }
     return found;
   };
-  return { isDeep: each.some(({ isDeep }) => isDeep), of };
+  return { isDeep: each.some(({ isDeep }) => isDeep), around: each.find(({ around }) => around)?.around, of };
 }

@@ -1,5 +1,6 @@
 import { colourCount, endsInBand } from '../core/image.js';
 import type { Blur } from '../psf/blur.js';
+import type { Place } from '../survey/points.js';
 import type { OneBlur } from './options.js';
 import type { Run, Subject } from './run.js';
 
@@ -9,6 +10,8 @@ export interface KnownBlur {
   isDeep: boolean;
   /** Given when it is the whole recipe. */
   blur?: Blur;
+  /** What must be seen to measure it, where a frame is too large to be seen whole. */
+  around?: Place;
   /** One for each channel, or one for them all. */
   of(subject: Subject, run: Run): Promise<OneBlur[]>;
 }

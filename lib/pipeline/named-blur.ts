@@ -1,8 +1,10 @@
 // What the text of the option `psf` can name.
+import { invalid } from '../core/errors.js';
 import * as psf from '../psf/builders.js';
 import type { MicroscopeOptions } from '../psf/microscope.js';
 import type { Psf } from '../psf/types.js';
-import { type Shape, shape, shapeForms } from './shapes.js';
+import type { Place } from '../survey/points.js';
+import { numbersIn, type Shape, shape, shapeForms } from './shapes.js';
 
 export type Lens = Omit<MicroscopeOptions, 'pixelSize' | 'sliceSpacing'>;
 
@@ -29,11 +31,32 @@ const shapes: Record<string, Shape<Psf | Lens>> = {
   confocal: lens('confocal'),
 };
 
-export const psfForms = `${shapeForms(shapes)}, stars, beads`;
+export const psfForms = `${shapeForms(shapes)}, stars[:X,Y], beads[:X,Y[,Z]]`;
 
-export type Points = 'stars' | 'beads';
+/** The stars or beads of the picture itself, and those of them that were pointed at. */
+export interface Points {
+  kind: 'stars' | 'beads';
+  at?: Place[];
+}
 
-export const isPoints = (text: string): text is Points => text === 'stars' || text === 'beads';
+export const isPoints = (text: string): boolean => /^(stars|beads)(:|$)/.test(text);
+
+export function pointsNamed(text: string): Points {
+  const [kind, ...places] = text.split(':') as [Points['kind'], ...string[]];
+  const at = places.map(numbersIn).map((values): Place => {
+    const [x, y, z] = values;
+    const isPlace = values.length === 2 || (values.length === 3 && kind === 'beads');
+    if (isPlace && values.every((value) => value >= 0 && value < Infinity)) return { x, y, z };
+    const form = kind === 'stars' ? 'stars:X,Y' : 'beads:X,Y[,Z]';
+    throw invalid(
+      'INVALID_OPTION',
+      'psf',
+      `${form}, in pixels from 0 and with a colon before each further place`,
+      text,
+    );
+  });
+  return { kind, ...(at.length > 0 && { at }) };
+}
 
 /** One letter before a colon is a Windows drive. */
 const isShape = (text: string): boolean => /^[a-z]{2,}:/i.test(text) || Object.hasOwn(shapes, text);

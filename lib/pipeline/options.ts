@@ -25,14 +25,22 @@ import { zarrVersionRule } from '../io/zarr/ngff.js';
 import { type Blur, isBlur, takeBlur } from '../psf/blur.js';
 import { isField, takeDeepPsf, takeField } from '../psf/check.js';
 import type { Psf, PsfField } from '../psf/types.js';
-import { type CommonRestoreOptions, checkRestoreOptions, type VolumeOptions } from '../restore/options.js';
-import { isPoints, namesFile, shapeNamed } from './named-blur.js';
+import {
+  type CommonRestoreOptions,
+  checkRestoreOptions,
+  type RestoreSettings,
+  type VolumeOptions,
+} from '../restore/options.js';
+import { isPoints, namesFile, pointsNamed, shapeNamed } from './named-blur.js';
 
 export type Without<T, Keys extends PropertyKey> = T extends unknown ? Omit<T, Keys> : never;
 
 export type OneBlur = Psf | Volume | PsfField;
 
-/** A known blur. Text is a shape such as `'disk:3'`, `'stars'` or `'beads'` to measure it, or else the path of a PSF file. */
+/**
+ * A known blur. Text is a shape such as `'disk:3'`; `'stars'` or `'beads'` to measure it, or `'stars:347,188'` to measure it at that
+ * column and row; or else the path of a PSF file.
+ */
 export type GivenBlur = OneBlur | Blur | string;
 
 /** What `restoreFile` takes beside the options of `deblur` and `deconvolve`. */
@@ -61,11 +69,11 @@ export interface FileRestoreOptions {
   depth?: 'float' | 'same';
   /** The blur, when it is known, or one for each channel. Left out, it is estimated. */
   psf?: GivenBlur | readonly GivenBlur[];
-  /** Whether a PSF file is freed of its offset and centred, if it needs that. Default true. */
+  /** Whether a PSF file is freed of its offset, centred and resampled, if it needs that. Default true. */
   repair?: boolean;
   /** Whether a PSF file's bead is centred even if its shift may be calibrated. Default false. */
   centrePsf?: boolean;
-  /** Estimates a blur that changes across the frame, as so many PSFs. */
+  /** Estimates a blur that changes across the frame, as so many PSFs. With `psf: 'stars'` it measures them. */
   grid?: { columns: number; rows: number };
   /** The size of a voxel in micrometres. Default: the file's. */
   voxel?: VoxelSize;
@@ -91,7 +99,8 @@ export type RestoreFileOptions = FileRestoreOptions & Without<DeblurOptions | Vo
 function takeOne(blur: unknown, name: string, normalize: boolean): GivenBlur {
   if (typeof blur === 'string') {
     rule('a shape or a path', isPath)(blur, name);
-    if (!isPoints(blur) && !namesFile(blur)) shapeNamed(blur);
+    if (isPoints(blur)) pointsNamed(blur);
+    else if (!namesFile(blur)) shapeNamed(blur);
     return blur;
   }
   if (isBlur(blur)) return takeBlur(blur);
@@ -136,9 +145,14 @@ const gridRules = {
   grid: (value: unknown, name: string) => checkOptions(value, {}, { columns: count, rows: count }, `${name}.`),
   maxSize: estimateRules.maxSize,
 };
-const knownRules = (normalize: boolean) => ({ psf: blursRule(normalize), repair: boolean, centrePsf: boolean });
+const knownRules = (normalize: boolean) => ({
+  grid: gridRules.grid,
+  psf: blursRule(normalize),
+  repair: boolean,
+  centrePsf: boolean,
+});
 
-type Own = typeof ownRules & ReturnType<typeof knownRules> & Pick<typeof gridRules, 'grid'>;
+type Own = typeof ownRules & ReturnType<typeof knownRules>;
 
 /** The options, checked and copied. */
 export type Settings = Omit<{ [Key in keyof Own]?: ReturnType<Own[Key]> }, keyof typeof jobRules> & {
@@ -154,6 +168,16 @@ function formatOf({ output, format, depth }: Pick<Settings, 'output' | 'format' 
   throw new DeblurError('INVALID_OPTION', `${formats[named].label} cannot hold floats; write TIFF, FITS or .npy`);
 }
 
+const namesStars = (blur: unknown): boolean => typeof blur === 'string' && /^stars(:|$)/.test(blur);
+
+/** A picture whose stars give its PSF is a sky, even if it has been stretched until it does not look like one. */
+function withSkyOf(psf: GivenBlur[] | undefined, restoring: Settings['restoring']): Settings['restoring'] {
+  const { method = 'auto', choices, effort, linearLight } = restoring as RestoreSettings;
+  if (!psf?.every(namesStars) || choices || effort || linearLight || !['auto', 'richardson-lucy'].includes(method))
+    return restoring;
+  return { ...restoring, choices: [{ method: 'richardson-lucy', sky: true }] } as Settings['restoring'];
+}
+
 /** Unless the caller knows that the file holds no stack, the options of a stack's default method need no `method`. */
 export function checkSettings(options: unknown, mayBeStack = true): Settings {
   const given = isRecord(options) ? options : {};
@@ -163,11 +187,16 @@ export function checkSettings(options: unknown, mayBeStack = true): Settings {
   const checked = checkRestoreOptions(
     maskPath ? { ...given, mask: undefined } : options,
     { ...ownRules, ...(isKnown ? knownRules(given.normalize !== false) : blindRules) } as Own,
-    isKnown && mayBeStack && given.effort === undefined ? 'richardson-lucy' : 'auto',
+    isKnown && (mayBeStack || namesStars(given.psf)) && given.effort === undefined ? 'richardson-lucy' : 'auto',
   );
   const { output, overwrite, format, quality, page, depth, voxel, onWarning, zarrVersion, channelsAreSlices, ...rest } =
     checked;
   const { psf, repair, centrePsf, grid, signal, onProgress, threads, tone: _, ...restoring } = rest;
+  if (grid && psf?.some((blur) => blur !== 'stars' && blur !== 'beads'))
+    throw new DeblurError(
+      'INVALID_OPTION',
+      'grid is for a blur that is estimated, or measured from all the stars; psf gives another',
+    );
   if (grid && (restoring.method === 'wiener' || restoring.method === 'inverse')) {
     throw new DeblurError('INVALID_OPTION', `method '${restoring.method}' takes one PSF, and so no grid`);
   }
@@ -179,7 +208,7 @@ export function checkSettings(options: unknown, mayBeStack = true): Settings {
     format: formatOf(own),
     maskPath,
     control: { signal, onProgress, threads },
-    restoring: restoring as Settings['restoring'],
+    restoring: withSkyOf(psf, restoring as Settings['restoring']),
   };
 }
 

@@ -28,7 +28,7 @@ export interface Restoration {
 const [fieldShare, knownShare] = [0.6, 0.05];
 
 async function findPsfs(subject: Subject, { grid, restoring }: Settings, { known }: Aids, run: Run) {
-  if (!grid) return known?.of(subject, run);
+  if (known || !grid) return known?.of(subject, run);
   const { maxSize, white } = restoring;
   return [await estimateField([subject.source], { ...grid, maxSize, white, ...run.job })];
 }
@@ -41,7 +41,7 @@ export async function restoreOne(
   run: Run,
   depth = inDepth,
 ): Promise<Restoration & { standsIn?: boolean }> {
-  const split = settings.grid ? fieldShare : aids.known ? knownShare : 0;
+  const split = aids.known ? knownShare : settings.grid ? fieldShare : 0;
   const psfs = await findPsfs(subject, settings, aids, partOf(run, 0, split));
   const asked = { ...settings, white: settings.restoring.white };
   return depth(subject, asked, run.files.onWarning, async (source, white) => {

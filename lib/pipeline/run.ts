@@ -1,6 +1,7 @@
 // What each step from file to file is handed.
 import type { CheckedImage } from '../core/image.js';
 import type { JobOptions } from '../core/job.js';
+import type { Box } from '../io/box.js';
 import type { Warn } from '../io/options.js';
 
 /** The control of one call, or of a step of it. */
@@ -24,4 +25,6 @@ export const stepOf = (run: Run, index: number, count: number): Run => partOf(ru
 export interface Subject {
   name: string;
   source: CheckedImage & { slices?: number };
+  /** Where it lies in its frame, if it is a part of one. */
+  box?: Box;
 }

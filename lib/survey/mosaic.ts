@@ -1,3 +1,4 @@
+import { numberOf, valuesOf } from '../core/cards.js';
 import { DeblurError } from '../core/errors.js';
 import { median } from '../core/helpers.js';
 import type { CheckedImage } from '../core/image.js';
@@ -41,12 +42,18 @@ function isMosaic(image: CheckedImage): boolean {
   return found >= leastShare * blocks * blocks;
 }
 
+/** Binning mixes the colours, and capture programs leave BAYERPAT in all the same. Some cameras bin each colour alone. */
+function isDeclared({ channels, metadata }: CheckedImage): boolean {
+  const cards = metadata?.fits?.cards;
+  if (channels !== 1 || !Array.isArray(cards)) return false;
+  const values = valuesOf(cards.map(String));
+  const isBinned = ['XBINNING', 'YBINNING'].some((key) => (numberOf(values, key) ?? 1) > 1);
+  return /^[RGB]{4}/.test(values.get('BAYERPAT') ?? '') && !isBinned;
+}
+
 /** Refuses a colour sensor's samples, which a restoration would turn into a grid. A FITS header may say what they are. */
 export function refuseMosaic(image: CheckedImage): void {
-  const cards = image.metadata?.fits?.cards;
-  const isDeclared =
-    image.channels === 1 && Array.isArray(cards) && cards.some((card) => /^BAYERPAT= *'[RGB]{4}/.test(card));
-  if (!isDeclared && !isMosaic(image)) return;
+  if (!isDeclared(image) && !isMosaic(image)) return;
   throw new DeblurError(
     'INVALID_IMAGE',
     "The picture is a colour sensor's Bayer mosaic; demosaic it first, and restore that",

@@ -1,9 +1,11 @@
 #include "survey/spots.h"
 
 #include <deque>
+#include <unordered_map>
 
 #include "image/morphology.h"
 #include "survey/levels.h"
+#include "survey/stamp.h"
 
 namespace deblur {
 namespace {
@@ -61,55 +63,105 @@ std::vector<Peak> findPeaks(const Picture& picture, float least, size_t most, co
   return peaks;
 }
 
-// One pixel of the mean colour, or NaN where it is outside, hidden or clipped.
-float sampleAt(const Picture& picture, int x, int y, int z) {
-  if (std::min({x, y, z}) < 0 || x >= picture.image.width || y >= picture.sliceHeight() || z >= picture.depth())
-    return NAN;
-  float grey = 0;
-  float known = 0;
-  picture.slice(z).readGrey(meanMix, x, y, 1, {&grey, 1, 1, 1}, {&known, 1, 1, 1});
-  return known > 0 ? grey : NAN;
-}
+// Follows spots outwards from their peaks, and remembers which each pixel belongs to.
+class SpotTracer {
+ public:
+  explicit SpotTracer(const Picture& picture)
+      : picture_(picture), sides_{picture.image.width, picture.sliceHeight(), picture.depth()} {}
 
-Spot measureSpot(const Picture& picture, const Peak& peak) {
-  // Smoothing makes a plateau of a hot pixel, so the top is sought among the samples themselves.
-  Peak top = peak;
-  top.height = -INFINITY;
-  bool isWhole = true;
-  int atMost = 0;
-  for (int i = 0; i < 9; ++i) {
-    const int x = peak.x + i % 3 - 1;
-    const int y = peak.y + i / 3 - 1;
-    const float value = sampleAt(picture, x, y, peak.z);
-    isWhole &= !std::isnan(value);
-    atMost += int{value > 1 - 1e-6F};
-    if (value - peak.sky > top.height) top = {x, y, peak.z, value - peak.sky, peak.sky};
-  }
-  // Floats state no level of clipping, but show it as a flat top at their largest value.
-  isWhole &= atMost < 3;
-  const auto toHalf = [&](int dx, int dy, int dz) {
-    float before = top.height;
-    for (int step = 1; isWhole && step <= 4 * skyReach; ++step) {
-      const float value = sampleAt(picture, top.x + step * dx, top.y + step * dy, top.z + step * dz) - peak.sky;
-      if (std::isnan(value)) break;
-      if (value < top.height / 2) return step - (top.height / 2.0 - value) / (before - value);
-      before = value;
+  // Peaks must come highest first.
+  std::optional<Spot> trace(const Peak& peak) {
+    ++count_;
+    const Steps top = topNear(peak);
+    if (!owners_.emplace(indexOf(top), count_).second) return {};
+    const float half = (sampleAt(top).value + peak.sky) / 2;
+    std::array<double, 3> low{1.0 * top[0], 1.0 * top[1], 1.0 * top[2]};
+    std::array<double, 3> high = low;
+    std::array<double, 3> moment{};
+    double light = 0;
+    int atMost = 0;
+    bool isWhole = true;
+    for (std::deque<Steps> open{top}; !open.empty(); open.pop_front()) {
+      const Steps at = open.front();
+      const auto [value, isKnown] = sampleAt(at);
+      isWhole &= isKnown;
+      atMost += int{value > 1 - 1e-6F};
+      light += value - half;
+      for (int axis = 0; axis < 3; ++axis) {
+        moment[axis] += (value - half) * static_cast<double>(at[axis]);
+        if (axis == 2 && sides_[2] == 1) continue;
+        for (const int step : {-1, 1}) {
+          Steps next = at;
+          next[axis] += step;
+          if (std::abs(next[axis] - top[axis]) > 3 * skyReach) return {};
+          if (!isInside(next)) {
+            isWhole = false;
+          } else if (const float beyond = sampleAt(next).value; beyond <= half) {
+            const double edge = at[axis] + step * (value - half) / (value - beyond + 1e-30);
+            low[axis] = std::min(low[axis], edge);
+            high[axis] = std::max(high[axis], edge);
+          } else if (const auto [owner, isNew] = owners_.emplace(indexOf(next), count_); isNew) {
+            open.push_back(next);
+          } else if (owner->second != count_) {
+            return {};
+          }
+        }
+      }
     }
-    isWhole = false;
-    return 0.0;
+    if (!(light > 0)) return {};
+    return Spot{{moment[0] / light, moment[1] / light, moment[2] / light},
+                {high[0] - low[0], high[1] - low[1], high[2] - low[2]},
+                peak.height,
+                isWhole && atMost < 3,
+                atMost >= 3};
+  }
+
+ private:
+  struct Sample {
+    float value = 0;
+    bool isKnown = false;
   };
-  const auto widthAlong = [&](int dx, int dy, int dz) { return toHalf(dx, dy, dz) + toHalf(-dx, -dy, -dz); };
-  const Triple width{widthAlong(1, 0, 0), widthAlong(0, 1, 0), picture.depth() > 1 ? widthAlong(0, 0, 1) : 0};
-  return {{1.0 * top.x, 1.0 * top.y, 1.0 * top.z}, width, peak.height, isWhole};
-}
+
+  bool isInside(Steps at) const {
+    return std::min({at[0], at[1], at[2]}) >= 0 && at[0] < sides_[0] && at[1] < sides_[1] && at[2] < sides_[2];
+  }
+
+  int64_t indexOf(Steps at) const { return (int64_t{at[2]} * sides_[1] + at[1]) * sides_[0] + at[0]; }
+
+  Sample sampleAt(Steps at) const {
+    float grey = 0;
+    float known = 0;
+    picture_.slice(at[2]).readGrey(meanMix, at[0], at[1], 1, {&grey, 1, 1, 1}, {&known, 1, 1, 1});
+    return {grey, known > 0};
+  }
+
+  // Smoothing makes a plateau of a hot pixel, so the top is sought among the samples themselves.
+  Steps topNear(const Peak& peak) const {
+    Steps top{peak.x, peak.y, peak.z};
+    for (int i = 0; i < 9; ++i) {
+      const Steps at{peak.x + i % 3 - 1, peak.y + i / 3 - 1, peak.z};
+      if (isInside(at) && sampleAt(at).value > sampleAt(top).value) top = at;
+    }
+    return top;
+  }
+
+  const Picture& picture_;
+  Steps sides_;
+  std::unordered_map<int64_t, int> owners_;
+  int count_ = 0;
+};
 
 }  // namespace
 
 std::vector<Spot> findSpots(const Picture& picture, float least, int most, const Context& context) {
+  // A ring has many peaks.
+  constexpr size_t peaksPerSpot = 4;
   std::vector<Spot> spots;
-  for (const Peak& peak : findPeaks(picture, least, most, context)) {
+  SpotTracer tracer(picture);
+  for (const Peak& peak : findPeaks(picture, least, peaksPerSpot * most, context)) {
     context.check();
-    spots.push_back(measureSpot(picture, peak));
+    if (const auto spot = tracer.trace(peak)) spots.push_back(*spot);
+    if (static_cast<int>(spots.size()) == most) break;
   }
   return spots;
 }

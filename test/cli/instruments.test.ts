@@ -2,7 +2,6 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { convolve, deconvolve, psf } from '../../lib/index.js';
 import { readImage, readPsf, readVolume, writeImage, writePsf, writeVolume } from '../../lib/io/index.js';
-import { scratch } from '../support/files.js';
 import { fitsUnit, tiffFile } from '../support/instruments.js';
 import { asType, blurredScene, maxDifference, psnr } from '../support/scenes.js';
 import {
@@ -16,13 +15,7 @@ import {
   specimen,
   starField,
 } from '../support/stacks.js';
-import { deblur } from './support.js';
-
-/** Runs a line in which the words that start with ./ are files of a new folder. */
-function shell() {
-  const path = scratch();
-  return { path, run: (line) => deblur(...line.split(' ').map((word) => (word.startsWith('./') ? path(word) : word))) };
-}
+import { shell } from './support.js';
 
 describe('a stack', async () => {
   const cone = conePsf([9, 9, 7]);

@@ -1,6 +1,7 @@
 import { vi } from 'vitest';
 import { run } from '../../lib/cli/program.js';
 import { limits } from '../../lib/index.js';
+import { scratch } from '../support/files.js';
 
 /** Runs the command line in this process, which is much quicker than starting another. */
 export async function deblur(...args) {
@@ -19,4 +20,10 @@ export async function deblur(...args) {
     for (const spy of spies) spy.mockRestore();
     limits(before);
   }
+}
+
+/** Runs a line in which the words that start with ./ are files of a new folder. */
+export function shell() {
+  const path = scratch();
+  return { path, run: (line) => deblur(...line.split(' ').map((word) => (word.startsWith('./') ? path(word) : word))) };
 }

@@ -6,7 +6,7 @@
 #include "restore/explain.h"
 #include "restore/stack.h"
 #include "solvers/groups.h"
-#include "survey/spots.h"
+#include "survey/point_fit.h"
 #include "survey/survey.h"
 
 using namespace deblur;
@@ -220,7 +220,8 @@ TEST(aStackOfPointsGivesItsPsfAndIsRestoredByIt) {
 
   const std::vector<Spot> spots = findSpots(problem.picture, 0.005F, 10, Context());
   CHECK(spots.size() == 2);
-  const SpotAverage mean = averageSpots(problem.picture, spots, spots, spots[0].width, {9, 9, 3}, {}, Context(2));
+  const std::vector<PointSource> points{{spots[0].at, spots[0].height, true}, {spots[1].at, spots[1].height, true}};
+  const PointFit mean = fitPoints(problem.picture, points, {spots[0].width, {9, 9, 3}, 1e-4F, 4, 6}, Context(2));
   CHECK_BELOW(std::abs(mean.taps.at(10, 3 * 19 + 9) / mean.taps.at(9, 3 * 19 + 9) - std::exp(-1 / 2.5)), 0.01);
 
   const PenalisedSettings settings{0.01F, 1e-4F, 1e-5F, 1, 0.01F};

@@ -36,6 +36,8 @@ test.each([
     psf: { ...psf, height: 1, slices: 2 },
     options: { iterations: 5, depth: 'float' },
   },
+  { psf: 'stars:12,30.5' },
+  { psf: 'stars', options: { grid: { columns: 3, rows: 2 } } },
   { psf: ['stars', 'psfs/green.tif', psf], options: { mask: 'dead.png', page: 1 } },
 ])('the job %# comes back from JSON whole, as version 2', (job) => {
   const { stored: made } = storeJob({ input: Uint8Array.of(1), ...job }, 60);

@@ -30,6 +30,12 @@ export function drawStars(
   return picture;
 }
 
+/** A star through a mirror that is out of focus, a little oval, with a total light of 1. */
+export const ring: Light = (x, y) => {
+  const radius = Math.hypot(x + 0.1 * y, y);
+  return 1 / (1 + Math.exp(2 * (radius - 8))) / (1 + Math.exp(2 * (3 - radius))) / (55 * Math.PI);
+};
+
 /** A mottled spiral with a bulge, and dark lanes 2 px wide along its arms, on a sky of 300. */
 export function galaxy(side: number, seed = 1): Light {
   const random = seeded(seed);

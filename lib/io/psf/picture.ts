@@ -10,10 +10,13 @@ import { asPicture, isSeries, openSeries } from '../open.js';
 import type { FileOptions } from '../options.js';
 import { openImage } from '../read.js';
 import { rearranged, volumeOf } from '../series.js';
-import { type StoredPsf, tapsOf } from './stored.js';
+import { oversamplingOf, type StoredPsf, tapsOf } from './stored.js';
 
-const calibration = ({ voxelSize }: Metadata = {}): { metadata?: Metadata } =>
-  voxelSize ? { metadata: { voxelSize } } : {};
+/** What says how far apart the taps are. */
+function calibration(metadata: Metadata = {}): { metadata?: Metadata } {
+  if (oversamplingOf(metadata)) return { metadata: { fits: metadata.fits } };
+  return metadata.voxelSize ? { metadata: { voxelSize: metadata.voxelSize } } : {};
+}
 
 /** The picture or the stack of a point, as a PSF for each of its channels. Channels that are all the same count as one. */
 export async function decodeKernels(file: NamedBytes, options: FileOptions): Promise<StoredPsf[]> {

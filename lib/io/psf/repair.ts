@@ -1,11 +1,13 @@
 // A PSF file as an instrument gives it: what is unambiguous is repaired, and the rest is named.
 
 import { runSync } from '../../core/addon.js';
+import { DeblurError } from '../../core/errors.js';
 import { short, sum } from '../../core/helpers.js';
 import { srgb } from '../../core/tone.js';
 import { takeDeepPsf } from '../../psf/check.js';
 import { type Axes, peakOf } from '../../psf/grid.js';
 import { centred, type Repairs, repair } from '../../psf/prepare.js';
+import { secondBeadIn } from './second-bead.js';
 import { averaged, type StoredPsf } from './stored.js';
 
 /** A program scales a PSF to its sum or to its peak, and has then put the origin where it meant to. A camera does neither. */
@@ -30,12 +32,28 @@ function inLight(psf: StoredPsf): StoredPsf {
   return { ...psf, data: Float64Array.from(plane.data, (light) => 0xff * light) };
 }
 
-export function repaired(psfs: StoredPsf[], mustCentre: boolean, say: (message: string) => void): StoredPsf[] {
-  if (isStreak(psfs)) {
-    say("the PSF was taken for a lamp's streak from a photograph, and was turned into light");
-    return repaired([averaged(psfs.map(inLight))], mustCentre, say);
-  }
+/** Taking it out would leave errors of a few percent, which cost a clean stack 8 dB. */
+function refuseSecondBead(name: string, repairs: Repairs): void {
+  const at = secondBeadIn(repairs)?.slice(0, repairs.kernel.slices > 1 ? 3 : 2);
+  if (!at) return;
+  throw new DeblurError(
+    'INVALID_PSF',
+    `${name}: the crop holds a second bead or star, at ${at.join(', ')}, which would put a ghost beside everything, so crop one alone`,
+    { remedy: 'repair' },
+  );
+}
+
+export function repaired(
+  name: string,
+  given: StoredPsf[],
+  mustCentre: boolean,
+  say: (message: string) => void,
+): StoredPsf[] {
+  const isLamp = isStreak(given);
+  if (isLamp) say("the PSF was taken for a lamp's streak from a photograph, and was turned into light");
+  const psfs = isLamp ? [averaged(given.map(inLight))] : given;
   const all = psfs.map((psf) => repair(takeDeepPsf(psf, false)));
+  if (!isLamp) for (const one of all) refuseSecondBead(name, one);
   // Channels move as one, since the shifts between them are part of the blur.
   const [first] = all;
   const astray = mustCentre || all.every((one) => one.astray && !isScaled(one)) ? first.astray : undefined;

@@ -1,8 +1,15 @@
-import type { CheckedImage } from '../../core/image.js';
+import { numberOf, valuesOf } from '../../core/cards.js';
+import type { CheckedImage, Metadata } from '../../core/image.js';
 import { typeMaximum } from '../../core/samples.js';
 import type { Psf } from '../../psf/types.js';
 
 export type StoredPsf = Psf & { data: Float64Array; slices?: number };
+
+/** How many taps a FITS file says that its PSF has to a pixel, along each side, if that is not one. */
+export function oversamplingOf({ fits }: Metadata = {}): number | undefined {
+  const factor = numberOf(valuesOf(fits?.cards ?? []), 'OVERSAMP');
+  return factor && factor > 1 && factor < Infinity ? factor : undefined;
+}
 
 /** Each colour's taps. What is transparent is dark. */
 export function tapsOf({ data, channels }: CheckedImage, colours: number): Float64Array[] {

@@ -9,6 +9,7 @@ import type { PsfField } from '../../psf/types.js';
 import type { Choices } from '../../restore/choices.js';
 import { choose } from '../../restore/deconvolve.js';
 import { cropPsf } from '../../restore/piece.js';
+import type { Place } from '../../survey/points.js';
 import { asRestored } from '../depth.js';
 import type { KnownBlur } from '../known.js';
 import type { OneBlur } from '../options.js';
@@ -112,6 +113,13 @@ async function chooseFor(work: Work, psfs: OneBlur[], bright: Scanned, dark: Sca
   }));
 }
 
+const boxAt = ({ x, y, z }: Place, { slices }: Series): Box => ({
+  ...boxOf({ width: 1, height: 1, slices: 1 }),
+  left: Math.round(x),
+  top: Math.round(y),
+  front: Math.round(z ?? slices / 2),
+});
+
 /** The frames all have one shape. */
 export async function recipeFor(work: Work, frames: Frame[], run: Run): Promise<Recipe> {
   const { pictures, settings, known } = work;
@@ -131,7 +139,11 @@ export async function recipeFor(work: Work, frames: Frame[], run: Run): Promise<
   const [{ view, spots }] = await extremesOf(0);
   const sample = {
     ...view,
-    box: voxelsAround(spots[0].box, fitsWhole(first) ? Infinity : Math.min(mostShown, roomToShow(first)), first),
+    box: voxelsAround(
+      known.around ? boxAt(known.around, first) : spots[0].box,
+      fitsWhole(first) ? Infinity : Math.min(mostShown, roomToShow(first)),
+      first,
+    ),
   };
   if (settings.grid && !fitsWhole(first))
     throw new DeblurError(

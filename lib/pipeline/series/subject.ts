@@ -43,6 +43,7 @@ export async function readSubject(work: Work, view: View, box: Box, { files }: R
   const { slices, ...source } = await runCodec(files, () => volumeOf(series, time, channel, files.signal, box));
   return {
     name: nameOf(work, view),
+    box,
     source: isFlat(series) ? source : { ...source, slices },
     mask: work.mask && (await cropMask(work.mask, series, box)),
   };

@@ -13,5 +13,5 @@ export async function loadPsf(file: File): Promise<Warned<{ blur: AnyBlur }>> {
   if (psfs.length > 1) say('its colours were averaged; the command line gives each its own PSF');
   const blur = psfs.length > 1 ? averaged(psfs as StoredPsf[]) : psfs[0];
   fieldOf(blur);
-  return { blur: isBlur(blur) || isField(blur) ? blur : repaired([blur], false, say)[0], warnings };
+  return { blur: isBlur(blur) || isField(blur) ? blur : repaired(file.name, [blur], false, say)[0], warnings };
 }
