@@ -102,10 +102,9 @@ export async function measurePsf(
     const missing = missingOf(stacked.image, settings.missing);
     const image = takeSamples(stacked, missing);
     await job.reserve({
+      tiles: stampBytes(image),
       bytes:
-        stampBytes(image) +
-        image.data.byteLength +
-        16 * image.width * Math.min(image.height, (3 * image.height) / (stacked.slices ?? 1)),
+        image.data.byteLength + 16 * image.width * Math.min(image.height, (3 * image.height) / (stacked.slices ?? 1)),
     });
     const { mask } = await takeOutMissing(job, image, missing, undefined);
     refuseMosaic(image);

@@ -24,8 +24,14 @@ const margin = 4;
 /** Close companions are found over many rounds. Cones that overlap are parted over many steps. */
 const effort = { core: { rounds: 9, steps: 6 }, whole: { rounds: 5, steps: 15 } };
 
-/** About what the stamps of a picture take: six floats a tap. */
-export const stampBytes = ({ data }: Image): number => 24 * Math.min(most.taps, most.stamps * data.length);
+/** A stamp has six floats for each tap. */
+const tapBytes = 24;
+
+/** The least that the stamps of a picture take, and the most that is of use. With less there are fewer of them. */
+export const stampBytes = ({ data }: Image): [number, number] => [
+  tapBytes * Math.min(most.taps / 16, leastStamps * data.length),
+  tapBytes * Math.min(most.taps, most.stamps * data.length),
+];
 
 const tapsIn = ({ x, y, z }: Triple): number => (2 * x + 1) * (2 * y + 1) * (2 * z + 1);
 
@@ -79,7 +85,9 @@ export async function fitPsf(job: Job, found: Points, stars: Spot[], wanted: Wan
   const reach = reachOf(found, stars, width, wanted);
   const across = Math.min(reach.x, Math.ceil(reaches.core * Math.max(x, y)));
   const core = { x: across, y: across, z: Math.min(reach.z, Math.ceil(reaches.core * z)) };
-  const count = Math.floor(clamp(most.taps / tapsIn(reach), leastStamps, most.stamps));
+  const count = Math.floor(
+    clamp(Math.min(most.taps, job.workspace / tapBytes) / tapsIn(reach), leastStamps, most.stamps),
+  );
   const models = new Set(wanted.at ? stars : stars.slice(0, Math.min(2 * count, most.stamps)));
   // Any other spot may be a feature of the PSF. If it is not, the fit finds it left over.
   const all = spots

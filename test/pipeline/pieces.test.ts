@@ -12,7 +12,18 @@ import { piecesOf, planFor } from '../../lib/pipeline/series/plan.js';
 import { failure, scratch } from '../support/files.js';
 import { littleEndian, npyFile } from '../support/instruments.js';
 import { asType, blurredScene, lopsidedPsf } from '../support/scenes.js';
-import { conePsf, convolveVolume, drawVolume, exposed, specimen } from '../support/stacks.js';
+import { drawStars } from '../support/skies.js';
+import {
+  conePsf,
+  convolveVolume,
+  counted,
+  drawProfile,
+  drawVolume,
+  exposed,
+  relativeDistance,
+  seeing,
+  specimen,
+} from '../support/stacks.js';
 import { filesIn } from '../support/zarr.js';
 
 const usual = limits();
@@ -156,4 +167,17 @@ describe('a Zarr that was interrupted', () => {
     await restoreFile(path('a.npy'), { ...options, ...change(path('a.npy')), output });
     expect(restorePiece).toHaveBeenCalledTimes(6);
   });
+});
+
+test('a star that is pointed at is measured, however far from the brightest part it lies', async () => {
+  const stars = [
+    { x: 30, y: 40, flux: 9e5 },
+    { x: 850.4, y: 360.2, flux: 3e5 },
+  ];
+  const { data } = counted(drawStars(900, 400, stars, ({ x }) => seeing(x > 100 ? 3.4 : 2.2)));
+  const file = npyFile(littleEndian(Float32Array.from(data)), '<f4', [400, 900]);
+  const { work, run } = await openWork({}, file, checkSettings({ psf: 'stars:850,360' }));
+  const [{ recipe }] = (await planFor(work, false, run)).groups;
+  expect(recipe.sample.box.left).toBeGreaterThan(100);
+  expect(relativeDistance(recipe.psfs[0], drawProfile(seeing(), 41))).toBeLessThan(0.04);
 });
