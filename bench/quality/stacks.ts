@@ -1,30 +1,15 @@
 // Simulated stacks, restored with no option. Nothing was tuned on these seeds.
 import { join } from 'node:path';
-import { convolve, deconvolve, type Image, psf, type Volume } from '../../lib/index.js';
+import { convolve, deconvolve, type Image, psf, type Volume, type VolumeOptions } from '../../lib/index.js';
 import { readVolume } from '../../lib/io/index.js';
 import { airyOf, diffraction } from '../../test/support/optics.js';
 import { maxDifference } from '../../test/support/scenes.js';
-import {
-  conePsf,
-  convolveVolume,
-  drawProfile,
-  exposed,
-  nucleus,
-  randomVolume,
-  type Sides,
-  specimen,
-} from '../../test/support/stacks.js';
+import { conePsf, convolveVolume, drawProfile, randomVolume } from '../../test/support/stacks.js';
+import { beads, type Draw, dense, gainOf, observed } from '../support/microscope.js';
 import { printTable } from '../support/table.js';
+import { optics } from '../support/workload.js';
 
-const optics = { numericalAperture: 1.3, wavelength: 0.52, immersionIndex: 1.515, pixelSize: 0.1, sliceSpacing: 0.25 };
-const [whole, seen]: Sides[] = [
-  [192, 192, 72],
-  [128, 128, 32],
-];
 const seeds = [11, 12];
-
-const squaredError = (a: Volume, b: Volume): number =>
-  Float64Array.from(a.data).reduce((sum, value, i) => sum + (value - b.data[i]) ** 2, 0);
 
 async function simulated(): Promise<void> {
   const widefield = psf.microscope({ ...optics, size: 63, slices: 41 });
@@ -37,32 +22,36 @@ async function simulated(): Promise<void> {
     slices: 41,
   });
   const confocal = psf.microscope({ ...optics, kind: 'confocal' });
-  const beads = (seed: number): Volume => specimen(whole, 500, 45, seed);
-  const dense = (seed: number): Volume => nucleus(whole, seed);
-  const cases: [name: string, draw: typeof beads, peak: number, actual: Volume, given: Volume][] = [
+  const cases: [name: string, draw: Draw, peak: number, actual: Volume, given: Volume][] = [
     ['beads and filaments', beads, 1500, widefield, widefield],
     ['dim', beads, 100, widefield, widefield],
     ['with aberration that the PSF lacks', beads, 1500, aberrated, widefield],
     ['confocal', beads, 100, confocal, confocal],
+    ['confocal, few photons', beads, 8, confocal, confocal],
     ['a nucleus', dense, 2000, widefield, widefield],
     ['dim', dense, 200, widefield, widefield],
     ['with aberration that the PSF lacks', dense, 2000, aberrated, widefield],
     ['confocal', dense, 200, confocal, confocal],
   ];
+  const trials: [string, VolumeOptions[]][] = [
+    ['default', [{}]],
+    ['200 rounds', [{ iterations: 200 }]],
+    ['plain, at its best', [5, 10, 20, 35, 60].map((iterations) => ({ method: 'richardson-lucy', iterations }))],
+  ];
   const rows: (string | number)[][] = [];
   for (const [name, draw, peak, actual, given] of cases) {
-    const gains = [0, 0, 0];
+    const gains = trials.map(() => 0);
     for (const seed of seeds) {
-      const scene = draw(seed);
-      const { stack, truth } = exposed(scene, await convolve(scene, actual), seen, { peak, seed });
-      for (const [i, options] of [{}, { strength: 0.7 }, { strength: 1.4 }].entries()) {
-        const error = squaredError(await deconvolve(stack, given, options), truth);
-        gains[i] += (10 * Math.log10(squaredError(stack, truth) / error)) / seeds.length;
+      const pair = await observed(draw, actual, peak, seed);
+      for (const [i, [, choices]] of trials.entries()) {
+        const each: number[] = [];
+        for (const options of choices) each.push(gainOf(await deconvolve(pair.stack, given, options), pair));
+        gains[i] += Math.max(...each) / seeds.length;
       }
     }
     rows.push([name, String(peak), ...gains]);
   }
-  printTable(['gain, dB', 'photons at the peak', 'default', 'strength 0.7', 'strength 1.4'], rows, 1);
+  printTable(['gain, dB', 'photons at the peak', ...trials.map(([name]) => name)], rows, 1);
 }
 
 /** The mean step between neighbours in a slice, over the mean level. */

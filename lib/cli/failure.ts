@@ -1,5 +1,6 @@
 import { DeblurError, inWords, messageOf, type Remedy } from '../core/errors.js';
 import { kebabCase } from '../core/helpers.js';
+import { opticsFlags } from '../pipeline/optics.js';
 
 export const exitStatus = { success: 0, failure: 1, usage: 2 };
 
@@ -31,13 +32,17 @@ export class ExitError extends Error {
 export const isLoadError = (error: unknown): error is DeblurError =>
   error instanceof DeblurError && error.code === 'ADDON_NOT_LOADED';
 
+const opticsFlag = (key: string): string | undefined => opticsFlags[key as keyof typeof opticsFlags];
+
 /** A name of several words is a flag's. One of a single word may be a shape's parameter, and reads well either way. */
-const flagOf = (option: string): string => (/^[a-z]+([A-Z][a-z]+)+$/.test(option) ? `--${kebabCase(option)}` : option);
+const flagOf = (option: string): string =>
+  opticsFlag(/^optics\.(\w+)/.exec(option)?.[1] ?? '') ??
+  (/^[a-z]+([A-Z][a-z]+)+$/.test(option) ? `--${kebabCase(option)}` : option);
 
 const remedies: Record<Remedy, string> = {
   page: 'choose one with --page, from 0',
   volume: 'with --psf, all of its planes are restored',
-  psf: 'give --psf to restore them as a stack, or choose one with --page, from 0',
+  psf: 'give --psf, or choose one plane with --page, from 0',
   gaussian: 'restore it with --psf gaussian:SIGMA, which holds the noise back',
   voxel: 'give --voxel X,Z in micrometres',
   white: 'write a TIFF, or give the level of white with --white',
@@ -52,10 +57,11 @@ const remedies: Record<Remedy, string> = {
 /** An error's message in the terms of the command line. */
 export function explain(error: unknown): string {
   if (!(error instanceof DeblurError)) return messageOf(error);
-  const { option, limit, remedy, unsuited } = error.details;
+  const { option, limit, remedy, unsuited, lacking } = error.details;
   if (unsuited) return `--${kebabCase(unsuited.option)} needs --method '${unsuited.methods.join("' or '")}'`;
   const advice = limit ? `raise it with --limit-${kebabCase(limit)}` : remedy && remedies[remedy];
-  return inWords(option && flagOf(option), error.reason, advice);
+  const flags = lacking?.map(opticsFlag).join(' ');
+  return inWords(option && flagOf(option), error.reason, flags ? `give ${flags}, or ${advice}` : advice);
 }
 
 /** The line of --json for a file that failed. A usage error here is a result that would replace its input. */

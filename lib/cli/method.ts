@@ -2,6 +2,7 @@
 import { type Command, Option } from 'commander';
 import type { RestoreFileOptions } from '../pipeline/options.js';
 import { addToneFlags, onlyOption } from './flags.js';
+import { opticsNames, typedOptics } from './optics.js';
 import { anyNumber, notNegative, numberOrNan, positive, positiveInteger } from './values.js';
 
 const methods = ['auto', 'wiener', 'inverse', 'richardson-lucy', 'tv', 'direct'];
@@ -37,6 +38,10 @@ const ownFlags = /^(output|outDir|format|quiet|json|report|redis|queue|savePsf|p
 
 /** The options of `restoreFile` that were typed. */
 export function typedOptions(command: Command): RestoreFileOptions {
-  const isTyped = (name: string): boolean => !ownFlags.test(name) && command.getOptionValueSource(name) === 'cli';
-  return Object.fromEntries(Object.entries(command.opts()).filter(([name]) => isTyped(name)));
+  const isTyped = (name: string): boolean =>
+    !ownFlags.test(name) && !opticsNames.includes(name) && command.getOptionValueSource(name) === 'cli';
+  return {
+    ...Object.fromEntries(Object.entries(command.opts()).filter(([name]) => isTyped(name))),
+    ...typedOptics(command),
+  };
 }

@@ -21,6 +21,7 @@ import {
 } from './flags.js';
 import { areSeveral } from './inputs.js';
 import { addMethodFlags, typedOptions } from './method.js';
+import { addOpticsFlags } from './optics.js';
 import { type FilePair, pairFiles } from './outputs.js';
 import { begin, printContent, standardInput } from './pictures.js';
 import { checkReportFlags, type ReportFlags, Reports } from './reports.js';
@@ -142,7 +143,7 @@ export function addRestoreAction(program: Command, args: string[]): void {
     .option('--no-channels-are-slices', 'they are channels, however many')
     .option('--centre-psf', "centre a PSF file's bead, even if its shift may be calibrated")
     .addOption(new Option('--no-repair', 'use a PSF file exactly as it is').conflicts('centrePsf'));
-  addMethodFlags(program).action((inputs: string[], flags: Flags) =>
+  addMethodFlags(addOpticsFlags(program)).action((inputs: string[], flags: Flags) =>
     inSession(flags, (session) => restoreAll(inputs, program, args, session)),
   );
 }

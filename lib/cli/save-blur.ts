@@ -21,5 +21,6 @@ export async function saveBlur(path: string, blur: Blur, session: Session): Prom
 /** Writes the blur that was used. A file holds one. */
 export async function savePsfs(path: string, psfs: OneBlur[], session: Session): Promise<void> {
   await writePsf(path, psfs[0], session.files);
+  if ('byDepth' in psfs[0]) session.files.onWarning(`${path}: holds only the PSF at one depth`);
   if (psfs.length > 1) session.files.onWarning(`${path}: holds only the PSF of the first of ${psfs.length} channels`);
 }

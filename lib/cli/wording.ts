@@ -1,6 +1,7 @@
 // A record in words.
 import { short } from '../core/helpers.js';
-import type { Blur, Choices, Image } from '../index.js';
+import type { Blur, Choices, Image, MicroscopeOptions } from '../index.js';
+import type { LensPsf } from '../pipeline/lens.js';
 import { isPoints, pointsNamed } from '../pipeline/named-blur.js';
 import type { RestoreRecord } from '../pipeline/record.js';
 import type { Restoration } from '../pipeline/restoration.js';
@@ -18,6 +19,17 @@ function describeKnown([psf, ...others]: Shown['psfs']): string {
   if (others.length > 0) return 'a PSF for each channel';
   return isField(psf) ? `a field of ${psf.columns} × ${psf.rows} PSFs` : 'one PSF';
 }
+
+function describeOptics({ kind = 'widefield', numericalAperture, wavelength, aberrations }: MicroscopeOptions): string {
+  const waves = Object.entries(aberrations ?? {}).map(
+    ([term, radians]) => `${short(radians / (2 * Math.PI))} of term ${term}`,
+  );
+  const fitted = waves.length > 0 ? `, with aberrations in waves: ${waves.join(', ')}` : ', with no aberration';
+  return `${kind}, NA ${numericalAperture}, ${wavelength} µm${aberrations ? fitted : ''}`;
+}
+
+const opticsOf = (psfs: Shown['psfs']): string[] =>
+  psfs.flatMap((psf) => ('optics' in psf ? [describeOptics((psf as LensPsf).optics)] : []));
 
 /** What to try on a picture that was left alone. */
 export function adviceFor({ verdict, size }: Blur, { metadata }: Image, model = 'auto'): string {
@@ -44,6 +56,7 @@ export function factsOf(record: RestoreRecord, { source, blur, psfs }: Shown): F
   const known: Fact[] = [
     ['Blur', record.burst ? "the reference's, in its middle" : describeKnown(psfs)],
     ['Size', `${short(record.blur.size)} px`],
+    ...opticsOf(psfs).map((text): Fact => ['Optics', text]),
     ...(record.tone ? [['Tone', describeTone(record.tone)] as Fact] : []),
   ];
   return [
@@ -59,14 +72,15 @@ export function factsOf(record: RestoreRecord, { source, blur, psfs }: Shown): F
 export function tell(
   name: string,
   { source, psfs, blur }: Shown,
-  session: Session<SessionFlags & { model?: string; psf?: string }>,
+  session: Session<SessionFlags & { model?: string; psf?: string; refinePsf?: boolean }>,
 ): string {
-  const { model, psf } = session.flags;
+  const { model, psf, refinePsf } = session.flags;
   if (!blur) {
     if (psf && isPoints(psf) && 'width' in psfs[0])
       session.note(
         `${name}: measured a PSF of ${psfs[0].width} × ${psfs[0].height} px from its ${pointsNamed(psf).kind}`,
       );
+    if (!psf || refinePsf) for (const text of opticsOf(psfs)) session.note(`${name}: ${text}`);
     return `Restored with ${describeKnown(psfs)}.`;
   }
   if (blur.verdict === 'solved') {

@@ -39,7 +39,7 @@ export type Remedy =
 const remedies: Record<Remedy, string> = {
   page: 'choose one with page, from 0',
   volume: 'read it with readVolume',
-  psf: 'give psf to restore them as a stack, or choose one with page, from 0',
+  psf: 'give psf, or choose one plane with page, from 0',
   gaussian: 'use deconvolve with psf.gaussian, which holds the noise back',
   voxel: 'give voxel, in micrometres',
   white: 'write a TIFF, or give the level of white',
@@ -58,6 +58,8 @@ export interface ErrorDetails {
   /** The key of `limits` that was passed. */
   limit?: string;
   remedy?: Remedy;
+  /** The keys of the option `optics` that neither it nor the file gave. */
+  lacking?: string[];
   /** An option that the method does not take, and the methods that do. */
   unsuited?: { option: string; methods: string[] };
 }
@@ -70,9 +72,12 @@ export class DeblurError extends Error {
   readonly details: ErrorDetails;
 
   constructor(code: ErrorCode, reason: string, { cause, ...details }: ErrorDetails & { cause?: unknown } = {}) {
-    const { option, limit, remedy } = details;
+    const { option, limit, remedy, lacking } = details;
     const advice = limit ? `raise it with limits({ ${limit} })` : remedy && remedies[remedy];
-    super(inWords(option, reason, advice), cause === undefined ? undefined : { cause });
+    super(
+      inWords(option, reason, lacking ? `give optics: { ${lacking.join(', ')} }, or ${advice}` : advice),
+      cause === undefined ? undefined : { cause },
+    );
     this.code = code;
     this.reason = reason;
     this.details = details;

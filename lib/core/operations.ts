@@ -56,6 +56,7 @@ export interface Problem { picture: Picture; field: KernelField; gain: number; b
 export interface Roughnesses { edges: number; variation: number; power: number; ripple: number }
 export interface Trial { data: Roughnesses; scene: Roughnesses; misfit: number; change: number; undershoot: number; overshoot: number }
 export interface PriorStep { tvWeight: number; tvThreshold: number; patchPenalty: number; momentum: number; noiseFactor: number; totalFactor: number; groupFactor: number }
+export interface Faults { hotPixels: number; droppedSlices: number[] }
 export interface Restraints { haloShare: number; tiedColour: boolean }
 export interface LucySettings { accelerate: boolean; smoothing: number; background: number; pedestal: number; flatStart: number; leastSeen: number; darkestStart?: number; knee?: number; sparsity?: number }
 export interface WienerFilter { noiseToSignal: Float64Array; cutoff: number }
@@ -149,6 +150,7 @@ export interface Operations {
   transferPower(args: { kernel: Read<Plane<Float64Array>>; size: number }): Plane<Float64Array>;
   tryByLucy(args: { problem: Problem; region: Rect; trusted: Read<Plane<Float32Array>>; scale: number }): Trial;
   tryByAdmm(args: { problem: Problem; schedule: PriorStep[]; lampNoise: number; region: Rect; trusted: Read<Plane<Float32Array>>; scale: number }): Trial;
+  findFaults(args: { picture: Picture; field: KernelField; known: Written<Plane<Uint8Array>> }): Faults;
   likenPeaks(args: { picture: Picture; region: Rect; kernel: Read<Plane<Float64Array>>; reach: number; most: number }): Float64Array;
   convolve(args: { picture: Picture; field: KernelField; boundary: Boundary; result: Written<Pixels> }): void;
   restoreByAdmm(args: { problem: Problem; schedule: PriorStep[]; lampNoise?: number; restraints: Restraints; result: Written<Pixels> }): void;

@@ -1,5 +1,6 @@
 export type { BurstRecord, FrameRecord, KernelRecord } from '../pipeline/burst-record.js';
 export type { RestoredFile } from '../pipeline/caller.js';
+export type { GivenOptics } from '../pipeline/optics.js';
 export type { BurstFileOptions, FileRestoreOptions, GivenBlur, RestoreFileOptions } from '../pipeline/options.js';
 export type { BlurRecord, PartRecord, RestoreRecord } from '../pipeline/record.js';
 export { restoreFile } from '../pipeline/restore-file.js';

@@ -4,6 +4,7 @@ import { kebabCase } from '../core/helpers.js';
 import type { Image } from '../core/image.js';
 import { commandLine } from '../report/describe.js';
 import { namesFile } from './named-blur.js';
+import { opticsFlags } from './optics.js';
 import type { Settings } from './options.js';
 import type { RestoreRecord } from './record.js';
 
@@ -18,7 +19,18 @@ export const withoutFolders = (message: string, paths: string[]): string =>
   paths.toSorted((a, b) => b.length - a.length).reduce((text, path) => text.split(path).join(basename(path)), message);
 
 /** The flags that would ask for these settings. What was given as an array has no name, and is left out. */
-function flagsOf({ psf = [], maskPath, page, depth, voxel, grid, repair, centrePsf, restoring }: Settings): string[] {
+function flagsOf({
+  psf = [],
+  maskPath,
+  page,
+  depth,
+  voxel,
+  grid,
+  repair,
+  centrePsf,
+  optics,
+  restoring,
+}: Settings): string[] {
   const { only, region } = restoring;
   const [onlyBox, regionBox] = [only, region].map((box) => box && [box.left, box.top, box.width, box.height].join());
   const values = Object.entries({
@@ -28,6 +40,8 @@ function flagsOf({ psf = [], maskPath, page, depth, voxel, grid, repair, centreP
     voxel: voxel && [voxel.x, ...(voxel.z ? [voxel.z] : [])].join(),
     grid: grid && `${grid.columns}x${grid.rows}`,
   });
+  for (const [key, flag] of Object.entries(opticsFlags))
+    values.push([flag.slice(2), optics?.[key as keyof typeof opticsFlags]?.toString()]);
   for (const blur of psf)
     if (typeof blur === 'string') values.push([psf.length > 1 ? 'channelPsf' : 'psf', basename(blur)]);
   return values.flatMap(([name, value]) => {

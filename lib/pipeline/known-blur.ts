@@ -78,11 +78,12 @@ async function load(blur: GivenBlur, settings: Settings, files: Run['files']): P
   if (isPoints(blur)) return ofPoints(pointsNamed(blur), settings);
   if (namesFile(blur)) return ofFile(blur, settings, files);
   const built = shapeNamed(blur)();
-  return 'data' in built ? asItIs(built) : ofLens(built, settings);
+  return 'data' in built ? asItIs(built) : ofLens(settings, built);
 }
 
-/** The blur that `psf` gives, if it is there. */
+/** The blur that `psf` or the optics give, if it is there. */
 export async function loadKnownBlur(settings: Settings, files: Run['files']): Promise<KnownBlur | undefined> {
+  if (!settings.psf && (settings.optics || settings.refinePsf)) return ofLens(settings);
   const each: KnownBlur[] = [];
   for (const blur of settings.psf ?? []) each.push(await load(blur, settings, files));
   if (each.length < 2) return each[0];

@@ -1,12 +1,10 @@
 // What the text of the option `psf` can name.
 import { invalid } from '../core/errors.js';
 import * as psf from '../psf/builders.js';
-import type { MicroscopeOptions } from '../psf/microscope.js';
 import type { Psf } from '../psf/types.js';
 import type { Place } from '../survey/points.js';
+import type { Lens } from './optics.js';
 import { numbersIn, type Shape, shape, shapeForms } from './shapes.js';
-
-export type Lens = Omit<MicroscopeOptions, 'pixelSize' | 'sliceSpacing'>;
 
 const lens = (kind: Lens['kind']): Shape<Lens> => ({
   parameters: ['NA', 'WAVELENGTH', 'INDEX', '[SAMPLE_INDEX]', '[DEPTH]'],
@@ -62,5 +60,7 @@ export function pointsNamed(text: string): Points {
 const isShape = (text: string): boolean => /^[a-z]{2,}:/i.test(text) || Object.hasOwn(shapes, text);
 
 export const namesFile = (text: string): boolean => !isPoints(text) && !isShape(text);
+
+export const namesLens = (blur: unknown): boolean => typeof blur === 'string' && /^(microscope|confocal):/.test(blur);
 
 export const shapeNamed = (text: string): (() => Psf | Lens) => shape(text, shapes, 'psf');

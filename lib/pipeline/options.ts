@@ -23,19 +23,20 @@ import { fileRules } from '../io/options.js';
 import { pageRule } from '../io/read.js';
 import { zarrVersionRule } from '../io/zarr/ngff.js';
 import { type Blur, isBlur, takeBlur } from '../psf/blur.js';
-import { isField, takeDeepPsf, takeField } from '../psf/check.js';
-import type { Psf, PsfField } from '../psf/types.js';
+import { isField, takeAnyBlur, takeDeepPsf } from '../psf/check.js';
+import type { Psf, PsfField, StackPsf } from '../psf/types.js';
 import {
   type CommonRestoreOptions,
   checkRestoreOptions,
   type RestoreSettings,
   type VolumeOptions,
 } from '../restore/options.js';
-import { isPoints, namesFile, pointsNamed, shapeNamed } from './named-blur.js';
+import { isPoints, namesFile, namesLens, pointsNamed, shapeNamed } from './named-blur.js';
+import { type GivenOptics, opticsRule } from './optics.js';
 
 export type Without<T, Keys extends PropertyKey> = T extends unknown ? Omit<T, Keys> : never;
 
-export type OneBlur = Psf | Volume | PsfField;
+export type OneBlur = Psf | StackPsf | PsfField;
 
 /**
  * A known blur. Text is a shape such as `'disk:3'`; `'stars'` or `'beads'` to measure it, or `'stars:347,188'` to measure it at that
@@ -73,6 +74,10 @@ export interface FileRestoreOptions {
   repair?: boolean;
   /** Whether a PSF file's bead is centred even if its shift may be calibrated. Default false. */
   centrePsf?: boolean;
+  /** A microscope's, where its file does not state them. With no `psf`, a stack is restored by those of its OME metadata. */
+  optics?: GivenOptics;
+  /** Whether the microscope's aberrations are fitted to each channel, as by `refinePsf`. Default false. */
+  refinePsf?: boolean;
   /** Estimates a blur that changes across the frame, as so many PSFs. With `psf: 'stars'` it measures them. */
   grid?: { columns: number; rows: number };
   /** The size of a voxel in micrometres. Default: the file's. */
@@ -109,14 +114,10 @@ function takeOne(blur: unknown, name: string, normalize: boolean): GivenBlur {
     return isVolume(psf) ? { ...kernel, slices } : kernel;
   };
   const given = blur as OneBlur;
-  checkBlur(given, normalize, name);
-  return isField(given) ? { columns: given.columns, rows: given.rows, psfs: given.psfs.map(copy) } : copy(given);
-}
-
-/** Refuses a blur that no picture could be restored with. */
-export function checkBlur(blur: OneBlur, normalize: boolean, name?: string): void {
-  if (isField(blur)) takeField(blur, normalize);
-  else takeDeepPsf(blur, normalize, name);
+  takeAnyBlur(given, normalize, name);
+  if (isField(given)) return { columns: given.columns, rows: given.rows, psfs: given.psfs.map(copy) };
+  const byDepth = (given as StackPsf).byDepth?.map(({ slice, psf }) => ({ slice, psf: copy(psf) as Volume }));
+  return { ...copy(given), ...(byDepth && { byDepth }) };
 }
 
 /** A private copy, as a list: one blur for all channels, or one for each. */
@@ -138,6 +139,7 @@ const ownRules = {
   page: pageRule,
   zarrVersion: zarrVersionRule,
   channelsAreSlices: boolean,
+  refinePsf: boolean,
   depth: oneOf('float', 'same'),
   voxel: (value: unknown, name: string) => checkOptions(value, { z: length }, { x: length, y: length }, `${name}.`),
 };
@@ -150,6 +152,7 @@ const knownRules = (normalize: boolean) => ({
   psf: blursRule(normalize),
   repair: boolean,
   centrePsf: boolean,
+  optics: opticsRule,
 });
 
 type Own = typeof ownRules & ReturnType<typeof knownRules>;
@@ -181,18 +184,18 @@ function withSkyOf(psf: GivenBlur[] | undefined, restoring: Settings['restoring'
 /** Unless the caller knows that the file holds no stack, the options of a stack's default method need no `method`. */
 export function checkSettings(options: unknown, mayBeStack = true): Settings {
   const given = isRecord(options) ? options : {};
-  const isKnown = given.psf !== undefined;
+  const isKnown = given.psf !== undefined || given.optics !== undefined || given.refinePsf === true;
   const maskPath = isPath(given.mask) ? given.mask : undefined;
   const blindRules = given.grid === undefined ? estimateRules : gridRules;
   const checked = checkRestoreOptions(
     maskPath ? { ...given, mask: undefined } : options,
     { ...ownRules, ...(isKnown ? knownRules(given.normalize !== false) : blindRules) } as Own,
-    isKnown && (mayBeStack || namesStars(given.psf)) && given.effort === undefined ? 'richardson-lucy' : 'auto',
+    (mayBeStack || namesStars(given.psf)) && given.effort === undefined ? 'richardson-lucy' : 'auto',
   );
   const { output, overwrite, format, quality, page, depth, voxel, onWarning, zarrVersion, channelsAreSlices, ...rest } =
     checked;
-  const { psf, repair, centrePsf, grid, signal, onProgress, threads, tone: _, ...restoring } = rest;
-  if (grid && psf?.some((blur) => blur !== 'stars' && blur !== 'beads'))
+  const { psf, optics, refinePsf, repair, centrePsf, grid, signal, onProgress, threads, tone: _, ...restoring } = rest;
+  if (grid && (optics || refinePsf || psf?.some((blur) => blur !== 'stars' && blur !== 'beads')))
     throw new DeblurError(
       'INVALID_OPTION',
       'grid is for a blur that is estimated, or measured from all the stars; psf gives another',
@@ -200,11 +203,18 @@ export function checkSettings(options: unknown, mayBeStack = true): Settings {
   if (grid && (restoring.method === 'wiener' || restoring.method === 'inverse')) {
     throw new DeblurError('INVALID_OPTION', `method '${restoring.method}' takes one PSF, and so no grid`);
   }
+  if ((optics || refinePsf) && psf && !psf.every(namesLens))
+    throw new DeblurError(
+      'INVALID_OPTION',
+      "Optics can be given or refined only for a microscope's model, but the PSF is another",
+    );
   const own = { output, overwrite, format, quality, page, depth, voxel, onWarning, psf, repair, centrePsf, grid };
   return {
     ...own,
     zarrVersion,
     channelsAreSlices,
+    optics,
+    refinePsf,
     format: formatOf(own),
     maskPath,
     control: { signal, onProgress, threads },
@@ -212,7 +222,14 @@ export function checkSettings(options: unknown, mayBeStack = true): Settings {
   };
 }
 
-const { page: _page, voxel: _voxel, zarrVersion: _version, channelsAreSlices: _axes, ...writingRules } = ownRules;
+const {
+  page: _page,
+  voxel: _voxel,
+  zarrVersion: _version,
+  channelsAreSlices: _axes,
+  refinePsf: _refine,
+  ...writingRules
+} = ownRules;
 const seconds = number({ min: 0, max: 1e9 });
 const burstFileRules = {
   ...writingRules,

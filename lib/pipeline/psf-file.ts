@@ -7,11 +7,11 @@ import { decodePsfs } from '../io/psf/file.js';
 import { repaired } from '../io/psf/repair.js';
 import { oversamplingOf, type StoredPsf } from '../io/psf/stored.js';
 import { type Blur, isBlur } from '../psf/blur.js';
-import { isField, takeDeepPsf } from '../psf/check.js';
+import { isField, takeAnyBlur, takeDeepPsf } from '../psf/check.js';
 import { type Axes, published } from '../psf/grid.js';
 import { resampled } from '../psf/resample.js';
 import type { PsfField } from '../psf/types.js';
-import { checkBlur, type Settings } from './options.js';
+import type { Settings } from './options.js';
 import type { Run, Subject } from './run.js';
 
 /** The PSF of each channel, or the one for them all. */
@@ -24,7 +24,7 @@ export async function loadPsfFile(
   if (isBlur(read[0])) return [read[0]];
   const blurs = read as StoredPsf[] | [PsfField];
   try {
-    for (const blur of blurs) checkBlur(blur, normalize);
+    for (const blur of blurs) takeAnyBlur(blur, normalize);
   } catch (cause) {
     if (!(cause instanceof DeblurError)) throw cause;
     const { option, ...details } = cause.details;

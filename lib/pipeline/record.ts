@@ -1,13 +1,22 @@
 // What is said of a restoration, as plain JSON.
 import { type Blur, sizeOf, takeBlur } from '../psf/blur.js';
 import { isField, takeDeepPsf, takeField } from '../psf/check.js';
+import type { MicroscopeOptions } from '../psf/optics.js';
 import type { Choices } from '../restore/choices.js';
 import type { BurstRecord } from './burst-record.js';
+import type { LensPsf } from './lens.js';
 import type { OneBlur, Without } from './options.js';
 import type { Restoration } from './restoration.js';
 
 /** A blur without its taps. A bare PSF or field, whether given or measured, has the model `'known'`. */
-export type BlurRecord = (Without<Blur, 'psf' | 'field'> | { model: 'known'; size: number }) & {
+export type BlurRecord = (
+  | Without<Blur, 'psf' | 'field'>
+  | {
+      model: 'known';
+      size: number /** Of a microscope, for each channel or for them all. One that stays as it is has `null`. */;
+      optics?: (MicroscopeOptions | null)[];
+    }
+) & {
   /** The grid of a blur that changes across the frame. */
   field?: { columns: number; rows: number };
 };
@@ -47,9 +56,16 @@ function sizeOfKnown(psf: OneBlur): number {
   return sizeOf({ data: data.slice(middle * area, (middle + 1) * area), width, height, columns: 1, rows: 1 });
 }
 
-function knownRecordOf([psf]: OneBlur[]): BlurRecord {
+function knownRecordOf(psfs: OneBlur[]): BlurRecord {
+  const [psf] = psfs;
+  const optics = psfs.map((one) => (one as Partial<LensPsf>).optics ?? null);
   const size = sizeOfKnown(psf) || 0;
-  return { model: 'known', size, ...(isField(psf) && { field: { columns: psf.columns, rows: psf.rows } }) };
+  return {
+    model: 'known',
+    size,
+    ...(optics.some(Boolean) && { optics }),
+    ...(isField(psf) && { field: { columns: psf.columns, rows: psf.rows } }),
+  };
 }
 
 export function partRecordOf({ blur, psfs, noise, choices }: Restoration): PartRecord {

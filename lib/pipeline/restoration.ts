@@ -33,6 +33,13 @@ async function findPsfs(subject: Subject, { grid, restoring }: Settings, { known
   return [await estimateField([subject.source], { ...grid, maxSize, white, ...run.job })];
 }
 
+function warnOfFaults(choices: Choices[], { name }: Subject, { files }: Run): void {
+  if (choices.some(({ leftOut }) => leftOut?.hotPixels))
+    files.onWarning(`${name}: hot or dead pixels were left out, and restored from their surroundings`);
+  if (choices.some(({ leftOut }) => leftOut?.slices))
+    files.onWarning(`${name}: blank slices were taken for dropped frames, and stay as they are`);
+}
+
 /** Restores with the known blur, or with the field that is found on a grid, or else blind. */
 export async function restoreOne(
   subject: Subject,
@@ -57,6 +64,7 @@ export async function restoreOne(
       const { maxSize: _, ...own } = options;
       const given = aids.known?.blur;
       const after = await deconvolve(source, given ?? (psfs.length > 1 ? psfs : psfs[0]), own);
+      warnOfFaults(choices, subject, run);
       const used = given && optionsToKeep(withOptionsOf(given, settings.restoring) as RestoreSettings);
       return { after, psfs, choices, blur: given && { ...given, ...used } };
     }

@@ -25,6 +25,7 @@ export const stepOf = (run: Run, index: number, count: number): Run => partOf(ru
 export interface Subject {
   name: string;
   source: CheckedImage & { slices?: number };
-  /** Where it lies in its frame, if it is a part of one. */
+  /** Where it lies in its frame, if it is a part of one, and how many slices that has. */
   box?: Box;
+  frameSlices?: number;
 }

@@ -20,19 +20,19 @@ export function drawPsf(reachX: number, reachY: number, weight: (x: number, y: n
   return { data, width, height, channels: 1 };
 }
 
-/**
- * The mean of a round profile over the pixel at (x, y), split into `cells` × `cells`. Gauss's two points along
- * each side of a cell are exact for cubics.
- */
-export function overPixel(profile: (radius: number) => number, x: number, y: number, cells: number): number {
+/** The mean over the pixel at (x, y), split into `cells` × `cells`. Gauss's two points along each side of a cell are exact for cubics. */
+export function meanOverPixel(value: (x: number, y: number) => number, x: number, y: number, cells: number): number {
   const points = 2 * cells;
   let total = 0;
   for (let i = 0; i < points; i++) {
-    const across = (x + gaussPoint(i, cells)) ** 2;
-    for (let j = 0; j < points; j++) total += profile(Math.sqrt(across + (y + gaussPoint(j, cells)) ** 2));
+    for (let j = 0; j < points; j++) total += value(x + gaussPoint(i, cells), y + gaussPoint(j, cells));
   }
   return total / points ** 2;
 }
+
+/** The same of a round profile. */
+export const overPixel = (profile: (radius: number) => number, x: number, y: number, cells: number): number =>
+  meanOverPixel((across, down) => profile(Math.sqrt(across * across + down * down)), x, y, cells);
 
 /** Where sample `index` lies between −½ and ½, with two in each of `cells`. */
 export const gaussPoint = (index: number, cells: number): number =>

@@ -2,9 +2,9 @@ import { allocate } from '../core/allocate.js';
 import { DeblurError, invalid } from '../core/errors.js';
 import { checkImage, colourCount, endsInBand } from '../core/image.js';
 import { checkLimit } from '../core/limits.js';
-import { integer, isRecord } from '../core/options.js';
+import { integer, isRecord, number } from '../core/options.js';
 import { checkVolume, isVolume, type Stacked, type Volume } from '../core/volume.js';
-import type { DeepKernel, Kernel, KernelField, KnownPsf, Psf, PsfField } from './types.js';
+import type { DeepKernel, Kernel, KernelField, KnownPsf, Psf, PsfField, StackPsf } from './types.js';
 
 export function isField(blur: Psf | PsfField): blur is PsfField {
   return isRecord(blur) && 'psfs' in blur;
@@ -43,12 +43,34 @@ export function takePsf(psf: Psf, normalize = true, name = 'psf'): Kernel {
   return { data, width, height };
 }
 
+/** Checks a PSF or a field, of a picture or a volume, and returns a private copy. */
+export function takeAnyBlur(blur: Psf | StackPsf | PsfField, normalize = true, name = 'psf'): KernelField {
+  if (isField(blur)) return takeField(blur, normalize);
+  const kernel = takeDeepPsf(blur, normalize, name);
+  const { byDepth } = blur as StackPsf;
+  if (byDepth === undefined) return { ...kernel, columns: 1, rows: 1 };
+  if (!Array.isArray(byDepth) || byDepth.length === 0 || kernel.slices === 1)
+    throw invalid('INVALID_PSF', `${name}.byDepth`, 'a list of { slice, psf }, in a PSF with slices', byDepth);
+  checkLimit('pixels', kernel.data.length * byDepth.length, `The number of taps in ${name}`);
+  const data = allocate(Float64Array, kernel.data.length * byDepth.length);
+  const layerAt = new Float64Array(byDepth.length);
+  for (const [index, layer] of byDepth.entries()) {
+    const own = `${name}.byDepth[${index}]`;
+    const above = index > 0 ? layerAt[index - 1] : -1e9;
+    layerAt[index] = number({ above, max: 1e9 }, 'INVALID_PSF')(layer?.slice, `${own}.slice`);
+    const one = takeDeepPsf(layer.psf, normalize, `${own}.psf`);
+    if (one.width !== kernel.width || one.height !== kernel.height || one.slices !== kernel.slices)
+      throw new DeblurError('INVALID_PSF', `${own}.psf must have the size of ${name}`);
+    data.set(one.data, index * one.data.length);
+  }
+  return { ...kernel, data, columns: 1, rows: 1, layerAt };
+}
+
 /** Checks the blur of a picture or a volume. It gives one private field for all the channels, or one for each. */
 export function takeBlurs(blur: KnownPsf, { image, slices }: Stacked, normalize = true): KernelField[] {
   const take = (one: Psf | Volume | PsfField, name: string): KernelField => {
-    if (isField(one)) return takeField(one, normalize);
-    const kernel = takeDeepPsf(one, normalize, name);
-    if (slices || kernel.slices === 1) return { ...kernel, columns: 1, rows: 1 };
+    const kernel = takeAnyBlur(one, normalize, name);
+    if (slices || (kernel.slices ?? 1) === 1) return kernel;
     throw new DeblurError(
       'INVALID_PSF',
       `${name} has ${kernel.slices} slices, but the image is one picture and not a stack`,

@@ -1,176 +1,136 @@
 import { allocate } from '../core/allocate.js';
-import { DeblurError, invalid } from '../core/errors.js';
-import { clamp, sum } from '../core/helpers.js';
+import { DeblurError } from '../core/errors.js';
+import { sum } from '../core/helpers.js';
 import { checkLimit } from '../core/limits.js';
-import { checkOptions, number, oneOf } from '../core/options.js';
-import type { Volume } from '../core/volume.js';
-import { gaussPoint, overPixel } from './canvas.js';
-import { axialUnit, bestFocus, intensityAlong, lateralUnit, type Optics, raysFor } from './pupil.js';
-import { sideRule } from './telescope.js';
-
-/** Lengths are in micrometres, as measured in the specimen. */
-export interface MicroscopeOptions {
-  numericalAperture: number;
-  /** Of the emitted light, such as 0.52. */
-  wavelength: number;
-  /** 1 for air, 1.33 for water, about 1.515 for oil. */
-  immersionIndex: number;
-  pixelSize: number;
-  sliceSpacing: number;
-  /** Of the specimen. Default: that of the immersion. */
-  sampleIndex?: number;
-  /** Of the point below the cover glass. With another index it brings spherical aberration. Default 0. */
-  depth?: number;
-  /** Default `'widefield'`. A confocal is taken to excite at the same wavelength. */
-  kind?: 'widefield' | 'confocal';
-  /** A confocal's pinhole, as a diameter in the specimen. Default: one Airy unit, 1.22 · wavelength / aperture. */
-  pinhole?: number;
-  /** An odd width and height. Left out, it holds nearly all the light of every slice, up to 181 pixels. */
-  size?: number;
-  /** Odd. Left out, up to 81. A widefield PSF has as much light in every slice, so a deeper one takes more haze out. */
-  slices?: number;
-}
-
-const length = number({ above: 0, max: 1e4 });
-const index = number({ min: 1, max: 3 });
-const needed = {
-  numericalAperture: number({ min: 0.001 }),
-  wavelength: length,
-  immersionIndex: index,
-  pixelSize: length,
-  sliceSpacing: length,
-};
-const optional = {
-  sampleIndex: index,
-  depth: number({ min: 0, max: 1e3 }),
-  kind: oneOf('widefield', 'confocal'),
-  pinhole: length,
-  size: sideRule,
-  slices: sideRule,
-};
-
-function checkMicroscope(options: MicroscopeOptions) {
-  const checked = checkOptions(options, optional, needed);
-  const { numericalAperture, wavelength, immersionIndex, kind, pinhole } = checked;
-  if (numericalAperture > immersionIndex) {
-    throw invalid(
-      'INVALID_OPTION',
-      'numericalAperture',
-      `at most immersionIndex, ${immersionIndex}`,
-      numericalAperture,
-    );
-  }
-  if (wavelength < 0.1 || wavelength > 20)
-    throw invalid('INVALID_OPTION', 'wavelength', 'in micrometres, such as 0.52', wavelength);
-  if (pinhole && kind !== 'confocal')
-    throw new DeblurError('UNKNOWN_OPTION', "The option 'pinhole' needs kind 'confocal'");
-  return { sampleIndex: immersionIndex, depth: 0, ...checked };
-}
-
-/** A table of even steps as a function, by cubics. It is even about 0. */
-function interpolate(table: Float64Array, step: number): (radius: number) => number {
-  return (radius) => {
-    const i = Math.floor(radius / step);
-    const t = radius / step - i;
-    const [a, b, c, d] = [table[Math.abs(i - 1)], table[i], table[i + 1], table[i + 2]];
-    return b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
-  };
-}
-
-/** The light that excites a point at each radius, times the share of its own light that passes the pinhole. */
-function throughPinhole(intensity: Float64Array, step: number, radius: number): Float64Array {
-  const profile = interpolate(intensity, step);
-  const last = step * (intensity.length - 3);
-  const rings = 8 + 2 * Math.ceil(radius / step);
-  return intensity.map((lit, i) => {
-    // Circles about the point, each by the arc of it that is inside the pinhole.
-    const offset = i * step;
-    const inner = Math.max(0, offset - radius);
-    const spacing = (offset + radius - inner) / rings;
-    let passed = 0;
-    for (let r = inner + spacing / 2; r < Math.min(offset + radius, last); r += spacing) {
-      const cosine = i === 0 ? -1 : (offset ** 2 + r ** 2 - radius ** 2) / (2 * offset * r);
-      passed += profile(r) * r * Math.acos(clamp(cosine, -1, 1));
-    }
-    return lit * passed * spacing;
-  });
-}
-
-/** Half the depth and half the width that hold the light. */
-function extentOf(optics: Optics, pinhole: number | undefined, halfDepth: number | undefined): [number, number] {
-  const { numericalAperture, immersionIndex, sampleIndex, depth } = optics;
-  const smear = 2 * depth * Math.abs(1 - sampleIndex / immersionIndex) * (numericalAperture / immersionIndex) ** 2;
-  const deep = halfDepth ?? (pinhole ? 4 : 16) * axialUnit(optics) + smear;
-  // The rays at the very rim carry little light far.
-  const slope = Math.tan(Math.asin((0.96 * numericalAperture) / immersionIndex));
-  const cone = deep * slope + 8 * lateralUnit(optics);
-  return [deep, pinhole ? Math.min(cone, 8 * (lateralUnit(optics) + pinhole / 2)) : cone];
-}
+import { gaussPoint, meanOverPixel, overPixel } from './canvas.js';
+import { interpolate, leadingLight, pinholeOf, signalAlong } from './detection.js';
+import { checkMicroscope, deepest, type Microscope, type MicroscopeOptions } from './optics.js';
+import { axialUnit, bestFocus, lateralUnit, perDepth, raysFor, type Spokes } from './pupil.js';
+import type { StackPsf } from './types.js';
+import { harmonicsIn } from './wavefront.js';
 
 /** A larger PSF slows a restoration more than its faint rim helps it. */
 const mostDefaultReach = { across: 90, deep: 40 };
 /** Of products in the integral: a few seconds. */
 const mostWork = 4e9;
 
-/**
- * A microscope's PSF in Gibson and Lanni's scalar model, at any aperture, integrated over each voxel. The middle slice is
- * where the point is brightest, and later slices are focused deeper in the specimen.
- */
-export function microscope(options: MicroscopeOptions): Volume<Float64Array> {
-  const optics = checkMicroscope(options);
-  const { pixelSize, sliceSpacing } = optics;
-  const pinhole = optics.kind === 'confocal' ? (optics.pinhole ?? 2 * lateralUnit(optics)) : undefined;
-  const [deep, wide] = extentOf(optics, pinhole, optics.slices && (optics.slices >> 1) * sliceSpacing);
-  const slices = optics.slices ?? 2 * Math.min(Math.ceil(deep / sliceSpacing), mostDefaultReach.deep) + 1;
-  const reach = optics.size ? optics.size >> 1 : Math.min(Math.ceil(wide / pixelSize), mostDefaultReach.across);
-  const size = 2 * reach + 1;
-  checkLimit('psfSize', Math.max(size, slices), 'The size of this PSF');
-  checkLimit('pixels', size * size * slices, 'The number of voxels in this PSF');
+type Sides = { size: number; slices: number };
 
-  const step = lateralUnit(optics) / 8;
-  const outermost = Math.SQRT2 * (reach + 0.5) * pixelSize + (pinhole ?? 0) / 2;
-  const radii = Math.ceil(outermost / step) + 4;
-  const focus = bestFocus(optics);
-  const rays = raysFor(optics, outermost, (slices * sliceSpacing) / 2 + Math.abs(focus - optics.depth));
-  const layers = Math.ceil((3 * sliceSpacing) / axialUnit(optics));
-  if (radii * rays * (2 * layers * slices + 50) > mostWork) {
+/** Those that are given, or else those that hold the light. */
+export function sidesOf(optics: Microscope): Sides {
+  const { numericalAperture, immersionIndex, sampleIndex, depth, pixelSize, sliceSpacing } = optics;
+  const { kind, sheetThickness = Infinity } = optics;
+  const light = leadingLight(optics);
+  const scans = kind === 'confocal' || kind === 'two-photon';
+  const smear = 2 * depth * Math.abs(1 - sampleIndex / immersionIndex) * (numericalAperture / immersionIndex) ** 2;
+  const deep = optics.slices
+    ? (optics.slices >> 1) * sliceSpacing
+    : Math.min((scans ? 4 : 16) * axialUnit(light) + smear, 1.5 * sheetThickness);
+  // The rays at the very rim carry little light far.
+  const slope = Math.tan(Math.asin((0.96 * numericalAperture) / immersionIndex));
+  const cone = deep * slope + 8 * lateralUnit(light);
+  const wide = scans ? Math.min(cone, 8 * (lateralUnit(light) + pinholeOf(optics) / 2)) : cone;
+  return {
+    size: optics.size ?? 2 * Math.min(Math.ceil(wide / pixelSize), mostDefaultReach.across) + 1,
+    slices: optics.slices ?? 2 * Math.min(Math.ceil(deep / sliceSpacing), mostDefaultReach.deep) + 1,
+  };
+}
+
+/** Writes the mean over each pixel. `step` is that of the spokes' radii, in pixels. */
+function drawSlice(spokes: Spokes, step: number, cells: number, size: number, out: Float64Array): void {
+  const profiles = spokes.map((spoke) => interpolate(spoke, step));
+  const [reach, middle] = [size >> 1, out.length >> 1];
+  if (spokes.length === 1) {
+    for (let y = 0; y <= reach; y++) {
+      for (let x = y; x <= reach; x++) {
+        const value = Math.max(0, overPixel(profiles[0], x, y, cells));
+        for (const offset of [y * size + x, y * size - x, x * size + y, x * size - y])
+          out[middle + offset] = out[middle - offset] = value;
+      }
+    }
+    return;
+  }
+  const valueAt = (x: number, y: number): number => {
+    const radius = Math.sqrt(x * x + y * y);
+    const place = (1 + Math.atan2(-y, x) / (2 * Math.PI)) * spokes.length;
+    const spoke = Math.floor(place);
+    const before = profiles[spoke % spokes.length](radius);
+    return before + (place - spoke) * (profiles[(spoke + 1) % spokes.length](radius) - before);
+  };
+  for (let i = 0; i < out.length; i++)
+    out[i] = Math.max(0, meanOverPixel(valueAt, (i % size) - reach, Math.floor(i / size) - reach, cells));
+}
+
+function drawPoint(optics: Microscope, { size, slices }: Sides, work: number): StackPsf<Float64Array> {
+  const { pixelSize, sliceSpacing, sheetThickness = Infinity } = optics;
+  const light = leadingLight(optics);
+  const step = lateralUnit(light) / 8;
+  const outermost = (Math.SQRT2 * size * pixelSize + pinholeOf(optics)) / 2;
+  const count = Math.ceil(outermost / step) + 4;
+  const focus = bestFocus(light);
+  const defocus = (slices * sliceSpacing) / 2 + Math.abs(focus - optics.depth);
+  const layers = Math.ceil((3 * sliceSpacing) / Math.min(axialUnit(light), 2 * sheetThickness));
+  const harmonics = 2 * harmonicsIn(light.aberrations) + 1;
+  // A ray's phase costs about as much as 50 radii.
+  const perPlane = (count + 50) * harmonics * (raysFor(light, outermost, defocus) + 8 * harmonics);
+  if (perPlane * (2 * layers * slices + 50) > work) {
     const extent = [size * pixelSize, slices * sliceSpacing].map((side) => `${Number(side.toPrecision(3))} µm`);
     const message = `A PSF ${extent[0]} wide and ${extent[1]} deep is too large for this aperture; lengths are in micrometres`;
     throw new DeblurError('INVALID_OPTION', message);
   }
-  const intensityAt = intensityAlong(
-    optics,
-    Float64Array.from({ length: radii }, (_, i) => i * step),
-    rays,
-  );
-  const cells = Math.ceil((3 * pixelSize) / lateralUnit(optics));
+  const signalAt = signalAlong(optics, { step, count }, focus, defocus);
+  const cells = Math.ceil((3 * pixelSize) / lateralUnit(light));
 
   const data = allocate(Float64Array, size * size * slices);
   for (let slice = 0; slice < slices; slice++) {
-    const table = new Float64Array(radii);
-    for (let layer = 0; layer < 2 * layers; layer++) {
-      const intensity = intensityAt(focus + (slice - (slices >> 1) + gaussPoint(layer, layers)) * sliceSpacing);
-      for (const [i, value] of (pinhole ? throughPinhole(intensity, step, pinhole / 2) : intensity).entries())
-        table[i] += value;
-    }
-    const profile = interpolate(table, step / pixelSize);
-    const middle = (slice * size + reach) * size + reach;
-    for (let y = 0; y <= reach; y++) {
-      for (let x = y; x <= reach; x++) {
-        const value = Math.max(0, overPixel(profile, x, y, cells));
-        for (const offset of [y * size + x, y * size - x, x * size + y, x * size - y])
-          data[middle + offset] = data[middle - offset] = value;
-      }
-    }
+    const spokes = Array.from({ length: 2 * layers }, (_, layer) =>
+      signalAt((slice - (slices >> 1) + gaussPoint(layer, layers)) * sliceSpacing),
+    ).reduce((all, one) => all.map((spoke, at) => spoke.map((value, i) => value + one[at][i])));
+    drawSlice(spokes, step / pixelSize, cells, size, data.subarray(slice * size * size, (slice + 1) * size * size));
   }
   const total = sum(data);
   for (let i = 0; i < data.length; i++) data[i] /= total;
-  return {
-    data,
-    width: size,
-    height: size,
-    slices,
-    channels: 1,
-    metadata: { voxelSize: { x: pixelSize, y: pixelSize, z: sliceSpacing } },
-  };
+  const voxelSize = { x: pixelSize, y: pixelSize, z: sliceSpacing };
+  return { data, width: size, height: size, slices, channels: 1, metadata: { voxelSize } };
+}
+
+/** How deep in the specimen a slice of the stack is in focus. In a medium of lower index the focus moves less than the objective. */
+export const depthOfSlice = (optics: Microscope, slice: number): number =>
+  Math.min(optics.depth + (slice * optics.sliceSpacing) / perDepth(optics).travel, deepest);
+
+/** From one layer to the next the wavefront's error grows by so many radians, or by this share of itself if that is more. */
+const layerStep = { radians: 0.4, share: 0.3 };
+
+/** The slices that get a PSF of their own: the first, the last, and as few as will do between. */
+function layersOf(optics: Microscope): number[] {
+  const last = (optics.stackSlices ?? 1) - 1;
+  const { travel, error: rate } = perDepth(optics);
+  const errorAt = (slice: number): number =>
+    rate * Math.min(optics.depth + (slice * optics.sliceSpacing) / travel, deepest);
+  if (errorAt(last) - errorAt(0) < layerStep.radians / 8) return [last / 2];
+  const slices = [0];
+  for (let slice = 1, error = errorAt(0); slice < last; slice++) {
+    if (errorAt(slice + 1) - error < Math.max(layerStep.radians, layerStep.share * error)) continue;
+    slices.push(slice);
+    error = errorAt(slice);
+  }
+  return [...slices, last];
+}
+
+/**
+ * A microscope's PSF in Gibson and Lanni's scalar model, at any aperture, integrated over each voxel. The middle slice is
+ * where the point is brightest, and later slices are focused deeper in the specimen.
+ */
+export function microscope(options: MicroscopeOptions): StackPsf<Float64Array> {
+  const optics = checkMicroscope(options);
+  const depthAt = (slice: number): number => depthOfSlice(optics, slice);
+  const layers = layersOf(optics);
+  const sides = sidesOf({ ...optics, depth: depthAt(layers[layers.length - 1]) });
+  checkLimit('psfSize', Math.max(sides.size, sides.slices), 'The size of this PSF');
+  checkLimit('pixels', sides.size ** 2 * sides.slices * layers.length, 'The number of voxels in this PSF');
+  const work = mostWork / Math.sqrt(layers.length);
+  const byDepth = layers.map((slice) => ({ slice, psf: drawPoint({ ...optics, depth: depthAt(slice) }, sides, work) }));
+  return byDepth.length > 1 && sides.slices > 1
+    ? { ...byDepth[byDepth.length >> 1].psf, byDepth }
+    : byDepth[byDepth.length >> 1].psf;
 }

@@ -1,5 +1,5 @@
 import type { Image } from '../core/image.js';
-import type { Plane } from '../core/samples.js';
+import type { Plane, Samples } from '../core/samples.js';
 import type { Volume } from '../core/volume.js';
 
 /**
@@ -18,8 +18,17 @@ export interface PsfField {
   rows: number;
 }
 
+/** A stack's PSF. */
+export interface StackPsf<T extends Samples = Samples> extends Volume<T> {
+  /**
+   * If it changes with depth: the PSF of a source in each of some slices of the stack, in rising order and all of one size. It is
+   * linear between them and constant beyond. `data` is then only a picture of it.
+   */
+  byDepth?: { slice: number; psf: Volume<T> }[];
+}
+
 /** What a known blur may be. A volume's PSF has its origin at `floor(slices / 2)` in depth. A list has one for each channel. */
-export type KnownPsf = Psf | Volume | PsfField | readonly (Psf | Volume | PsfField)[];
+export type KnownPsf = Psf | StackPsf | PsfField | readonly (Psf | StackPsf | PsfField)[];
 
 /** A checked, private PSF. */
 export type Kernel = Plane<Float64Array>;

@@ -1,10 +1,10 @@
 import { allocate } from '../core/allocate.js';
-import { DeblurError, invalid } from '../core/errors.js';
 import type { Image } from '../core/image.js';
 import { checkLimit } from '../core/limits.js';
-import { checkOptions, isRecord, number, type Rule } from '../core/options.js';
+import { checkOptions, number } from '../core/options.js';
 import { fftSync } from '../numeric/fft.js';
 import { drawPsf } from './canvas.js';
+import { termsRule, type Wavefront, wavefrontOf } from './wavefront.js';
 
 export interface ZernikeOptions {
   /**
@@ -16,47 +16,12 @@ export interface ZernikeOptions {
   sampling?: number;
 }
 
-const lastIndex = 36;
-
 /** How far the PSF reaches past its outermost ray, in rings of Airy's pattern. These hold 97.5% of its light. */
 const ringsKept = 8;
 
 /** The fewest points across the transform, and across the pupil inside it. */
 const leastGrid = 256;
 const leastPupil = 64;
-
-type Wavefront = (x: number, y: number) => number;
-
-const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1));
-
-/** A Fringe term on the unit disk, with a root mean square of `amount`. */
-function fringeTerm(index: number, amount: number): Wavefront {
-  const group = Math.ceil(Math.sqrt(index)) - 1;
-  const place = index - group * group - 1;
-  const turns = group - (place >> 1);
-  const order = 2 * group - turns;
-  const scale = amount * Math.sqrt((order + 1) * (turns === 0 ? 1 : 2));
-  const factors = Array.from(
-    { length: group - turns + 1 },
-    (_, k) => ((-1) ** k * factorial(order - k)) / (factorial(k) * factorial(group - k) * factorial(group - turns - k)),
-  );
-  const wave = place % 2 === 1 ? Math.sin : Math.cos;
-  return (x, y) => {
-    const square = x * x + y * y;
-    const radial = factors.reduce((sum, factor) => sum * square + factor, 0) * square ** (turns / 2);
-    return scale * radial * wave(turns * Math.atan2(y, x));
-  };
-}
-
-const termsRule: Rule<Wavefront[]> = (value, name) => {
-  if (!isRecord(value)) throw invalid('INVALID_OPTION', name, 'an object such as { 5: 1.5 }', value);
-  return Object.entries(value).map(([key, amount]) => {
-    if (!/^[1-9]\d?$/.test(key) || Number(key) > lastIndex) {
-      throw new DeblurError('UNKNOWN_OPTION', `Unknown term '${key}' in ${name}; the terms are 1 to ${lastIndex}`);
-    }
-    return fringeTerm(Number(key), number({ min: -1e6, max: 1e6 })(amount, `${name}[${key}]`));
-  });
-};
 
 /** The wavefront's steepest slope, in radians for each radius of the pupil. */
 function steepestSlope(wavefront: Wavefront): number {
@@ -77,11 +42,11 @@ function steepestSlope(wavefront: Wavefront): number {
  * that way. The terms are those of Enokuchi and Nakasuka's lenses.
  */
 export function zernike(options?: ZernikeOptions): Image<Float64Array> {
-  const { coefficients: terms = [], sampling = 1 } = checkOptions(options, {
-    coefficients: termsRule,
+  const { coefficients = {}, sampling = 1 } = checkOptions(options, {
+    coefficients: termsRule(1e6),
     sampling: number({ min: 1, max: 16 }),
   });
-  const wavefront: Wavefront = (x, y) => terms.reduce((sum, term) => sum + term(x, y), 0);
+  const wavefront = wavefrontOf(coefficients);
   const reach = Math.ceil(sampling * (steepestSlope(wavefront) / Math.PI + ringsKept));
   checkLimit('psfSize', 2 * reach + 1, 'The size of this PSF');
   // The transform wraps round, so it leaves the PSF's faint skirt half as much room again.

@@ -10,6 +10,11 @@ function mapPsfs(blur: unknown, convert: (psf: Fields) => Fields): unknown {
   if (Array.isArray(blur)) return blur.map(inner);
   if (!isRecord(blur)) return blur;
   if ('psfs' in blur) return { columns: blur.columns, rows: blur.rows, psfs: inner(blur.psfs) };
+  if (Array.isArray(blur.byDepth))
+    return {
+      ...convert(blur),
+      byDepth: blur.byDepth.map((layer) => ({ slice: layer?.slice, psf: inner(layer?.psf) })),
+    };
   if (!('model' in blur)) return convert(blur);
   const { psf, field, ...rest } = blur;
   return {

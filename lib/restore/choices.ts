@@ -30,6 +30,8 @@ export interface Choices {
   background?: number;
   /** What holds the noise of a stack back. */
   penalty?: Penalty;
+  /** How many hot or dead pixels and dropped slices a stack had. They are sought anew in each. */
+  leftOut?: { hotPixels: number; slices: number };
   /** Whether it was taken as stars on a sky. */
   sky?: boolean;
   /** Of Wiener's filter: the scene's power at 0.1 cycles a pixel, over the square of `contrast`, and how fast it falls. */
@@ -53,6 +55,8 @@ const rules = {
   contrast: notNegative,
   background: number(),
   penalty: (value: unknown, name: string) => checkOptions(value, {}, penaltyRules, `${name}.`),
+  leftOut: (value: unknown, name: string) =>
+    checkOptions(value, {}, { hotPixels: notNegative, slices: notNegative }, `${name}.`),
   sky: boolean,
   powerLaw: (value: unknown, name: string) =>
     checkOptions(

@@ -11,6 +11,7 @@ import { missingOf, takeOutMissing, takeSamples } from '../survey/missing.js';
 import { refuseMosaic } from '../survey/mosaic.js';
 import { surveyImage } from '../survey/survey.js';
 import { type Choices, gatherInto } from './choices.js';
+import { withoutFaults } from './faults.js';
 import { withFittingType } from './light.js';
 import { needToRestore } from './need.js';
 import {
@@ -55,8 +56,14 @@ async function restoreAround<T extends Samples>(
     );
   }
   if (!settings.mask && settings.method !== 'direct' && !isIdentity(field)) refuseMosaic(image);
-  const survey = await surveyImage(job, image, { white: settings.white, mask: gaps.mask, slices });
-  const result = await restore(job, survey, field, { ...settings, mask: gaps.mask });
+  const whole = await surveyImage(job, image, { white: settings.white, mask: gaps.mask, slices });
+  const isTrusted = settings.mask || isIdentity(field);
+  const { survey, faults } = isTrusted ? { survey: whole } : await withoutFaults(job, whole, field, settings.white);
+  const area = (image.width * image.height) / (slices ?? 1);
+  const dropped = faults?.droppedSlices.map((z) => ({ z, data: image.data.slice(z * area, (z + 1) * area) })) ?? [];
+  const leftOut = faults && { hotPixels: faults.hotPixels, slices: dropped.length };
+  const result = await restore(job, survey, field, { ...settings, mask: survey.picture.mask, leftOut });
+  for (const { z, data } of dropped) result.data.set(data, z * area);
   await gaps.putBack(result);
   return result;
 }

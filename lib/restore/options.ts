@@ -178,6 +178,7 @@ export type RestoreSettings = Partial<Checked<typeof auto & typeof wiener & type
   /** These come from a `Blur`, but that `linearLight` names a tone, and a photograph's is fitted. */
   tone?: Tone;
   found?: Pick<Blur, 'lamps' | 'tiedColour' | 'share'>;
+  leftOut?: Choices['leftOut'];
   /** Whether `method` is what 'auto' came to stand for. */
   isDefault?: boolean;
   /** This channel's `choices`. */

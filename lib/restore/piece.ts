@@ -1,16 +1,15 @@
 // What it takes to restore a box of a picture or a stack as it would be within the whole.
 import type { Region } from '../core/image.js';
 import type { Need } from '../core/memory.js';
-import type { Volume } from '../core/volume.js';
 import { isField, takeBlurs, takeField } from '../psf/check.js';
 import { cropField, toPsfField } from '../psf/field.js';
-import type { Psf, PsfField } from '../psf/types.js';
+import type { Psf, PsfField, StackPsf } from '../psf/types.js';
 import type { Choices } from './choices.js';
 import { needToRestore } from './need.js';
 import type { RestoreSettings } from './options.js';
 import { leastOverlap, overlapOf, volumeOverlap } from './task.js';
 
-type OneBlur = Psf | Volume | PsfField;
+type OneBlur = Psf | StackPsf | PsfField;
 
 export interface Extent {
   width: number;
@@ -32,8 +31,11 @@ export function overlapFor(psf: OneBlur, method: Choices['method']): Extent {
 }
 
 /** The blur of a box of the whole. */
-export const cropPsf = (psf: OneBlur, whole: Extent, box: Box): OneBlur =>
-  isField(psf) ? toPsfField(cropField(takeField(psf, false), whole, box)) : psf;
+export function cropPsf(psf: OneBlur, whole: Extent, box: Box): OneBlur {
+  if (isField(psf)) return toPsfField(cropField(takeField(psf, false), whole, box));
+  const byDepth = (psf as StackPsf).byDepth?.map((layer) => ({ ...layer, slice: layer.slice - box.front }));
+  return byDepth ? { ...psf, byDepth } : psf;
+}
 
 /** Gives the memory that a box of floats needs, by its size. */
 export function needForBox(psf: OneBlur, channels: number, isStack: boolean, settings: RestoreSettings) {

@@ -42,8 +42,9 @@ export const leavesAlone = (field: KernelField, { mask, noise, snr, cutoff, weig
 
 /** The field scaled to sum 1 on average, and what it was divided by. Solvers set their weights for such a field. */
 function withUnitGain(field: KernelField): { field: KernelField; gain: number } {
-  const sum = field.data.reduce((total, tap) => total + tap, 0) / (field.columns * field.rows);
-  const magnitude = field.data.reduce((total, tap) => total + Math.abs(tap), 0) / (field.columns * field.rows);
+  const kernels = field.columns * field.rows * (field.layerAt?.length ?? 1);
+  const sum = field.data.reduce((total, tap) => total + tap, 0) / kernels;
+  const magnitude = field.data.reduce((total, tap) => total + Math.abs(tap), 0) / kernels;
   if (!(Math.abs(sum) > 1e-7 * magnitude))
     throw new DeblurError('INVALID_PSF', 'psf sums to zero, so it cannot be undone');
   return { field: { ...field, data: field.data.map((tap) => tap / sum) }, gain: sum };
@@ -74,9 +75,9 @@ async function solveFrame<T extends Samples>(
   settings: RestoreSettings,
   isCounts: boolean,
 ): Promise<CheckedImage<T>> {
-  const { method = 'auto', tone } = settings;
+  const { method = 'auto', tone, leftOut } = settings;
   const noise = settings.noise ?? settings.chosen?.noise ?? (await survey.noise()).level;
-  settings.onChoice?.({ method, ...(tone && { tone }), noise });
+  settings.onChoice?.({ method, ...(tone && { tone }), noise, ...(leftOut && { leftOut }) });
   if (method === 'auto' && settings.iterations) refuseUnsuited('iterations', method);
   if (method === 'direct') {
     if (survey.picture.mask)
@@ -87,6 +88,8 @@ async function solveFrame<T extends Samples>(
     const message = `method '${method}' takes one PSF, but got a field; use 'auto', 'tv' or 'richardson-lucy'`;
     throw new DeblurError('INVALID_OPTION', message);
   }
+  if (blur.layerAt && method !== 'richardson-lucy')
+    throw new DeblurError('INVALID_OPTION', `method '${method}' takes no PSF that changes with depth`);
   if (method === 'richardson-lucy' && hasNegativeTaps(blur)) {
     throw new DeblurError('INVALID_PSF', "method 'richardson-lucy' needs a PSF without negative taps");
   }

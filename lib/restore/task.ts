@@ -41,8 +41,11 @@ export const leastOverlap = 1.5;
 /** The planes of floats that a solver holds for each colour of a tile, as native/restore/iterative.cpp counts them. */
 export const planesEach = { lucy: 3, normal: 12, best: 17 };
 
-export const planesFor = (colours: number, field: Pick<KernelField, 'columns' | 'rows'>, each: number): number =>
-  each * colours + (isUniform(field) ? 4 : 18);
+export const planesFor = (
+  colours: number,
+  field: Pick<KernelField, 'columns' | 'rows' | 'layerAt'>,
+  each: number,
+): number => each * colours + (isUniform(field) ? 3 + (field.layerAt?.length ?? 1) : 18);
 
 /** A microscope's PSF is wide only where it is faint. */
 export const volumeOverlap = 0.1;

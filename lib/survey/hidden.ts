@@ -18,8 +18,9 @@ export async function fillHidden<T extends Samples>(
   job: Job,
   image: CheckedImage<T>,
   mask?: Pixels,
+  slices?: number,
 ): Promise<CheckedImage<T>> {
-  const picture = plainly(image, mask);
+  const picture = { ...plainly(image, mask), slices };
   if ((!mask && colourCount(image) === image.channels) || !(await job.quiet.run('anyHidden', { picture })))
     return image;
   const filled = blankLike(image);

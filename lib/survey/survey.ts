@@ -29,7 +29,7 @@ export async function surveyImage<T extends Samples>(
   original: CheckedImage<T>,
   { white: stated, mask, slices }: { white?: number; mask?: CheckedImage; slices?: number } = {},
 ): Promise<Survey<T>> {
-  const image = await fillHidden(job, original, mask);
+  const image = await fillHidden(job, original, mask, slices);
   const statistics = await job.quiet.run('measureStatistics', { image });
   const white = stated ?? (await findWhite(job, image, statistics.unit));
   const picture = {

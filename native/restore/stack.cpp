@@ -1,6 +1,7 @@
 #include "restore/stack.h"
 
 #include <numeric>
+#include <random>
 
 #include "image/arithmetic.h"
 #include "operators/spectral.h"
@@ -19,6 +20,19 @@ std::vector<float> tukeyWindow(int size) {
   return weights;
 }
 
+// The longest run of a box's slices that show anything. What stands for a missing one would spread power over the whole
+// spectrum.
+Depth shownSlices(const Picture& picture, Box box) {
+  const Plane<float> visible(box.area.width, box.area.height);
+  Depth longest{box.depth.front, 1};
+  for (int z = box.depth.front, run = 0; z < box.depth.front + box.depth.slices; ++z) {
+    picture.slice(z).readVisible(box.area.left, box.area.top, visible);
+    run = anyAbove(visible, 0) ? run + 1 : 0;
+    if (run > longest.slices) longest = {z + 1 - run, run};
+  }
+  return longest;
+}
+
 }  // namespace
 
 void restoreStack(const Problem& problem, PenalisedSettings settings, int steps, const OutputImage& result,
@@ -35,11 +49,12 @@ void restoreStack(const Problem& problem, PenalisedSettings settings, int steps,
 std::vector<Band> bandsOfStack(const Problem& problem, Box probe, double depthShare, const Context& context) {
   constexpr int bandsPerDecade = 10;
   constexpr int lowestDecade = -12;
-  const auto [area, depth] = probe;
+  const Rect area = probe.area;
+  const Depth depth = shownSlices(problem.picture, probe);
   const Plane<float> box(area.width, area.height * depth.slices);
-  const Plane<float> taper(box.width, box.height);
   for (int z = 0; z < depth.slices; ++z)
     problem.picture.slice(depth.front + z).read(0, area.left, area.top, box.slice(z, depth.slices));
+  const Plane<float> taper(box.width, box.height);
   const std::vector<float> across = tukeyWindow(area.width);
   const std::vector<float> along = tukeyWindow(area.height);
   const std::vector<float> deep = tukeyWindow(depth.slices);
@@ -92,23 +107,31 @@ double misfitOfStack(const Problem& problem, PenalisedSettings settings, Box pro
   softened.field = sifted(problem.field, settings.sieve, taps, context);
   const Tile tile = tileAround(softened, probe.area, probe.depth);
   const Observation observation = observe(softened, tile.area, {}, tile.depth);
+  constexpr unsigned oneIn = 8;
+  const Plane<uint8_t> heldOut(observation.width(), observation.height());
+  std::mt19937 generator(1);
+  double count = 0;
+  forEachPlace(observation.weight, [&](float& weight, int x, int y) {
+    const bool isHeld = generator() % oneIn == 0 && weight > 0 && observation.channels[0].at(x, y) < observation.clip;
+    heldOut.at(x, y) = isHeld ? 1 : 0;
+    count += heldOut.at(x, y);
+    if (isHeld) weight = 0;
+  });
   const auto blur = makeBlur<float>(softened.field, observation.window, context);
   PenalisedLucy solver(observation, *blur, settings, context);
   for (int step = 1; step < steps; ++step) solver.step(context);
   std::vector<double> ofRows(observation.height());
   const auto look = [&](int top, PlaneView<const float> rows) {
     forEachPlace(rows, [&](float guess, int x, int y) {
-      const float sample = observation.channels[0].at(x, top + y);
-      const float data = sample - settings.background;
-      // The mean of the two stands for the variance, since either alone may be 0.
-      const float variance = std::max((data + guess) / 2, 0.0F) + settings.pedestal;
-      if (sample < observation.clip)
-        ofRows[top + y] += observation.weight.at(x, top + y) * square(guess - data) / variance;
+      if (heldOut.at(x, top + y) == 0) return;
+      const double data =
+          std::max(observation.channels[0].at(x, top + y) - settings.background + settings.pedestal, 0.0F);
+      const double mean = std::max(guess, 0.0F) + settings.pedestal;
+      ofRows[top + y] += 2 * (mean - data + (data > 0 ? data * std::log(data / mean) : 0));
     });
   };
   solver.step(look, context);
-  return std::accumulate(ofRows.begin(), ofRows.end(), 0.0) /
-         std::max(1.0, dot<float>(observation.weight, observation.weight, context));
+  return std::accumulate(ofRows.begin(), ofRows.end(), 0.0) / std::max(1.0, count);
 }
 
 }  // namespace deblur

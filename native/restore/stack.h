@@ -23,7 +23,8 @@ struct Band {
 DEBLUR_OPERATION std::vector<Band> bandsOfStack(const Problem& problem, Box probe, double depthShare,
                                                 const Context& context);
 
-// Poisson's χ² for each sample, in the picture's unit, after so many steps.
+// Poisson's deviance after so many steps, as the mean over a few samples that are held out of the fit. Those that are
+// fitted would favour a sharp PSF, through which more of their noise can be fitted.
 DEBLUR_OPERATION double misfitOfStack(const Problem& problem, PenalisedSettings settings, Box probe, int steps,
                                       const Context& context);
 

@@ -72,6 +72,30 @@ void fillChannel(const Picture& picture, int channel, const ImageView& filled, c
   }
 }
 
+// In a stack, a gap between two visible slices is better bridged along the depth.
+void bridgeSlices(const Picture& picture, int channel, const ImageView& filled, const Context& context) {
+  const Plane<double> section(filled.width, picture.depth());
+  const Plane<float> visible(filled.width, picture.depth());
+  for (int y = 0; y < picture.sliceHeight(); ++y) {
+    context.check();
+    const auto rowOf = [&](int z) { return Rect{0, z, filled.width, 1}; };
+    for (int z = 0; z < picture.depth(); ++z) {
+      readChannel(filled, channel, 0, z * picture.sliceHeight() + y, Boundary::zero, 1, section.crop(rowOf(z)));
+      picture.readVisible(0, z * picture.sliceHeight() + y, visible.crop(rowOf(z)));
+    }
+    std::vector<int> lastSeen(filled.width, picture.depth());
+    forEachPlace(section, [&](double value, int x, int z) {
+      if (visible.at(x, z) == 0) return;
+      const int last = lastSeen[x];
+      for (int gap = last + 1; gap < z; ++gap)
+        section.at(x, gap) = section.at(x, last) + (value - section.at(x, last)) * (gap - last) / (z - last);
+      lastSeen[x] = z;
+    });
+    for (int z = 0; z < picture.depth(); ++z)
+      writeChannel(section.view().crop(rowOf(z)), 1, filled, channel, 0, z * picture.sliceHeight() + y);
+  }
+}
+
 }  // namespace
 
 bool anyHidden(const Picture& picture, const Context& context) {
@@ -136,7 +160,10 @@ void putBackMissing(const OutputImage& image, std::optional<double> level, Plane
 void fillHidden(const Picture& picture, const OutputImage& filled, const Context& context) {
   filled.requireLike(picture.image);
   keepAlpha(picture.image, filled, context);
-  for (int channel = 0; channel < filled.colours(); ++channel) fillChannel(picture, channel, filled, context);
+  for (int channel = 0; channel < filled.colours(); ++channel) {
+    fillChannel(picture, channel, filled, context);
+    if (picture.depth() > 2) bridgeSlices(picture, channel, filled, context);
+  }
 }
 
 }  // namespace deblur

@@ -57,3 +57,32 @@ export const airyOf = (radius: number) => (x: number, y: number) =>
   parts(7)
     .flatMap((a) => parts(7).map((b) => (3.8317 * Math.hypot(x + a, y + b)) / radius + 1e-6))
     .reduce((sum, v) => sum + (besselOf(1, v) / v) ** 2, 0);
+
+/** A pupil with an error of phase, summed ray by ray. `x` points right, `y` down and `z` deeper, in micrometres. */
+export function throughPupil(
+  { numericalAperture, wavelength, immersionIndex }: MicroscopeOptions,
+  wavefront: (radius: number, angle: number) => number = () => 0,
+) {
+  const k = (2 * Math.PI) / wavelength;
+  const rays = parts(24).flatMap((r) =>
+    parts(32).map((t) => {
+      const [s, angle] = [numericalAperture * (r + 0.5), 2 * Math.PI * t];
+      return [
+        s,
+        s * Math.cos(angle),
+        s * Math.sin(angle),
+        Math.sqrt(immersionIndex ** 2 - s * s),
+        wavefront(r + 0.5, angle),
+      ];
+    }),
+  );
+  return (x: number, y: number, z: number): number => {
+    let [re, im] = [0, 0];
+    for (const [s, right, up, along, error] of rays) {
+      const phase = k * (x * right - y * up - z * along) - error;
+      re += s * Math.cos(phase);
+      im += s * Math.sin(phase);
+    }
+    return re * re + im * im;
+  };
+}

@@ -44,6 +44,7 @@ export async function readSubject(work: Work, view: View, box: Box, { files }: R
   return {
     name: nameOf(work, view),
     box,
+    frameSlices: series.slices,
     source: isFlat(series) ? source : { ...source, slices },
     mask: work.mask && (await cropMask(work.mask, series, box)),
   };

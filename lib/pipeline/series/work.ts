@@ -16,7 +16,7 @@ import type { RestoreSettings } from '../../restore/options.js';
 import type { Aids } from '../aids.js';
 import type { Input } from '../contents.js';
 import type { KnownBlur } from '../known.js';
-import { lensOfFile } from '../lens.js';
+import { ofLens } from '../lens.js';
 import type { Settings } from '../options.js';
 import type { Run } from '../run.js';
 import { fitsWhole } from './room.js';
@@ -124,7 +124,7 @@ export async function workFor(
 ): Promise<Work | undefined> {
   const { format = 'tiff', voxel } = settings;
   const takesPieces = formats[format].bits === 64;
-  const known = aids.known ?? lensOfFile(settings);
+  const known = aids.known ?? ofLens(settings);
   const all = (found ?? (aids.known && takesPieces ? await largeTiff(file, settings, files) : undefined))?.map(
     (series) => withTrueSlices(series, known, settings, files),
   );
