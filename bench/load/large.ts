@@ -69,7 +69,7 @@ const pair = (what: string): string[] => [what, 'in memory'];
 /** Beside the same file in memory, with the default values. */
 export async function pieces(): Promise<void> {
   const cases: Case[] = [
-    { shape: [1, 256, 512, 512], from: 'zarr', to: 'zarr', psf: [31, 21], memory: 2 ** 30 },
+    { shape: [1, 160, 512, 512], from: 'zarr', to: 'zarr', psf: [31, 21], memory: 2 ** 30 },
     { shape: [2, 64, 512, 512], from: 'tif', to: 'tif', psf: [31, 21], memory: 2 ** 30 },
     { shape: [1, 64, 512, 512], from: 'npy', to: 'npy', psf: [63, 41], memory: 2 ** 30 },
     { shape: [1, 60, 1024, 1024], from: 'tif', to: 'tif', psf: [31, 21], memory: 5e8 },

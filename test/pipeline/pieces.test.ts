@@ -58,8 +58,9 @@ test('a stack that is too large to show gets the penalty that it would get whole
   const [sides, small, cone] = [[301, 128, 61], [59, 64, 31], conePsf([9, 9, 5])];
   const scene = specimen(small, 40, 10);
   const cell = exposed(scene, convolveVolume(scene, cone), small).stack.data;
-  // It is busiest at one place and brightest at another, and has a dead pixel.
+  // It is busiest at one place and brightest at another, and has a missing sample and hot pixels.
   const stack = drawVolume(sides, (x, y, z) => {
+    if (x < 60 && x % 8 === 4 && y % 16 === 8) return 1e6;
     const gain = 1 / (1 + ((x - 290) / 90) ** 2 + ((z - 60) / 40) ** 2);
     return gain * cell[((z % 31) * 64 + (y % 64)) * 59 + (x % 59)] + 3000 * Math.max(0, 1 - x / 2000);
   });

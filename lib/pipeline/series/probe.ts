@@ -2,10 +2,13 @@
 import { runJob } from '../../core/job.js';
 import { checkStacked } from '../../core/volume.js';
 import { type Box, boxBy, boxOf, cellsOver, type Size, sizeBy } from '../../io/box.js';
+import { takeBlurs } from '../../psf/check.js';
+import { withoutFaults } from '../../restore/faults.js';
 import { fitMask } from '../../restore/options.js';
 import { deepProbe } from '../../restore/penalty.js';
-import { fillHidden, plainly } from '../../survey/hidden.js';
 import { missingOf, takeOutMissing } from '../../survey/missing.js';
+import { surveyImage } from '../../survey/survey.js';
+import type { OneBlur } from '../options.js';
 import type { Run } from '../run.js';
 import { roomToShow } from './room.js';
 import { readSubject, type View } from './subject.js';
@@ -32,13 +35,18 @@ function blocksOf(whole: Size, room: number): Box[] {
   );
 }
 
-async function busiestIn(work: Work, view: View, block: Box, run: Run): Promise<{ box: Box; variation: number }> {
+/** What is missing, and a hot pixel, would seem busy. */
+async function busiestIn(work: Work, psf: OneBlur, view: View, block: Box, run: Run) {
   const { source, mask } = await readSubject(work, view, block, run);
   return runJob({ signal: run.job.signal }, async (job) => {
     const { image, slices } = checkStacked(source);
     const known = fitMask(mask && { ...mask, channels: 1 }, image, slices);
     const gaps = await takeOutMissing(job, image, missingOf(image, work.restoring.missing), known);
-    const picture = { ...plainly(await fillHidden(job, image, gaps.mask)), slices };
+    const { white = Infinity, normalize } = work.restoring;
+    const [field] = takeBlurs(psf, { image, slices }, normalize);
+    const whole = await surveyImage(job, image, { white, mask: gaps.mask, slices });
+    const { survey } = mask ? { survey: whole } : await withoutFaults(job, whole, field, white);
+    const picture = { ...survey.picture, unit: 1 };
     const { area, depth } = await job.run('findBusiestBox', { picture, ...deepProbe });
     const own = { ...area, ...depth };
     return {
@@ -48,10 +56,10 @@ async function busiestIn(work: Work, view: View, block: Box, run: Run): Promise<
   });
 }
 
-export async function probeIn(work: Work, view: View, run: Run): Promise<Box> {
+export async function probeIn(work: Work, psf: OneBlur, view: View, run: Run): Promise<Box> {
   const series = work.pictures[view.picture];
   const found = [];
   for (const block of blocksOf(series, Math.min(mostInBlock, roomToShow({ ...series, channels: 1 }))))
-    found.push(await busiestIn(work, view, block, run));
+    found.push(await busiestIn(work, psf, view, block, run));
   return found.reduce((best, one) => (one.variation > best.variation ? one : best)).box;
 }

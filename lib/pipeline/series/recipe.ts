@@ -86,14 +86,8 @@ async function chooseInBright(work: Work, psfs: OneBlur[], { view, spots }: Scan
   const chosen = await chooseIn(work, psfs, view, boxes, {}, run);
   const [own] = chosen;
   if (boxes.length === 1 || !work.known.isDeep || !own?.rounds || work.restoring.choices) return chosen;
-  const [{ rounds, penalty }] = await chooseIn(
-    work,
-    psfs,
-    view,
-    [await probeIn(work, view, run)],
-    {},
-    partOf(run, 1, 1),
-  );
+  const probe = await probeIn(work, psfs[view.channel ?? 0] ?? psfs[0], view, run);
+  const [{ rounds, penalty }] = await chooseIn(work, psfs, view, [probe], {}, partOf(run, 1, 1));
   return [
     { ...own, rounds, ...(own.penalty && penalty && { penalty: { ...penalty, pedestal: own.penalty.pedestal } }) },
   ];
