@@ -42,8 +42,10 @@ const searches = [
   [8, 0.25],
   [16, 0.25],
 ];
-/** The first is then fitted finely. */
-const lastSearch = [9, 0.12];
+/** Each term bends the others' fits, so those that were found are fitted again, by this step. */
+const fineStep = 0.12;
+/** A smaller term takes under 1% of a point's peak, and is more likely the specimen's. */
+const leastRadians = 0.1;
 const mostSteps = 8;
 /** A term must lower the deviance by this many times that of one sample. Noise alone gives a few. */
 const leastGain = 20;
@@ -68,8 +70,10 @@ async function fitTerm(misfit: Misfit, terms: Terms, [index, step]: number[], sa
   const bend = before + after - 2 * here;
   if (!(bend > 0 && here <= Math.min(before, after))) return terms;
   const lowest = here - (before - after) ** 2 / (8 * bend);
+  const bottom = steps + (before - after) / (2 * bend);
+  const { [index]: _, ...others } = terms;
   const isReal = start !== 0 || isGain(await at(0), lowest, samples);
-  return isReal ? moved(steps + (before - after) / (2 * bend)) : terms;
+  return isReal && Math.abs(start + bottom * step) >= leastRadians ? moved(bottom) : others;
 }
 
 async function fit(job: Job, stacked: Stacked, optics: Microscope, options: RefineOptions): Promise<Fitted> {
@@ -105,7 +109,8 @@ async function fit(job: Job, stacked: Stacked, optics: Microscope, options: Refi
     aberrations = await fitTerm(quickly, aberrations, search, samples);
     job.progress((done + 1) / (searches.length + 3));
   }
-  aberrations = await fitTerm(fully, aberrations, lastSearch, samples);
+  for (const [index] of searches)
+    if (aberrations[index]) aberrations = await fitTerm(fully, aberrations, [index, fineStep], samples);
   if (optics.size || optics.slices || (whole.size === cut.size && whole.slices === cut.slices)) return { aberrations };
   // The haze may end sooner than the model's cone does.
   const uncut = await (await misfitWith(whole, trial.fullRounds))(aberrations);

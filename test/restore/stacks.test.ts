@@ -90,6 +90,13 @@ describe('deconvolve', () => {
     expect(await gain({ iterations: 200 })).toBeGreaterThan(usual - 0.3);
   });
 
+  it('stays settled for hundreds of rounds', async () => {
+    const [body, narrow] = [nucleus([128, 96, 40]), ball(1.2)];
+    const seen = exposed(body, await convolve(body, narrow), [48, 48, 16], { peak: 200 });
+    const gain = async (options) => gainOf(await deconvolve(seen.stack, narrow, options), seen.stack, seen.truth);
+    expect(await gain({ iterations: 600 })).toBeGreaterThan((await gain()) - 0.3);
+  });
+
   it('beats every Gaussian smoothing at 8 photons', async () => {
     const narrow = ball(1.2);
     const dim = exposed(scene, await convolve(scene, narrow), sides, { peak: 8, offset: 0 });
