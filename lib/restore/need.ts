@@ -59,9 +59,11 @@ export function needToRestore(stacked: Stacked, field: KernelField, settings: Re
     return { bytes: bytes / 2 + 1.25 * image.width * image.height * Math.max(4, image.data.BYTES_PER_ELEMENT) };
   const isLucy = method === 'richardson-lucy' || (method === 'auto' && slices);
   const planes = planesFor(slices ? 1 : colourCount(image), field, planesEach[isLucy ? 'lucy' : effort]);
+  // A stack's PSF goes through the sieve, which widens it by a tap on each side.
+  const reach = isLucy && slices ? { ...field, width: field.width + 2, height: field.height + 2 } : field;
   return {
     bytes,
-    tiles: tilesFor(stacked, field, planes, (field.slices ?? 1) > 1 ? volumeOverlap : overlapOf[method]),
+    tiles: tilesFor(stacked, reach, planes, (field.slices ?? 1) > 1 ? volumeOverlap : overlapOf[method]),
     // A deep PSF's tiles are mostly margin, so small ones waste much time.
     ...((field.slices ?? 1) > 1 && { share: 3 / 4 }),
   };

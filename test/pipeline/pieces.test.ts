@@ -88,6 +88,16 @@ test('a stack that can be held is still cut, if the core would be left small til
   expect(await cellsFor(conePsf([81, 81, 49]))).toBeGreaterThan(1);
 });
 
+test('a stack is granted the workspace to be one tile, also when its PSF just fills a fast length', async () => {
+  const [sides, cone] = [[92, 92, 62], conePsf([5, 5, 3])];
+  const scene = specimen(sides, 40, 10);
+  const { stack } = exposed(scene, convolveVolume(scene, cone), sides);
+  const limited = await deconvolve(stack, cone, { iterations: 2 });
+  limits(usual);
+  const free = await deconvolve(stack, cone, { iterations: 2 });
+  expect(rms(limited.data, free.data)).toBe(0);
+});
+
 describe('every sample keeps its place', () => {
   const shape = { width: 301, height: 131, slices: 7, channels: 2 };
   const data = Uint16Array.from({ length: 301 * 131 * 7 * 2 }, (_, i) => (i * i) % 65_521);
