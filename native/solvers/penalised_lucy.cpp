@@ -42,7 +42,8 @@ PenalisedLucy::PenalisedLucy(const Observation& observation, Blur<float>& blur, 
 void PenalisedLucy::step(const Look& look, const Context& context) {
   // The heavy ball is stable up to 2·(1 + momentum) over the greatest curvature.
   constexpr float boldness = 1.25F;
-  // Where the scene is steep the step is not quite a gradient, which slowly feeds a swing unless the momentum starts again.
+  // Where the scene is steep the step is not quite a gradient, which slowly feeds a swing unless the momentum starts
+  // again.
   constexpr int restart = 80;
   const auto momentum = static_cast<float>(nesterovMomentum(steps_++ % restart));
   const Descent descent{settings_.background,
