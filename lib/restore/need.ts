@@ -53,11 +53,14 @@ export function tilesFor(
 export function needToRestore(stacked: Stacked, field: KernelField, settings: RestoreSettings): Need {
   const { image, slices } = stacked;
   const { method = 'auto', effort = 'normal' } = settings;
-  const bytes = arraysFor(stacked);
+  // A deep PSF may have millions of taps, and is copied to be checked, scaled, sifted and transformed.
+  const bytes = arraysFor(stacked) + ((field.slices ?? 1) > 1 ? 4 * field.data.byteLength : 0);
   if (method === 'direct') return { bytes, tiles: directWorkspace(field, image) };
   if (filtersWhole(image, settings))
     return { bytes: bytes / 2 + 1.25 * image.width * image.height * Math.max(4, image.data.BYTES_PER_ELEMENT) };
   const isLucy = method === 'richardson-lucy' || (method === 'auto' && slices);
+  // Choosing for a stack looks at one small box, and solves nothing.
+  if (isLucy && settings.choosesOnly && (field.slices ?? 1) > 1) return { bytes: bytes + 32 * mebibyte };
   const planes = planesFor(slices ? 1 : colourCount(image), field, planesEach[isLucy ? 'lucy' : effort]);
   // A stack's PSF goes through the sieve, which widens it by a tap on each side.
   const reach = isLucy && slices ? { ...field, width: field.width + 2, height: field.height + 2 } : field;

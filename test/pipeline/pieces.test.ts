@@ -88,6 +88,19 @@ test('a stack that can be held is still cut, if the core would be left small til
   expect(await cellsFor(conePsf([81, 81, 49]))).toBeGreaterThan(1);
 });
 
+test('a PSF that is large for the limit is warned of, and one that is too large is refused before any work', async () => {
+  const file = npyFile(Buffer.alloc(66 * 160 * 256, 9), '|u1', [66, 160, 256]);
+  const planUnder = async (mebibytes) => {
+    limits({ memory: mebibytes * 2 ** 20 });
+    const choices = [{ method: 'richardson-lucy', noise: 1, rounds: 1, background: 0 }];
+    const { work, run } = await openWork({}, file, checkSettings({ psf: conePsf([81, 81, 49]), choices }));
+    return planFor(work, false, run);
+  };
+  expect((await planUnder(1024)).warnings).toEqual([]);
+  expect((await planUnder(280)).warnings).toEqual([expect.stringMatching(/about \d+ times as long/)]);
+  await expect(planUnder(200).then(Boolean)).rejects.toMatchObject(failure('OUT_OF_MEMORY', 'its PSF is so large'));
+});
+
 test('a stack is granted the workspace to be one tile, also when its PSF just fills a fast length', async () => {
   const [sides, cone] = [[92, 92, 62], conePsf([5, 5, 3])];
   const scene = specimen(sides, 40, 10);

@@ -75,23 +75,37 @@ function toShare(cuts: Cut[], best: Cut, wantedCount: number): Cut {
   );
 }
 
-/** What is kept of each piece, in the cut that fits and takes the least time. */
-export function cellFor(cutting: Cutting): Size {
-  const { width, height, slices, overlap, wantedCount } = cutting;
-  const whole = cutBy(cutting, { width, height, slices });
-  const isCramped = overlap.slices > 0 && !whole.isUnhindered;
-  if (whole.fits && !isCramped && cutting.mayStayWhole && wantedCount <= 1) return whole.cell;
-  const cuts = sidesFor(slices, overlap.slices).flatMap((deep) =>
+function cutsOf(cutting: Cutting): Cut[] {
+  const { width, height, slices, overlap } = cutting;
+  return sidesFor(slices, overlap.slices).flatMap((deep) =>
     sidesFor(height, overlap.height).flatMap((high) =>
       sidesFor(width, overlap.width).map((wide) => cutBy(cutting, { width: wide, height: high, slices: deep })),
     ),
   );
-  const roomy = cuts.filter(({ fits, isUnhindered }) => fits && isUnhindered);
-  // The core then does what it can, or says what it lacks.
-  if (roomy.length === 0) return (whole.fits ? whole : cuts[cuts.length - 1]).cell;
+}
+
+/**
+ * What is kept of each piece, in the cut that fits and takes the least time. Under a deep PSF, `slowness` is how many times as
+ * long that takes as it would with no limit, and there is no cut if the smallest does not fit.
+ */
+export function cellFor(cutting: Cutting): { cell: Size; slowness?: number } | undefined {
+  const { width, height, slices, overlap, wantedCount } = cutting;
+  const whole = cutBy(cutting, { width, height, slices });
+  const isCramped = overlap.slices > 0 && !whole.isUnhindered;
+  if (whole.fits && !isCramped && cutting.mayStayWhole && wantedCount <= 1) return { cell: whole.cell };
+  const cuts = cutsOf(cutting);
   const largestTile = cutting.needFor(sizeBy(() => 2 ** 14)).tiles?.[1] ?? Infinity;
-  const single = roomy.filter(({ tile }) => tile < largestTile);
+  const isOneTile = ({ tile }: Cut): boolean => tile < largestTile;
+  const taken = (cut: Cut) => {
+    const quickest = leastOf([cut, ...cuts.filter(isOneTile)], costOf);
+    return { cell: cut.cell, ...(overlap.slices > 0 && { slowness: costOf(cut) / costOf(quickest) }) };
+  };
+  const roomy = cuts.filter(({ fits, isUnhindered }) => fits && isUnhindered);
+  const last = whole.fits ? whole : cuts[cuts.length - 1];
+  // The core then does what it can, or says what it lacks.
+  if (roomy.length === 0) return last.fits || overlap.slices === 0 ? taken(last) : undefined;
+  const single = roomy.filter(isOneTile);
   const best = single.length > 0 && leastOf(single, costOf);
-  if (best && best.voxels <= mostOverlap * voxelsIn(best.cell)) return toShare(single, best, wantedCount).cell;
-  return leastOf(roomy, ({ total }) => total).cell;
+  if (best && best.voxels <= mostOverlap * voxelsIn(best.cell)) return taken(toShare(single, best, wantedCount));
+  return taken(leastOf(roomy, ({ total }) => total));
 }

@@ -1,4 +1,5 @@
 // How a file is cut into pieces, and what they share. It is plain data, which is stored with the pieces.
+import { DeblurError } from '../../core/errors.js';
 import { sum } from '../../core/helpers.js';
 import { type Box, boxBy, boxOf, cellsOver, type Size, sharedBy, sizeBy, voxelsIn } from '../../io/box.js';
 import type { Series } from '../../io/series.js';
@@ -70,6 +71,9 @@ function mayBeCut({ restoring, known }: Work): boolean {
   return !only && boundary === 'unknown' && method !== 'direct';
 }
 
+/** Past this it is worth the user's while to stop, and to raise the limit. */
+const mostSlowness = 3;
+
 async function groupOf(work: Work, frames: Frame[], isCutToShare: boolean, run: Run): Promise<Group> {
   const series = work.pictures[frames[0].picture];
   const { width, height, slices, sampleBytes } = series;
@@ -89,7 +93,18 @@ async function groupOf(work: Work, frames: Frame[], isCutToShare: boolean, run: 
   const psf = recipe.psfs[reaches.findIndex((reach) => reach.width === overlap.width)];
   const needFor = needForBox(psf, channels, !isFlat(series), { ...work.restoring, method });
   const cutting = { ...whole.cell, channels, sampleBytes, overlap, needFor, mayStayWhole: isSmall, wantedCount };
-  return { frames, recipe, overlap, cell: cellFor(cutting) };
+  const { cell, slowness = 1 } = cellFor(cutting) ?? {};
+  if (!cell)
+    throw new DeblurError(
+      'OUT_OF_MEMORY',
+      `${work.file.name}: its PSF is so large that no piece fits the limit on memory`,
+      { limit: 'memory' },
+    );
+  if (slowness > mostSlowness)
+    run.files.onWarning(
+      `${work.file.name}: its PSF is large for the limit on memory, so it takes about ${Math.round(slowness)} times as long as it could`,
+    );
+  return { frames, recipe, overlap, cell };
 }
 
 /** With `isShared` there are enough pieces for several workers. */
