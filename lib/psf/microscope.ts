@@ -99,7 +99,7 @@ export const depthOfSlice = (optics: Microscope, slice: number): number =>
   Math.min(optics.depth + (slice * optics.sliceSpacing) / perDepth(optics).travel, deepest);
 
 /** From one layer to the next the wavefront's error grows by so many radians, or by this share of itself if that is more. */
-const layerStep = { radians: 0.4, share: 0.3 };
+const layerStep = { radians: 0.25, share: 0.2 };
 
 /** The slices that get a PSF of their own: the first, the last, and as few as will do between. */
 function layersOf(optics: Microscope): number[] {
@@ -107,7 +107,7 @@ function layersOf(optics: Microscope): number[] {
   const { travel, error: rate } = perDepth(optics);
   const errorAt = (slice: number): number =>
     rate * Math.min(optics.depth + (slice * optics.sliceSpacing) / travel, deepest);
-  if (errorAt(last) - errorAt(0) < layerStep.radians / 8) return [last / 2];
+  if (errorAt(last) - errorAt(0) < layerStep.radians / 5) return [last / 2];
   const slices = [0];
   for (let slice = 1, error = errorAt(0); slice < last; slice++) {
     if (errorAt(slice + 1) - error < Math.max(layerStep.radians, layerStep.share * error)) continue;

@@ -7,7 +7,7 @@ import type { Penalty } from './choices.js';
 import type { Task } from './task.js';
 
 /** roughness = scale · ratio ^ exponent at that band. bench/fit/penalty.ts fits them. */
-export const roughnessLaw = { scale: 0.22, exponent: 0.85 };
+export const roughnessLaw = { scale: 0.17, exponent: 0.75 };
 /** The signal counts as sunk where it and the noise have this many times the noise's power. */
 const sunk = 3;
 /** This share of the frequencies, which the blur leaves least of, holds noise alone. */
