@@ -3,7 +3,7 @@ import { type Command, Option } from 'commander';
 import { type GivenOptics, opticsFlags } from '../pipeline/optics.js';
 import { numbersIn } from '../pipeline/shapes.js';
 import { microscopeKinds } from '../psf/optics.js';
-import { notNegative, positive } from './values.js';
+import { notNegative, positive, positiveInteger } from './values.js';
 
 const media = new Map([
   ['air', 1],
@@ -27,6 +27,8 @@ const flags: Record<Key, [value: string, help: string, parse?: (text: string) =>
   sheetThickness: ['µm', "light-sheet: the sheet's thickness at half its brightness", positive],
   sampleIndex: ['index', "the specimen's index, with which the PSF changes with depth", index],
   depth: ['µm', 'how far the first slice lies below the cover glass (default: 0)', notNegative],
+  size: ['pixels', "the PSF's odd width; a smaller one is faster, and needs less memory", positiveInteger],
+  slices: ['n', 'and its odd depth', positiveInteger],
 };
 
 const optionOf = (key: Key): Option => {

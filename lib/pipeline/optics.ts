@@ -8,8 +8,7 @@ import { furtherRules, type MicroscopeOptions, objectiveRules } from '../psf/opt
 export type Lens = Omit<MicroscopeOptions, 'pixelSize' | 'sliceSpacing'>;
 
 /** These go before what the file says. They are as for `psf.microscope`, but that `depth` is the first slice's. */
-export interface GivenOptics
-  extends Partial<Omit<Lens, 'wavelength' | 'excitationWavelength' | 'stackSlices' | 'size' | 'slices'>> {
+export interface GivenOptics extends Partial<Omit<Lens, 'wavelength' | 'excitationWavelength' | 'stackSlices'>> {
   /** One for all channels, or one for each. */
   wavelength?: number | readonly number[];
   excitationWavelength?: number | readonly number[];
@@ -29,6 +28,8 @@ export const opticsFlags = {
   sheetThickness: '--sheet-thickness',
   sampleIndex: '--sample-index',
   depth: '--sample-depth',
+  size: '--psf-size',
+  slices: '--psf-slices',
 };
 
 const wavelengths: Rule<number | number[]> = (value, name) =>

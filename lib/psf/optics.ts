@@ -59,12 +59,14 @@ export const furtherRules = {
   pinhole: length,
   sheetThickness: length,
   aberrations: termsRule(10),
+  size: sideRule,
+  slices: sideRule,
 };
 
 export function checkMicroscope(options: MicroscopeOptions) {
   const checked = checkOptions(
     options,
-    { ...furtherRules, stackSlices: integer({ min: 1, max: 1e6 }), size: sideRule, slices: sideRule },
+    { ...furtherRules, stackSlices: integer({ min: 1, max: 1e6 }) },
     { ...objectiveRules, pixelSize: length, sliceSpacing: length },
   );
   const { numericalAperture, immersionIndex, kind } = checked;

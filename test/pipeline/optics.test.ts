@@ -107,7 +107,7 @@ test.each([
 });
 
 test("the specimen's index makes the PSF change with depth", async () => {
-  const optics = { sampleIndex: 1.5, depth: 3, excitationWavelength: 0.488 };
+  const optics = { sampleIndex: 1.5, depth: 3, excitationWavelength: 0.488, size: 9, slices: 7 };
   const { data } = await restoreFile(omeFile([confocal]), { ...quickly, optics });
   const kernel = psf.microscope({ ...lens, ...optics, kind: 'confocal', wavelength: 0.52, stackSlices: slices });
   expect(kernel.byDepth.length).toBeGreaterThan(1);
@@ -137,8 +137,8 @@ describe('the command', () => {
   });
 
   test('refines the PSF, and says what it found', async () => {
-    const { stdout, stderr } = await run([confocal], turret, ['--refine-psf']);
-    expect(JSON.parse(stdout).blur.optics[0].aberrations).toBeTypeOf('object');
+    const { stdout, stderr } = await run([confocal], turret, ['--refine-psf', '--psf-size', '7', '--psf-slices', '5']);
+    expect(JSON.parse(stdout).blur.optics[0]).toMatchObject({ aberrations: {}, size: 7, slices: 5 });
     expect(stderr).toMatch(/confocal, NA 1.2, 0.52 µm, with/);
   });
 });
