@@ -41,7 +41,7 @@ const layers = (first) => [
 ];
 const changing = { ...shallow, byDepth: layers(0) };
 const scene = specimen([45, 41, 26], 50, 3);
-const { stack, truth } = exposed(scene, convolveByDepth(scene, layers(3)), [37, 33, 20]);
+const { stack, truth } = exposed(scene, convolveByDepth(scene, layers(3)), [37, 33, 20], { peak: 6000 });
 
 it('restores far better than any one PSF, also in tiles', async () => {
   const score = async (kernel, options) => psnr(await deconvolve(stack, kernel, options), truth);
