@@ -4,15 +4,16 @@ import { clamp, memoize } from '../core/helpers.js';
 import { whiteRule } from '../core/image.js';
 import { type Job, type JobOptions, jobRules, runJob } from '../core/job.js';
 import type { KernelField } from '../core/operations.js';
-import { checkOptions, number } from '../core/options.js';
+import { type Checked, checkOptions, number } from '../core/options.js';
 import { checkStacked, checkVolume, type Stacked, type Volume } from '../core/volume.js';
 import { takeAnyBlur } from '../psf/check.js';
-import { depthOfSlice, microscope, sidesOf } from '../psf/microscope.js';
+import { depthOfSlice, drawMicroscope, sidesOf } from '../psf/microscope.js';
 import { checkMicroscope, type Microscope, type MicroscopeOptions } from '../psf/optics.js';
 import type { StackPsf } from '../psf/types.js';
 import type { Terms } from '../psf/wavefront.js';
 import { withoutFaults } from '../restore/faults.js';
 import { needToRestore } from '../restore/need.js';
+import { type CommonRestoreOptions, fitMask, maskRule } from '../restore/options.js';
 import { settingsForStack } from '../restore/stack.js';
 import { poseTask } from '../restore/task.js';
 import { missingOf, missingRule, takeOutMissing, takeSamples } from '../survey/missing.js';
@@ -23,6 +24,7 @@ export interface RefineOptions extends JobOptions {
   background?: number;
   white?: number;
   missing?: number;
+  mask?: CommonRestoreOptions['mask'];
 }
 
 export interface RefinedPsf {
@@ -52,6 +54,8 @@ const leastGain = 20;
 /** As in native/restore/stack.cpp. */
 const heldOutShare = 1 / 8;
 
+const rules = { ...jobRules, background: number(), white: whiteRule, missing: missingRule, mask: maskRule };
+
 type Misfit = (terms: Terms) => Promise<number>;
 type Fitted = Pick<MicroscopeOptions, 'aberrations' | 'size' | 'slices'>;
 
@@ -76,28 +80,36 @@ async function fitTerm(misfit: Misfit, terms: Terms, [index, step]: number[], sa
   return isReal && Math.abs(start + bottom * step) >= leastRadians ? moved(bottom) : others;
 }
 
-async function fit(job: Job, stacked: Stacked, optics: Microscope, options: RefineOptions): Promise<Fitted> {
+async function fit(
+  job: Job,
+  stacked: Stacked,
+  optics: Microscope,
+  options: Partial<Checked<typeof rules>>,
+): Promise<Fitted> {
   const { white, background } = options;
   const missing = missingOf(stacked.image, options.missing);
   const image = takeSamples(stacked, missing);
   const whole = sidesOf(optics);
   const cut = { size: Math.min(whole.size, trial.psf.size), slices: Math.min(whole.slices, trial.psf.slices) };
-  const fieldOf = (changes: Partial<MicroscopeOptions>): KernelField =>
-    takeAnyBlur(microscope({ ...optics, stackSlices: undefined, ...changes }));
-  const nominal = fieldOf(whole);
+  const fieldOf = async (changes: Partial<MicroscopeOptions>): Promise<KernelField> =>
+    takeAnyBlur(await drawMicroscope(job, { ...optics, stackSlices: undefined, ...changes }));
+  const nominal = await fieldOf(whole);
   await job.reserve(needToRestore(stacked, nominal, {}));
 
-  const { mask } = await takeOutMissing(job, image, missing, undefined);
+  const { mask } = await takeOutMissing(job, image, missing, fitMask(options.mask, image, stacked.slices));
   const seen = await surveyImage(job, image, { white, mask, slices: stacked.slices });
   const { survey } = await withoutFaults(job, seen, nominal, white);
   const probe = await job.quiet.run('findBusiestBox', { picture: survey.picture, ...trial.box });
   const depth = optics.stackSlices ? depthOfSlice(optics, probe.depth.front + probe.depth.slices / 2) : optics.depth;
   const samples = heldOutShare * probe.area.width * probe.area.height * probe.depth.slices;
   const misfitWith = async (sides: typeof cut, steps: number): Promise<Misfit> => {
-    const task = poseTask(job, survey, fieldOf({ ...sides, depth }), 1, { method: 'richardson-lucy', background });
+    const task = poseTask(job, survey, await fieldOf({ ...sides, depth }), 1, {
+      method: 'richardson-lucy',
+      background,
+    });
     const settings = await settingsForStack(job, task);
-    const misfit = memoize((terms: string) => {
-      const problem = { ...task.problem, field: fieldOf({ ...sides, depth, aberrations: JSON.parse(terms) }) };
+    const misfit = memoize(async (terms: string) => {
+      const problem = { ...task.problem, field: await fieldOf({ ...sides, depth, aberrations: JSON.parse(terms) }) };
       return job.quiet.run('misfitOfStack', { problem, settings, probe, steps });
     });
     return (terms) => misfit(JSON.stringify(terms));
@@ -119,7 +131,7 @@ async function fit(job: Job, stacked: Stacked, optics: Microscope, options: Refi
 
 /** What `refinePsf` adds to the optics. */
 export async function fitOptics(volume: Volume, optics: MicroscopeOptions, options?: RefineOptions): Promise<Fitted> {
-  const checked = checkOptions(options, { ...jobRules, background: number(), white: whiteRule, missing: missingRule });
+  const checked = checkOptions(options, rules);
   return runJob(checked, (job) => {
     const { channels, slices } = checkVolume(volume);
     if (channels > 1)
@@ -144,5 +156,5 @@ export async function refinePsf(
 ): Promise<RefinedPsf> {
   const given = { ...optics };
   const refined = { ...given, ...(await fitOptics(volume, optics, options)) };
-  return { psf: microscope(refined), optics: refined };
+  return { psf: await runJob({ signal: options?.signal }, (job) => drawMicroscope(job, refined)), optics: refined };
 }

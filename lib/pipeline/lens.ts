@@ -6,7 +6,7 @@ import { runJob } from '../core/job.js';
 import { pickChannels } from '../core/volume.js';
 import { statedOptics } from '../io/tiff/ome/optics.js';
 import { identity } from '../psf/canvas.js';
-import { depthOfSlice, microscope } from '../psf/microscope.js';
+import { depthOfSlice, drawMicroscope } from '../psf/microscope.js';
 import { checkMicroscope, type MicroscopeOptions } from '../psf/optics.js';
 import type { StackPsf } from '../psf/types.js';
 import type { RestoreSettings } from '../restore/options.js';
@@ -38,16 +38,17 @@ async function refined(optics: MicroscopeOptions, subject: Subject, channel: num
   const { background, white, missing } = settings.restoring as RestoreSettings;
   const one = await runJob({}, (job) => pickChannels(job, { ...source, height: height * slices }, [channel]));
   const part = optics.stackSlices && { depth: depthOfSlice(checkMicroscope(optics), box?.front ?? 0) };
-  const options = { background, white, missing, ...run.job };
+  const options = { background, white, missing, mask: subject.mask, ...run.job };
   return { ...optics, ...(await fitOptics({ ...one, height, slices }, { ...optics, ...part }, options)) };
 }
 
 /** With no `named` lens, such as `microscope:1.3,0.52,1.515`, the file's own is taken. The option `optics` goes before either. */
 export function ofLens(settings: Settings, named?: Lens): KnownBlur {
   const { optics: typed = {}, refinePsf } = settings;
-  const build = memoize(
-    async (key: string): Promise<LensPsf> => ({ ...microscope(JSON.parse(key)), optics: JSON.parse(key) }),
-  );
+  const build = memoize(async (key: string): Promise<LensPsf> => {
+    const optics = JSON.parse(key);
+    return { ...(await runJob({ signal: settings.control.signal }, (job) => drawMicroscope(job, optics))), optics };
+  });
   const of = async (subject: Subject, run: Run): Promise<OneBlur[]> => {
     const { name, source } = subject;
     const count = channelsOf(source);

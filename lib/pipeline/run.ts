@@ -1,5 +1,5 @@
 // What each step from file to file is handed.
-import type { CheckedImage } from '../core/image.js';
+import type { CheckedImage, Image } from '../core/image.js';
 import type { JobOptions } from '../core/job.js';
 import type { Box } from '../io/box.js';
 import type { Warn } from '../io/options.js';
@@ -28,4 +28,6 @@ export interface Subject {
   /** Where it lies in its frame, if it is a part of one, and how many slices that has. */
   box?: Box;
   frameSlices?: number;
+  /** The part of the option `mask` that lies on it. */
+  mask?: Image;
 }

@@ -1,6 +1,8 @@
 import { allocate } from '../core/allocate.js';
 import { DeblurError } from '../core/errors.js';
 import { sum } from '../core/helpers.js';
+import { host } from '../core/host.js';
+import type { Job } from '../core/job.js';
 import { checkLimit } from '../core/limits.js';
 import { gaussPoint, meanOverPixel, overPixel } from './canvas.js';
 import { interpolate, leadingLight, pinholeOf, signalAlong } from './detection.js';
@@ -13,6 +15,8 @@ import { harmonicsIn } from './wavefront.js';
 const mostDefaultReach = { across: 90, deep: 40 };
 /** Of products in the integral: a few seconds. */
 const mostWork = 4e9;
+/** Aberrations that are not round take an integral for each harmonic, and may take so many times that. */
+const unevenAllowance = 10;
 
 type Sides = { size: number; slices: number };
 
@@ -61,7 +65,10 @@ function drawSlice(spokes: Spokes, step: number, cells: number, size: number, ou
     out[i] = Math.max(0, meanOverPixel(valueAt, (i % size) - reach, Math.floor(i / size) - reach, cells));
 }
 
-function drawPoint(optics: Microscope, { size, slices }: Sides, work: number): StackPsf<Float64Array> {
+/** It pauses after each slice. */
+type Drawing = Generator<void, StackPsf<Float64Array>>;
+
+function* drawPoint(optics: Microscope, { size, slices }: Sides, work: number): Drawing {
   const { pixelSize, sliceSpacing, sheetThickness = Infinity } = optics;
   const light = leadingLight(optics);
   const step = lateralUnit(light) / 8;
@@ -70,14 +77,16 @@ function drawPoint(optics: Microscope, { size, slices }: Sides, work: number): S
   const focus = bestFocus(light);
   const defocus = (slices * sliceSpacing) / 2 + Math.abs(focus - optics.depth);
   const layers = Math.ceil((3 * sliceSpacing) / Math.min(axialUnit(light), 2 * sheetThickness));
-  const harmonics = 2 * harmonicsIn(light.aberrations) + 1;
   // A ray's phase costs about as much as 50 radii.
-  const perPlane = (count + 50) * harmonics * (raysFor(light, outermost, defocus) + 8 * harmonics);
-  if (perPlane * (2 * layers * slices + 50) > work) {
+  const products = (count + 50) * raysFor(light, outermost, defocus) * (2 * layers * slices + 50);
+  if (products > work) {
     const extent = [size * pixelSize, slices * sliceSpacing].map((side) => `${Number(side.toPrecision(3))} µm`);
     const message = `A PSF ${extent[0]} wide and ${extent[1]} deep is too large for this aperture; lengths are in micrometres`;
     throw new DeblurError('INVALID_OPTION', message);
   }
+  const harmonics = 2 * harmonicsIn(light.aberrations) + 1;
+  if (harmonics * products > unevenAllowance * mostWork)
+    throw new DeblurError('INVALID_OPTION', 'These aberrations are too strong for a PSF so large; give a smaller size');
   const signalAt = signalAlong(optics, { step, count }, focus, defocus);
   const cells = Math.ceil((3 * pixelSize) / lateralUnit(light));
 
@@ -87,6 +96,7 @@ function drawPoint(optics: Microscope, { size, slices }: Sides, work: number): S
       signalAt((slice - (slices >> 1) + gaussPoint(layer, layers)) * sliceSpacing),
     ).reduce((all, one) => all.map((spoke, at) => spoke.map((value, i) => value + one[at][i])));
     drawSlice(spokes, step / pixelSize, cells, size, data.subarray(slice * size * size, (slice + 1) * size * size));
+    yield;
   }
   const total = sum(data);
   for (let i = 0; i < data.length; i++) data[i] /= total;
@@ -117,11 +127,7 @@ function layersOf(optics: Microscope): number[] {
   return [...slices, last];
 }
 
-/**
- * A microscope's PSF in Gibson and Lanni's scalar model, at any aperture, integrated over each voxel. The middle slice is
- * where the point is brightest, and later slices are focused deeper in the specimen.
- */
-export function microscope(options: MicroscopeOptions): StackPsf<Float64Array> {
+function* draw(options: MicroscopeOptions): Drawing {
   const optics = checkMicroscope(options);
   const depthAt = (slice: number): number => depthOfSlice(optics, slice);
   const layers = layersOf(optics);
@@ -129,8 +135,31 @@ export function microscope(options: MicroscopeOptions): StackPsf<Float64Array> {
   checkLimit('psfSize', Math.max(sides.size, sides.slices), 'The size of this PSF');
   checkLimit('pixels', sides.size ** 2 * sides.slices * layers.length, 'The number of voxels in this PSF');
   const work = mostWork / Math.sqrt(layers.length);
-  const byDepth = layers.map((slice) => ({ slice, psf: drawPoint({ ...optics, depth: depthAt(slice) }, sides, work) }));
+  const byDepth: { slice: number; psf: StackPsf<Float64Array> }[] = [];
+  for (const slice of layers)
+    byDepth.push({ slice, psf: yield* drawPoint({ ...optics, depth: depthAt(slice) }, sides, work) });
   return byDepth.length > 1 && sides.slices > 1
     ? { ...byDepth[byDepth.length >> 1].psf, byDepth }
     : byDepth[byDepth.length >> 1].psf;
+}
+
+/**
+ * A microscope's PSF in Gibson and Lanni's scalar model, at any aperture, integrated over each voxel. The middle slice is
+ * where the point is brightest, and later slices are focused deeper in the specimen.
+ */
+export function microscope(options: MicroscopeOptions): StackPsf<Float64Array> {
+  for (const drawing = draw(options); ; ) {
+    const { done, value } = drawing.next();
+    if (done) return value;
+  }
+}
+
+/** The same as a step of a job. One with aberrations and many depths takes a minute, so the event loop turns meanwhile. */
+export async function drawMicroscope(job: Job, options: MicroscopeOptions): Promise<StackPsf<Float64Array>> {
+  for (const drawing = draw(options); ; ) {
+    const { done, value } = drawing.next();
+    if (done) return value;
+    await new Promise<void>((resolve) => host.soon(resolve));
+    job.progress(0);
+  }
 }

@@ -129,7 +129,7 @@ export type DeconvolveOptions = AutoOptions | WienerOptions | RichardsonLucyOpti
 
 const iterations = limited('iterations');
 
-const maskRule: Rule<CheckedImage> = (value, name) => {
+export const maskRule: Rule<CheckedImage> = (value, name) => {
   if (isSamples(value)) return takeImage({ data: value, width: value.length, height: 1 }, name, 'INVALID_OPTION');
   const { image } = checkStacked(value as Image, name, 'INVALID_OPTION');
   const mask = takeImage(image, name, 'INVALID_OPTION');

@@ -35,6 +35,14 @@ it('finds nothing in a good lens', async () => {
   expect((await refinePsf((await seenThrough({})).stack, optics)).optics).toEqual({ ...optics, aberrations: {} });
 });
 
+it('leaves out what a mask hides', async () => {
+  const { stack } = await seenThrough({ 9: 0.6 });
+  const isGood = (i) => Number(i % 40 < 17 || i % 40 > 22);
+  const spoilt = { ...stack, data: stack.data.map((value, i) => (isGood(i) ? value : 100 + 3000 * ((i * i) % 7 < 2))) };
+  const found = await refinePsf(spoilt, optics, { mask: new Uint8Array(40 * 36).map((_, i) => isGood(i)) });
+  expect(found.optics.aberrations).toEqual({ 9: expect.closeTo(0.6, 0.7) });
+});
+
 it.each([
   [{ data: new Float32Array(2 * 8 * 8 * 4), width: 8, height: 8, slices: 4 }, '2 channels'],
   [{ data: new Float32Array(8 * 8 * 2), width: 8, height: 8, slices: 2 }, '3 or more'],

@@ -4,6 +4,7 @@
 
 #include "check.h"
 #include "restore/explain.h"
+#include "restore/faults.h"
 #include "restore/stack.h"
 #include "solvers/groups.h"
 #include "survey/point_fit.h"
@@ -231,4 +232,21 @@ TEST(aStackOfPointsGivesItsPsfAndIsRestoredByIt) {
         misfitOfStack(problem, settings, all, 2, Context(2)) / 2);
   restoreStack(problem, settings, 15, viewOf(restored), Context(2));
   CHECK(restored[first] > 4 * blurred[first]);
+
+  // Layers that are all alike are that one PSF.
+  std::vector<double> twice = ball;
+  twice.insert(twice.end(), ball.begin(), ball.end());
+  Problem layered = problem;
+  layered.field.data = {twice.data(), twice.size()};
+  layered.field.layerAt = std::vector<double>{2, 9.5};
+  std::vector<float> byLayers = sharp;
+  restoreStack(layered, settings, 15, viewOf(byLayers), Context(2));
+  CHECK_BELOW(std::abs(byLayers[first] / restored[first] - 1), 1e-3);
+
+  for (int z = 0; z < slices; ++z) blurred[static_cast<size_t>(z) * side * side + side - 1] += 1;
+  std::fill_n(blurred.begin() + ptrdiff_t{7} * side * side, side * side, 0.0F);
+  const Plane<uint8_t> known(side, side * slices);
+  const Faults faults = findFaults(problem.picture, problem.field, known, Context(2));
+  CHECK(faults.hotPixels == 1 && known.at(side - 1, 0) == 0 && known.at(0, 0) == 1);
+  CHECK(faults.droppedSlices == std::vector<int>{7});
 }

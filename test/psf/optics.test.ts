@@ -97,6 +97,7 @@ describe('psf.microscope', () => {
     [{ kind: 'two-photon' }, 'excitationWavelength'],
     [{ kind: 'light-sheet' }, 'sheetThickness'],
     [{ aberrations: { 9: 11 } }, 'aberrations[9]'],
+    [{ aberrations: { 26: 10, 27: 10 }, size: 181, slices: 81 }, 'too strong'],
     [{ wavelength: 520 }, 'micrometres'],
     [{ immersionIndex: 1 }, 'at most immersionIndex'],
     [{ pixelSize: 100, sliceSpacing: 250, size: 63, slices: 41 }, 'micrometres'],

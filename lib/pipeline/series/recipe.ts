@@ -17,7 +17,7 @@ import { partOf, type Run, stepOf } from '../run.js';
 import { probeIn, probeSize } from './probe.js';
 import { fitsWhole, roomToShow } from './room.js';
 import { boxAround, type Spot, scan, spreadOver, voxelsAround } from './scan.js';
-import { type MaskedSubject, readRow, readSubject, type View } from './subject.js';
+import { readRow, readSubject, type View } from './subject.js';
 import { type Frame, isFlat, type Work } from './work.js';
 
 export interface Recipe {
@@ -68,9 +68,7 @@ async function chooseIn(
   run: Run,
 ): Promise<Choices[]> {
   const { maxSize: _, onChoice: __, ...options } = work.settings.restoring;
-  const shown: MaskedSubject = await (boxes.length > 1
-    ? readRow(work, view, boxes, run)
-    : readSubject(work, view, boxes[0], run));
+  const shown = await (boxes.length > 1 ? readRow(work, view, boxes, run) : readSubject(work, view, boxes[0], run));
   const known = blurOfBox(work, psfs, view, boxes[0]);
   const own = await known.of(shown, run);
   const { source, white } = await asRestored(shown.source, { ...work.settings, white: options.white });

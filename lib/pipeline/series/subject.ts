@@ -20,8 +20,6 @@ export function nameOf({ file, pictures }: Work, { picture, time }: Frame): stri
   return [file.name, ...places.filter(Boolean)].join(', ');
 }
 
-export type MaskedSubject = Subject & { mask?: Image };
-
 /** A mask has the shape of one slice, or of the stack. */
 async function cropMask(given: Image, { width, height, slices }: Series, box: Box): Promise<Image> {
   const depth = given.data.length === width * height ? 1 : slices;
@@ -32,7 +30,7 @@ async function cropMask(given: Image, { width, height, slices }: Series, box: Bo
   return { data: await read(0, 0, part), width: part.width, height: part.height * part.slices };
 }
 
-export async function readSubject(work: Work, view: View, box: Box, { files }: Run): Promise<MaskedSubject> {
+export async function readSubject(work: Work, view: View, box: Box, { files }: Run): Promise<Subject> {
   const { picture, time, channel, hasBand } = view;
   const own = work.pictures[picture];
   const decided = hasBand !== undefined && {
@@ -51,8 +49,8 @@ export async function readSubject(work: Work, view: View, box: Box, { files }: R
 }
 
 /** Boxes of one size from a channel of a stack, side by side. */
-export async function readRow(work: Work, view: View, boxes: Box[], run: Run): Promise<MaskedSubject> {
-  const parts: MaskedSubject[] = [];
+export async function readRow(work: Work, view: View, boxes: Box[], run: Run): Promise<Subject> {
+  const parts: Subject[] = [];
   for (const box of boxes) parts.push(await readSubject(work, view, box, run));
   const { width } = boxes[0];
   const join = async <T extends Image>(images: T[]): Promise<T> => {
