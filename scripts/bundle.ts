@@ -30,6 +30,11 @@ async function bundle(): Promise<void> {
     outdir: 'wasm/browser',
     outExtension: { '.js': '.mjs' },
   });
+  for (const [name, types] of [
+    ['index', 'index'],
+    ['numeric', 'numeric/index'],
+  ])
+    writeFileSync(`wasm/browser/${name}.d.mts`, `export * from '../../dist/${types}.js';\n`);
   // A classic script, which unlike a module also runs from a file: URL.
   await build({ ...common, define, entryPoints: ['lib/ui/page/main.ts'], outfile: 'wasm/ui/page.js' });
   writeFileSync('wasm/ui/viewer.js', viewerScript.source);

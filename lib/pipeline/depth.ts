@@ -97,6 +97,8 @@ export interface Loss {
   /** The light past that range, and all of it. */
   excess: number;
   light: number;
+  /** The light that rounding takes, or adds if it is negative. Where most samples hold under a photon, that is much. */
+  rounding: number;
   /** Whether that is more than overshoot on a bright ground. */
   matters: boolean;
   /** Whether floats stood for those integers from the start. */
@@ -107,23 +109,33 @@ export async function lossOf(after: Source, source: Source): Promise<Loss> {
   const { data } = after;
   const [least, top] = rangeOf(sampleTypes[typeToStore(source.data, source.metadata ?? {})]);
   const most = Math.min(top, mostCountsOf(source));
-  let [excess, light] = [0, 0];
+  let [excess, light, rounding] = [0, 0, 0];
   await inSlices(data.length, (from, to) => {
-    let [over, all] = [0, 0];
+    let [over, all, off] = [0, 0, 0];
     for (let i = from; i < to; i++) {
       all += Math.abs(data[i]) || 0;
+      off += data[i] - Math.floor(data[i] + 0.5) || 0;
       if (data[i] > most) over += Math.round(data[i]) - most;
     }
-    [excess, light] = [excess + over, light + all];
+    [excess, light, rounding] = [excess + over, light + all, rounding + off];
   });
   const matters = excess > 0 && (excess > mostLoss * light || isLightOnDark(await statisticsOf(after)));
-  return { range: [least, most], excess, light, matters, wasFloats: isFloats(source.data) };
+  return { range: [least, most], excess, light, rounding, matters, wasFloats: isFloats(source.data) };
+}
+
+function survivesRounding(name: string, losses: Loss[], { depth, format = 'tiff' }: Settings, warn: Warn): boolean {
+  const dim = losses.find(({ rounding, light }) => Math.abs(rounding) > mostLoss * light);
+  if (!dim) return true;
+  const mayFloat = depth !== 'same' && formats[format].bits === 64;
+  const change = `${name}: it is so dim that whole counts are off by ${inPercent(Math.abs(dim.rounding) / dim.light)} of its light`;
+  warn(mayFloat ? `${change}, so it is written as floats` : `${change}; floats would keep it`);
+  return !mayFloat;
 }
 
 /** Whether the parts of a result go back to their integers. They do, unless one would lose light and the file can have floats. */
 export function keepsType(name: string, losses: Loss[], settings: Settings, warn: Warn): boolean {
   const first = losses.find(({ matters }) => matters);
-  if (!first) return true;
+  if (!first) return survivesRounding(name, losses, settings, warn);
   const share = sum(losses.map(({ excess }) => excess)) / sum(losses.map(({ light }) => light));
   const [[, most], { label, bits }] = [first.range, formats[settings.format ?? 'tiff']];
   // A format of 8 bits is asked for to be looked at.

@@ -4,7 +4,7 @@ import { encodeImage, readImage, readVolume, restoreFile } from '../../lib/io/in
 import { failure } from '../support/files.js';
 import { fitsUnit, tiffFile } from '../support/instruments.js';
 import { asType, scene } from '../support/scenes.js';
-import { conePsf, drawProfile, seeing, specimen, starField } from '../support/stacks.js';
+import { conePsf, counted, drawProfile, seeing, specimen, starField } from '../support/stacks.js';
 
 const side = 96;
 const kernel = drawProfile(seeing(), 21);
@@ -91,4 +91,20 @@ test.each([
   });
   expect(peakOf((await readImage(data)).data)).toBe(65535);
   expect(record.warnings).toHaveLength(count);
+});
+
+test('a stack of under a photon a voxel keeps its light as floats', async () => {
+  const cone = conePsf([5, 5, 3]);
+  const light = await convolve(specimen([40, 36, 12], 20, 2), cone);
+  const counts = Uint16Array.from(counted({ ...light, data: light.data.map((value) => 0.3 + 8 * value) }).data);
+  const pages = Array.from({ length: 12 }, (_, z) => counts.subarray(z * 40 * 36, (z + 1) * 40 * 36));
+  const restored = async (options) => {
+    const { data, record } = await restoreFile(tiffFile(pages, 40, 36), { psf: cone, onWarning() {}, ...options });
+    return { share: lightOf((await readVolume(data)).data) / lightOf(counts), warnings: record.warnings };
+  };
+  const { share, warnings } = await restored();
+  expect(warnings).toEqual([expect.stringContaining('as floats')]);
+  expect(share).toBe((await restored({ depth: 'float' })).share);
+  expect(Math.abs(share - 1)).toBeLessThan(0.1);
+  expect((await restored({ depth: 'same' })).share).toBeLessThan(0.7);
 });
