@@ -17,6 +17,7 @@ import {
   unitSum,
 } from '../support/stacks.js';
 
+const lens = { numericalAperture: 1.3, wavelength: 0.52, immersionIndex: 1.515, pixelSize: 0.1, sliceSpacing: 0.25 };
 const cone = conePsf();
 const sides = [41, 37, 13];
 const scene = specimen([57, 51, 25], 40, 4);
@@ -91,10 +92,10 @@ describe('deconvolve', () => {
   });
 
   it('stays settled for hundreds of rounds', async () => {
-    const [body, narrow] = [nucleus([128, 96, 40]), ball(1.2)];
-    const seen = exposed(body, await convolve(body, narrow), [48, 48, 16], { peak: 200 });
+    const [body, narrow] = [nucleus([96, 96, 40]), psf.microscope({ ...lens, kind: 'confocal', size: 11, slices: 7 })];
+    const seen = exposed(body, await convolve(body, narrow), [40, 52, 16], { peak: 60 });
     const gain = async (options) => gainOf(await deconvolve(seen.stack, narrow, options), seen.stack, seen.truth);
-    expect(await gain({ iterations: 600 })).toBeGreaterThan((await gain()) - 0.3);
+    expect(await gain({ iterations: 800 })).toBeGreaterThan((await gain()) - 0.3);
   });
 
   it('beats every Gaussian smoothing at 8 photons', async () => {
@@ -106,16 +107,16 @@ describe('deconvolve', () => {
   });
 
   it('keeps the light of dim spots beside a bright cell', async () => {
-    const box = [64, 64, 24];
-    const { scene, sources } = cellAndSources(box, 3e7, [2e4, 2e5]);
-    const light = await convolve(scene, cone, { boundary: 'zero' });
+    const hazy = psf.microscope({ ...lens, size: 41, slices: 25 });
+    const { scene, sources } = cellAndSources([64, 64, 24], 3e7, [6e4, 2e5]);
+    const light = await convolve(scene, hazy, { boundary: 'zero' });
     const data = Float32Array.from(
       counted({ ...light, data: light.data.map((one) => Math.max(one, 0)) }).data,
       (count) => count + 100,
     );
-    const result = await deconvolve({ ...light, data }, cone);
+    const result = await deconvolve({ ...light, data }, hazy);
     for (const source of sources)
-      expect(Math.abs(lightAt(result, source, 100) / lightAt(scene, source, 0) - 1)).toBeLessThan(0.1);
+      expect(Math.abs(lightAt(result, source, 100) / lightAt(scene, source, 0) - 1)).toBeLessThan(0.05);
   });
 
   it('is smoother at a lower strength', async () => {
