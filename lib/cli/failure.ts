@@ -37,7 +37,7 @@ const opticsFlag = (key: string): string | undefined => opticsFlags[key as keyof
 /** A name of several words is a flag's. One of a single word may be a shape's parameter, and reads well either way. */
 const flagOf = (option: string): string =>
   opticsFlag(/^optics\.(\w+)/.exec(option)?.[1] ?? '') ??
-  (/^[a-z]+([A-Z][a-z]+)+$/.test(option) ? `--${kebabCase(option)}` : option);
+  (/^[a-z]+([A-Z][a-z]+)+$/.test(option) ? (opticsFlag(option) ?? `--${kebabCase(option)}`) : option);
 
 const remedies: Record<Remedy, string> = {
   page: 'choose one with --page, from 0',

@@ -44,8 +44,10 @@ export const opticsNames = keys.map((key) => optionOf(key).attributeName());
 
 export function addOpticsFlags(command: Command): Command {
   command.optionsGroup("A microscope (default: the file's own optics):");
-  for (const key of keys) command.addOption(optionOf(key));
-  return command.option('--refine-psf', "fit the objective's aberrations to the specimen");
+  const refine = new Option('--refine-psf', "fit the objective's aberrations to the specimen");
+  for (const option of [...keys.map(optionOf), refine])
+    command.addOption(option.conflicts(['model', 'minConfidence', 'region', 'maxSize', 'grid']));
+  return command;
 }
 
 /** The option `optics`, if any of it was typed. */

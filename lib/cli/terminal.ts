@@ -111,7 +111,7 @@ export class Session<Flags extends SessionFlags = SessionFlags> {
         // It is no fault of this input, and every other would fail too.
         if (isLoadError(error) || error instanceof OutputError) throw error;
         const [name, reason] = [nameOf(input.path), explain(error)];
-        const message = reason.startsWith(`${name}: `) ? reason : `${name}: ${reason}`;
+        const message = [': ', ', '].some((mark) => reason.startsWith(name + mark)) ? reason : `${name}: ${reason}`;
         say(message);
         await onFailure?.(input, error, message);
         failures++;

@@ -18,22 +18,25 @@ import { type Run, type Subject, stepOf } from './run.js';
 /** The record tells the optics. */
 export type LensPsf = StackPsf & { optics: MicroscopeOptions };
 
-function gridOf({ name, source }: Subject): Pick<MicroscopeOptions, 'pixelSize' | 'sliceSpacing' | 'slices'> {
+const isDeep = ({ source: { slices = 1 } }: Subject): boolean => slices > 1;
+
+function gridOf(subject: Subject): Pick<MicroscopeOptions, 'pixelSize' | 'sliceSpacing' | 'slices'> {
+  const { name, source } = subject;
   const { x, y, z } = source.metadata?.voxelSize ?? {};
-  if (!x || !y || (!z && source.slices))
+  if (!x || !y || (!z && isDeep(subject)))
     throw new DeblurError('INVALID_OPTION', `${name}: it states no voxel size`, { remedy: 'voxel' });
   if (Math.abs(x / y - 1) > 0.01)
     throw new DeblurError('INVALID_IMAGE', `${name}: its pixels are ${x} × ${y} µm, and the model needs square ones`);
   // A picture is taken to be in focus.
-  return source.slices
+  return isDeep(subject)
     ? { pixelSize: x, sliceSpacing: z as number }
     : { pixelSize: x, sliceSpacing: x / 100, slices: 1 };
 }
 
 async function refined(optics: MicroscopeOptions, subject: Subject, channel: number, settings: Settings, run: Run) {
   const { name, source, box } = subject;
-  const { height, slices } = source;
-  if (!slices)
+  const { height, slices = 1 } = source;
+  if (!isDeep(subject))
     throw new DeblurError('INVALID_IMAGE', `${name}: aberrations are fitted to a stack, but this is one picture`);
   const { background, white, missing } = settings.restoring as RestoreSettings;
   const one = await runJob({}, (job) => pickChannels(job, { ...source, height: height * slices }, [channel]));
@@ -56,10 +59,10 @@ export function ofLens(settings: Settings, named?: Lens): KnownBlur {
       const own = count > 1 ? `${name}, channel ${channel}` : name;
       if (!stated.isTransmitted)
         return lensOf({ ...named, ...ofChannel(typed, channel, count, name) }, stated, own, run.files.onWarning);
-      run.files.onWarning(`${own}: it shows transmitted light, and stays as it is`);
+      run.files.onWarning(`${own}: it shows transmitted light, which is not deconvolved`);
       return undefined;
     });
-    const stackSlices = typed.sampleIndex && source.slices && (subject.frameSlices ?? source.slices);
+    const stackSlices = typed.sampleIndex && isDeep(subject) ? (subject.frameSlices ?? source.slices) : undefined;
     const psfs: OneBlur[] = [];
     for (const [channel, lens] of lenses.entries()) {
       const nominal = lens && { ...lens, ...gridOf(subject), stackSlices };

@@ -4,7 +4,7 @@ import { convolve, deconvolve, psf } from '../../lib/index.js';
 import { readVolume, restoreFile } from '../../lib/io/index.js';
 import { deblur } from '../cli/support.js';
 import { failure, scratch } from '../support/files.js';
-import { omeXml, tiffFile } from '../support/instruments.js';
+import { omeImage, omeXml, tiffFile } from '../support/instruments.js';
 import { maxDifference } from '../support/scenes.js';
 import { exposed, specimen } from '../support/stacks.js';
 
@@ -71,6 +71,16 @@ test('each channel of an OME-TIFF is restored by its own optics, and transmitted
     expect.stringMatching(/channel 0.*0.9\d* Airy/),
     expect.stringMatching(/channel 2.*transmitted/),
   ]);
+});
+
+test('channels of one slice are taken to be in focus, and need no spacing', async () => {
+  const channel = '<Channel AcquisitionMode="WideField" EmissionWavelength="520"/>';
+  const sizes = { SizeX: width, SizeY: height, SizeC: 2, SizeT: 4, PhysicalSizeX: 0.25, PhysicalSizeY: 0.25 };
+  const file = tiffFile(pages, width, height, {
+    tags: { 270: omeXml(omeImage(sizes, `${channel}${channel}<TiffData/>`)) },
+  });
+  const optics = { numericalAperture: 1.2, immersionIndex: 1.333 };
+  expect(await opticsOf(file, { optics })).toMatchObject([{ ...optics, wavelength: 0.52, slices: 1 }]);
 });
 
 test('what is typed goes before the file', async () => {
