@@ -17,6 +17,13 @@ describe('what Python wrote', () => {
     expect(stack.metadata.voxelSize).toEqual({ x: 0.1, y: 0.1, z: 0.25 });
   });
 
+  test('has its voxel size also where a script wrote the numbers as text', async () => {
+    const path = unpackZarr('0.4', scratch()('a.zarr'));
+    const quoted = (key, value) => (key === 'scale' ? value.map(String) : value);
+    writeFileSync(`${path}/.zattrs`, JSON.stringify(jsonAt(path, '.zattrs'), quoted));
+    expect((await readVolume(path, { time: 0 })).metadata.voxelSize).toEqual({ x: 0.1, y: 0.1, z: 0.25 });
+  });
+
   test.each(['sharded', 'blosc', 'transposed', 'fortran', 'bare'])('as the array %s is a stack', async (name) => {
     const { data, slices } = await readVolume(unpackZarr(name, scratch()('a.zarr')));
     expect([slices, [...data]]).toEqual([3, samplesFrom(0)]);

@@ -54,6 +54,23 @@ test('a stack in pieces is as good as in one, and has no seams', async () => {
   expect(rms(ours.data, whole.data)).toBeLessThan(error / 4);
 });
 
+test('each piece has the PSFs of its own depths', async () => {
+  const [sides, cone] = [[48, 44, 300], conePsf([5, 3, 3])];
+  const byDepth = [cone, { ...cone, data: cone.data.map((_, i) => Number(i === 23)) }].map((one, i) => ({
+    slice: 299 * i,
+    psf: one,
+  }));
+  const scene = specimen(sides, 150, 20);
+  const { stack } = exposed(scene, convolveVolume(scene, cone), sides);
+  const file = npyFile(littleEndian(stack.data), '<f4', sides.toReversed());
+  const { data } = await restoreFile(file, { psf: { ...cone, byDepth }, iterations: 4 });
+  expect(restorePiece.mock.calls.some(([, , { box }]) => box.front > 0)).toBe(true);
+  limits(usual);
+  const { choices } = (await restorePiece.mock.results[0].value).outcome;
+  const whole = await deconvolve(stack, { ...cone, byDepth }, { choices });
+  expect(rms((await readVolume(data)).data, whole.data)).toBeLessThan(rms(stack.data, whole.data) / 100);
+});
+
 test('a stack that is too large to show gets the penalty that it would get whole', async () => {
   const [sides, small, cone] = [[301, 128, 61], [59, 64, 31], conePsf([9, 9, 5])];
   const scene = specimen(small, 40, 10);

@@ -90,7 +90,7 @@ export function axesOf({ multiscales }: Attributes): Axis[] | undefined {
   const steps = [recordsIn(first.datasets)[0], first].flatMap((one) => recordsIn(one?.coordinateTransformations));
   return lettersOf(entries)?.map((letter, index) => {
     const numberIn = (list: unknown): number | undefined =>
-      Array.isArray(list) && Number.isFinite(list[index]) ? list[index] : undefined;
+      Array.isArray(list) ? [Number(list[index] ?? Number.NaN)].find(Number.isFinite) : undefined;
     const axis = { ...plainAxis(letter), entry: { ...plainAxis(letter).entry, ...entries[index] } };
     for (const step of steps) {
       const factor = numberIn(step.scale) ?? 1;
