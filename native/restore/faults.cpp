@@ -12,7 +12,10 @@ struct SliceSums {
   double count = 0;
   double total = 0;
   double squares = 0;
-  bool isConstant = true;
+  float lowest = INFINITY;
+  float highest = -INFINITY;
+
+  bool isConstant() const { return !(lowest < highest); }
 };
 
 struct Projections {
@@ -34,14 +37,12 @@ Projections project(const Picture& picture, const Context& context) {
     picture.slice(z).read(0, 0, 0, samples);
     picture.slice(z).readVisible(0, 0, visible);
     SliceSums sums;
-    float last = 0;
     forEachPlace(samples, [&](float sample, int x, int y) {
       out.mean.at(x, y) += share * sample;
       if (z > 0) out.step.at(x, y) += share * std::abs(sample - before.at(x, y));
       if (visible.at(x, y) == 0) return;
-      sums = {sums.count + 1, sums.total + sample, sums.squares + square(sample),
-              sums.isConstant && (sums.count == 0 || sample == last)};
-      last = sample;
+      sums = {sums.count + 1, sums.total + sample, sums.squares + square(sample), std::min(sums.lowest, sample),
+              std::max(sums.highest, sample)};
     });
     out.slices[z] = sums;
     std::swap(before, samples);
@@ -120,7 +121,7 @@ std::vector<int> droppedSlices(const std::vector<SliceSums>& slices, const Kerne
   const std::array<double, 2> fall = {steepestFall(field, 1), steepestFall(field, 2)};
   const auto lightOf = [&](int z) { return slices[z].total / slices[z].count - floor; };
   const auto outshines = [&](int other, int z, double share) {
-    if (other < 0 || other >= depth || slices[other].isConstant) return false;
+    if (other < 0 || other >= depth || slices[other].isConstant()) return false;
     const double count = slices[other].count;
     const double variance = slices[other].squares / count - square(slices[other].total / count);
     const double spill = margin * share * lightOf(other);
@@ -130,12 +131,13 @@ std::vector<int> droppedSlices(const std::vector<SliceSums>& slices, const Kerne
   for (int z = 0; z < depth; ++z) {
     if (slices[z].count == 0) continue;
     const auto isCliff = [&](int way) {
-      if (!slices[z].isConstant) return outshines(z + way, z, fall[0]) || outshines(z + 2 * way, z, fall[1]);
+      if (!slices[z].isConstant()) return outshines(z + way, z, fall[0]) || outshines(z + 2 * way, z, fall[1]);
       int other = z;
-      while (other >= 0 && other < depth && slices[other].isConstant) other += way;
-      return outshines(other, z, fall[0]);
+      while (other >= 0 && other < depth && slices[other].isConstant()) other += way;
+      const bool isUnderOffset = other >= 0 && other < depth && slices[z].highest < slices[other].lowest;
+      return isUnderOffset || outshines(other, z, fall[0]);
     };
-    if (slices[z].isConstant ? isCliff(-1) || isCliff(1) : isCliff(-1) && isCliff(1)) dropped.push_back(z);
+    if (slices[z].isConstant() ? isCliff(-1) || isCliff(1) : isCliff(-1) && isCliff(1)) dropped.push_back(z);
   }
   return dropped;
 }

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { choose, convolve, deconvolve } from '../../lib/index.js';
 import { psnr, seeded } from '../support/scenes.js';
-import { conePsf, counted, drawVolume, exposed, specimen, unitSum } from '../support/stacks.js';
+import { conePsf, counted, drawVolume, exposed, points, specimen, unitSum } from '../support/stacks.js';
 
 const cone = conePsf();
 const [width, height, slices] = [41, 37, 31];
@@ -69,4 +69,12 @@ describe('what a specimen can show is no fault', () => {
       expect(await leftOutOf(seen, kernel)).toBeUndefined();
     }
   });
+});
+
+it('finds a frame of zeros among a few bright points, by the offset that it lacks', async () => {
+  const narrow = conePsf([5, 5, 3]);
+  const light = await convolve(points([width, height, slices], 60), narrow);
+  const { data } = counted({ ...light, data: light.data.map((value) => 1e6 * Math.max(value, 0) + 2) });
+  const faulty = { ...light, data: data.map((count, i) => (Math.floor(i / area) === 9 ? 0 : count + 100)) };
+  expect(await leftOutOf(faulty, narrow)).toEqual({ hotPixels: 0, slices: 1 });
 });
