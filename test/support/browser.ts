@@ -23,8 +23,12 @@ const launchFirefox = (downloadsPath?: string): Promise<Browser> =>
   firefox.launch({
     channel: 'moz-firefox',
     executablePath: find('FIREFOX', ['firefox-esr', 'firefox']),
-    // Or a window with no screen lacks the focus, and leaving a field is no change.
-    firefoxUserPrefs: { 'focusmanager.testmode': true },
+    // Or a window with no screen lacks the focus, or loses it to the list of downloads, and leaving a field is no change.
+    firefoxUserPrefs: {
+      'focusmanager.testmode': true,
+      'browser.download.alwaysOpenPanel': false,
+      'browser.download.panel.shown': true,
+    },
     downloadsPath,
   });
 
