@@ -75,12 +75,23 @@ export async function toneSigns(
  * The model gives the log odds of a curve; those of its being sRGB exactly, as a program that is no camera writes; and
  * log(1 + contrast) if it is not. The loss grows as the square of the error, so in doubt this takes the mean.
  */
-export function toneBy(signs: number[], fitted: Perceptron = model): Tone {
+export function toneBy(signs: number[], fitted: Perceptron = model, leastOdds = 0): Tone {
   const [isCurve, isSrgb, steepness] = predict(fitted, signs);
-  if (isCurve < 0) return asStored;
+  if (isCurve < leastOdds) return asStored;
   if (isSrgb > 0) return srgb;
   return { ...srgb, contrast: Math.round(10 * Math.expm1(logistic(-isSrgb) * Math.max(steepness, 0))) / 10 };
 }
 
 export const fitTone = async (...given: Parameters<typeof toneSigns>): Promise<Tone> =>
   toneBy(await toneSigns(...given));
+
+/**
+ * A picture that comes with its PSF and has no mark of a camera was often blurred by a program, as it is stored. A needless curve
+ * costs it more than the right one gains where the signs are weak, above all under noise. So it needs these log odds.
+ */
+const oddsWithoutCamera = 2.5;
+
+export async function fitToneOfKnown(job: Job, survey: Survey, field: KernelField, window: TrialWindow): Promise<Tone> {
+  const isCamera = await isFromCamera(survey);
+  return toneBy(await toneSigns(job, survey, field, window, isCamera), model, isCamera ? 0 : oddsWithoutCamera);
+}

@@ -16,7 +16,7 @@ import { holdsCounts, refuseClipped } from './light.js';
 import { restoreByLucy } from './lucy.js';
 import { aroundMarks } from './marks.js';
 import { type RestoreSettings, refuseUnsuited } from './options.js';
-import { fitTone, isFromCamera, mayBePhotograph, toneWindowSide, windowOfWhole } from './response.js';
+import { fitToneOfKnown, mayBePhotograph, toneWindowSide, windowOfWhole } from './response.js';
 import { isSky } from './sky.js';
 import { poseTask } from './task.js';
 import { filtersWhole, restoreLinearly } from './wiener.js';
@@ -149,7 +149,7 @@ async function settle(
   const window = (only && (await windowOfWhole(job, survey))) ?? {
     region: await findRegion(job, survey.picture, toneWindowSide, box),
   };
-  return { ...settings, tone: await fitTone(job, survey, field, window, await isFromCamera(survey)) };
+  return { ...settings, tone: await fitToneOfKnown(job, survey, field, window) };
 }
 
 /** It may overwrite the image, and return it. */
