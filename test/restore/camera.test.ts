@@ -45,7 +45,7 @@ describe('the tone is fitted', () => {
     expect(fitted).toBeGreaterThan(srgb - 0.3);
   });
 
-  test.each([0.004, 0.04])('to no curve, where there was none, under noise of %f', async (noise) => {
+  test.each([0.004, 0.06])('to no curve, where there was none, under noise of %f', async (noise) => {
     const psf = shakePsf(17, 2);
     const { sharp, blurred } = blurredScene(221, 193, psf, { channels: 3, noise });
     const { fitted, stored } = await scoresOf({ sharp: bytes(sharp), blurred: bytes(blurred), psf });
