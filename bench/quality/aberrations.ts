@@ -1,6 +1,6 @@
 // A PSF that is refined on the specimen, and one that changes with depth. Nothing was tuned on this seed.
 import { convolve, deconvolve, psf, refinePsf, type Volume } from '../../lib/index.js';
-import { depthOfSlice } from '../../lib/psf/microscope.js';
+import { depthsOf } from '../../lib/psf/microscope.js';
 import { checkMicroscope } from '../../lib/psf/optics.js';
 import { exposed, type Sides, specimen } from '../../test/support/stacks.js';
 import { beads, type Draw, dense, gainOf, observed } from '../support/microscope.js';
@@ -44,7 +44,7 @@ async function byDepth(): Promise<void> {
   const modelled = psf.microscope({ ...watery, stackSlices: sides[2] });
   const every = Array.from({ length: sides[2] }, (_, slice) => ({
     slice,
-    psf: psf.microscope({ ...watery, depth: depthOfSlice(checkMicroscope(watery), slice) }),
+    psf: psf.microscope({ ...watery, depth: depthsOf(checkMicroscope(watery))(slice) }),
   }));
   const scene = specimen(sides, 200, 15, seed);
   const zero = { boundary: 'zero' } as const;

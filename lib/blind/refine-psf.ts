@@ -7,7 +7,7 @@ import type { KernelField } from '../core/operations.js';
 import { type Checked, checkOptions, number } from '../core/options.js';
 import { checkStacked, checkVolume, type Stacked, type Volume } from '../core/volume.js';
 import { takeAnyBlur } from '../psf/check.js';
-import { depthOfSlice, drawMicroscope, sidesOf } from '../psf/microscope.js';
+import { depthsOf, drawMicroscope, sidesOf } from '../psf/microscope.js';
 import { checkMicroscope, type Microscope, type MicroscopeOptions } from '../psf/optics.js';
 import type { StackPsf } from '../psf/types.js';
 import type { Terms } from '../psf/wavefront.js';
@@ -100,22 +100,22 @@ async function fit(
   const seen = await surveyImage(job, image, { white, mask, slices: stacked.slices });
   const { survey } = await withoutFaults(job, seen, nominal, white);
   const probe = await job.quiet.run('findBusiestBox', { picture: survey.picture, ...trial.box });
-  const depth = optics.stackSlices ? depthOfSlice(optics, probe.depth.front + probe.depth.slices / 2) : optics.depth;
+  const depth = optics.stackSlices ? depthsOf(optics)(probe.depth.front + probe.depth.slices / 2) : optics.depth;
   const samples = heldOutShare * probe.area.width * probe.area.height * probe.depth.slices;
-  const misfitWith = async (sides: typeof cut, steps: number): Promise<Misfit> => {
-    const task = poseTask(job, survey, await fieldOf({ ...sides, depth }), 1, {
-      method: 'richardson-lucy',
-      background,
-    });
+  const misfitWith = async (sides: typeof cut): Promise<(steps: number) => Misfit> => {
+    const field = await fieldOf({ ...sides, depth });
+    const task = poseTask(job, survey, field, 1, { method: 'richardson-lucy', background });
     const settings = await settingsForStack(job, task);
-    const misfit = memoize(async (terms: string) => {
-      const problem = { ...task.problem, field: await fieldOf({ ...sides, depth, aberrations: JSON.parse(terms) }) };
-      return job.quiet.run('misfitOfStack', { problem, settings, probe, steps });
-    });
-    return (terms) => misfit(JSON.stringify(terms));
+    return (steps) => {
+      const misfit = memoize(async (terms: string) => {
+        const problem = { ...task.problem, field: await fieldOf({ ...sides, depth, aberrations: JSON.parse(terms) }) };
+        return job.quiet.run('misfitOfStack', { problem, settings, probe, steps });
+      });
+      return (terms) => misfit(JSON.stringify(terms));
+    };
   };
 
-  const [quickly, fully] = [await misfitWith(cut, trial.rounds), await misfitWith(cut, trial.fullRounds)];
+  const [quickly, fully] = [trial.rounds, trial.fullRounds].map(await misfitWith(cut));
   let { aberrations } = optics;
   for (const [done, search] of searches.entries()) {
     aberrations = await fitTerm(quickly, aberrations, search, samples);
@@ -125,7 +125,7 @@ async function fit(
     if (aberrations[index]) aberrations = await fitTerm(fully, aberrations, [index, fineStep], samples);
   if (optics.size || optics.slices || (whole.size === cut.size && whole.slices === cut.slices)) return { aberrations };
   // The haze may end sooner than the model's cone does.
-  const uncut = await (await misfitWith(whole, trial.fullRounds))(aberrations);
+  const uncut = await (await misfitWith(whole))(trial.fullRounds)(aberrations);
   return { aberrations, ...(isGain(uncut, await fully(aberrations), samples) && cut) };
 }
 

@@ -2,16 +2,10 @@
 import { type Command, Option } from 'commander';
 import { type GivenOptics, opticsFlags } from '../pipeline/optics.js';
 import { numbersIn } from '../pipeline/shapes.js';
-import { microscopeKinds } from '../psf/optics.js';
+import { mediumIndex, microscopeKinds } from '../psf/optics.js';
 import { notNegative, positive, positiveInteger } from './values.js';
 
-const media = new Map([
-  ['air', 1],
-  ['water', 1.333],
-  ['silicone', 1.406],
-  ['glycerol', 1.47],
-  ['oil', 1.515],
-]);
+const media = new Map(Object.entries(mediumIndex));
 const index = (text: string): number => media.get(text.toLowerCase()) ?? positive(text);
 
 type Key = keyof typeof opticsFlags;

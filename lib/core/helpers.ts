@@ -43,3 +43,6 @@ export const median = (values: ArrayLike<number>): number => quantile(values, 0.
 export const short = (value: number): string => String(Number(value.toPrecision(3)));
 
 export const kebabCase = (name: string): string => name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+
+/** sin(πx) / πx. */
+export const sinc = (x: number): number => (x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x));

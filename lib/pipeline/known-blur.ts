@@ -38,10 +38,8 @@ function ofPoints({ kind, at: places }: Points, { restoring, grid }: Settings): 
         count === 1
           ? source
           : await runJob({}, (job) => pickChannels(job, { ...source, height: height * slices }, wanted));
-      const [picture, options] = [
-        { ...one, height },
-        { white, missing, ...stepOf(run, channel, count).job },
-      ];
+      const picture = { ...one, height };
+      const options = { white, missing, ...stepOf(run, channel, count).job };
       found.push(await (grid ? measurePsf(picture, { ...options, grid }) : measurePsf(picture, { ...options, at })));
     }
     return found;

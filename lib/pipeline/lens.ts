@@ -6,7 +6,7 @@ import { runJob } from '../core/job.js';
 import { pickChannels } from '../core/volume.js';
 import { statedOptics } from '../io/tiff/ome/optics.js';
 import { identity } from '../psf/canvas.js';
-import { depthOfSlice, drawMicroscope } from '../psf/microscope.js';
+import { depthsOf, drawMicroscope } from '../psf/microscope.js';
 import { checkMicroscope, type MicroscopeOptions } from '../psf/optics.js';
 import type { StackPsf } from '../psf/types.js';
 import type { RestoreSettings } from '../restore/options.js';
@@ -40,7 +40,7 @@ async function refined(optics: MicroscopeOptions, subject: Subject, channel: num
     throw new DeblurError('INVALID_IMAGE', `${name}: aberrations are fitted to a stack, but this is one picture`);
   const { background, white, missing } = settings.restoring as RestoreSettings;
   const one = await runJob({}, (job) => pickChannels(job, { ...source, height: height * slices }, [channel]));
-  const part = optics.stackSlices && { depth: depthOfSlice(checkMicroscope(optics), box?.front ?? 0) };
+  const part = optics.stackSlices && { depth: depthsOf(checkMicroscope(optics))(box?.front ?? 0) };
   const options = { background, white, missing, mask: subject.mask, ...run.job };
   return { ...optics, ...(await fitOptics({ ...one, height, slices }, { ...optics, ...part }, options)) };
 }

@@ -4,6 +4,7 @@ import { short } from '../core/helpers.js';
 import { checkOptions, number, type Rule } from '../core/options.js';
 import type { StatedOptics } from '../io/tiff/ome/optics.js';
 import { furtherRules, type MicroscopeOptions, objectiveRules } from '../psf/optics.js';
+import { airyUnit } from '../psf/pupil.js';
 
 export type Lens = Omit<MicroscopeOptions, 'pixelSize' | 'sliceSpacing'>;
 
@@ -101,7 +102,7 @@ function pinholeFor(
   stated: StatedOptics,
   warn: (text: string) => void,
 ) {
-  const unit = (1.22 * lens.wavelength) / lens.numericalAperture;
+  const unit = airyUnit(lens);
   if (pinhole || airyUnits) return pinhole ?? unit * (airyUnits as number);
   if (lens.kind !== 'confocal') return undefined;
   const own = (stated.pinholeSize ?? Infinity) / (stated.magnification ?? 1);

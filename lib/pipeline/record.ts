@@ -13,7 +13,8 @@ export type BlurRecord = (
   | Without<Blur, 'psf' | 'field'>
   | {
       model: 'known';
-      size: number /** Of a microscope, for each channel or for them all. One that stays as it is has `null`. */;
+      size: number;
+      /** Of a microscope, for each channel or for them all. One that stays as it is has `null`. */
       optics?: (MicroscopeOptions | null)[];
     }
 ) & {

@@ -1,7 +1,7 @@
 // What each kind of microscope makes of the light that it sends and the light that it gathers.
 import { clamp, sum } from '../core/helpers.js';
 import type { Microscope } from './optics.js';
-import { intensityAlong, lateralUnit, type Optics, raysFor, type Spokes } from './pupil.js';
+import { airyUnit, intensityAlong, type Optics, raysFor, type Spokes } from './pupil.js';
 
 /** A table of even steps as a function, by cubics. It is even about 0. */
 export function interpolate(table: Float64Array, step: number): (radius: number) => number {
@@ -35,7 +35,7 @@ function throughPinhole(spokes: Spokes, step: number, radius: number): Float64Ar
 
 /** The diameter, or 0 if there is none. */
 export const pinholeOf = (optics: Microscope): number =>
-  optics.kind === 'confocal' ? (optics.pinhole ?? 2 * lateralUnit(optics)) : 0;
+  optics.kind === 'confocal' ? (optics.pinhole ?? airyUnit(optics)) : 0;
 
 /** The optics of the light that sets the PSF's size: the laser's if the microscope scans. */
 export function leadingLight(optics: Microscope): Optics {

@@ -105,18 +105,19 @@ function* drawPoint(optics: Microscope, { size, slices }: Sides, work: number): 
 }
 
 /** How deep in the specimen a slice of the stack is in focus. In a medium of lower index the focus moves less than the objective. */
-export const depthOfSlice = (optics: Microscope, slice: number): number =>
-  Math.min(optics.depth + (slice * optics.sliceSpacing) / perDepth(optics).travel, deepest);
+export function depthsOf(optics: Microscope): (slice: number) => number {
+  const { travel } = perDepth(optics);
+  return (slice) => Math.min(optics.depth + (slice * optics.sliceSpacing) / travel, deepest);
+}
 
 /** From one layer to the next the wavefront's error grows by so many radians, or by this share of itself if that is more. */
 const layerStep = { radians: 0.25, share: 0.2 };
 
 /** The slices that get a PSF of their own: the first, the last, and as few as will do between. */
-function layersOf(optics: Microscope): number[] {
+function layersOf(optics: Microscope, depthAt: (slice: number) => number): number[] {
   const last = (optics.stackSlices ?? 1) - 1;
-  const { travel, error: rate } = perDepth(optics);
-  const errorAt = (slice: number): number =>
-    rate * Math.min(optics.depth + (slice * optics.sliceSpacing) / travel, deepest);
+  const rate = perDepth(optics).error;
+  const errorAt = (slice: number): number => rate * depthAt(slice);
   if (errorAt(last) - errorAt(0) < layerStep.radians / 5) return [last / 2];
   const slices = [0];
   for (let slice = 1, error = errorAt(0); slice < last; slice++) {
@@ -129,8 +130,8 @@ function layersOf(optics: Microscope): number[] {
 
 function* draw(options: MicroscopeOptions): Drawing {
   const optics = checkMicroscope(options);
-  const depthAt = (slice: number): number => depthOfSlice(optics, slice);
-  const layers = layersOf(optics);
+  const depthAt = depthsOf(optics);
+  const layers = layersOf(optics, depthAt);
   const sides = sidesOf({ ...optics, depth: depthAt(layers[layers.length - 1]) });
   checkLimit('psfSize', Math.max(sides.size, sides.slices), 'The size of this PSF');
   checkLimit('pixels', sides.size ** 2 * sides.slices * layers.length, 'The number of voxels in this PSF');

@@ -40,6 +40,9 @@ export interface MicroscopeOptions {
 
 export const microscopeKinds = ['widefield', 'confocal', 'two-photon', 'light-sheet'] as const;
 
+/** The usual indices of what an objective is dipped in. */
+export const mediumIndex = { air: 1, water: 1.333, silicone: 1.406, glycerol: 1.47, oil: 1.515 };
+
 export const deepest = 1e3;
 
 const length = number({ above: 0, max: 1e4 });

@@ -24,9 +24,14 @@ export interface Optics {
 export const axialUnit = ({ numericalAperture, wavelength, immersionIndex }: Optics): number =>
   wavelength / (immersionIndex - Math.sqrt(immersionIndex ** 2 - numericalAperture ** 2));
 
+type Aperture = Pick<Optics, 'numericalAperture' | 'wavelength'>;
+
 /** The radius of the first dark ring. */
-export const lateralUnit = ({ numericalAperture, wavelength }: Optics): number =>
+export const lateralUnit = ({ numericalAperture, wavelength }: Aperture): number =>
   (0.61 * wavelength) / numericalAperture;
+
+/** Its diameter. */
+export const airyUnit = (optics: Aperture): number => 2 * lateralUnit(optics);
 
 const strengthOf = (terms: Terms): number => sum(Object.values(terms).map(Math.abs));
 

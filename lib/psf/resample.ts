@@ -1,11 +1,10 @@
 // A kernel on another grid.
-import { sum } from '../core/helpers.js';
+import { sinc, sum } from '../core/helpers.js';
 import { checkLimit } from '../core/limits.js';
 import { type Axes, drawKernel, sidesOf, tapAt } from './grid.js';
 import type { DeepKernel } from './types.js';
 
 const lobes = 3;
-const sinc = (x: number): number => (x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x));
 const lanczos = (x: number): number => (Math.abs(x) < lobes ? sinc(x) * sinc(x / lobes) : 0);
 
 /** In old taps: the further width over which a new one gathers light, as points that are spread over it. */

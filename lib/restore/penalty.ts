@@ -48,7 +48,7 @@ function correlationOf({ data }: KernelField, step: number): number {
 
 export const deepProbe = { side: 128, slices: 48 };
 
-export const probeOf = (job: Job, { problem: { picture, field } }: Task): Promise<Box> =>
+const probeOf = (job: Job, { problem: { picture, field } }: Task): Promise<Box> =>
   job.quiet.run('findBusiestBox', {
     picture,
     ...((field.slices ?? 1) > 1 ? deepProbe : { side: 512, slices: 1 }),

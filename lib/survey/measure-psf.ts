@@ -56,7 +56,7 @@ async function measureField(job: Job, points: Points, { grid, size }: MeasureFie
   const psfs: Image[] = [];
   for (let node = 0; node < columns * rows; node++) {
     const [column, row] = [node % columns, Math.floor(node / columns)];
-    const part = job.part(node / (columns * rows), (node + 1) / (columns * rows));
+    const part = job.step(node, columns * rows);
     for (let cells = 0.5; psfs.length === node; cells *= 1.5) {
       const isAll = cells >= Math.max(columns, rows);
       const near = points.spots.filter(

@@ -16,9 +16,6 @@ export interface Aperture {
 
 const defaultReachInSpacings = 8;
 
-/** sin(πx) / πx. */
-export const sinc = (x: number): number => (x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x));
-
 /** Wraps a user's function so that each of its values is checked. */
 export function finiteValued(source: (x: number) => number, name: string): (x: number) => number {
   if (typeof source !== 'function') throw invalid('INVALID_OPTION', name, 'a function', source);

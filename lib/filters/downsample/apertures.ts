@@ -1,5 +1,6 @@
+import { sinc } from '../../core/helpers.js';
 import { checkOptions, number } from '../../core/options.js';
-import { type Aperture, sinc } from './aperture.js';
+import type { Aperture } from './aperture.js';
 
 export interface WidthOptions {
   /** From edge to edge. Wider lets less aliasing through, and blurs more. */

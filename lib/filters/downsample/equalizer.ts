@@ -1,7 +1,8 @@
 import { checkAmplification } from '../../core/amplification.js';
 import { DeblurError } from '../../core/errors.js';
+import { sinc } from '../../core/helpers.js';
 import { pinvSync } from '../../numeric/svd.js';
-import { type Aperture, checkEqualizable, sinc } from './aperture.js';
+import { type Aperture, checkEqualizable } from './aperture.js';
 
 // Frequencies here are in cycles per output pixel.
 

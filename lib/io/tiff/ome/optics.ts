@@ -1,6 +1,7 @@
 // What OME's XML says of the microscope.
 import type { Element } from '@xmldom/xmldom';
 import type { Metadata } from '../../../core/image.js';
+import { mediumIndex } from '../../../psf/optics.js';
 import { micrometres } from '../layout.js';
 import { childrenOf, parseOme, pixelsOf } from './xml.js';
 
@@ -20,11 +21,11 @@ export interface StatedOptics {
 }
 
 const immersions = new Map([
-  ['Oil', 1.515],
-  ['Water', 1.333],
-  ['WaterDipping', 1.333],
-  ['Air', 1],
-  ['Glycerol', 1.47],
+  ['Oil', mediumIndex.oil],
+  ['Water', mediumIndex.water],
+  ['WaterDipping', mediumIndex.water],
+  ['Air', mediumIndex.air],
+  ['Glycerol', mediumIndex.glycerol],
 ]);
 const transmitted = /^(Transmitted|Bright[Ff]ield|Phase|DIC|HoffmanModulation|ObliqueIllumination|Darkfield)$/;
 
