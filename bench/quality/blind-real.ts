@@ -2,8 +2,9 @@
 import { mkdirSync, readdirSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import sharp from 'sharp';
-import { type Blur, deblur, type Image, type Psf } from '../../lib/index.js';
+import { type Blur, deblur, deconvolve, type Image, type Psf } from '../../lib/index.js';
 import { readImage, writeImage } from '../../lib/io/index.js';
+import { type Compared, writeComparison } from '../support/comparison.js';
 import { printTable } from '../support/table.js';
 
 const folder = join(__dirname, '..', '..', 'output', 'real');
@@ -67,17 +68,20 @@ export async function run(data: string): Promise<void> {
   mkdirSync(folder, { recursive: true });
   const rows: (string | number)[][] = [];
   const entries: Buffer[][] = [];
+  const compared: Compared[] = [];
   for (const file of readdirSync(join(data, 'real')).sort()) {
     const before = await readImage(join(data, 'real', file));
     const { image, blur } = await deblur(before, { threads: 1 });
     await writeImage(join(folder, `${parse(file).name}.jpg`), image);
     entries.push([await drawMiddle(before), await drawMiddle(image), await drawKernel(blur.psf)]);
+    if (blur.finish) compared.push({ name: file, results: [await deconvolve(before, blur, { finish: false }), image] });
     rows.push([file, describe(blur), blur.confidence, expected[file] ?? '']);
   }
   for (let first = 0; first < entries.length; first += entriesPerSheet) {
     const path = join(folder, `sheet-${first / entriesPerSheet + 1}.png`);
     await writeSheet(path, entries.slice(first, first + entriesPerSheet));
   }
+  await writeComparison(folder, compared);
   printTable(['picture', 'found', 'confidence', 'expected'], rows);
   console.log(`The results and the contact sheets, in this order, are in ${folder}\n`);
 }

@@ -2,15 +2,16 @@
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import sharp from 'sharp';
-import { convolve, type Image, type Psf, psf, type Region } from '../../lib/index.js';
+import { convolve, type Psf, psf, type Region } from '../../lib/index.js';
 import { openBurst } from '../../lib/io/burst/open.js';
 import { readImage, restoreFile } from '../../lib/io/index.js';
 import { lettering } from '../../scripts/scene/lettering.js';
 import { decode, develop } from '../../test/support/camera.js';
-import { addNoise, crop, scene, seeded } from '../../test/support/scenes.js';
+import { addNoise, scene, seeded } from '../../test/support/scenes.js';
 import { shakePsf } from '../../test/support/shake.js';
 import { outputFor } from '../support/bursts.js';
 import { printTable } from '../support/table.js';
+import { readPlate } from '../support/tesseract.js';
 
 const [width, height, count] = [480, 272, 20];
 
@@ -75,20 +76,6 @@ async function record(clip: Clip, seed: number, path: string): Promise<void> {
   execFileSync('ffmpeg', ['-v', 'error', '-y', ...input, ...coding, path], { input: Buffer.concat(frames) });
 }
 
-/** Tesseract is given the plate as one line, three times enlarged. */
-async function read(image: Image, box: Region): Promise<string> {
-  const part = crop(image, box.left, box.top, box.width, box.height);
-  const input = await sharp(part.data, { raw: { ...box, channels: 3 } })
-    .resize(3 * box.width)
-    .greyscale()
-    .png()
-    .toBuffer();
-  const env = { ...process.env, OMP_THREAD_LIMIT: '1' };
-  return execFileSync('tesseract', ['-', '-', '--psm', '7'], { input, env, stdio: 'pipe' })
-    .toString()
-    .replace(/[^A-Z\d]/g, '');
-}
-
 export async function run(): Promise<void> {
   const rows: (string | number)[][] = [];
   for (const [index, [name, clip]] of Object.entries(clips).entries()) {
@@ -96,7 +83,7 @@ export async function run(): Promise<void> {
     await record(clip, index + 1, path);
     let [frame, legible] = [0, 0];
     for await (const image of (await openBurst([path], {}, undefined, {})).frames())
-      legible += Number((await read(image, boxAt(clip, frame++, -2))).includes(wanted));
+      legible += Number((await readPlate(image, boxAt(clip, frame++, -2))).includes(wanted));
     const { data = Buffer.alloc(0), record: made } = await restoreFile(path, {
       burst: true,
       only: boxAt(clip, 0, 16),
@@ -110,7 +97,7 @@ export async function run(): Promise<void> {
       `${used}`,
       `${made.burst?.common}`,
       wanted,
-      await read(await readImage(data), boxAt(clip, 0, -2)),
+      await readPlate(await readImage(data), boxAt(clip, 0, -2)),
     ]);
   }
   printTable(['blur', 'frames that are read', 'frames used', 'in common', 'the plate', 'read from the result'], rows);

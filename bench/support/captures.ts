@@ -17,8 +17,9 @@ import {
   traceField,
 } from '../../test/support/camera.js';
 import { isIn, lettering, painted } from '../../test/support/overlays.js';
-import { addNoise, asType, crop, seeded } from '../../test/support/scenes.js';
+import { addNoise, asType, crop } from '../../test/support/scenes.js';
 import { shakePsf } from '../../test/support/shake.js';
+import { Dice } from './dice.js';
 import { drawing, pageOfText, pattern } from './drawings.js';
 
 export interface Pair {
@@ -38,19 +39,6 @@ export interface Capture extends Pair {
   contrast?: number;
 }
 
-/** Draws numbers. */
-class Dice {
-  readonly next: () => number;
-  constructor(seed: number) {
-    this.next = seeded(seed);
-  }
-  between = (least: number, most: number): number => least + (most - least) * this.next();
-  /** Evenly in the logarithm. */
-  ratio = (least: number, most: number): number => least * (most / least) ** this.next();
-  chance = (share: number): boolean => this.next() < share;
-  seed = (): number => Math.floor(1e6 * this.next());
-}
-
 /** √12 standard deviations along its longest direction, which for a line is its length. */
 function sizeOf({ data, width }: Psf): number {
   const moment = (term: (x: number, y: number) => number): number =>
@@ -60,7 +48,7 @@ function sizeOf({ data, width }: Psf): number {
   return Math.sqrt(6 * (xx + yy + Math.hypot(xx - yy, 2 * moment((x, y) => (x - midX) * (y - midY)))));
 }
 
-async function blurredBy(light: Light, blur: Parameters<typeof convolve>[1]): Promise<Light> {
+export async function blurredBy(light: Light, blur: Parameters<typeof convolve>[1]): Promise<Light> {
   const { data } = await convolve({ ...light, data: Float32Array.from(light.data) }, blur, { threads: 1 });
   return { ...light, data: Float64Array.from(data) };
 }
@@ -77,7 +65,7 @@ export function exposeByField(light: Light, path: Pose[], focal: number): Promis
   return blurredBy(light, isUniform ? field.psfs[field.psfs.length >> 1] : field);
 }
 
-const cameraOf = (dice: Dice): Partial<Shot> => ({
+export const cameraOf = (dice: Dice): Partial<Shot> => ({
   contrast: dice.chance(0.25) ? 0 : dice.between(0.2, 0.85),
   photons: dice.ratio(600, 15000),
   clumping: dice.chance(0.3) ? 0 : dice.between(0.4, 1),
@@ -88,7 +76,7 @@ const cameraOf = (dice: Dice): Partial<Shot> => ({
 });
 
 /** No more than a seventh of the picture, so that enough of it is left to judge. */
-const travelFor = ({ width, height }: Light, dice: Dice): number => dice.ratio(5, Math.min(width, height) / 7);
+export const travelFor = ({ width, height }: Light, dice: Dice): number => dice.ratio(5, Math.min(width, height) / 7);
 
 function shapeOf(size: number, dice: Dice): Psf {
   if (dice.chance(0.35)) return psf.motion({ length: size, angle: dice.between(0, 180) });
@@ -96,7 +84,7 @@ function shapeOf(size: number, dice: Dice): Psf {
 }
 
 /** A real lens's disk is brighter at the rim or the middle, and on one side. So is a line whose speed was not even. */
-function flawed(shape: Psf, dice: Dice): Psf {
+export function flawed(shape: Psf, dice: Dice): Psf {
   const { width, height } = shape;
   const [across, down, outward] = [0.5, 0.5, 1].map((most) => dice.between(-most, most));
   const taps = Float64Array.from(shape.data, (tap, i) => {
@@ -109,14 +97,14 @@ function flawed(shape: Psf, dice: Dice): Psf {
   return { ...shape, data: taps.map((tap) => tap / total) };
 }
 
-const inLight = (scene: Light): Light => ({ ...scene, data: scene.data.map(decode) });
-const inside = (image: Light, margin: number): Light =>
+export const inLight = (scene: Light): Light => ({ ...scene, data: scene.data.map(decode) });
+export const inside = (image: Light, margin: number): Light =>
   crop(image, margin, margin, image.width - 2 * margin, image.height - 2 * margin);
 
-type Drawn = Omit<Capture, 'kind' | 'isHeldOut'>;
+export type Drawn = Omit<Capture, 'kind' | 'isHeldOut'>;
 type Draw = (scene: Light, dice: Dice) => Promise<Drawn>;
 
-async function shaken(scene: Light, dice: Dice, more: Partial<Shot> = {}): Promise<Drawn> {
+export async function shaken(scene: Light, dice: Dice, more: Partial<Shot> = {}): Promise<Drawn> {
   const travel = more.travel ?? travelFor(scene, dice);
   const turning = dice.chance(0.55) && travel < 60;
   const lens = turning ? { focalLength: dice.ratio(0.8, 3), roll: Math.min(travel, 20) * dice.next() ** 2 } : {};
@@ -140,7 +128,7 @@ const developed: Draw = (scene, dice) =>
   });
 
 /** Blurred as it is stored, as by an editor or an instrument. `gain` above 1 clips its highlights. */
-async function filtered(scene: Light, dice: Dice, gain = 1): Promise<Drawn> {
+export async function filtered(scene: Light, dice: Dice, gain = 1): Promise<Drawn> {
   const size = travelFor(scene, dice);
   const kernel = dice.chance(0.65) ? shakePsf(size, dice.seed()) : shapeOf(size, dice);
   const bright = { ...scene, data: scene.data.map((value) => gain * value) };
@@ -151,7 +139,7 @@ async function filtered(scene: Light, dice: Dice, gain = 1): Promise<Drawn> {
 }
 
 /** Through a lens. The blur of a near part is `nearShare` of the rest's. */
-async function soft(scene: Light, dice: Dice, nearShare: number): Promise<Drawn> {
+export async function soft(scene: Light, dice: Dice, nearShare: number): Promise<Drawn> {
   const [light, size, seed] = [inLight(scene), travelFor(scene, dice), dice.seed()];
   const [far, near] = [1, nearShare].map((share) => {
     const lens = new Dice(seed);
@@ -173,7 +161,7 @@ async function soft(scene: Light, dice: Dice, nearShare: number): Promise<Drawn>
   };
 }
 
-async function untouched(scene: Light, dice: Dice): Promise<Drawn> {
+export async function untouched(scene: Light, dice: Dice): Promise<Drawn> {
   const bytes = asType(scene, Uint8Array, 255);
   if (dice.chance(0.25)) return { sharp: bytes, blurred: bytes, size: 0 };
   if (dice.chance(0.3))
@@ -248,7 +236,7 @@ async function planet(scene: Light, dice: Dice): Promise<Drawn> {
 }
 
 /** Points of light that no lens has softened, whose streaks have edges as steep as a sharp picture's. */
-function withPoints(scene: Light, dice: Dice): Light {
+export function withPoints(scene: Light, dice: Dice): Light {
   const dusk = dice.between(0.3, 1);
   const data = scene.data.map((value) => dusk * value);
   for (let n = dice.ratio(4, 80); n > 0; n--) {
@@ -323,7 +311,13 @@ const kinds: Record<string, Kind> = {
 const lots = Object.entries(kinds).flatMap(([name, { share }]) => Array<string>(share).fill(name));
 
 /** A part of a photograph, reduced a little, which hides its own JPEG. One is enlarged only if it must be. */
-async function photograph(file: string, width: number, height: number, isGrey: boolean, dice: Dice): Promise<Light> {
+export async function photograph(
+  file: string,
+  width: number,
+  height: number,
+  isGrey: boolean,
+  dice: Dice,
+): Promise<Light> {
   const whole = await sharp(file).metadata();
   const least = Math.max(width / whole.width, height / whole.height);
   const scale = Math.max(least, dice.between(0.6, 0.9));

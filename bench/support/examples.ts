@@ -20,7 +20,7 @@ export interface Example {
   load(): Promise<Capture>;
 }
 
-async function kept<T>(file: string, make: () => Promise<T>): Promise<T> {
+export async function kept<T>(file: string, make: () => Promise<T>): Promise<T> {
   if (existsSync(file)) return deserialize(readFileSync(file));
   const value = await make();
   mkdirSync(dirname(file), { recursive: true });
@@ -101,16 +101,20 @@ export const onSurvey = <T>(image: Image, body: (job: Job, survey: Survey) => Pr
 export type Measured<T> = T & { name: string } & Pick<Capture, 'kind' | 'isHeldOut'>;
 
 /** With `FIT_PART=2/3` a process measures the second of every three examples. With `0/1` it takes only what has been measured. */
+export function isOwnPart(index: number): boolean {
+  const [part, parts] = (process.env.FIT_PART ?? '1/1').split('/').map(Number);
+  return index % parts === part - 1;
+}
+
 export async function measureAll<T>(
   fit: string,
   examples: Example[],
   measure: (capture: Capture) => Promise<T>,
 ): Promise<Measured<T>[]> {
-  const [part, parts] = (process.env.FIT_PART ?? '1/1').split('/').map(Number);
   const all: Measured<T>[] = [];
   for (const [index, { name, load }] of examples.entries()) {
     const file = join(folder, fit, name);
-    if (index % parts !== part - 1 && !existsSync(file)) continue;
+    if (!isOwnPart(index) && !existsSync(file)) continue;
     all.push(
       await kept(file, async () => {
         const capture = await load();

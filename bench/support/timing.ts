@@ -75,9 +75,11 @@ const peers = join(__dirname, '..', 'peers');
 /** glibc then never hands a page back, so a peer that allocates in its loop pays for its pages once. */
 const keepPages = { MALLOC_MMAP_MAX_: '0', MALLOC_TRIM_THRESHOLD_: String(2 ** 36) };
 
-/** A script of bench/peers, in Debian's Python if there is one, because that is where its packages go. */
-export function startPython(script: string, args: (string | number)[]): Peer {
-  const python = existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3';
+/** Debian's if there is one, because that is where its packages go. */
+const usualPython = existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3';
+
+/** A script of bench/peers. */
+export function startPython(script: string, args: (string | number)[], python = usualPython): Peer {
   return startPeer(python, [join(peers, script), ...args.map(String)], keepPages);
 }
 

@@ -4,6 +4,7 @@ import type { Samples } from '../core/samples.js';
 import type { Blur } from '../psf/blur.js';
 import { takeField } from '../psf/check.js';
 import { restoreChannels } from '../restore/deconvolve.js';
+import { isMeasured } from '../restore/finish.js';
 import { checkRestoreOptions, type DeconvolveOptions, fitMask } from '../restore/options.js';
 import { optionsToKeep, withBlur } from '../restore/recipe.js';
 import { restore } from '../restore/restore.js';
@@ -39,7 +40,7 @@ export async function deblur<T extends Samples>(image: Image<T>, options?: Deblu
     const missing = missingOf(checked, settings.missing);
     const source = takeSamples({ image: checked }, missing);
     const mask = fitMask(settings.mask, source);
-    await job.reserve(needToDeblur(source, settings.effort));
+    await job.reserve(needToDeblur(source, settings.effort, settings.finish ?? !isMeasured(source)));
     const gaps = await takeOutMissing(job, source, missing, mask);
     if (!settings.mask) refuseMosaic(source);
     const survey = await surveyImage(job, source, { white: settings.white, mask: gaps.mask });
@@ -48,7 +49,8 @@ export async function deblur<T extends Samples>(image: Image<T>, options?: Deblu
     // The direct method knows no tone curve, and only the iterative ones take a field in their stride.
     const asked = method === 'direct' ? { ...settings, linearLight: false } : settings;
     const found = await findBlur(job.part(0, split), survey, asked, ['auto', 'tv', 'richardson-lucy'].includes(method));
-    const blur = { ...found, ...optionsToKeep(settings) };
+    const finish = found.model !== 'none' && (settings.finish ?? (found.finish && method === 'auto'));
+    const blur = { ...found, finish, ...optionsToKeep(settings) };
     const noise = settings.noise ?? (await survey.noise()).level;
     const [field, recipe] = [
       takeField(blur.field ?? blur.psf, settings.normalize),

@@ -6,6 +6,7 @@ import { asStored, isCurved, toneNamed } from '../core/tone.js';
 import { type Blur, sizeOf } from '../psf/blur.js';
 import { identity } from '../psf/canvas.js';
 import { isUniform, toPsfField } from '../psf/field.js';
+import { suitsFinish } from '../restore/finish.js';
 import { looksSharp } from '../survey/sharpness.js';
 import type { Survey } from '../survey/survey.js';
 import { showsLamps } from './candidate.js';
@@ -39,6 +40,7 @@ export function blurOf(frame: Frame, judged: Judged): Blur {
     tiedColour: frame.wasJpeg,
     lamps: showsLamps(frame, judged),
     share,
+    finish: false,
   };
 }
 
@@ -69,7 +71,10 @@ export async function findBlur(job: Job, survey: Survey, options: EstimateOption
   const { model = 'auto', minConfidence = model === 'auto' ? defaultConfidence : 0, linearLight = false } = options;
   const { frame, sharpness } = await frameOf(job, survey, options, mayVary);
   const { chosen, confidence } = frame ? await choose(job, frame, minConfidence) : { confidence: 0 };
-  if (frame && chosen) return { ...blurOf(frame, chosen), ...(model !== 'auto' && { share: 1 }) };
+  if (frame && chosen) {
+    const finish = await suitsFinish(job, survey, chosen.field);
+    return { ...blurOf(frame, chosen), ...(model !== 'auto' && { share: 1 }), finish };
+  }
   const isSharp = looksSharp(sharpness) && confidence < mostForSharp;
   return {
     model: 'none',
@@ -83,6 +88,7 @@ export async function findBlur(job: Job, survey: Survey, options: EstimateOption
     lamps: false,
     tiedColour: false,
     share: 1,
+    finish: false,
   };
 }
 

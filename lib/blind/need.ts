@@ -1,7 +1,7 @@
 // The memory that estimating a blur needs, as measured.
 import type { CheckedImage } from '../core/image.js';
 import { mebibyte, type Need } from '../core/memory.js';
-import { arraysFor, tilesFor } from '../restore/need.js';
+import { arraysFor, tilesFor, withFinish } from '../restore/need.js';
 import type { Effort } from '../restore/schedule.js';
 import { overlapOf, planesEach, planesFor } from '../restore/task.js';
 
@@ -10,7 +10,7 @@ export const workspaceToEstimate = ({ width, height }: CheckedImage): number =>
   Math.min(56 * mebibyte, 16 * mebibyte + 200 * width * height) + 4 * width * height;
 
 /** The blur is not yet known, so this is for a field of middling PSFs. The two steps follow one another. */
-export function needToDeblur(image: CheckedImage, effort: Effort = 'normal'): Need {
+export function needToDeblur(image: CheckedImage, effort: Effort = 'normal', mayFinish: boolean): Need {
   const field = { width: 45, height: 45, columns: 3, rows: 3 };
   const [least, most] = tilesFor(
     { image },
@@ -18,7 +18,8 @@ export function needToDeblur(image: CheckedImage, effort: Effort = 'normal'): Ne
     planesFor(image.channels, field, planesEach[effort]),
     overlapOf.auto,
   );
-  return { bytes: arraysFor({ image }), tiles: [Math.max(least, workspaceToEstimate(image)), most] };
+  const need: Need = { bytes: arraysFor({ image }), tiles: [Math.max(least, workspaceToEstimate(image)), most] };
+  return mayFinish ? withFinish(need, image) : need;
 }
 
 export const needForField = (images: CheckedImage[]): Need => ({

@@ -1,10 +1,11 @@
 import { deblur } from '../blind/deblur.js';
 import { type CheckedImage, colourCount, copyOf, whiteRule } from '../core/image.js';
 import { type Job, jobRules, runJob } from '../core/job.js';
-import { checkOptions, integer } from '../core/options.js';
+import { boolean, checkOptions, integer } from '../core/options.js';
 import { cropImage, isWhole, regionRule } from '../core/region.js';
 import type { Samples } from '../core/samples.js';
 import { asField } from '../psf/field.js';
+import { suitsFinish } from '../restore/finish.js';
 import { holdsCounts, refuseClipped, withFittingType } from '../restore/light.js';
 import { feather } from '../restore/restore.js';
 import { type Gathered, gather } from './gather.js';
@@ -13,7 +14,7 @@ import { inTypeOf, solveScene } from './solve.js';
 import { openFrames, type Source } from './source.js';
 import type { BurstOptions, BurstResult, Frames } from './types.js';
 
-export const burstRules = { reference: integer({ min: 0 }), only: regionRule, white: whiteRule };
+export const burstRules = { reference: integer({ min: 0 }), only: regionRule, white: whiteRule, finish: boolean };
 
 async function restoreSingle<T extends Samples>(
   job: Job,
@@ -24,7 +25,7 @@ async function restoreSingle<T extends Samples>(
   await gaps.putBack(survey.original);
   const { image, blur, noise } = await deblur(survey.original, { ...own, onProgress: (done) => job.progress(done) });
   const frames = [{ use: 'solved' as const, weight: 1, shift: { x: 0, y: 0 }, psf: blur.psf }];
-  return { image, frames, reference: 0, common: blur.model, tone: blur.tone, noise, moved: 0 };
+  return { image, frames, reference: 0, common: blur.model, tone: blur.tone, noise, moved: 0, finish: blur.finish };
 }
 
 /** The reference, with the scene in its box. */
@@ -57,7 +58,8 @@ async function restoreFrames<T extends Samples>(
   const joined = await joinFrames(job.part(0.15, 0.75), source, gathered, Boolean(options.only));
   // The frames take more memory than all that follows.
   gathered.held.length = 0;
-  const { scene, common, noise } = await solveScene(job.part(0.75, 1), survey, joined);
+  const finish = options.finish ?? (!joined.isThroughAir && (await suitsFinish(job, survey, asField(joined.psf))));
+  const { scene, common, noise } = await solveScene(job.part(0.75, 1), survey, joined, finish);
   const image = await placed(job, gathered, scene);
   if (await holdsCounts(job, survey, asField(joined.psf))) await refuseClipped(job, image);
   const { frames, reference, moved } = joined;
@@ -70,6 +72,7 @@ async function restoreFrames<T extends Samples>(
     tone,
     noise,
     moved: moved.share,
+    finish,
   };
 }
 

@@ -1,7 +1,6 @@
 // From the picture that the frames were joined into, to the scene.
 import { findBlur } from '../blind/estimate-blur.js';
 import { allocateLike } from '../core/allocate.js';
-import { sum } from '../core/helpers.js';
 import { boundsOf, type CheckedImage } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import type { SeeingSettings } from '../core/operations.js';
@@ -10,11 +9,13 @@ import type { Samples } from '../core/samples.js';
 import type { Blur } from '../psf/blur.js';
 import { takeField } from '../psf/check.js';
 import { asField, cropField } from '../psf/field.js';
-import type { KernelField } from '../psf/types.js';
+import { focusOf } from '../restore/clues.js';
+import { finishPhotograph } from '../restore/finish.js';
 import type { RestoreSettings } from '../restore/options.js';
 import { withBlur } from '../restore/recipe.js';
 import { wasJpeg } from '../restore/response.js';
 import { restore } from '../restore/restore.js';
+import { poseTask } from '../restore/task.js';
 import { findRegion } from '../survey/luminance.js';
 import { looksSharp, sharpnessOf } from '../survey/sharpness.js';
 import { inTone, type Survey, surveyImage, surveyPart } from '../survey/survey.js';
@@ -44,6 +45,9 @@ const clearlyWider = 2;
 /** The reference's kernels err by more than its noise shows. */
 const strengthAlone = 0.7;
 
+/** As a `Blur` has it, for the finishing network. */
+const confidenceJoined = 0.97;
+
 /** The colours of `floats` in an image of the type, the channels and the metadata of `like`. Its alpha is not 0. */
 export async function inTypeOf<T extends Samples>(
   job: Job,
@@ -57,8 +61,11 @@ export async function inTypeOf<T extends Samples>(
   return to;
 }
 
-/** One over the number of pixels that a blur spreads its light over. */
-const focusOf = ({ data, columns, rows }: KernelField): number => sum(data.map((tap) => tap * tap)) / (columns * rows);
+/** Floats say no more of their samples than whether those are linear light, as a raw file's are. */
+const lightLike = ({ original }: Survey, floats: Floats): Floats => ({
+  ...floats,
+  metadata: { linear: original.metadata?.linear },
+});
 
 /** With the type and the metadata of the reference, as the estimators know pictures. */
 const surveyLike = async (job: Job, { original, white }: Survey, floats: Floats): Promise<Survey> =>
@@ -102,16 +109,17 @@ async function restoreShaken(
 ): Promise<Solved> {
   const psf = asField(joined.psf);
   const region = await findRegion(job, coadded.picture, trialSide);
-  const trial = await restore(job.part(0, 0.2), await surveyPart(job, coadded, region), psf, settings);
+  const part = await surveyPart(job, coadded, region);
+  const trial = await restore(job.part(0, 0.2), part, psf, { ...settings, finish: false });
   const blur = await findCommonBlur(job.part(0.2, 0.4), reference, joined, trial);
   const rest = job.part(0.4, 1);
-  if (!blur)
-    return {
-      scene: isWhole(region, joined.coadded) ? trial : await restore(rest, coadded, psf, settings),
-      common: 'none',
-    };
-  const recipe = withBlur({ noise: settings.noise / blur.strength }, blur);
-  return { scene: await restore(rest, coadded, takeField(blur.psf), recipe), common: blur.model };
+  if (blur) {
+    const recipe = withBlur({ noise: settings.noise / blur.strength, finish: settings.finish }, blur);
+    return { scene: await restore(rest, coadded, takeField(blur.psf), recipe), common: blur.model };
+  }
+  if (!isWhole(region, joined.coadded)) return { scene: await restore(rest, coadded, psf, settings), common: 'none' };
+  const task = poseTask(rest, coadded, psf, 1, settings);
+  return { scene: settings.finish ? await finishPhotograph(rest, task, trial) : trial, common: 'none' };
 }
 
 /** Replaces what moved by the reference alone, restored under its own kernels. */
@@ -132,7 +140,7 @@ async function replaceMoved(
     const width = Math.min(scene.width, own.left + own.width + margin) - left;
     const box = { left, top, width, height: Math.min(scene.height, own.top + own.height + margin) - top };
     const part = {
-      ...(await surveyImage(job, await cropImage(job, alone, box), { white: survey.white })),
+      ...(await surveyImage(job, lightLike(survey, await cropImage(job, alone, box)), { white: survey.white })),
       noise: survey.noise,
     };
     const field = cropField(referenceBlur, scene, box);
@@ -147,11 +155,17 @@ async function replaceMoved(
 }
 
 /** `survey` is the reference's. The scene is in the units of its samples. */
-export async function solveScene(job: Job, survey: Survey, joined: Joined): Promise<Solved & { noise: number }> {
+export async function solveScene(
+  job: Job,
+  survey: Survey,
+  joined: Joined,
+  finish: boolean,
+): Promise<Solved & { noise: number }> {
   const { tone } = joined.reference.picture;
-  const coadded = await surveyImage(job, joined.coadded, { white: survey.white });
+  const coadded = await surveyImage(job, lightLike(survey, joined.coadded), { white: survey.white });
   const noise = Math.max(joined.noise, (await coadded.noise()).level);
-  const settings: RestoreSettings = { tone, found: { lamps: false, tiedColour: await wasJpeg(survey), share: 1 } };
+  const found = { lamps: false, tiedColour: await wasJpeg(survey), share: 1, finish, confidence: confidenceJoined };
+  const settings: RestoreSettings = { tone, found, finish };
   const { scene, common } = joined.isThroughAir
     ? await restoreThroughAir(job.part(0, 0.8), coadded, joined, { ...settings, noise })
     : await restoreShaken(job.part(0, 0.8), survey, coadded, joined, { ...settings, noise });

@@ -16,6 +16,8 @@ export interface BurstOptions extends JobOptions {
   only?: Region;
   /** The level at which samples clip. Default: the largest value of an integer type; floats have none. */
   white?: number;
+  /** Whether a small network takes the ringing and the blotches out of the result. Default: yes for photographs, but not through the air. */
+  finish?: boolean;
 }
 
 /** What became of one frame. */
@@ -49,4 +51,6 @@ export interface BurstResult<T extends Samples = Samples> {
   noise: number;
   /** The share of the picture, or of `only`, in which something moved. It was restored from the reference alone. */
   moved: number;
+  /** Whether the network finished it. */
+  finish: boolean;
 }

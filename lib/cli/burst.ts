@@ -5,7 +5,15 @@ import type { BurstFileOptions } from '../pipeline/options.js';
 import { restoreFileFor } from '../pipeline/restore-file.js';
 import { commandLine, describeBurst } from '../report/describe.js';
 import { ExitError, exitStatus, explain, failureOf, isLoadError, UsageError } from './failure.js';
-import { addSessionFlags, depthOption, formatOption, overwriteOption, qualityOption, whiteOption } from './flags.js';
+import {
+  addFinishFlags,
+  addSessionFlags,
+  depthOption,
+  formatOption,
+  overwriteOption,
+  qualityOption,
+  whiteOption,
+} from './flags.js';
 import { checkDestinations, singleTask } from './outputs.js';
 import { printContent, standardInput } from './pictures.js';
 import { checkReportFlags, type ReportFlags, Reports } from './reports.js';
@@ -13,13 +21,13 @@ import { inSession, nameOf, printJson, printPath, type Session, say, standardStr
 import { integerFrom, notNegative, region } from './values.js';
 import { type Shown, tell } from './wording.js';
 
-interface Flags extends ReportFlags, Pick<BurstFileOptions, 'from' | 'to' | 'reference'> {
+interface Flags extends ReportFlags, Pick<BurstFileOptions, 'from' | 'to' | 'reference' | 'finish'> {
   output: string;
 }
 
 async function restoreBurst(inputs: string[], args: string[], session: Session<Flags>): Promise<void> {
   const { files, flags } = session;
-  const { output, report, json, from, to, reference, only, quality, depth, white, overwrite } = flags;
+  const { output, report, json, from, to, reference, only, finish, quality, depth, white, overwrite } = flags;
   checkReportFlags(flags);
   if (inputs.length > 1 && inputs.includes(standardStream))
     throw new UsageError('standard input must be the only input, such as a video');
@@ -37,7 +45,7 @@ async function restoreBurst(inputs: string[], args: string[], session: Session<F
   };
   const source = inputs[0] === standardStream ? await standardInput(files.signal) : inputs;
   const destination = { output: toStream ? undefined : output, format: pair.format, overwrite, quality, depth };
-  const options = { burst: true as const, from, to, reference, only, white, ...destination, ...files };
+  const options = { burst: true as const, from, to, reference, only, finish, white, ...destination, ...files };
   const { format, record } = await session.job(output, (job) => restoreFileFor(caller, source, { ...options, ...job }));
   const summary = record.burst
     ? `Restored from ${describeBurst(record.burst)}.`
@@ -58,7 +66,7 @@ async function tellFailure(error: unknown, [first]: string[], { files, flags }: 
 
 /** `args` are repeated in the report. */
 export function addBurstCommand(program: Command, args: string[]): void {
-  addSessionFlags(program.command('burst'))
+  const command = addSessionFlags(program.command('burst'))
     .description('make one sharp picture from a burst or a video')
     .argument(
       '<frames...>',
@@ -77,7 +85,8 @@ export function addBurstCommand(program: Command, args: string[]): void {
         '--only <l,t,w,h>',
         'a box of the reference to follow, such as a number plate; the rest stays as it is',
       ).argParser(region),
-    )
+    );
+  addFinishFlags(command.optionsGroup('Restoring:'))
     .optionsGroup('Output:')
     .requiredOption('-o, --output <file>', 'where the result goes, or - for standard output')
     .addOption(formatOption())

@@ -73,6 +73,11 @@ export const addToneFlags = (command: Command): Command =>
     .option('--linear-light', 'the picture is sRGB and was blurred in linear light (default: found with the blur)')
     .option('--no-linear-light', 'it was blurred as it is stored');
 
+export const addFinishFlags = (command: Command): Command =>
+  command
+    .option('--finish', 'have a small network take out ringing (default: for photographs whose blur is found)')
+    .option('--no-finish', 'leave the result as the solver made it');
+
 export const savePsfOption = (): Option =>
   new Option('--save-psf <file>', 'write the PSF as .txt, .csv, .tif, .fits, .npy or .png, or the whole blur as .json');
 

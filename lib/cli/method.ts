@@ -1,7 +1,7 @@
 // The flags for the options of `deconvolve`.
 import { type Command, Option } from 'commander';
 import type { RestoreFileOptions } from '../pipeline/options.js';
-import { addToneFlags, onlyOption } from './flags.js';
+import { addFinishFlags, addToneFlags, onlyOption } from './flags.js';
 import { opticsNames, typedOptics } from './optics.js';
 import { anyNumber, notNegative, numberOrNan, positive, positiveInteger } from './values.js';
 
@@ -16,7 +16,7 @@ export function addMethodFlags(command: Command): Command {
     .option('--strength <factor>', 'above 1 is crisper and noisier, below 1 smoother', positive)
     .option('--noise <sigma>', "the noise, in the samples' units (default: estimated)", notNegative)
     .addOption(new Option('--boundary <kind>', 'what lies past the frame').choices(boundaries));
-  return addToneFlags(command)
+  return addToneFlags(addFinishFlags(command))
     .option('--mask <file>', 'a picture that is black where pixels are dead or missing')
     .option('--missing <value>', 'samples of this value were not measured, such as 0; NaN needs no flag', numberOrNan)
     .option('--background <level>', 'the camera offset or the sky (default: estimated)', anyNumber)

@@ -63,6 +63,7 @@ export function factsOf(record: RestoreRecord, { source, blur, psfs }: Shown): F
     ['Verdict', verdict],
     ...(blur ? blurFacts(blur) : known),
     ...(channels?.flatMap((choices, channel) => choiceFacts(choices, `, channel ${channel}`)) ?? choiceFacts(record)),
+    ...(record.finish ? [['Finish', 'by the network'] as Fact] : []),
     [slices ? 'Stack' : 'Picture', parts ? `${size}; one of ${parts.length}` : size],
     ['Version', version],
   ];

@@ -51,8 +51,12 @@ export type Domain = 'real' | 'complex';
 export type Direction = 'forward' | 'inverse';
 export interface Sampler { spacing: number; reach: number; runningIntegral: Float64Array; equalizer: Float64Array }
 export type Boundary = 'unknown' | 'reflect' | 'periodic' | 'zero';
-export interface KernelShape { x: number; y: number; spread: number; reach: number }
 export interface Problem { picture: Picture; field: KernelField; gain: number; boundary: Boundary; ceiling: number; typicalLight: number; tileSize: number; overlap: number; isLocal?: boolean }
+export interface Restoration { problem: Problem; restored: Read<Pixels>; encoding: Tone }
+export type LayerKind = 'convolution' | 'down' | 'up';
+export interface LayerWeights { kind: LayerKind; weights: Read<Float32Array>; biases: Read<Float32Array> }
+export interface Tolerance { damping: number; outlier: number; factor: number; floor: number }
+export interface KernelShape { x: number; y: number; spread: number; reach: number }
 export interface Roughnesses { edges: number; variation: number; power: number; ripple: number }
 export interface Trial { data: Roughnesses; scene: Roughnesses; misfit: number; change: number; undershoot: number; overshoot: number }
 export interface PriorStep { tvWeight: number; tvThreshold: number; patchPenalty: number; momentum: number; noiseFactor: number; totalFactor: number; groupFactor: number }
@@ -128,6 +132,9 @@ export interface Operations {
   transform(args: { domain: Domain; direction: Direction; slices: number; rows: number; columns: number; input: Read<Samples>; output: Written<Samples> }): void;
   downsample(args: { from: Read<Pixels>; sampler: Sampler; fullAlpha: number; white: number; to: Written<Pixels> }): void;
   filterSeparable(args: { image: Read<Pixels>; taps: Float64Array; boundary: Boundary; white: number; result: Written<Pixels> }): void;
+  readClues(args: { restoration: Restoration; focus: number; clues: Written<Plane<Uint8Array>> }): void;
+  runFinisher(args: { restoration: Restoration; layers: LayerWeights[]; conditions: Float32Array; clues: Read<Plane<Uint8Array>>; finished: Written<Pixels> }): void;
+  holdToCapture(args: { restoration: Restoration; finished: Read<Pixels>; tolerance: Tolerance; result: Written<Pixels> }): void;
   copySamples(args: { from: Read<Samples>; to: Written<Samples> }): number;
   blend(args: { original: Read<Pixels>; share: number; result: Written<Pixels> }): void;
   keepPixels(args: { original: Read<Pixels>; kept: Read<Plane<Uint8Array>>; result: Written<Pixels> }): void;

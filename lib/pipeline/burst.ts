@@ -28,7 +28,7 @@ async function restoreInDepth(
   settings: BurstSettings,
   run: Run,
 ): Promise<BurstResult & { after: Image }> {
-  const { reference, only } = settings;
+  const { reference, only, finish } = settings;
   const first = await runCodec(run.files, () => frameAt(files, 0));
   const subject = { name: files.names[0], source: first };
   const result = await inDepth(subject, settings, run.files.onWarning, async (source, white) => {
@@ -38,6 +38,7 @@ async function restoreInDepth(
     const own = await deblurNamed<Image['data']>(source === first ? files.frames : floats, files.nameOf, {
       reference,
       only,
+      finish,
       white,
       ...run.job,
     });
@@ -65,7 +66,7 @@ export async function restoreBurst(
   caller: Caller,
 ): Promise<Made> {
   const { after, ...result } = await restoreInDepth(files, settings, run);
-  const { reference, tone, noise, frames } = result;
+  const { reference, tone, noise, frames, finish } = result;
   const burst = burstRecordOf(result, (index) => basename(files.nameOf(index)));
   warnOfLeftOut(burst, settings.only !== undefined, run.files.onWarning);
   const { psf } = frames[reference];
@@ -75,6 +76,7 @@ export async function restoreBurst(
     method: 'auto',
     tone,
     noise,
+    finish,
   };
   if (caller.needsSource) {
     const subject = {

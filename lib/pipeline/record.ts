@@ -27,6 +27,8 @@ export interface PartRecord extends Partial<Choices> {
   /** `'solved'` when it was restored, with a blur that was given too. Otherwise it was left alone. */
   verdict: Blur['verdict'];
   blur: BlurRecord;
+  /** Whether the network finished it. */
+  finish: boolean;
   /** What was chosen for each channel, when they were restored one by one. The first also stands above. */
   channels?: Choices[];
 }
@@ -74,6 +76,7 @@ export function partRecordOf({ blur, psfs, noise, choices }: Restoration): PartR
     verdict: blur?.verdict ?? 'solved',
     blur: blur ? blurRecordOf(blur) : knownRecordOf(psfs),
     ...(choices[0] ?? (noise !== undefined && { noise })),
+    finish: choices.some(({ finish }) => finish),
     ...(choices.length > 1 && { channels: choices }),
   };
 }

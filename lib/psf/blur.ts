@@ -42,6 +42,8 @@ export type Blur = BlurModel & {
   tiedColour: boolean;
   /** From 0 to 1: how much of the change is kept. */
   share: number;
+  /** Whether the network finishes the restoration, as it does a photograph's. */
+  finish: boolean;
   /** The options of `deconvolve` that `deblur` was given, but for masks and functions. */
   options?: Record<string, unknown>;
 };
@@ -87,6 +89,7 @@ const optional = {
   angle: length,
   radius: length,
   sigma: length,
+  finish: boolean,
   field: copyOfField,
   options: (value: unknown, name: string) => structuredClone(plainOptions(value, name)),
 };
@@ -94,5 +97,5 @@ const optional = {
 /** Checks a `Blur`, and returns a private copy. Its `options` are checked when they are used. */
 export function takeBlur(given: unknown): Blur {
   const blur = checkOptions(given, optional, needed, 'blur.') as Blur;
-  return { ...blur, linearLight: isCurved(blur.tone) };
+  return { ...blur, linearLight: isCurved(blur.tone), finish: blur.finish ?? false };
 }

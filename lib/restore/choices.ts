@@ -34,6 +34,8 @@ export interface Choices {
   leftOut?: { hotPixels: number; slices: number };
   /** Whether it was taken as stars on a sky. */
   sky?: boolean;
+  /** Whether the network finished it. */
+  finish?: boolean;
   /** Of Wiener's filter: the scene's power at 0.1 cycles a pixel, over the square of `contrast`, and how fast it falls. */
   powerLaw?: { level: number; exponent: number };
 }
@@ -58,6 +60,7 @@ const rules = {
   leftOut: (value: unknown, name: string) =>
     checkOptions(value, {}, { hotPixels: notNegative, slices: notNegative }, `${name}.`),
   sky: boolean,
+  finish: boolean,
   powerLaw: (value: unknown, name: string) =>
     checkOptions(
       value,

@@ -24,11 +24,12 @@ import {
 import { withBlur, withOptionsOf } from './recipe.js';
 import { isIdentity, leavesAlone, restore } from './restore.js';
 
-function checkVolumeSettings({ method, only, linearLight }: RestoreSettings): void {
+function checkVolumeSettings({ method, only, linearLight, finish }: RestoreSettings): void {
   const refused =
     (method === 'direct' && "Method 'direct'") ||
     (only && "The option 'only'") ||
-    (linearLight && "The option 'linearLight'");
+    (linearLight && "The option 'linearLight'") ||
+    (finish && "The option 'finish'");
   if (refused) throw new DeblurError('INVALID_OPTION', `${refused} is for pictures, but this is a stack`);
 }
 

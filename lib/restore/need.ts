@@ -1,9 +1,10 @@
 // The memory that a restoration needs, beside the private copy of its samples.
 import { addon } from '../core/addon.js';
-import { colourCount } from '../core/image.js';
+import { type CheckedImage, colourCount } from '../core/image.js';
 import { mebibyte, type Need } from '../core/memory.js';
 import type { Stacked } from '../core/volume.js';
 import type { KernelField } from '../psf/types.js';
+import { clueCount } from './clues.js';
 import { directWorkspace } from './direct.js';
 import type { RestoreSettings } from './options.js';
 import { leastOverlap, overlapOf, planesEach, planesFor, volumeOverlap } from './task.js';
@@ -50,7 +51,18 @@ export function tilesFor(
   return [Math.min(least, whole), Math.min(most, whole)];
 }
 
-export function needToRestore(stacked: Stacked, field: KernelField, settings: RestoreSettings): Need {
+/** The network's weights, as they are stored and as it multiplies by them, and its least and its largest tile. */
+const finisher = { bytes: 12 * mebibyte, tiles: [14 * mebibyte, 128 * mebibyte] };
+
+/** Finishing follows restoring, and has the clues, the network's picture and the result. */
+export function withFinish({ bytes, tiles: [least, most] = [0, 0] }: Need, image: CheckedImage): Need {
+  const pixels = image.width * image.height;
+  const arrays = (addon().copies ? 3 : 1) * (2 * image.data.byteLength + clueCount * pixels);
+  const [smallest, largest] = finisher.tiles.map((tile) => Math.min(tile, 128 * pixels));
+  return { bytes: bytes + arrays + finisher.bytes, tiles: [Math.max(least, smallest), Math.max(most, largest)] };
+}
+
+function needToSolve(stacked: Stacked, field: KernelField, settings: RestoreSettings): Need {
   const { image, slices } = stacked;
   const { method = 'auto', effort = 'normal' } = settings;
   // A deep PSF may have millions of taps, and is copied to be checked, scaled, sifted and transformed.
@@ -70,4 +82,10 @@ export function needToRestore(stacked: Stacked, field: KernelField, settings: Re
     // A deep PSF's tiles are mostly margin, so small ones waste much time.
     ...((field.slices ?? 1) > 1 && { share: 3 / 4 }),
   };
+}
+
+export function needToRestore(stacked: Stacked, field: KernelField, settings: RestoreSettings): Need {
+  const need = needToSolve(stacked, field, settings);
+  const mayFinish = settings.finish ?? (settings.found?.finish || settings.choices?.some(({ finish }) => finish));
+  return mayFinish && !stacked.slices ? withFinish(need, stacked.image) : need;
 }

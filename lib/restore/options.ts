@@ -62,6 +62,11 @@ export interface CommonRestoreOptions extends JobOptions {
   tileSize?: number;
   /** The box to restore, such as a moving car. Its rim is blended, and no pixel outside it changes. */
   only?: Region;
+  /**
+   * Whether a small network takes the ringing, the dark outlines and the blotches out of the result. Default: yes in `deblur`,
+   * for a photograph and the method `'auto'`; as its recipe says for a `Blur`; and otherwise no.
+   */
+  finish?: boolean;
   /** Hears values as they are chosen. `method` comes first, and again for each channel that is restored alone. */
   onChoice?: (choice: Partial<Choices>) => void;
   /**
@@ -116,7 +121,7 @@ export interface TvOptions extends CommonRestoreOptions {
 export interface DirectOptions
   extends Pick<
     CommonRestoreOptions,
-    'boundary' | 'normalize' | 'white' | 'only' | 'onChoice' | 'choices' | keyof JobOptions
+    'boundary' | 'normalize' | 'white' | 'only' | 'finish' | 'onChoice' | 'choices' | keyof JobOptions
   > {
   method: 'direct';
 }
@@ -143,6 +148,7 @@ const direct = {
   normalize: boolean,
   white: whiteRule,
   only: regionRule,
+  finish: boolean,
   onChoice: callback<(choice: Partial<Choices>) => void>(),
   choices: choicesRule,
 };
@@ -177,7 +183,7 @@ export const isOptionOf = (method: unknown, key: string): boolean =>
 export type RestoreSettings = Partial<Checked<typeof auto & typeof wiener & typeof lucy & typeof tv>> & {
   /** These come from a `Blur`, but that `linearLight` names a tone, and a photograph's is fitted. */
   tone?: Tone;
-  found?: Pick<Blur, 'lamps' | 'tiedColour' | 'share'>;
+  found?: Pick<Blur, 'lamps' | 'tiedColour' | 'share' | 'finish' | 'confidence'>;
   leftOut?: Choices['leftOut'];
   /** Whether `method` is what 'auto' came to stand for. */
   isDefault?: boolean;

@@ -25,10 +25,10 @@ export function withOptionsOf({ options: kept = {} }: Blur, options: unknown = {
 /** The direct method knows no tone curve. A given `noise` is taken at its word. */
 export const withBlur = (
   settings: RestoreSettings,
-  { tone, strength, lamps, tiedColour, share }: Blur,
+  { tone, strength, lamps, tiedColour, share, finish, confidence }: Blur,
 ): RestoreSettings => ({
   ...settings,
   tone: settings.method === 'direct' ? asStored : (settings.tone ?? tone),
   strength: (settings.strength ?? 1) * (settings.noise === undefined ? strength : 1),
-  found: { lamps, tiedColour, share },
+  found: { lamps, tiedColour, share, finish, confidence },
 });

@@ -1,6 +1,6 @@
 // A known blur, on one private image that has been surveyed.
 import { DeblurError } from '../core/errors.js';
-import { type CheckedImage, type Region, takeImage } from '../core/image.js';
+import type { CheckedImage, Region } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import { isWhole, regionOf } from '../core/region.js';
 import type { Samples } from '../core/samples.js';
@@ -11,6 +11,7 @@ import { findRegion } from '../survey/luminance.js';
 import { insideRoundFrame } from '../survey/round-frame.js';
 import { filterColours, type Survey, surveyPart } from '../survey/survey.js';
 import { solveDirect } from './direct.js';
+import { finishPhotograph, finishShare, suitsFinish } from './finish.js';
 import { restoreByPatches, restoreByTv } from './iterative.js';
 import { holdsCounts, refuseClipped } from './light.js';
 import { restoreByLucy } from './lucy.js';
@@ -57,34 +58,18 @@ async function restoreFrame<T extends Samples>(
   blur: KernelField,
   settings: RestoreSettings,
 ): Promise<CheckedImage<T>> {
-  const { tone = asStored, found: { share = 1 } = {} } = settings;
-  const isCounts = !isCurved(tone) && (await holdsCounts(job, survey, blur));
-  // A filter that works in place would overwrite what the blend needs.
-  const original = share < 1 && filtersWhole(survey.original, settings) ? takeImage(survey.original) : survey.original;
+  const isCounts = !isCurved(settings.tone ?? asStored) && (await holdsCounts(job, survey, blur));
   const result = await solveFrame(job, survey, blur, settings, isCounts);
-  if (share < 1) await job.quiet.run('blend', { original, share, result });
   if (isCounts) await refuseClipped(job, result);
   return result;
 }
 
-/** Solves by the method that is asked for. */
-async function solveFrame<T extends Samples>(
-  job: Job,
-  survey: Survey<T>,
-  blur: KernelField,
-  settings: RestoreSettings,
-  isCounts: boolean,
-): Promise<CheckedImage<T>> {
-  const { method = 'auto', tone, leftOut } = settings;
-  const noise = settings.noise ?? settings.chosen?.noise ?? (await survey.noise()).level;
-  settings.onChoice?.({ method, ...(tone && { tone }), noise, ...(leftOut && { leftOut }) });
-  if (method === 'auto' && settings.iterations) refuseUnsuited('iterations', method);
-  if (method === 'direct') {
-    if (survey.picture.mask)
-      throw new DeblurError('INVALID_OPTION', "Method 'direct' cannot work around missing samples");
-    return filterColours(job, survey, (result) => solveDirect(job, survey.picture, blur, result, settings.boundary));
-  }
-  if (methods[method] === restoreLinearly && !isUniform(blur)) {
+/** Refuses a blur or a picture that the method cannot take. */
+function checkMethod(survey: Survey, blur: KernelField, { method = 'auto', iterations }: RestoreSettings): void {
+  if (method === 'auto' && iterations) refuseUnsuited('iterations', method);
+  if (method === 'direct' && survey.picture.mask)
+    throw new DeblurError('INVALID_OPTION', "Method 'direct' cannot work around missing samples");
+  if (method !== 'direct' && methods[method] === restoreLinearly && !isUniform(blur)) {
     const message = `method '${method}' takes one PSF, but got a field; use 'auto', 'tv' or 'richardson-lucy'`;
     throw new DeblurError('INVALID_OPTION', message);
   }
@@ -93,12 +78,36 @@ async function solveFrame<T extends Samples>(
   if (method === 'richardson-lucy' && hasNegativeTaps(blur)) {
     throw new DeblurError('INVALID_PSF', "method 'richardson-lucy' needs a PSF without negative taps");
   }
-  const { field, gain } = settings.normalize === false ? withUnitGain(blur) : { field: blur, gain: 1 };
-  const solve = (trusted: Survey<T>): Promise<CheckedImage<T>> => {
-    const task = poseTask(job, trusted, field, gain, settings);
+}
+
+/** Solves by the method that is asked for, keeps the blur's share of the change, and finishes that. */
+async function solveFrame<T extends Samples>(
+  job: Job,
+  survey: Survey<T>,
+  blur: KernelField,
+  settings: RestoreSettings,
+  isCounts: boolean,
+): Promise<CheckedImage<T>> {
+  const { method = 'auto', tone, leftOut, finish, found: { share = 1 } = {} } = settings;
+  const noise = settings.noise ?? settings.chosen?.noise ?? (await survey.noise()).level;
+  settings.onChoice?.({ method, ...(tone && { tone }), noise, ...(leftOut && { leftOut }), ...(finish && { finish }) });
+  checkMethod(survey, blur, settings);
+  const isScaled = settings.normalize === false && (method !== 'direct' || finish);
+  const { field, gain } = isScaled ? withUnitGain(blur) : { field: blur, gain: 1 };
+  // The steps that follow read the capture again.
+  const inPlace = filtersWhole(survey.original, settings) && share === 1 && !finish;
+  const split = finish ? 1 - finishShare : 1;
+  const solving = job.part(0, split);
+  const solve = async (trusted: Survey<T>): Promise<CheckedImage<T>> => {
+    const task = poseTask(solving, trusted, field, gain, settings);
     if (isCounts) task.problem.ceiling = Infinity;
-    const inPlace = filtersWhole(survey.original, settings);
-    return filterColours(job, trusted, (result) => methods[method](job, task, result), inPlace);
+    const filter = (to: CheckedImage<T>): Promise<void> =>
+      method === 'direct'
+        ? solveDirect(solving, trusted.picture, blur, to, settings.boundary)
+        : methods[method](solving, task, to);
+    const result = await filterColours(solving, trusted, filter, inPlace);
+    if (share < 1) await job.quiet.run('blend', { original: survey.original, share, result });
+    return finish && !settings.choosesOnly ? finishPhotograph(job.part(split, 1), task, result) : result;
   };
   if (method !== 'auto' || gain !== 1) return solve(survey);
   return aroundMarks(job, survey, poseTask(job, survey, field, gain, settings).problem, settings.found?.lamps, solve);
@@ -152,6 +161,13 @@ async function settle(
   return { ...settings, tone: await fitToneOfKnown(job, survey, field, window) };
 }
 
+/** A `Blur` asks for it only with the default method, and only of a photograph: it may have been found on another picture. */
+async function isFinished(job: Job, survey: Survey, field: KernelField, settings: RestoreSettings): Promise<boolean> {
+  const { finish, method = 'auto', found, chosen } = settings;
+  if (finish !== undefined || chosen) return finish ?? chosen?.finish ?? false;
+  return method === 'auto' && Boolean(found?.finish) && suitsFinish(job, survey, field);
+}
+
 /** It may overwrite the image, and return it. */
 export async function restore<T extends Samples>(
   job: Job,
@@ -166,7 +182,10 @@ export async function restore<T extends Samples>(
   const mayBeFramed = method === 'auto' && boundary === 'unknown' && normalize && !only && !whole.picture.slices;
   const { survey, kept } = mayBeFramed ? await insideRoundFrame(job, whole) : { survey: whole };
   const box = mayBeFramed ? await job.quiet.run('findContent', { picture: survey.picture }) : named;
-  const settings = await settle(job, survey, blur, box, given);
+  const settings = {
+    ...(await settle(job, survey, blur, box, given)),
+    finish: await isFinished(job, whole, blur, given),
+  };
   const result = await restoreBox(job, survey, blur, settings.method === given.method ? box : named, settings);
   if (kept) await job.quiet.run('keepPixels', { original, kept, result });
   return result;

@@ -129,6 +129,9 @@ export const pageMarkup = html`<!doctype html>
         <div class="kernel"><canvas id="kernel" role="img" aria-label="The blurred picture of a point"></canvas><dl id="facts"></dl></div>
       </section>
       <section>
+        <label class="row"><input type="checkbox" id="finish" checked> Finish a photograph with the network</label>
+      </section>
+      <section>
         <h2>Only a box</h2>
         <div class="sides">
           ${['left', 'top', 'width', 'height'].map((side) => html`<label>${side} <input type="number" id="only-${side}" min="0"></label>`)}

@@ -113,19 +113,25 @@ Observation observeLuma(const Problem& problem, Rect area) {
   return observation;
 }
 
-void solveTiles(const Problem& problem, const MakeSolver& makeSolver, int steps, const OutputImage& result,
-                const Context& context, int planesEach) {
-  result.requireLike(problem.image());
+void forEachWindow(const Problem& problem, int planes, const Context& context,
+                   const std::function<void(const Tile&, const Context&)>& work) {
   const KernelField& field = problem.field;
-  const int slices = problem.picture.depth();
-  const int planes = planesEach * result.colours() + (field.isUniform() ? 3 + field.layers() : 18);
   const Tiling tiling{reachFor(problem, field.width, marginAcross(problem)),
                       reachFor(problem, field.height, marginDown(problem)),
                       problem.tileSize,
                       field.depth() > 1 ? reachFor(problem, field.depth(), marginDeep(problem)) : Reach{},
-                      planes,
+                      planes + (field.isUniform() ? 3 + field.layers() : 18),
                       context.memory(),
                       problem.isLocal.value_or(false)};
+  const Picture& picture = problem.picture;
+  forEachTile(planTiles(picture.image.width, picture.sliceHeight(), tiling, picture.depth()), tiling.planes, context,
+              work);
+}
+
+void solveTiles(const Problem& problem, const MakeSolver& makeSolver, int steps, const OutputImage& result,
+                const Context& context, int planesEach) {
+  result.requireLike(problem.image());
+  const int slices = problem.picture.depth();
   const auto solveTile = [&](const Tile& tile, const Context& own) {
     const Observation observation = observe(problem, tile.area, {}, tile.depth);
     const auto blur = makeBlur<float>(problem.field, observation.window, own);
@@ -143,7 +149,7 @@ void solveTiles(const Problem& problem, const MakeSolver& makeSolver, int steps,
       }
     }
   };
-  forEachTile(planTiles(result.width, problem.picture.sliceHeight(), tiling, slices), planes, context, solveTile);
+  forEachWindow(problem, planesEach * result.colours(), context, solveTile);
 }
 
 }  // namespace deblur

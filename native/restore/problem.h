@@ -43,6 +43,11 @@ void writeSamples(const Problem& problem, PlaneView<T> from, const ImageView& re
   writeChannel<T>(from, problem.picture.unit / problem.gain, result, channel, left, top);
 }
 
+// Works on tiles that have the margins and the overlap that the blur needs. `planes` is about how many the work holds,
+// beside those of the blur.
+void forEachWindow(const Problem& problem, int planes, const Context& context,
+                   const std::function<void(const Tile&, const Context&)>& work);
+
 using MakeSolver = std::function<std::unique_ptr<Solver>(const Observation&, Blur<float>&, const Context&)>;
 
 // Restores the colour channels tile by tile, with `steps` steps of a solver on each. `planesEach` is about how

@@ -49,9 +49,13 @@ test('each part of the recipe counts', async () => {
     { strength: 2 * blur.strength },
     { lamps: !blur.lamps },
     { tiedColour: !blur.tiedColour },
+    { finish: false },
+    { confidence: 0.6 },
   ])
     expect((await deconvolve(blurred, { ...blur, ...change })).data).not.toEqual(image.data);
-  const [whole, half] = await Promise.all([1, 0.5].map((share) => deconvolve(blurred, { ...blur, share })));
+  const [whole, half] = await Promise.all(
+    [1, 0.5].map((share) => deconvolve(blurred, { ...blur, share, finish: false })),
+  );
   expect(psnr(half, blurred) - psnr(whole, blurred)).toBeCloseTo(20 * Math.log10(2), 1);
 });
 

@@ -203,6 +203,19 @@ test('no setting of one picture is left for the next', async () => {
   expect(await page.textContent('#command')).toBe('deblur flat.png -o flat-sharp.png --psf motion:10,0');
 });
 
+test('the tick for finishing starts as the command would, and the command repeats it', async () => {
+  await steer('small.png');
+  expect(await page.isChecked('#finish')).toBe(false);
+  const plain = await savedAndRepeated();
+  await page.check('#finish');
+  expect(await page.textContent('#command')).toMatch(/ --finish$/);
+  expect((await savedAndRepeated()).data).not.toEqual(plain.data);
+  await page.getByLabel('Automatic').check();
+  expect(await page.textContent('#command')).toBe('deblur small.png -o small-sharp.png');
+  await page.uncheck('#finish');
+  expect(await page.textContent('#command')).toMatch(/ --no-finish$/);
+});
+
 test('a box that is typed past the edge, and back, has its width again', async () => {
   await steer('small.png');
   for (const [side, value] of Object.entries({ left: 5, top: 6, width: 50, height: 40 }))

@@ -105,9 +105,8 @@ function improve(moved: Grey, truth: Grey, border: number, warp: number[]): numb
   return warp.map((value, i) => value + rows[i][6] / (rows[i][i] + 1e-12));
 }
 
-/** The score of any picture that lies as this one does. `weights` are those of the truth's pixels. */
-export function scorerFor(image: Image, sharp: Image, border = 50): (like: Image, weights?: Float32Array) => number {
-  const [moved, truth] = [lumaOf(image), lumaOf(sharp)];
+/** The best whole shift and the best affine warp from the truth's pixels to the other picture's. */
+export function register(moved: Grey, truth: Grey, border: number): { shift: number[]; warp: number[] } {
   const shift = bestShift(moved, truth, border);
   let warp = shift;
   for (let step = 0, move = 1; step < 16 && move > 0.004; step++) {
@@ -115,6 +114,13 @@ export function scorerFor(image: Image, sharp: Image, border = 50): (like: Image
     warp = improve(moved, truth, border, warp);
     move = Math.max(...warp.map((value, i) => Math.abs(value - before[i]) * (i % 3 === 0 ? 1 : moved.width / 2)));
   }
+  return { shift, warp };
+}
+
+/** The score of any picture that lies as this one does. `weights` are those of the truth's pixels. */
+export function scorerFor(image: Image, sharp: Image, border = 50): (like: Image, weights?: Float32Array) => number {
+  const [moved, truth] = [lumaOf(image), lumaOf(sharp)];
+  const { shift, warp } = register(moved, truth, border);
   return (like, weights) => {
     const luma = like === image ? moved : lumaOf(like);
     return (

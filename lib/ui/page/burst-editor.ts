@@ -1,6 +1,7 @@
 // Several open pictures, which are restored as one burst.
 import { deblurNamed } from '../../burst/deblur-burst.js';
-import { type CheckedImage, checkImage, type Region } from '../../core/image.js';
+import type { BurstOptions } from '../../burst/types.js';
+import { type CheckedImage, checkImage } from '../../core/image.js';
 import { describeBurst } from '../../report/describe.js';
 import type { Stretch } from '../../report/stretch.js';
 import type { Picture } from '../files.js';
@@ -25,13 +26,13 @@ export class BurstEditor {
     private readonly onError: (error: unknown) => void,
   ) {}
 
-  change({ options: { only } }: Settings): void {
+  change({ options: { only, finish } }: Settings): void {
     this.whole?.stop();
-    const reference = only && this.shown;
+    const options = { only, finish, reference: only && this.shown };
     canvas('result').hidden = true;
-    element('command').textContent = burstCommandFor(this.picture, this.frames, only, reference);
+    element('command').textContent = burstCommandFor(this.picture, this.frames, options);
     const controller = new AbortController();
-    const result = this.restore(only, reference, controller.signal);
+    const result = this.restore(options, controller.signal);
     this.whole = { stop: () => controller.abort(), start: () => result };
     result.catch((error) => {
       if (this.isOpen && !controller.signal.aborted) showStatus('They were not restored.');
@@ -61,16 +62,12 @@ export class BurstEditor {
     for (const index of this.frames.keys()) yield await this.read(index);
   }
 
-  private async restore(
-    only: Region | undefined,
-    reference: number | undefined,
-    signal: AbortSignal,
-  ): Promise<CheckedImage> {
+  private async restore(options: BurstOptions, signal: AbortSignal): Promise<CheckedImage> {
     const nameOf = (index: number): string => this.frames[index].name;
     const onProgress = (fraction: number): void =>
       void (this.isOpen && showStatus(`Joining ${this.frames.length} frames…`, fraction));
     onProgress(0);
-    const burst = await deblurNamed(() => this.readAll(), nameOf, { only, reference, signal, onProgress });
+    const burst = await deblurNamed(() => this.readAll(), nameOf, { ...options, signal, onProgress });
     const image = checkImage(burst.image);
     const [before, after] = [
       await bitmapOf(await this.read(burst.reference), this.stretch),

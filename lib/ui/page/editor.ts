@@ -62,7 +62,10 @@ export class Editor {
   private get estimate(): Blur | undefined {
     const { settings, found } = this;
     if (settings?.model !== 'auto' || found?.where !== whereOf(settings)) return undefined;
-    return { ...found.blur, options: undefined, ...optionsToKeep(settings.options) };
+    const { finish = found.blur.finish } = settings.options;
+    // A search that was told not to finish did not say whether the picture is a photograph.
+    if (settings.options.finish === undefined && found.blur.options?.finish === false) return undefined;
+    return { ...found.blur, finish, options: undefined, ...optionsToKeep(settings.options) };
   }
 
   change(settings: Settings): void {

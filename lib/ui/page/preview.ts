@@ -117,7 +117,8 @@ export class Preview {
       : (reduced ?? nodes[0]);
     // What is shown is sRGB, whatever the file's samples are.
     const linearLight = subject.image.metadata?.linear || subject.options.linearLight;
-    const restored = await deconvolve(part.image, blur, { strength: subject.options.strength, linearLight, signal });
+    const { strength, finish } = subject.options;
+    const restored = await deconvolve(part.image, blur, { strength, finish, linearLight, signal });
     this.show(subject, part, restored, 'fine');
   }
 

@@ -1,5 +1,6 @@
 // What the form says, and the command line that says the same.
-import { type Blur, psf, type Region } from '../../index.js';
+import { type Blur, type BurstOptions, psf, type Region } from '../../index.js';
+import { isBlur } from '../../psf/blur.js';
 import { commandLine } from '../../report/describe.js';
 import type { Picture } from '../files.js';
 import type { AnyBlur } from './blur.js';
@@ -18,7 +19,7 @@ export interface Settings {
   /** Left out when the blur is to be found, or its file has not been loaded. */
   known?: Known;
   /** Only those that the command gives too: any that is here goes before a blur's own recipe. */
-  options: { strength?: number; linearLight?: true; only?: Region };
+  options: { strength?: number; linearLight?: true; only?: Region; finish?: boolean };
 }
 
 const sizes = ['length', 'angle', 'radius', 'sigma'];
@@ -72,18 +73,27 @@ function knownBlur(model: Model, loaded?: Known): Known | undefined {
   return model === 'file' ? loaded : undefined;
 }
 
+/** The tick starts as the command would have it for this blur, and is an option only once it differs from that. */
+function finishOption(isUsual: boolean): { finish?: boolean } {
+  const tick = input('finish');
+  if (tick.defaultChecked !== isUsual) tick.checked = tick.defaultChecked = isUsual;
+  return tick.checked === isUsual ? {} : { finish: tick.checked };
+}
+
 /** Also shows the controls of the model that is chosen. */
 export function readSettings(only?: Region, loaded?: Known): Settings {
   const model = models.value as Model;
   for (const group of form.querySelectorAll<HTMLElement>('[data-model]')) group.hidden = group.dataset.model !== model;
   element('tone').hidden = model === 'auto';
   const strength = input('strength').valueAsNumber;
+  const known = knownBlur(model, loaded);
   const options = {
     ...(strength !== 1 && { strength }),
     ...(model !== 'auto' && input('linear').checked && { linearLight: true as const }),
     ...(only && { only }),
+    ...finishOption(model === 'auto' || (isBlur(known?.blur) && known.blur.finish)),
   };
-  return { model, known: knownBlur(model, loaded), options };
+  return { model, known, options };
 }
 
 /** A name that starts with a dash would pass for a flag, and a bare word for a command or a shape. */
@@ -96,7 +106,12 @@ export const resultNameOf = ({ path, extension }: Picture): string => `${stemOf(
 const onlyFlag = (only?: Region): string[] =>
   only ? ['--only', [only.left, only.top, only.width, only.height].join()] : [];
 
-export function commandFor(picture: Picture, { known, options: { strength, linearLight, only } }: Settings): string {
+const finishFlag = (finish?: boolean): string[] => (finish === undefined ? [] : [finish ? '--finish' : '--no-finish']);
+
+export function commandFor(
+  picture: Picture,
+  { known, options: { strength, linearLight, only, finish } }: Settings,
+): string {
   return commandLine([
     asPath(picture.path),
     ...['-o', asPath(resultNameOf(picture))],
@@ -104,14 +119,16 @@ export function commandFor(picture: Picture, { known, options: { strength, linea
     ...(strength ? ['--strength', String(strength)] : []),
     ...(linearLight ? ['--linear-light'] : []),
     ...onlyFlag(only),
+    ...finishFlag(finish),
   ]);
 }
 
-export const burstCommandFor = (picture: Picture, frames: File[], only?: Region, reference?: number): string =>
+export const burstCommandFor = (picture: Picture, frames: File[], { only, reference, finish }: BurstOptions): string =>
   commandLine([
     'burst',
     ...frames.map(({ name }) => asPath(name)),
     ...['-o', asPath(resultNameOf(picture))],
     ...(reference ? ['--reference', String(reference)] : []),
     ...onlyFlag(only),
+    ...finishFlag(finish),
   ]);
