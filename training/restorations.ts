@@ -20,10 +20,12 @@ export interface Restored {
 /** Under the job's own, since real photographs are often solved worse than the score expects. */
 const minConfidence = 0.35;
 const takesEach = 5;
+/** The pixels along the frame that registering leaves out. */
+const border = 12;
 const threads = 1;
 
 /** The truth, moved to where the restoration has it: a kernel that was found may be off centre. */
-export function registered(sharp: Image, restored: Image, border = 12): Promise<Image> {
+function registered(sharp: Image, restored: Image): Promise<Image> {
   const [x, xx, xy, y, yx, yy] = register(lumaOf(sharp), lumaOf(restored), border).warp;
   const [midX, midY] = [sharp.width / 2, sharp.height / 2];
   const homography = Float64Array.of(

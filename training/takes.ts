@@ -7,9 +7,9 @@ import {
   filtered,
   flawed,
   inLight,
-  inside,
   shaken,
   soft,
+  storedPair,
   travelFor,
   untouched,
 } from '../bench/support/captures.js';
@@ -17,7 +17,6 @@ import { Dice } from '../bench/support/dice.js';
 import { psf } from '../lib/index.js';
 import { capture, develop, type Light, layered, type Shot } from '../test/support/camera.js';
 import { painted } from '../test/support/overlays.js';
-import { addNoise, asType } from '../test/support/scenes.js';
 import { shakePsf } from '../test/support/shake.js';
 import { page, photo, type Scene, sign } from './scenes.js';
 
@@ -84,10 +83,7 @@ const either =
 async function clean(scene: Light, camera: Dice, gain = 1): Promise<Drawn> {
   const size = camera.between(8, 36);
   const kernel = shakePsf(size, camera.seed());
-  const bright = { ...scene, data: scene.data.map((value) => gain * value) };
-  const seen = addNoise(await blurredBy(bright, kernel), camera.ratio(0.0005, 0.01), camera.seed());
-  const [sharp, blurred] = [bright, seen].map((image) => asType(inside(image, kernel.width >> 1), Uint8Array, 255));
-  return { sharp, blurred, size };
+  return { ...(await storedPair(scene, kernel, gain, camera.ratio(0.0005, 0.01), camera.seed())), size };
 }
 
 /** Small blurs that change with depth, or with a subject that moves. No one kernel explains them. */

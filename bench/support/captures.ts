@@ -98,7 +98,7 @@ export function flawed(shape: Psf, dice: Dice): Psf {
 }
 
 export const inLight = (scene: Light): Light => ({ ...scene, data: scene.data.map(decode) });
-export const inside = (image: Light, margin: number): Light =>
+const inside = (image: Light, margin: number): Light =>
   crop(image, margin, margin, image.width - 2 * margin, image.height - 2 * margin);
 
 export type Drawn = Omit<Capture, 'kind' | 'isHeldOut'>;
@@ -127,13 +127,19 @@ const developed: Draw = (scene, dice) =>
     lamps: dice.chance(0.35) ? Math.round(dice.ratio(8, 40)) : 0,
   });
 
-/** Blurred as it is stored, as by an editor or an instrument. `gain` above 1 clips its highlights. */
+/** In 8 bits, with the blur made in the samples as they are stored. `gain` above 1 clips the highlights. */
+export async function storedPair(scene: Light, kernel: Psf, gain: number, noise: number, seed: number) {
+  const bright = { ...scene, data: scene.data.map((value) => gain * value) };
+  const seen = addNoise(await blurredBy(bright, kernel), noise, seed);
+  const [sharp, blurred] = [bright, seen].map((image) => asType(inside(image, kernel.width >> 1), Uint8Array, 255));
+  return { sharp, blurred };
+}
+
+/** As by an editor or an instrument. */
 export async function filtered(scene: Light, dice: Dice, gain = 1): Promise<Drawn> {
   const size = travelFor(scene, dice);
   const kernel = dice.chance(0.65) ? shakePsf(size, dice.seed()) : shapeOf(size, dice);
-  const bright = { ...scene, data: scene.data.map((value) => gain * value) };
-  const soft = addNoise(await blurredBy(bright, kernel), dice.ratio(0.001, 0.025), dice.seed());
-  const [truth, blurred] = [bright, soft].map((image) => asType(inside(image, kernel.width >> 1), Uint8Array, 255));
+  const { sharp: truth, blurred } = await storedPair(scene, kernel, gain, dice.ratio(0.001, 0.025), dice.seed());
   const saved = dice.chance(0.3) ? await throughJpeg(blurred, Math.round(dice.between(75, 95))) : blurred;
   return { sharp: truth, blurred: saved, size: sizeOf(kernel), psf: kernel };
 }
@@ -236,7 +242,7 @@ async function planet(scene: Light, dice: Dice): Promise<Drawn> {
 }
 
 /** Points of light that no lens has softened, whose streaks have edges as steep as a sharp picture's. */
-export function withPoints(scene: Light, dice: Dice): Light {
+function withPoints(scene: Light, dice: Dice): Light {
   const dusk = dice.between(0.3, 1);
   const data = scene.data.map((value) => dusk * value);
   for (let n = dice.ratio(4, 80); n > 0; n--) {
