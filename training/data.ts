@@ -36,7 +36,7 @@ const { values } = parseArgs({
   options: {
     data: { type: 'string' },
     out: { type: 'string', default: 'output/finish' },
-    'set-ups': { type: 'string', default: '1220' },
+    'set-ups': { type: 'string', default: '1570' },
   },
 });
 if (!values.data) throw new Error('It needs --data FOLDER; docs/benchmarks.md says what that holds.');

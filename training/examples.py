@@ -10,19 +10,23 @@ from torch import Tensor
 
 # The exact size of a blur would tell the network which set-up it sees, and it would learn that kernel's errors by heart.
 SIZE_JITTER = 0.12
+FIRST_OWN = 1220
 
 
 @dataclass
 class Example:
     kind: str
+    is_own: bool
+    """It is of the last part of takes.ts, in which no search is shared."""
     conditions: list[float]
     planes: NDArray[np.uint8]
     """The truth, the restoration, the capture and the clues."""
 
 
 def read_example(file: Path) -> Example:
-    kind, _, *conditions = file.stem.split("_")
-    return Example(kind, [float(each) for each in conditions], np.load(file, mmap_mode="c"))
+    kind, take, *conditions = file.stem.split("_")
+    is_own = int(take.split("-")[0]) >= FIRST_OWN
+    return Example(kind, is_own, [float(each) for each in conditions], np.load(file, mmap_mode="c"))
 
 
 def read_examples(folder: Path) -> list[Example]:

@@ -19,7 +19,6 @@ export interface Restored {
 
 /** Under the job's own, since real photographs are often solved worse than the score expects. */
 const minConfidence = 0.35;
-const takesEach = 5;
 /** The pixels along the frame that registering leaves out. */
 const border = 12;
 const threads = 1;
@@ -49,13 +48,13 @@ function registered(sharp: Image, restored: Image): Promise<Image> {
 }
 
 /** None if the blind job finds no blur, or if the true one is wanted and there are two. */
-export async function restoreTakes({ kernel, take }: SetUp): Promise<Restored[]> {
+export async function restoreTakes({ kernel, takes, take }: SetUp): Promise<Restored[]> {
   const first = await take(0);
   const blur = kernel ? undefined : await estimateBlur(first.blurred, { minConfidence, threads });
   if (blur?.model === 'none' || (kernel === 'true' && !first.psf)) return [];
   const confidence = blur?.confidence ?? Number(kernel === 'true');
   const all: Restored[] = [];
-  for (let number = 0; number < takesEach; number++) {
+  for (let number = 0; number < takes; number++) {
     const { sharp, blurred: captured, psf: own } = number === 0 ? first : await take(number);
     const psf = blur?.field ?? blur?.psf ?? (kernel === 'true' ? own : undefined);
     if (!psf) {

@@ -1,5 +1,7 @@
 // What the finishing network is shown. A set-up is a camera and a blur, under which several scenes are taken. The blind job
 // finds the blur of the first take, and that restores them all: so each is wrong as the estimators are wrong, at the price of one search.
+// But a kernel suits the picture that it was found in better than the others, so the last part has one take to each set-up.
+import sharp from 'sharp';
 import {
   blurredBy,
   cameraOf,
@@ -15,7 +17,7 @@ import {
 } from '../bench/support/captures.js';
 import { Dice } from '../bench/support/dice.js';
 import { psf } from '../lib/index.js';
-import { capture, develop, type Light, layered, type Shot } from '../test/support/camera.js';
+import { capture, develop, type Light, layered, type Shot, throughJpeg } from '../test/support/camera.js';
 import { painted } from '../test/support/overlays.js';
 import { shakePsf } from '../test/support/shake.js';
 import { page, photo, type Scene, sign } from './scenes.js';
@@ -25,7 +27,7 @@ type Shoot = (scene: Light, camera: Dice, mishap?: Dice) => Promise<Drawn>;
 
 interface Kind {
   /** How many in a hundred, in each part. */
-  shares: [crisp: number, soft: number, clean: number];
+  shares: [crisp: number, soft: number, clean: number, own: number];
   shoot: Shoot;
   /** Default: a photograph, and now and then a sign. */
   scene?: Scene;
@@ -79,6 +81,17 @@ const either =
   (scene, camera, mishap) =>
     (camera.chance(0.5) ? first : second)(scene, camera, mishap);
 
+/** A camera that smears its noise away, and then saves what is left. */
+const phone: Shoot = async (scene, camera) => {
+  const drawn = await shaken(scene, camera, { quality: 100, sharpening: camera.between(0, 0.6) });
+  const { data, width, height } = drawn.blurred;
+  const channels = scene.channels as 1 | 3;
+  const smeared = sharp(data, { raw: { width, height, channels } }).median(3);
+  const bytes = await smeared.toColourspace(channels === 1 ? 'b-w' : 'srgb').raw().toBuffer();
+  const blurred = await throughJpeg({ data: bytes, width, height, channels }, Math.round(camera.between(75, 97)));
+  return { ...drawn, blurred };
+};
+
 /** Just what the solver assumes, with little noise. It leaves the network little to do, and much to spoil. */
 async function clean(scene: Light, camera: Dice, gain = 1): Promise<Drawn> {
   const size = camera.between(8, 36);
@@ -118,49 +131,53 @@ const hopeless: Shoot = async (scene, camera, dice = camera) => {
 };
 
 const kinds: Record<string, Kind> = {
-  shake: { shares: [22, 20, 0], shoot: shakenWith() },
+  shake: { shares: [22, 20, 0, 19], shoot: shakenWith() },
   'long shake': {
-    shares: [7, 4, 0],
+    shares: [7, 4, 0, 3],
     sides: [560, 800],
     shoot: shakenWith((dice) => ({ travel: dice.ratio(35, 120) })),
   },
-  lamps: { shares: [8, 9, 0], shoot: shakenWith(lamps) },
-  kind: { shares: [13, 9, 0], sides: [420, 560], shoot: kind },
-  'kind lamps': { shares: [7, 4, 0], sides: [420, 560], shoot: kindLamps },
-  stored: { shares: [6, 15, 0], shoot: stored },
-  'stored night': { shares: [6, 12, 0], shoot: storedNight },
-  lens: { shares: [5, 4, 0], shoot: lens },
-  page: { shares: [7, 10, 0], scene: page, shoot: either(stored, either(stored, shakenWith())) },
-  known: { shares: [6, 4, 0], kernel: 'true', shoot: either(stored, either(lens, kind)) },
-  'known page': { shares: [2, 3, 0], scene: page, kernel: 'true', shoot: stored },
-  clean: { shares: [0, 0, 32], shoot: (scene, camera) => clean(scene, camera) },
+  lamps: { shares: [8, 9, 0, 10], shoot: shakenWith(lamps) },
+  kind: { shares: [13, 9, 0, 18], sides: [420, 560], shoot: kind },
+  'kind lamps': { shares: [7, 4, 0, 6], sides: [420, 560], shoot: kindLamps },
+  phone: { shares: [0, 0, 0, 8], shoot: phone },
+  stored: { shares: [6, 15, 0, 4], shoot: stored },
+  'stored night': { shares: [6, 12, 0, 4], shoot: storedNight },
+  lens: { shares: [5, 4, 0, 6], shoot: lens },
+  page: { shares: [7, 10, 0, 4], scene: page, shoot: either(stored, either(stored, shakenWith())) },
+  known: { shares: [6, 4, 0, 2], kernel: 'true', shoot: either(stored, either(lens, kind)) },
+  'known page': { shares: [2, 3, 0, 0], scene: page, kernel: 'true', shoot: stored },
+  clean: { shares: [0, 0, 32, 5], shoot: (scene, camera) => clean(scene, camera) },
   'clean night': {
-    shares: [0, 0, 28],
+    shares: [0, 0, 28, 6],
     shoot: (scene, camera) => clean(darkened(scene), camera, camera.between(1.3, 3)),
   },
-  'clean page': { shares: [0, 0, 40], scene: page, shoot: (scene, camera) => clean(scene, camera) },
-  uneven: { shares: [8, 6, 0], kernel: 'none', shoot: uneven },
-  hopeless: { shares: [2, 0, 0], kernel: 'none', shoot: hopeless },
-  sharp: { shares: [1, 0, 0], kernel: 'none', shoot: (scene, camera, dice = camera) => untouched(scene, dice) },
+  'clean page': { shares: [0, 0, 40, 5], scene: page, shoot: (scene, camera) => clean(scene, camera) },
+  uneven: { shares: [8, 6, 0, 0], kernel: 'none', shoot: uneven },
+  hopeless: { shares: [2, 0, 0, 0], kernel: 'none', shoot: hopeless },
+  sharp: { shares: [1, 0, 0, 0], kernel: 'none', shoot: (scene, camera, dice = camera) => untouched(scene, dice) },
 };
-const lots = [0, 1, 2].map((part) =>
+
+/** The number of each part's first set-up. */
+const firsts = [0, 500, 1000, 1220];
+const lots = firsts.map((_, part) =>
   Object.entries(kinds).flatMap(([name, { shares }]) => Array<string>(shares[part]).fill(name)),
 );
-
-const setUpsInPart = 500;
 
 export interface SetUp extends Pick<Kind, 'kernel'> {
   kind: string;
   isHeldOut: boolean;
+  takes: number;
   take(number: number): Promise<Drawn>;
 }
 
 export function setUp(data: string, index: number): SetUp {
-  const part = Math.floor(index / setUpsInPart) % lots.length;
+  const part = firsts.findLastIndex((first) => first <= index);
+  const isOwn = part === 3;
   // A reduced photograph is crisper than any camera's pixels, so these scenes go through a lens.
-  const isSoft = part === 1 || (part === 2 && index % 3 === 0);
+  const isSoft = part === 1 || (part === 2 && index % 3 === 0) || (isOwn && index % 3 > 0);
   const name = lots[part][(37 * index) % 100];
-  const { shoot, scene, kernel, sides = [320, 460] } = kinds[name];
+  const { shoot, scene, kernel, sides = isOwn ? [400, 540] : [320, 460] } = kinds[name];
   const dice = new Dice(1e6 + index);
   const [side, shape, seed] = [dice.between(...sides), dice.between(0.8, 1), dice.seed()];
   const [width, height] = [side, side * shape].map(Math.round);
@@ -171,5 +188,5 @@ export function setUp(data: string, index: number): SetUp {
     const light = await (scene ?? (own.chance(0.1) ? sign : photo))(stage, own);
     return shoot(isSoft ? await blurredBy(light, lensBlur) : light, new Dice(seed), number > 0 ? own : undefined);
   }
-  return { kind: name, kernel, isHeldOut: stage.isHeldOut, take };
+  return { kind: name, kernel, isHeldOut: stage.isHeldOut, takes: isOwn ? 1 : 5, take };
 }

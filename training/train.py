@@ -11,16 +11,22 @@ import torch
 from examples import Example, draw_batch, read_examples
 from loss import loss_of, luma_of
 from network import Finisher
+from target import target_of
 
 SEED = 1
 PATCHES, SIDE = 16, 96
 RATE = 7e-4
+# The first stage learns from the shared searches, against the truth itself, which is quicker. The second learns from all
+# the examples, against `target_of`.
+FIRST_STAGE_STEPS = 40000
 WEIGHT_DECAY = 0.05
 WARMING_STEPS = 200
-# The rate falls to 0 over this last share of the steps.
+# The rate falls to 0 over this last share of a stage's steps.
 FALLING_SHARE = 0.9
 # A confidence of 0.97, as the network is told it.
 SURE = 0.2
+# An example with a search of its own stands for this many of those that share one.
+OWN_WEIGHT = 3
 MOST_GRADIENT = 10.0
 STEPS_BETWEEN_CHECKPOINTS = 500
 STEPS_BETWEEN_SCORES = 5000
@@ -34,6 +40,11 @@ def optimisers_for(network: Finisher) -> list[torch.optim.Optimizer]:
         torch.optim.Muon(inner, weight_decay=WEIGHT_DECAY, adjust_lr_fn="match_rms_adamw"),
         torch.optim.AdamW(rest, betas=(0.9, 0.99), weight_decay=0, fused=True),
     ]
+
+
+def rate_at(step: int, steps: int) -> float:
+    first, last = (0, FIRST_STAGE_STEPS) if step <= FIRST_STAGE_STEPS else (FIRST_STAGE_STEPS, steps)
+    return RATE * min((step - first) / WARMING_STEPS, 1, (last - step) / (last - first) / FALLING_SHARE)
 
 
 def gain_on(network: Finisher, example: Example) -> float:
@@ -69,19 +80,24 @@ def train(folder: Path, steps: int) -> None:
     examples = [each for each in read_examples(folder / "trained") if min(each.planes.shape[1:]) >= SIDE]
     # Those that the job is sure of count twice. They are few among small pictures, and most among large ones.
     examples += [each for each in examples if each.conditions[2] > SURE]
+    shared = [each for each in examples if not each.is_own]
+    examples = shared + OWN_WEIGHT * [each for each in examples if each.is_own]
     held_out = read_examples(folder / "held-out")
 
     losses, started = [], time.monotonic()
     for step in range(first + 1, steps + 1):
-        patches, conditions = draw_batch(examples, PATCHES, SIDE, np.random.default_rng([SEED, step]))
+        is_first = step <= FIRST_STAGE_STEPS
+        random = np.random.default_rng([SEED, step])
+        patches, conditions = draw_batch(shared if is_first else examples, PATCHES, SIDE, random)
+        truth = patches[:, :3] / 255
         with torch.autocast("cpu", torch.bfloat16):
             finished = network(patches[:, 3:].contiguous(), conditions)
-        loss = loss_of(finished, patches[:, :3] / 255)
+        loss = loss_of(finished, truth if is_first else target_of(truth, patches[:, 3:6] / 255))
         torch.autograd.backward(loss)
         losses.append(loss.item())
         torch.nn.utils.clip_grad_norm_(network.parameters(), MOST_GRADIENT, foreach=True)
         for optimiser in optimisers:
-            optimiser.param_groups[0]["lr"] = RATE * min(step / WARMING_STEPS, 1, (1 - step / steps) / FALLING_SHARE)
+            optimiser.param_groups[0]["lr"] = rate_at(step, steps)
             optimiser.step()
             optimiser.zero_grad()
         if step % STEPS_BETWEEN_CHECKPOINTS == 0 or step == steps:
@@ -97,6 +113,6 @@ def train(folder: Path, steps: int) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--folder", type=Path, default=Path("output/finish"))
-    parser.add_argument("--steps", type=int, default=40000)
+    parser.add_argument("--steps", type=int, default=95000)
     arguments = parser.parse_args()
     train(arguments.folder, arguments.steps)
