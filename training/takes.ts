@@ -87,7 +87,10 @@ const phone: Shoot = async (scene, camera) => {
   const { data, width, height } = drawn.blurred;
   const channels = scene.channels as 1 | 3;
   const smeared = sharp(data, { raw: { width, height, channels } }).median(3);
-  const bytes = await smeared.toColourspace(channels === 1 ? 'b-w' : 'srgb').raw().toBuffer();
+  const bytes = await smeared
+    .toColourspace(channels === 1 ? 'b-w' : 'srgb')
+    .raw()
+    .toBuffer();
   const blurred = await throughJpeg({ data: bytes, width, height, channels }, Math.round(camera.between(75, 97)));
   return { ...drawn, blurred };
 };

@@ -1,6 +1,5 @@
 // What the estimators are given: the luminance of a part of the picture, in any tone that the blur may have been made in.
-import { allocateLike } from '../core/allocate.js';
-import { memoize, once, sum } from '../core/helpers.js';
+import { mean, memoize, once } from '../core/helpers.js';
 import { boundsOf, type Region } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import { cropImage } from '../core/region.js';
@@ -9,18 +8,20 @@ import { asStored, isCurved, slopeOf, type Tone } from '../core/tone.js';
 import type { KernelField } from '../psf/types.js';
 import { fitTone, toneWindowSide, usualTone } from '../restore/response.js';
 import type { TrialWindow } from '../restore/trial.js';
-import { type Content, contentOf, dataOf, leastMark } from '../survey/content.js';
-import { fillHidden } from '../survey/hidden.js';
-import { findRegion, findWindow, type Luminance, readLuminance, readShrunk, shrink } from '../survey/luminance.js';
+import { type Content, contentOf } from '../survey/content.js';
+import {
+  findRegion,
+  findWindow,
+  type Luminance,
+  readLuma,
+  readLuminance,
+  readShrunk,
+  shrinkPlane,
+} from '../survey/luminance.js';
 import type { Sharpness } from '../survey/sharpness.js';
 import { inTone, type Survey } from '../survey/survey.js';
+import { type Pyramid, pyramidOf, pyramidUnder, withoutOverlays } from './pyramid.js';
 import type { EstimateOptions } from './types.js';
-
-/** Luminance in one tone. `grey` has a smooth guess where it is not visible. */
-export interface Pyramid extends Luminance {
-  /** Made √2 times smaller, `level` times over. Each level is made once. */
-  at(level: number): Promise<Luminance>;
-}
 
 /** What is asked. */
 export interface Request {
@@ -73,56 +74,36 @@ const mostPixels = 3.2e6;
 /** The pyramids of so many tones are kept. */
 const keptTones = 2;
 
-function pyramidOf(job: Job, luminance: Luminance): Pyramid {
-  const at: Pyramid['at'] = memoize(async (level) => {
-    if (level < 2) return shrink(job, luminance, Math.SQRT2 ** level);
-    return shrink(job, await at(level - 2), 2);
-  });
-  return { ...luminance, at };
-}
-
-async function readTone(job: Job, survey: Survey, region: Region, tone: Tone): Promise<Luminance> {
-  const picture = inTone(survey, tone);
-  const { mean, unit } = survey.statistics;
-  const luminance = await readLuminance(job, { ...survey, picture }, region);
-  return { ...luminance, noise: luminance.noise * slopeOf(tone, (mean * unit) / picture.unit) };
-}
-
-/** Off the event loop, which would otherwise wait for each fresh page. */
-async function copyPlane(job: Job, plane: Plane): Promise<Plane> {
-  const data = allocateLike(plane.data);
-  await job.quiet.run('copySamples', { from: plane.data, to: data });
-  return { ...plane, data };
-}
-
-async function withoutOverlays(job: Job, luminance: Luminance, stored: Plane, content: Content): Promise<Pyramid> {
-  const valid = await copyPlane(job, dataOf(luminance, content));
-  const visible = await copyPlane(job, luminance.visible);
-  await job.quiet.run('hideSharpest', { grey: stored, least: leastMark(content === 'lights'), valid, visible });
-  const grey = await fillHidden(job, { ...luminance.grey, channels: 1 }, visible);
-  return pyramidOf(job, { grey, valid, visible, noise: luminance.noise });
+/** What the noise of the stored luminance is multiplied by in a tone. */
+function noiseFactorOf(survey: Survey, tone: Tone): number {
+  const { unit } = inTone(survey, tone);
+  return (survey.picture.unit / unit) * slopeOf(tone, (survey.statistics.mean * survey.statistics.unit) / unit);
 }
 
 export async function readFrame(job: Job, survey: Survey, request: Request, known?: Content): Promise<Frame> {
   const { region, maxSize } = request;
   const area = await findRegion(job, survey.picture, Math.max(leastArea, areaInKernels * maxSize), region);
-  const plain = await readTone(job, survey, area, asStored);
-  const content = known ?? (await contentOf(job, survey, area));
-  const part = memoize(
-    async (tone: Tone) =>
-      withoutOverlays(job, isCurved(tone) ? await readTone(job, survey, area, tone) : plain, plain.grey, content),
-    keptTones,
-  );
+  const plain = await readLuminance(job, survey, area);
+  const content = known ?? (await contentOf(job, survey, area, plain));
+  const inTones = (stored: Luminance, read: (tone: Tone) => Promise<Plane>): Frame['part'] => {
+    const masks = once(() => withoutOverlays(job, stored, content));
+    return memoize(async (tone: Tone) => {
+      const grey = isCurved(tone) ? await read(tone) : stored.grey;
+      return pyramidUnder(job, await masks(), grey, stored.noise * noiseFactorOf(survey, tone));
+    }, keptTones);
+  };
+  const part = inTones(plain, (tone) => readLuma(job, inTone(survey, tone), area));
   const pixels = region.width * region.height;
   const reduction = 2 ** Math.max(0, Math.ceil(Math.log2(pixels / mostPixels) / 2));
-  const read = (tone: Tone): Promise<Luminance> =>
-    readShrunk(job, region, reduction, (band) => readTone(job, survey, band, tone));
-  const wholeAsStored = once(() => read(asStored));
-  const whole = memoize(async (tone: Tone) => {
-    if (pixels === area.width * area.height && reduction === 1) return part(tone);
-    const stored = await wholeAsStored();
-    return withoutOverlays(job, isCurved(tone) ? await read(tone) : stored, stored.grey, content);
-  }, keptTones);
+  const readWhole = (tone: Tone): Promise<Luminance> =>
+    readShrunk(job, region, reduction, (band) =>
+      readLuminance(job, { ...survey, picture: inTone(survey, tone) }, band),
+    );
+  const wholeInTones = once(async () =>
+    pixels === area.width * area.height && reduction === 1
+      ? part
+      : inTones(await readWhole(asStored), async (tone) => (await readWhole(tone)).grey),
+  );
   const stored = await part(asStored);
   const { visible } = content === 'lights' ? plain : stored;
   const trialWindow: Frame['trialWindow'] = memoize(async ({ side, within }) => {
@@ -132,8 +113,8 @@ export async function readFrame(job: Job, survey: Survey, request: Request, know
   });
   const busiest = await trialWindow({ side: toneWindowSide, within: boundsOf(plain.grey) });
   const { tone, toneWindow = busiest, isFromCamera } = request;
-  const [all, kept] = [await shrink(job, plain, 16), await shrink(job, stored, 16)];
-  const shareLost = (from: Plane, to: Plane): number => Math.max(0, sum(from.data) - sum(to.data)) / from.data.length;
+  const shareOf = async (mask: Plane): Promise<number> => mean((await shrinkPlane(job, mask, 16)).data);
+  const visibleShare = await shareOf(plain.visible);
   return {
     ...request,
     survey,
@@ -141,10 +122,10 @@ export async function readFrame(job: Job, survey: Survey, request: Request, know
     content,
     plain: pyramidOf(job, plain),
     part,
-    whole,
+    whole: async (inThat) => (await wholeInTones())(inThat),
     reduction,
-    overlayShare: shareLost(all.visible, kept.visible),
-    clippedShare: shareLost(all.visible, all.valid),
+    overlayShare: Math.max(0, visibleShare - (await shareOf(stored.visible))),
+    clippedShare: Math.max(0, visibleShare - (await shareOf(plain.valid))),
     firstTone: tone ?? (isFromCamera ? usualTone : asStored),
     window: busiest.region,
     trialWindow,

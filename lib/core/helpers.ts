@@ -31,7 +31,7 @@ export const bestOf = <T>(items: T[], valueFor: (item: T, index: number) => numb
   return items[Math.max(0, values.indexOf(Math.max(...values)))];
 };
 
-export const mean = (values: number[]): number => sum(values) / values.length;
+export const mean = (values: ArrayLike<number> & Iterable<number>): number => sum(values) / values.length;
 
 /** The value that this share of the values lie under. */
 export const quantile = (values: ArrayLike<number>, share: number): number =>

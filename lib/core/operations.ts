@@ -129,7 +129,7 @@ export interface Operations {
   refineTrajectory(args: { picture: Luminance; windows: Rect[]; settings: RefineSettings; start: Trajectory; factor: number }): Trajectory;
   threadPath(args: { path: Path }): Trajectory;
   traceTrajectory(args: { trajectory: Trajectory; columns: number; rows: number; zoom: number }): Plane<Float64Array>[];
-  transform(args: { domain: Domain; direction: Direction; slices: number; rows: number; columns: number; input: Read<Samples>; output: Written<Samples> }): void;
+  transform(args: { domain: Domain; direction: Direction; batch: number; slices: number; rows: number; columns: number; input: Read<Samples>; output: Written<Samples> }): void;
   downsample(args: { from: Read<Pixels>; sampler: Sampler; fullAlpha: number; white: number; to: Written<Pixels> }): void;
   filterSeparable(args: { image: Read<Pixels>; taps: Float64Array; boundary: Boundary; white: number; result: Written<Pixels> }): void;
   readClues(args: { restoration: Restoration; focus: number; clues: Written<Plane<Uint8Array>> }): void;
@@ -196,6 +196,7 @@ export interface Operations {
   putBackMissing(args: { image: Written<Pixels>; level?: number; channels: Read<Plane<Uint8Array>> }): void;
   readNoise(args: { picture: Picture }): NoiseReadings;
   readLuminance(args: { picture: Picture; left: number; top: number; step: number; grey: Written<Plane<Float32Array>>; valid: Written<Plane<Float32Array>> }): void;
+  readLuma(args: { picture: Picture; left: number; top: number; grey: Written<Plane<Float32Array>> }): void;
   readVisible(args: { picture: Picture; left: number; top: number; visible: Written<Plane<Float32Array>> }): void;
   findWindow(args: { grey: Read<Plane<Float32Array>>; valid: Read<Plane<Float32Array>>; within: Rect; width: number; height: number }): Rect;
   measureDetail(args: { grey: Read<Plane<Float32Array>>; reach: number }): Detail;

@@ -4,7 +4,7 @@ import { DeblurError, describe, invalid } from '../core/errors.js';
 import { copyFinite } from '../core/image.js';
 import { type JobOptions, jobRules, runJob } from '../core/job.js';
 import { checkLimit } from '../core/limits.js';
-import { checkOptions, isRecord, rule } from '../core/options.js';
+import { checkOptions, integer, isRecord, rule } from '../core/options.js';
 import { isFloats } from '../core/samples.js';
 
 /** Single or double precision. Complex values are interleaved: real, imaginary, real, … */
@@ -13,7 +13,12 @@ export type Floats = Float32Array | Float64Array;
 /** `[length]`, `[rows, columns]` or `[slices, rows, columns]` of the signal. */
 export type Shape = readonly number[];
 
-export interface TransformOptions<T extends Floats> {
+export interface BatchOptions {
+  /** The number of signals of this shape that the data holds, one after another. Default 1. */
+  batch?: number;
+}
+
+export interface TransformOptions<T extends Floats> extends BatchOptions {
   /** Where the result goes, so that nothing is allocated. It may be the input itself when the lengths agree. */
   out?: T;
   /** The most threads to use. Default: one for each core. */
@@ -25,9 +30,11 @@ interface Kind {
   direction: 'forward' | 'inverse';
 }
 
-type Sides = Record<'slices' | 'rows' | 'columns', number>;
+type Sides = Record<'batch' | 'slices' | 'rows' | 'columns', number>;
 
-function checkTransform(kind: Kind, data: Floats, shape: Shape) {
+const batchRule = integer({ min: 1 });
+
+function checkTransform(kind: Kind, data: Floats, shape: Shape, options: BatchOptions | undefined) {
   if (!isFloats(data)) throw invalid('INVALID_ARGUMENT', 'data', 'a Float32Array or a Float64Array', data);
   const sides = Array.isArray(shape) && shape.length <= 3 ? [...shape] : [];
   if (sides.length === 0 || !sides.every((side) => Number.isSafeInteger(side) && side > 0)) {
@@ -39,21 +46,30 @@ function checkTransform(kind: Kind, data: Floats, shape: Shape) {
     );
   }
   const [columns, rows = 1, slices = 1] = sides.reverse();
-  checkLimit('pixels', slices * rows * columns, 'The size of the transform');
-  const signal = slices * rows * columns * (kind.domain === 'real' ? 1 : 2);
-  const spectrum = kind.domain === 'real' ? slices * rows * (Math.floor(columns / 2) + 1) * 2 : signal;
+  const batch = options?.batch === undefined ? 1 : batchRule(options.batch, 'batch');
+  const lines = batch * slices * rows;
+  checkLimit('pixels', lines * columns, 'The size of the transform');
+  const signal = lines * columns * (kind.domain === 'real' ? 1 : 2);
+  const spectrum = kind.domain === 'real' ? lines * (Math.floor(columns / 2) + 1) * 2 : signal;
   const [inputLength, outputLength] = kind.direction === 'forward' ? [signal, spectrum] : [spectrum, signal];
   if (data.length !== inputLength) {
-    const message = `data must have length ${inputLength} for the shape ${describe(shape)}, but has ${data.length}`;
+    const signals = `${batch > 1 ? `a batch of ${batch} of ` : ''}the shape ${describe(shape)}`;
+    const message = `data must have length ${inputLength} for ${signals}, but has ${data.length}`;
     throw new DeblurError('INVALID_ARGUMENT', message);
   }
-  return { sides: { slices, rows, columns }, outputLength };
+  return { sides: { batch, slices, rows, columns }, outputLength };
 }
 
 /** Spelt out, since spreading takes longer than a short transform. */
-const argumentsOf = ({ domain, direction }: Kind, { slices, rows, columns }: Sides, input: Floats, output: Floats) => ({
+const argumentsOf = (
+  { domain, direction }: Kind,
+  { batch, slices, rows, columns }: Sides,
+  input: Floats,
+  output: Floats,
+) => ({
   domain,
   direction,
+  batch,
   slices,
   rows,
   columns,
@@ -70,29 +86,37 @@ function checkTransformOptions<T extends Floats>(
   const fits = (value: unknown): boolean =>
     isFloats(value) && value.BYTES_PER_ELEMENT === data.BYTES_PER_ELEMENT && value.length === length;
   if (options === undefined) return {};
-  if (isRecord(options) && Object.keys(options).every((key) => key === 'out' || key === 'threads')) {
+  if (isRecord(options) && Object.keys(options).every((key) => key === 'out' || key === 'threads' || key === 'batch')) {
     const { out, threads }: TransformOptions<T> = options;
     if (fits(out)) return { out, threads: threads === undefined ? threads : jobRules.threads(threads, 'threads') };
   }
   return checkOptions(options, {
     out: rule<T>(`${describe(data)} of length ${length}`, fits),
     threads: jobRules.threads,
+    batch: batchRule,
   });
 }
 
 function transformSync<T extends Floats>(kind: Kind, data: T, shape: Shape, options?: TransformOptions<T>): T {
-  const { sides, outputLength } = checkTransform(kind, data, shape);
+  const { sides, outputLength } = checkTransform(kind, data, shape, options);
   const { out, threads } = checkTransformOptions(options, data, outputLength);
   const output = out ?? allocateLike(data, outputLength);
   runSync('transform', argumentsOf(kind, sides, data, output), threads);
-  // Every input reaches the first output, so only a fault there is worth a search of the input.
-  if (!Number.isFinite(output[0] + (output[1] ?? 0))) copyFinite(data, 'data', 'INVALID_ARGUMENT');
+  // Every input reaches its signal's first output, so only a fault there is worth a search of the input.
+  let firsts = 0;
+  for (let i = 0; i < outputLength; i += outputLength / sides.batch) firsts += output[i] + (output[i + 1] ?? 0);
+  if (!Number.isFinite(firsts)) copyFinite(data, 'data', 'INVALID_ARGUMENT');
   return output;
 }
 
-async function transform<T extends Floats>(kind: Kind, data: T, shape: Shape, options?: JobOptions): Promise<T> {
-  const { sides, outputLength } = checkTransform(kind, data, shape);
-  return runJob(checkOptions(options, jobRules), async (job) => {
+async function transform<T extends Floats>(
+  kind: Kind,
+  data: T,
+  shape: Shape,
+  options?: JobOptions & BatchOptions,
+): Promise<T> {
+  const { sides, outputLength } = checkTransform(kind, data, shape, options);
+  return runJob(checkOptions(options, { ...jobRules, batch: batchRule }), async (job) => {
     const input = copyFinite(data, 'data', 'INVALID_ARGUMENT');
     await job.reserve({ bytes: 3 * outputLength * data.BYTES_PER_ELEMENT });
     const output = allocateLike(data, outputLength);
@@ -102,22 +126,22 @@ async function transform<T extends Floats>(kind: Kind, data: T, shape: Shape, op
 }
 
 /** The discrete Fourier transform of complex data, of any length: unscaled, with exp(−2πi·jk/n), as in NumPy. */
-export function fft<T extends Floats>(data: T, shape: Shape, options?: JobOptions): Promise<T> {
+export function fft<T extends Floats>(data: T, shape: Shape, options?: JobOptions & BatchOptions): Promise<T> {
   return transform({ domain: 'complex', direction: 'forward' }, data, shape, options);
 }
 
 /** The inverse of {@link fft}. It divides by the number of values. */
-export function ifft<T extends Floats>(data: T, shape: Shape, options?: JobOptions): Promise<T> {
+export function ifft<T extends Floats>(data: T, shape: Shape, options?: JobOptions & BatchOptions): Promise<T> {
   return transform({ domain: 'complex', direction: 'inverse' }, data, shape, options);
 }
 
 /** The transform of real data. Each row of the result holds `floor(columns / 2) + 1` complex values. */
-export function rfft<T extends Floats>(data: T, shape: Shape, options?: JobOptions): Promise<T> {
+export function rfft<T extends Floats>(data: T, shape: Shape, options?: JobOptions & BatchOptions): Promise<T> {
   return transform({ domain: 'real', direction: 'forward' }, data, shape, options);
 }
 
 /** The inverse of {@link rfft}. `shape` is that of the real result. */
-export function irfft<T extends Floats>(data: T, shape: Shape, options?: JobOptions): Promise<T> {
+export function irfft<T extends Floats>(data: T, shape: Shape, options?: JobOptions & BatchOptions): Promise<T> {
   return transform({ domain: 'real', direction: 'inverse' }, data, shape, options);
 }
 

@@ -31,6 +31,12 @@ export async function readGrey(job: Job, picture: Picture, region: Region, step 
   return planes;
 }
 
+export async function readLuma(job: Job, picture: Picture, { left, top, width, height }: Region): Promise<Plane> {
+  const grey = blankPlane(Float32Array, width, height);
+  await job.quiet.run('readLuma', { picture, left, top, grey });
+  return grey;
+}
+
 export async function readLuminance(
   job: Job,
   { picture, noise }: Pick<Survey, 'picture' | 'noise'>,
@@ -71,21 +77,24 @@ export async function findRegion(
   return { left, top: within.top + Math.min(window.top * step, within.height - height), width, height };
 }
 
-export async function shrink(job: Job, luminance: Luminance, factor: number): Promise<Luminance> {
-  if (factor <= 1) return luminance;
-  const smaller = async (from: Plane): Promise<Plane> => {
-    const [width, height] = [from.width, from.height].map((side) => Math.max(1, Math.floor(side / factor)));
-    const to = blankPlane(Float32Array, width, height);
-    await job.quiet.run('shrinkPlane', { from, factor, to });
-    return to;
-  };
-  return {
-    grey: await smaller(luminance.grey),
-    valid: await smaller(luminance.valid),
-    visible: await smaller(luminance.visible),
-    noise: luminance.noise / factor,
-  };
+export async function shrinkPlane(job: Job, from: Plane, factor: number): Promise<Plane> {
+  if (factor <= 1) return from;
+  const [width, height] = [from.width, from.height].map((side) => Math.max(1, Math.floor(side / factor)));
+  const to = blankPlane(Float32Array, width, height);
+  await job.quiet.run('shrinkPlane', { from, factor, to });
+  return to;
 }
+
+export const shrink = async (
+  job: Job,
+  { grey, valid, visible, noise }: Luminance,
+  factor: number,
+): Promise<Luminance> => ({
+  grey: await shrinkPlane(job, grey, factor),
+  valid: await shrinkPlane(job, valid, factor),
+  visible: await shrinkPlane(job, visible, factor),
+  noise: noise / Math.max(factor, 1),
+});
 
 /** `shrink` by a whole factor, of a region that is read in bands and so is never held at full size. */
 export async function readShrunk(
@@ -120,7 +129,8 @@ export async function isFeatureless(job: Job, luminance: Luminance): Promise<boo
   const { width, height } = luminance.grey;
   // About 48 px across, but reduced enough to lift a small picture's blurred edges out of its noise.
   const factor = Math.min(Math.max(Math.sqrt(width * height) / 48, 4), width / 8, height / 8);
-  const { grey, noise } = await shrink(job, { ...luminance, noise: Math.max(luminance.noise, 1e-6) }, factor);
+  const grey = await shrinkPlane(job, luminance.grey, factor);
+  const noise = Math.max(luminance.noise, 1e-6) / Math.max(factor, 1);
   const { laplacian, variance } = await job.quiet.run('measureRoughness', { grey });
   // White noise gives this Laplacian under 20 times its own power. A photograph's is about as strong as its contrast.
   return laplacian <= Math.max(30 * noise ** 2, 0.05 ** 2 * variance);

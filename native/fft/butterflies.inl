@@ -61,6 +61,38 @@ DEBLUR_INLINE void butterflyOdd(Complex<T>* x, int radix, const T* roots) {
   }
 }
 
+template <int capacity, class T>
+DEBLUR_INLINE void butterfly(Complex<T>* x, int radix, const T* roots);
+
+// A radix of outer × inner, as transforms of those two. Factors with no common divisor need no twiddles between them
+// (Good, "The interaction algorithm and practical Fourier analysis").
+template <int outer, int inner, class T>
+DEBLUR_INLINE void butterflyOfTwo(Complex<T>* x, const T* roots) {
+  constexpr int radix = outer * inner;
+  constexpr bool isCoprime = outer != inner;
+  T outerRoots[2 * outer];
+  T innerRoots[2 * inner];
+  for (int i = 0; i < 2 * outer; ++i) outerRoots[i] = roots[i / 2 * 2 * inner + i % 2];
+  for (int i = 0; i < 2 * inner; ++i) innerRoots[i] = roots[i / 2 * 2 * outer + i % 2];
+  Complex<T> halves[inner][outer];
+  DEBLUR_UNROLL
+  for (int j = 0; j < inner; ++j) {
+    DEBLUR_UNROLL
+    for (int i = 0; i < outer; ++i) halves[j][i] = x[(inner * i + (isCoprime ? outer : 1) * j) % radix];
+    butterfly<outer>(halves[j], outer, outerRoots);
+  }
+  DEBLUR_UNROLL
+  for (int i = 0; i < outer; ++i) {
+    Complex<T> line[inner];
+    DEBLUR_UNROLL
+    for (int j = 0; j < inner; ++j)
+      line[j] = isCoprime || i * j == 0 ? halves[j][i] : halves[j][i] * Complex<T>::all(roots + 2 * i * j);
+    butterfly<inner>(line, inner, innerRoots);
+    DEBLUR_UNROLL
+    for (int j = 0; j < inner; ++j) x[i + outer * j] = line[isCoprime ? (i + outer * j) % inner : j];
+  }
+}
+
 // `capacity` is the radix, except that maxRadix stands for any odd one.
 template <int capacity, class T>
 DEBLUR_INLINE void butterfly(Complex<T>* x, [[maybe_unused]] int radix, [[maybe_unused]] const T* roots) {
@@ -72,6 +104,10 @@ DEBLUR_INLINE void butterfly(Complex<T>* x, [[maybe_unused]] int radix, [[maybe_
     butterfly4(x[0], x[1], x[2], x[3]);
   } else if constexpr (capacity == 8) {
     butterfly8(x);
+  } else if constexpr (capacity == 6) {
+    butterflyOfTwo<2, 3>(x, roots);
+  } else if constexpr (capacity == 16) {
+    butterflyOfTwo<4, 4>(x, roots);
   } else {
     butterflyOdd<capacity>(x, radix, roots);
   }

@@ -1,5 +1,7 @@
 #include "fft/fourier.h"
 
+#include <numeric>
+
 #include "fft/butterflies.h"
 
 #define DEBLUR_KERNELS "fft/layout.inl"
@@ -329,6 +331,31 @@ void Fourier<T>::inverseInterleaved(const T* spectrum, PlaneView<T> signal, cons
     transformStrip(work.strip(strip), Direction::inverse, context);
   });
   inverseRows(work, signal, context);
+}
+
+template <class T>
+void Fourier<T>::transformRows(Direction direction, PlaneView<T> signals, PlaneView<T> spectra,
+                               const Context& context) const {
+  std::vector<int> inOrder(lanes_);
+  std::iota(inOrder.begin(), inOrder.end(), 0);
+  forEachRowBatch(signals.height, false, context, [&](Batch& batch) {
+    const PlaneView<T> own = batch.rowsOf(signals);
+    const PlaneView<T> ownSpectra = batch.rowsOf(spectra);
+    const auto columnsOf = [&](int strip) {
+      return ownSpectra.crop(intersect({2 * lanes_ * strip, 0, 2 * lanes_, batch.count}, ownSpectra.bounds()));
+    };
+    Spectrum<T> work(strips(), batch.count, lanes_);
+    batch.top = 0;
+    if (direction == Direction::forward) {
+      forwardBatch(batch, own, work, context);
+      for (int strip = 0; strip < strips(); ++strip)
+        DEBLUR_CALL_AT(level_, stripToRows<T>(work.strip(strip), inOrder.data(), columnsOf(strip)));
+    } else {
+      for (int strip = 0; strip < strips(); ++strip)
+        DEBLUR_CALL_AT(level_, rowsToStrip<T>(columnsOf(strip), inOrder.data(), work.strip(strip)));
+      inverseBatch(batch, work, own, context);
+    }
+  });
 }
 
 template class Fourier<float>;

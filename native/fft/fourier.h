@@ -86,6 +86,9 @@ class Fourier {
   void forwardInterleaved(PlaneView<const T> signal, T* spectrum, const Context& context) const;
   void inverseInterleaved(const T* spectrum, PlaneView<T> signal, const Context& context) const;
 
+  // The same for each of many signals of one row, which fill the lanes together. The transform's height is 1.
+  void transformRows(Direction direction, PlaneView<T> signals, PlaneView<T> spectra, const Context& context) const;
+
   // Calls visit(column, row, index) for each frequency of a plane's strip, or of all. The real part is at `index` in
   // the spectrum's data and the imaginary part lanes() further. Rows past height / 2 are negative frequencies.
   template <class Visit>
@@ -130,8 +133,9 @@ class Fourier {
   std::shared_ptr<const FftPlan<T>> slicePlan_;
 };
 
-// A transform between contiguous arrays in NumPy's layout. A 1-D transform is a single row.
-DEBLUR_OPERATION void transform(Domain domain, Direction direction, int slices, int rows, int columns,
+// A transform between contiguous arrays in NumPy's layout. A 1-D transform is a single row. The arrays hold `batch`
+// signals, one after another.
+DEBLUR_OPERATION void transform(Domain domain, Direction direction, int batch, int slices, int rows, int columns,
                                 const Samples& input, const OutputSamples& output, const Context& context);
 
 }  // namespace deblur

@@ -29,10 +29,10 @@ std::shared_ptr<const LinePlan<T>> makeLinePlan(int length) {
 
 // The inverse is the forward transform with real and imaginary parts exchanged.
 template <bool inverse, class T>
-void transformFolded(const LinePlan<T>& plan, const T* from, T scale, T* to, const Context& context) {
+void transformFolded(const LinePlan<T>& plan, const T* from, T scale, T* to, Buffer<T>& values,
+                     const Context& context) {
   const FftPlan<T>& folded = *plan.folded;
   const size_t block = size_t{2} * plan.length / folded.length;
-  Buffer<T> values(block * (folded.length + folded.scratchLength()));
   DEBLUR_CALL(foldLine<inverse>(from, folded.length, values.data()));
   transformLanes(activeLevel(), folded, Direction::forward, values.data(), values.data() + block * folded.length,
                  context);
@@ -65,21 +65,29 @@ bool foldsIntoLanes(Domain domain, int length) {
 }
 
 template <class T>
-void transformLine(Domain domain, Direction direction, int length, const T* from, T* to, const Context& context) {
+void transformLines(Domain domain, Direction direction, int length, PlaneView<const T> from, PlaneView<T> to,
+                    const Context& context) {
   const bool isReal = domain == Domain::real;
   const auto plan = PlanCache<LinePlan<T>>::get(isReal ? length / 2 : length, makeLinePlan<T>);
-  if (direction == Direction::forward) {
-    transformFolded<false>(*plan, from, T{1}, to, context);
-    if (isReal) convertRealLine<false>(*plan, to, to);
-  } else {
-    if (isReal) convertRealLine<true>(*plan, from, to);
-    transformFolded<true>(*plan, isReal ? to : from, static_cast<T>(1.0 / length), to, context);
-  }
+  const FftPlan<T>& folded = *plan->folded;
+  context.forRows(length, from.height, [&](int begin, int end) {
+    Buffer<T> values(size_t{2} * plan->length / folded.length * (folded.length + folded.scratchLength()));
+    for (int y = begin; y < end; ++y) {
+      T* const out = to.row(y);
+      if (direction == Direction::forward) {
+        transformFolded<false>(*plan, from.row(y), T{1}, out, values, context);
+        if (isReal) convertRealLine<false>(*plan, out, out);
+      } else {
+        if (isReal) convertRealLine<true>(*plan, from.row(y), out);
+        transformFolded<true>(*plan, isReal ? out : from.row(y), static_cast<T>(1.0 / length), out, values, context);
+      }
+    }
+  });
 }
 
 template bool foldsIntoLanes<float>(Domain, int);
 template bool foldsIntoLanes<double>(Domain, int);
-template void transformLine(Domain, Direction, int, const float*, float*, const Context&);
-template void transformLine(Domain, Direction, int, const double*, double*, const Context&);
+template void transformLines(Domain, Direction, int, PlaneView<const float>, PlaneView<float>, const Context&);
+template void transformLines(Domain, Direction, int, PlaneView<const double>, PlaneView<double>, const Context&);
 
 }  // namespace deblur

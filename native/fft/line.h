@@ -25,8 +25,9 @@ struct LinePlan {
 template <class T>
 bool foldsIntoLanes(Domain domain, int length);
 
-// As `transform`, for such a signal. `to` may be `from`.
+// As `transform`, for such signals, one in each row. `to` may be `from`.
 template <class T>
-void transformLine(Domain domain, Direction direction, int length, const T* from, T* to, const Context& context);
+void transformLines(Domain domain, Direction direction, int length, PlaneView<const T> from, PlaneView<T> to,
+                    const Context& context);
 
 }  // namespace deblur

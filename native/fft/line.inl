@@ -18,25 +18,6 @@ void foldLine(const T* from, int rows, T* to) {
     loadInterleaved<exchange>(from + i).store(to + i);
 }
 
-// The transform of as many values as there are lanes. Sixteen are four times four, and end transposed.
-template <class T>
-DEBLUR_INLINE void butterflyOfLanes(Complex<T>* x, [[maybe_unused]] const T* roots) {
-  if constexpr (Vec<T>::lanes == 16) {
-    DEBLUR_UNROLL
-    for (int j = 0; j < 4; ++j) {
-      butterfly4(x[j], x[j + 4], x[j + 8], x[j + 12]);
-      DEBLUR_UNROLL
-      for (int i = 1; i < 4; ++i) {
-        if (j > 0) x[j + 4 * i] = x[j + 4 * i] * Complex<T>::all(roots + 2 * i * j);
-      }
-    }
-    DEBLUR_UNROLL
-    for (int i = 0; i < 16; i += 4) butterfly4(x[i], x[i + 1], x[i + 2], x[i + 3]);
-  } else if constexpr (Vec<T>::lanes > 1) {
-    butterfly<Vec<T>::lanes>(x, 0, roots);
-  }
-}
-
 // From Y to X.
 template <bool exchange, class T>
 void unfoldLine(const LinePlan<T>& plan, const T* values, T scale, T* to) {
@@ -64,10 +45,10 @@ void unfoldLine(const LinePlan<T>& plan, const T* values, T scale, T* to) {
     Complex<T> x[lanes];
     DEBLUR_UNROLL
     for (int l = 0; l < lanes; ++l) x[l] = Complex<T>{re[l], im[l]} * twiddles[l];
-    butterflyOfLanes(x, plan.roots.data());
+    if constexpr (lanes > 1) butterfly<lanes>(x, lanes, plan.roots.data());
     DEBLUR_UNROLL
     for (int j = 0; j < lanes; ++j) {
-      storeInterleaved<exchange>(x[lanes == 16 ? j % 4 * 4 + j / 4 : j], to + 2 * (k + ptrdiff_t{rows} * j));
+      storeInterleaved<exchange>(x[j], to + 2 * (k + ptrdiff_t{rows} * j));
     }
   }
 }

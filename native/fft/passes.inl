@@ -48,6 +48,7 @@ void runStage(const FftStage<T>& stage, T* values, int length) {
   if (stage.radix == 2) return runRadix<2, inverse>(stage, values, length);
   if (stage.radix == 3) return runRadix<3, inverse>(stage, values, length);
   if (stage.radix == 5) return runRadix<5, inverse>(stage, values, length);
+  if (stage.radix == 6) return runRadix<6, inverse>(stage, values, length);
   if (stage.radix == 7) return runRadix<7, inverse>(stage, values, length);
   runRadix<maxRadix, inverse>(stage, values, length);
 }

@@ -15,6 +15,8 @@ std::vector<int> chooseRadices(int length) {
   std::vector<int> radices;
   int twos = 0;
   for (; length % 2 == 0; length /= 2) ++twos;
+  // What the eights leave over joins a three each, if there are enough.
+  for (; twos % 3 != 0 && length % (twos % 3 == 1 ? 3 : 9) == 0; --twos, length /= 3) radices.push_back(6);
   for (; twos >= 3 && twos != 4; twos -= 3) radices.push_back(8);
   for (; twos >= 2; twos -= 2) radices.push_back(4);
   if (twos == 1) radices.push_back(2);

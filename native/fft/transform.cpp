@@ -4,34 +4,42 @@ namespace deblur {
 namespace {
 
 template <class T>
-void transformAs(Domain domain, Direction direction, int slices, int height, int columns, const Samples& signal,
-                 const Samples& spectrum, const Context& context) {
+void transformAs(Domain domain, Direction direction, int batch, int slices, int height, int columns,
+                 const Samples& signal, const Samples& spectrum, const Context& context) {
   const int rows = slices * height;
   const int rowLength = domain == Domain::real ? columns : 2 * columns;
-  require(signal.type == spectrum.type && signal.size == size_t{1} * rows * rowLength &&
-              spectrum.size == size_t{2} * rows * (domain == Domain::real ? columns / 2 + 1 : columns),
-          "the arrays must fit the shape");
+  const int spectrumLength = 2 * (domain == Domain::real ? columns / 2 + 1 : columns);
+  const size_t allRows = static_cast<size_t>(batch) * rows;
+  require(
+      signal.type == spectrum.type && signal.size == allRows * rowLength && spectrum.size == allRows * spectrumLength,
+      "the arrays must fit the shape");
+  const PlaneView<T> signals{static_cast<T*>(signal.data), rowLength, batch * rows, rowLength};
+  const PlaneView<T> spectra{static_cast<T*>(spectrum.data), spectrumLength, batch * rows, spectrumLength};
+  const bool isForward = direction == Direction::forward;
   if (rows == 1 && foldsIntoLanes<T>(domain, columns)) {
-    const auto [from, to] = direction == Direction::forward ? std::pair(signal, spectrum) : std::pair(spectrum, signal);
-    return transformLine(domain, direction, columns, static_cast<T*>(from.data), static_cast<T*>(to.data), context);
+    return transformLines<T>(domain, direction, columns, isForward ? signals : spectra, isForward ? spectra : signals,
+                             context);
   }
   // Lanes run across rows and then across columns, so a thin array would fill them with padding.
-  const Level level = std::min(rows, columns) < 4 ? Level::scalar : activeLevel();
+  const Level level = std::min(rows > 1 ? rows : batch, columns) < 4 ? Level::scalar : activeLevel();
   const Fourier<T> fourier(columns, height, slices, domain, level);
-  const PlaneView<T> plane{static_cast<T*>(signal.data), rowLength, rows, rowLength};
-  if (direction == Direction::forward)
-    return fourier.forwardInterleaved(plane, static_cast<T*>(spectrum.data), context);
-  fourier.inverseInterleaved(static_cast<T*>(spectrum.data), plane, context);
+  if (rows == 1 && batch > 1) return fourier.transformRows(direction, signals, spectra, context);
+  context.forEach(batch, [&](size_t index) {
+    const int each = static_cast<int>(index);
+    if (isForward) return fourier.forwardInterleaved(signals.slice(each, batch), spectra.row(each * rows), context);
+    fourier.inverseInterleaved(spectra.row(each * rows), signals.slice(each, batch), context);
+  });
 }
 
 }  // namespace
 
-void transform(Domain domain, Direction direction, int slices, int rows, int columns, const Samples& input,
+void transform(Domain domain, Direction direction, int batch, int slices, int rows, int columns, const Samples& input,
                const OutputSamples& output, const Context& context) {
-  require(std::min({slices, rows, columns}) > 0 && 1.0 * slices * rows <= 1 << 29, "a shape is out of range");
+  require(std::min({batch, slices, rows, columns}) > 0 && 1.0 * batch * slices * rows <= 1 << 29,
+          "a shape is out of range");
   const auto run = input.type == SampleType::float64 ? transformAs<double> : transformAs<float>;
-  if (direction == Direction::forward) return run(domain, direction, slices, rows, columns, input, output, context);
-  run(domain, direction, slices, rows, columns, output, input, context);
+  const bool isForward = direction == Direction::forward;
+  run(domain, direction, batch, slices, rows, columns, isForward ? input : output, isForward ? output : input, context);
 }
 
 }  // namespace deblur

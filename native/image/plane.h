@@ -8,6 +8,7 @@
 #include "runtime/buffer.h"
 #include "runtime/context.h"
 #include "runtime/numbers.h"
+#include "simd/level.h"
 
 namespace deblur {
 
@@ -126,10 +127,13 @@ void forEachPlace(PlaneView<T> plane, const Visit& visit) {
 template <class T, class Make, class... Planes>
 void mapPlanes(const Context& context, PlaneView<T> to, const Make& make, const Planes&... from) {
   context.forRows(to.width, to.height, [&](int begin, int end) {
-    const auto mapRow = [&](T* values, const auto*... others) {
-      for (int x = 0; x < to.width; ++x) values[x] = make(others[x]...);
-    };
-    for (int y = begin; y < end; ++y) mapRow(to.row(y), from.row(y)...);
+    vectorised([&] {
+      // It copies what `make` holds, which no store can then change.
+      const auto mapRow = [width = to.width, make](T* values, const auto*... others) {
+        for (int x = 0; x < width; ++x) values[x] = make(others[x]...);
+      };
+      for (int y = begin; y < end; ++y) mapRow(to.row(y), from.row(y)...);
+    });
   });
 }
 

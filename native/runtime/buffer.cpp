@@ -33,6 +33,7 @@ constexpr bool reuseBlocks = true;
 
 constexpr std::align_val_t cacheLine{64};
 constexpr size_t hugePage = size_t{2} << 20;
+constexpr size_t leastLargeBlock = size_t{128} << 10;
 // What an idle process may keep. Enough for the workspace of a 16 MP transform in double.
 constexpr size_t maxCachedBytes = size_t{160} << 20;
 constexpr size_t maxCachedBlocks = 512;
@@ -43,7 +44,7 @@ std::atomic<size_t> mostCachedBytes{maxCachedBytes};
 
 #if defined(__linux__)
 // Large blocks bypass malloc, whose arenas would keep them after they leave the cache.
-bool isMapped(size_t bytes) { return reuseBlocks && bytes >= (size_t{128} << 10); }
+bool isMapped(size_t bytes) { return reuseBlocks && bytes >= leastLargeBlock; }
 #endif
 
 Block allocate(size_t bytes) {
@@ -78,13 +79,15 @@ size_t sizeClass(size_t bytes) {
 class BlockCache {
  public:
   // The smallest that will do, if it is not far too large. The tiles at a picture's edges are smaller than the rest.
+  // Of small ones it is the latest, which is found at once and is still in the CPU's cache.
   Block take(size_t bytes) {
     const std::lock_guard lock(mutex_);
     size_t best = count_;
     for (size_t i = count_; i-- > 0;) {
       const size_t size = blocks_[i].bytes;
-      if (size == bytes) return remove(i);
-      if (size > bytes && size / 2 <= bytes && (best == count_ || size < blocks_[best].bytes)) best = i;
+      if (size < bytes || size / 2 > bytes) continue;
+      if (size == bytes || size < leastLargeBlock) return remove(i);
+      if (best == count_ || size < blocks_[best].bytes) best = i;
     }
     return best < count_ ? remove(best) : Block{};
   }

@@ -29,4 +29,23 @@ Level activeLevel();
 // How many values of `valueSize` bytes one vector holds.
 int laneCount(Level level, size_t valueSize);
 
+// Runs plain loops that lie outside a kernel source with AVX2's vectors, where there are such. It inlines all that
+// `loops` calls, so no shared function is compiled for that target. Without FMA, the result is the baseline's.
+#if defined(DEBLUR_X64) && defined(__GNUC__)
+template <class Loops>
+__attribute__((target("avx2"), flatten)) void runOnAvx2(const Loops& loops) {
+  loops();
+}
+
+template <class Loops>
+void vectorised(const Loops& loops) {
+  activeLevel() == Level::avx2 || activeLevel() == Level::avx512 ? runOnAvx2(loops) : loops();
+}
+#else
+template <class Loops>
+void vectorised(const Loops& loops) {
+  loops();
+}
+#endif
+
 }  // namespace deblur

@@ -99,7 +99,7 @@ void shrinkAcross(SplitRows& columns, const Bands (&sensitivity)[2], int phase, 
 }
 
 template <int colours>
-void denoiseColours(const Channels& noisy, const Bands& thresholds, int phaseX, int phaseY, int begin, int end,
+void denoiseColours(const Noisy& noisy, const Bands& thresholds, int phaseX, int phaseY, int begin, int end,
                     const RowSink& sink, const Context& context) {
   // Differences of colour hold less detail than brightness does, so they are shrunk harder.
   constexpr float colourFactor = 2.5F;
@@ -108,7 +108,7 @@ void denoiseColours(const Channels& noisy, const Bands& thresholds, int phaseX, 
     sensitivity[0][i] = 0.5F / thresholds[i];
     sensitivity[1][i] = sensitivity[0][i] / colourFactor;
   }
-  const int width = noisy[0].width;
+  const int width = noisy.width;
   SplitRows line(width, colours);
   SplitRows ring(width, colours * side);
   SplitRows columns(width, colours * side);
@@ -131,8 +131,8 @@ void denoiseColours(const Channels& noisy, const Bands& thresholds, int phaseX, 
   }
 }
 
-inline void denoiseRows(const Channels& noisy, const Bands& thresholds, int phaseX, int phaseY, int begin, int end,
+inline void denoiseRows(const Noisy& noisy, const Bands& thresholds, int phaseX, int phaseY, int begin, int end,
                         const RowSink& sink, const Context& context) {
-  if (noisy.size() == 1) return denoiseColours<1>(noisy, thresholds, phaseX, phaseY, begin, end, sink, context);
+  if (noisy.colours == 1) return denoiseColours<1>(noisy, thresholds, phaseX, phaseY, begin, end, sink, context);
   denoiseColours<3>(noisy, thresholds, phaseX, phaseY, begin, end, sink, context);
 }

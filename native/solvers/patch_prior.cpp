@@ -18,7 +18,7 @@ PatchPrior::PatchPrior(const Observation& observation, const KernelField& field,
       errors_(field, context) {}
 
 // For noise that is the same at every level.
-void PatchPrior::denoiseEven(const PriorStep& step, const Channels& noisy, const RowSink& sink,
+void PatchPrior::denoiseEven(const PriorStep& step, const Noisy& noisy, const RowSink& sink,
                              const Context& context) const {
   const BandErrors::Variances variances = errors_.after(lastPenalty_);
   Bands thresholds;
@@ -29,11 +29,15 @@ void PatchPrior::denoiseEven(const PriorStep& step, const Channels& noisy, const
   const auto turn = static_cast<int>(step_ % 4);
   if (step.groupFactor == 0) return denoise(noisy, thresholds, area.left, area.top + turn, sink, context);
   const Channels pilot = observation_.blankChannels();
-  const auto keep = [&](size_t c, int y, const float* row) { std::copy_n(row, area.width, pilot[c].row(y)); };
+  const Channels whole = observation_.blankChannels();
+  const auto keep = [&](size_t c, int y, const float* row) {
+    std::copy_n(row, area.width, pilot[c].row(y));
+    noisy.read(c, y, whole[c].row(y));
+  };
   denoise(noisy, thresholds, area.left, area.top + turn, keep, context);
   for (float& threshold : thresholds) threshold *= static_cast<float>(step.groupFactor);
   const auto move = static_cast<int>(step_ % 8);
-  const Channels grouped = filterGroups(noisy, pilot, thresholds, area.left + 3 * move, area.top + 5 * move, context);
+  const Channels grouped = filterGroups(whole, pilot, thresholds, area.left + 3 * move, area.top + 5 * move, context);
   context.forRows(area.width, grouped[0].height, [&](int begin, int end) {
     for (size_t c = 0; c < grouped.size(); ++c) {
       for (int y = begin; y < end; ++y) sink(c, y, grouped[c].row(y));
@@ -43,20 +47,22 @@ void PatchPrior::denoiseEven(const PriorStep& step, const Channels& noisy, const
 
 void PatchPrior::denoiseAs(const PriorStep& step, const Channels& estimate, const RowSink& sink,
                            const Context& context) const {
-  if (observation_.typicalLight == 0) return denoiseEven(step, estimate, sink, context);
+  const int width = observation_.width();
+  const auto noisy = [&](const RowSource& read) { return Noisy{estimate.size(), width, observation_.height(), read}; };
+  const auto asItIs = [&](size_t c, int y, float* row) { std::copy_n(estimate[c].row(y), width, row); };
+  if (observation_.typicalLight == 0) return denoiseEven(step, noisy(asItIs), sink, context);
   // The root of the light has even noise, as in Anscombe's transform. Its slope is 1 at the typical light.
   const float pedestal = pedestalShare * observation_.typicalLight;
   const float scale = 4 * (observation_.typicalLight + pedestal);
-  const Channels even = observation_.blankChannels();
-  const auto toRoot = [=](float light) { return std::sqrt(scale * (std::max(light, 0.0F) + pedestal)); };
-  const auto fromRoot = [=](float root) { return std::max(root * std::abs(root) / scale - pedestal, 0.0F); };
-  for (size_t c = 0; c < even.size(); ++c) mapPlanes(context, even[c], toRoot, estimate[c]);
+  const auto even = [&](size_t c, int y, float* row) {
+    DEBLUR_DISPATCH(toRoots(estimate[c].row(y), width, pedestal, scale, row));
+  };
   const auto uneven = [&](size_t c, int y, const float* row) {
-    Buffer<float> lights(observation_.width());
-    std::transform(row, row + lights.size(), lights.data(), fromRoot);
+    Buffer<float> lights(width);
+    DEBLUR_CALL(fromRoots(row, width, pedestal, scale, lights.data()));
     sink(c, y, lights.data());
   };
-  denoiseEven(step, even, uneven, context);
+  denoiseEven(step, noisy(even), uneven, context);
 }
 
 Penalty PatchPrior::advance(const Channels& estimate, Channels& pull, const Context& context) {

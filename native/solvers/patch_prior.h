@@ -35,7 +35,7 @@ class PatchPrior final : public Prior {
   void finish(Channels& estimate, Channels& spare, const Context& context) override;
 
  private:
-  void denoiseEven(const PriorStep& step, const Channels& noisy, const RowSink& sink, const Context& context) const;
+  void denoiseEven(const PriorStep& step, const Noisy& noisy, const RowSink& sink, const Context& context) const;
   void denoiseAs(const PriorStep& step, const Channels& estimate, const RowSink& sink, const Context& context) const;
 
   const Observation& observation_;

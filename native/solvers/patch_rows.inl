@@ -19,13 +19,12 @@ class SplitRows {
 
 // Puts row y into its place in a ring of 8 rows for each colour. `line` is workspace with a row for each colour.
 template <int colours>
-void splitRow(const Channels& from, int y, SplitRows& line, SplitRows& ring) {
-  const int width = from[0].width;
+void splitRow(const Noisy& from, int y, SplitRows& line, SplitRows& ring) {
   for (int c = 0; c < colours; ++c) {
-    const float* row = from[c].row(foldIndex(y, from[0].height, Boundary::periodic));
-    std::copy_n(row + width - side, side, line.row(c));
-    std::copy_n(row, width, line.row(c) + side);
-    std::copy_n(row, side, line.row(c) + side + width);
+    float* const row = line.row(c) + side;
+    from.read(c, foldIndex(y, from.height, Boundary::periodic), row);
+    std::copy_n(row + from.width - side, side, row - side);
+    std::copy_n(row, side, row + from.width);
   }
   const float* in = line.row(0);
   float* out = ring.row(y & 7);

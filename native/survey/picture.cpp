@@ -63,6 +63,12 @@ void readVisible(const Picture& picture, int left, int top, PlaneView<float> vis
   });
 }
 
+void readLuma(const Picture& picture, int left, int top, PlaneView<float> grey, const Context& context) {
+  context.forRows(grey.width, grey.height, [&](int begin, int end) {
+    picture.readGrey(lumaMix, left, top + begin, 1, grey.crop({0, begin, grey.width, end - begin}));
+  });
+}
+
 void readLuminance(const Picture& picture, int left, int top, int step, PlaneView<float> grey, PlaneView<float> valid,
                    const Context& context) {
   // Sensors bloom and JPEG rings, so the pixels this near to a clipped one are wrong too.

@@ -48,6 +48,9 @@ DEBLUR_OPERATION NoiseReadings readNoise(const Picture& picture, const Context& 
 // clipped, and 1 elsewhere.
 DEBLUR_OPERATION void readLuminance(const Picture& picture, int left, int top, int step, PlaneView<float> grey,
                                     PlaneView<float> valid, const Context& context);
+// The luma alone, of every pixel.
+DEBLUR_OPERATION void readLuma(const Picture& picture, int left, int top, PlaneView<float> grey,
+                               const Context& context);
 
 // 1 where a pixel from (left, top) on is visible, and 0 where it is hidden.
 DEBLUR_OPERATION void readVisible(const Picture& picture, int left, int top, PlaneView<float> visible,

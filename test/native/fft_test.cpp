@@ -54,8 +54,8 @@ void checkShape(Domain domain, int rows, int columns, double bound) {
   const auto samplesOf = [](std::vector<T>& values) {
     return OutputSamples{{values.data(), sampleTypeOf<T>, values.size()}};
   };
-  transform(domain, Direction::forward, 1, rows, columns, samplesOf(signal), samplesOf(spectrum), Context(2));
-  transform(domain, Direction::inverse, 1, rows, columns, samplesOf(spectrum), samplesOf(back), Context(2));
+  transform(domain, Direction::forward, 1, 1, rows, columns, samplesOf(signal), samplesOf(spectrum), Context(2));
+  transform(domain, Direction::inverse, 1, 1, rows, columns, samplesOf(spectrum), samplesOf(back), Context(2));
   CHECK_BELOW(relativeError(spectrum, expected), bound);
   CHECK_BELOW(relativeError(back, signal), bound);
 }

@@ -61,7 +61,8 @@ double denoiseError(const Channels& noisy, float threshold, const Channels& trut
   thresholds.fill(threshold);
   Channels clean = makeChannels(noisy.size(), 48, 80);
   const auto keep = [&](size_t c, int y, const float* row) { std::copy_n(row, 48, clean[c].row(y)); };
-  denoise(noisy, thresholds, -3, 2, keep, Context(2));
+  const auto read = [&](size_t c, int y, float* row) { std::copy_n(noisy[c].row(y), noisy[c].width, row); };
+  denoise({noisy.size(), noisy[0].width, noisy[0].height, read}, thresholds, -3, 2, keep, Context(2));
   double sum = 0;
   for (size_t c = 0; c < clean.size(); ++c) {
     for (int i = 0; i < 48 * 80; ++i) sum += std::pow(clean[c].at(i % 48, i / 48) - truth[c].at(i % 48, i / 48), 2);

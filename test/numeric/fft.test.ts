@@ -127,3 +127,38 @@ it.each([
 ])('names what is wrong with its arguments (%#)', (call, message) => {
   expect(call).toThrow(message);
 });
+
+describe.each([Float32Array, Float64Array])('a batch of %o', (Type) => {
+  it.each([[[1]], [[7]], [[100]], [[53]], [[1024]], [[5, 12]]])(
+    'is each of its signals of the shape %j',
+    async (shape) => {
+      const [columns, rows = 1] = [...shape].reverse();
+      for (const batch of [2, 37]) {
+        const size = rows * columns;
+        const real = Type.from({ length: batch * size }, seeded(size));
+        const spectra = await rfft(real, shape, { batch });
+        const last = [...real.subarray(-size)].flatMap((value) => [value, 0]);
+        const kept = (columns >> 1) + 1;
+        const wanted = Array.from({ length: rows * kept }, (_, i) =>
+          directBin(last, rows, columns, Math.floor(i / kept), i % kept),
+        ).flat();
+        expect(relativeError(spectra.subarray(-wanted.length), wanted)).toBeLessThan(2e-6);
+        expect(relativeError(irfftSync(spectra, shape, { batch }), real)).toBeLessThan(2e-6);
+
+        const complex = Type.from({ length: 2 * batch * size }, seeded(batch));
+        const inPlace = complex.slice();
+        fftSync(inPlace, shape, { batch, out: inPlace });
+        expect(
+          relativeError(inPlace.subarray(2 * size, 4 * size), fftSync(complex.slice(2 * size, 4 * size), shape)),
+        ).toBeLessThan(2e-6);
+        expect(relativeError(await ifft(inPlace, shape, { batch }), complex)).toBeLessThan(2e-6);
+      }
+    },
+  );
+
+  it('is refused if its length is wrong, or any of its signals is not finite', () => {
+    expect(() => rfftSync(new Type(24), [8], { batch: 2 })).toThrow(/length 16 for a batch of 2/);
+    expect(() => rfftSync(new Type(8), [8], { batch: 0.5 })).toThrow(/batch/);
+    expect(() => rfftSync(new Type(24).fill(Number.NaN, 20, 21), [8], { batch: 3 })).toThrow(/NaN/);
+  });
+});

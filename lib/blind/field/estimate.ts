@@ -50,7 +50,7 @@ async function sourcesOf(
   const sources: Source[] = [];
   for (const region of await chooseRegions(job, survey.picture, options, budget, 4 * size)) {
     const read = await readLuminance(job, survey, region);
-    const luminance = { ...read, valid: dataOf(read, await contentOf(job, survey, region)) };
+    const luminance = { ...read, valid: dataOf(read, await contentOf(job, survey, region, read)) };
     sources.push(async (factor) => {
       const small = await shrink(job, luminance, factor);
       return { ...small, window: windowOf(image, region, small.grey, factor), gain: contrast / deviation };

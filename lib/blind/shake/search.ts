@@ -5,7 +5,7 @@ import type { WindowFit } from '../../core/operations.js';
 import { impulse, padded, resized, spreadOf, trimmed } from '../../psf/kernel.js';
 import type { Kernel } from '../../psf/types.js';
 import { findWindow, type Luminance } from '../../survey/luminance.js';
-import type { Pyramid } from '../frame.js';
+import type { Pyramid } from '../pyramid.js';
 import { weighKernels } from './evidence.js';
 import { plainSearch, type Recipe, sparseSearch, windowSideFor } from './recipes.js';
 import { coarseToFine, refine } from './refine.js';

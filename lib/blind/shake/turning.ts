@@ -3,7 +3,7 @@ import type { Path, Trajectory } from '../../core/operations.js';
 import { asField, nodeOf } from '../../psf/field.js';
 import { spreadOf, trimmed } from '../../psf/kernel.js';
 import type { Kernel, KernelField } from '../../psf/types.js';
-import type { Pyramid } from '../frame.js';
+import type { Pyramid } from '../pyramid.js';
 import { rollOf } from './path.js';
 
 /** The shape of a path is settled where the picture's longer side is about this long. */

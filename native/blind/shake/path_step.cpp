@@ -11,6 +11,9 @@ namespace {
 constexpr int powerSteps = 4;
 // The pixels that one step of roll moves the corners by.
 constexpr double cornerSpacing = 1.5;
+// A path is a curve, of some hundreds of poses. A search that fails dissolves into a haze, which would fill the
+// lattice.
+constexpr size_t mostPoses = 3000;
 // The penalty on a pose falls to half where its neighbourhood has `faintShare` of the light of a typical one.
 constexpr double faintShare = 0.4;
 constexpr float neighbourShare = 0.5F;
@@ -45,6 +48,7 @@ PathFit::PathFit(const Path& start, const std::vector<Rect>& windows, double fac
       }
     }
   }
+  keepHeaviest();
   const std::vector<Place> places = placesOf(lens_, windows_, factor_);
   const std::vector<Pose> all = poses();
   const auto [reachX, reachY] = reachOf(all, places);
@@ -93,13 +97,15 @@ Plane<float> PathFit::draw(const std::vector<Pose>& poses, const Place& place) c
 std::vector<float> PathFit::neighbourhoods() const {
   std::vector<float> sums;
   sums.reserve(weights_.size());
+  // The nodes come in order, so the start of each line of neighbours only moves on.
+  std::vector starts(9, weights_.begin());
   for (const auto& [node, weight] : weights_) {
     float sum = 0;
     for (int line = 0; line < 9; ++line) {
-      const Node last{node[0] + line / 3 - 1, node[1] + line % 3 - 1, node[2] + 1};
-      for (auto at = weights_.lower_bound({last[0], last[1], node[2] - 1}); at != weights_.end() && at->first <= last;
-           ++at)
-        sum += at->second;
+      const Node first{node[0] + line / 3 - 1, node[1] + line % 3 - 1, node[2] - 1};
+      const Node last{first[0], first[1], node[2] + 1};
+      while (starts[line] != weights_.end() && starts[line]->first < first) ++starts[line];
+      for (auto at = starts[line]; at != weights_.end() && at->first <= last; ++at) sum += at->second;
     }
     sums.push_back(weight + neighbourShare * sum);
   }
@@ -117,6 +123,22 @@ Plane<float> PathFit::penaltySlopes(PlaneView<const float> weights, double most)
   for (int i = 0; i < weights.width; ++i)
     slopes.data[i] = static_cast<float>(most / (square(around[i] / typical / faintShare) + 1));
   return slopes;
+}
+
+void PathFit::keepHeaviest() {
+  std::vector<float> all;
+  all.reserve(weights_.size());
+  for (const auto& [node, weight] : weights_) all.push_back(weight);
+  const double lostShare = 1 - static_cast<double>(mostPoses) / static_cast<double>(all.size());
+  const float least = lostShare > 0 ? quantile(std::move(all), lostShare) : 0;
+  float kept = 0;
+  for (auto at = weights_.begin(); at != weights_.end();) {
+    const bool isKept = at->second > 0 && at->second >= least;
+    kept += isKept ? at->second : 0;
+    at = isKept ? std::next(at) : weights_.erase(at);
+  }
+  if (least == 0) return;
+  for (auto& [node, weight] : weights_) weight /= kept;
 }
 
 // Lets in the neighbours of each pose, if they stay inside every window's kernel.
@@ -179,11 +201,9 @@ void PathFit::stepWeights(WindowCosts& costs, float sparsity, int steps, const C
   const Plane<float> found = fista(copyOf(start.view()), steps, context, descend);
   const double typical = dot<float>(found, found, context);
   if (!(typical > 0 && typical < 2)) return;
-  int i = 0;
-  for (auto at = weights_.begin(); at != weights_.end(); ++i) {
-    at->second = found.data[i];
-    at = found.data[i] > 0 ? std::next(at) : weights_.erase(at);
-  }
+  const float* next = found.data;
+  for (auto& [node, weight] : weights_) weight = *next++;
+  keepHeaviest();
 }
 
 void PathFit::step(std::vector<KernelCost> costs, const KernelPrior& prior, int steps, const Context& context) {

@@ -31,6 +31,7 @@ class PathFit {
   std::vector<Pose> poses() const;
   std::vector<float> neighbourhoods() const;
   Plane<float> penaltySlopes(PlaneView<const float> weights, double most) const;
+  void keepHeaviest();
   void grow();
   void stepWeights(WindowCosts& costs, float sparsity, int steps, const Context& context);
 

@@ -4,6 +4,7 @@
 
 #include "fft/complex.h"
 #include "image/arithmetic.h"
+#include "image/tone.h"
 #include "kernel/kernel.h"
 #include "operators/spectral.h"
 
@@ -109,42 +110,24 @@ Scene::Scene(PlaneView<const float> grey, PlaneView<const float> valid, PlaneVie
 }
 
 void Scene::describeFrequencies(Falloff falloff) {
-  const size_t count = first_.size() / 2;
-  for (Buffer<float>* values : {&laplacian_, &falloff_}) *values = Buffer<float>(count, 1);
-  for (Buffer<float>* values : {&inverseLaplacian_, &shape_, &gainSlope_, &gainCurvature_}) {
-    *values = Buffer<float>(count, 0);
-  }
-  direction_ = Buffer<uint8_t>(count, 0);
+  for (Buffer<float>* values : {&laplacian_, &inverseLaplacian_, &falloff_, &shape_, &direction_})
+    *values = Buffer<float>(first_.size() / 2);
   const AxisTerms<float> terms(fourier_, secondDifference);
-  const int lanes = fourier_.lanes();
-  const int height = fourier_.height();
+  // Against the width, as a column's is its number.
+  const AxisTerms<float> frequencies(fourier_, [&](double frequency) { return frequency * fourier_.width(); });
   fourier_.forEachStrip(context_, [&](int strip) {
-    for (int column = strip * lanes; column < std::min((strip + 1) * lanes, fourier_.columns()); ++column) {
-      // A row and its mirror image differ only in direction.
-      for (int row = 0; 2 * row <= height; ++row) {
-        const float laplacian = terms.columns[column] + terms.rows[fourier_.rowPosition(row)];
-        const float strength = std::pow(laplacian + 1e-4F, -falloff.tilt) / (1 + falloff.softness * laplacian);
-        const float angle =
-            std::atan2(static_cast<float>(fourier_.frequencyY(row)), static_cast<float>(fourier_.frequencyX(column)));
-        const int direction = static_cast<int>(angle / pi * directionCount + 0.5);  // NOLINT(*-incorrect-roundings)
-        for (const int sign : {1, -1}) {
-          const int position = fourier_.rowPosition((height + sign * row) % height);
-          const size_t at = (static_cast<size_t>(strip) * height + position) * lanes + column % lanes;
-          laplacian_[at] = laplacian;
-          inverseLaplacian_[at] = laplacian > 0 ? 1 / laplacian : 0;
-          falloff_[at] = strength;
-          direction_[at] = static_cast<uint8_t>((directionCount + sign * direction) % directionCount);
-        }
-      }
-    }
+    const size_t at = strip * first_.stripSize() / 2;
+    DEBLUR_CALL(describeStrip(terms, strip, fourier_.columns(), falloff, &laplacian_[at], &inverseLaplacian_[at],
+                              &falloff_[at]));
+    DEBLUR_CALL(findDirections(frequencies.rows, strip, &direction_[at]));
   });
   applyGains();
 }
 
 void Scene::applyGains() {
-  DirectionGains factors(directionCount);
+  std::array<float, directionCount> factors{};
   std::transform(gains_.begin(), gains_.end(), factors.begin(), [](float gain) { return std::exp(gain); });
-  for (size_t at = 0; at < shape_.size(); ++at) shape_[at] = falloff_[at] * factors[direction_[at]];
+  DEBLUR_CALL(scaleByDirection(falloff_.data(), direction_.data(), factors.data(), shape_.size(), shape_.data()));
 }
 
 SceneSpectra Scene::spectra() const {
@@ -155,6 +138,7 @@ SceneSpectra Scene::spectra() const {
           laplacian_.data(),
           inverseLaplacian_.data(),
           shape_.data(),
+          direction_.data(),
           texturePower_,
           noisePower_,
           pixels,
@@ -240,33 +224,25 @@ void Scene::updateTexture(float discount, bool fitDirections) {
   const SceneSpectra model = spectra();
   double expected = 0;
   double found = 0;
-  for (const TextureSums& sums : mapStrips(fourier_, context_, [&](size_t begin, size_t end) {
-         DEBLUR_DISPATCH(measureTexture(model, begin, end, gainSlope_.data(), gainCurvature_.data()));
-       })) {
+  const std::vector<TextureSums> strips = mapStrips(
+      fourier_, context_, [&](size_t begin, size_t end) { DEBLUR_DISPATCH(measureTexture(model, begin, end)); });
+  for (const TextureSums& sums : strips) {
     expected += sums.weight * knownPixels_ * discount;
     found += sums.misfit + shortfallWeight * sums.shortfall;
   }
   if (!(expected > 0)) return;
   texturePower_ *= static_cast<float>(std::clamp(found / expected, 0.5, 2.0));
   texturePower_ = std::clamp(texturePower_, leastTexturePower, mostTexturePower);
-  if (fitDirections) updateGains();
+  if (fitDirections) updateGains(strips);
 }
 
-void Scene::updateGains() {
+void Scene::updateGains(const std::vector<TextureSums>& strips) {
   std::array<double, directionCount> slopes{};
   std::array<double, directionCount> curvatures{};
-  // Neighbours mostly share a direction. Each has its own sums, so that no addition waits for the one before.
-  constexpr size_t ways = 16;
-  std::array<std::array<float, 2 * ways>, directionCount> sums{};
-  for (size_t at = 0; at < direction_.size(); ++at) {
-    float* pair = sums[direction_[at]].data() + 2 * (at % ways);
-    pair[0] += gainSlope_[at];
-    pair[1] += gainCurvature_[at];
-  }
-  for (int i = 0; i < directionCount; ++i) {
-    for (size_t way = 0; way < ways; ++way) {
-      slopes[i] += sums[i][2 * way];
-      curvatures[i] += sums[i][2 * way + 1];
+  for (const TextureSums& sums : strips) {
+    for (int i = 0; i < directionCount; ++i) {
+      slopes[i] += sums.slopes[i];
+      curvatures[i] += sums.curvatures[i];
     }
   }
   const double curvature = std::accumulate(curvatures.begin(), curvatures.end(), 0.0);

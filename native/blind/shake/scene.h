@@ -37,6 +37,7 @@ struct SceneSpectra {
   const float* laplacian;
   const float* inverseLaplacian;  // 0 for the mean, and in a spectrum's padding
   const float* shape;             // the falloff times the direction's gain
+  const float* direction;         // from 0, straight up, to directionCount, straight down; in order along a row
   float texturePower;
   float noisePower;
   float pixels;       // of the transform
@@ -48,6 +49,9 @@ struct TextureSums {
   double weight = 0;
   double misfit = 0;     // the residual's power over its variance
   double shortfall = 0;  // the residual's correlation with the blurred cartoon, over its variance
+  // The cost's first two derivatives by each direction's gain. These are not weighted.
+  std::array<float, directionCount> slopes{};
+  std::array<float, directionCount> curvatures{};
 };
 
 // What the picture says of the scene's gradients along a row is made from these, whenever it is needed.
@@ -100,7 +104,7 @@ class Scene final : public SceneModel {
   float solveForScene();
   float fitThreshold(float edgeShare, float gain);
   EvidenceRow evidenceAt(int y, float gain) const;
-  void updateGains();
+  void updateGains(const std::vector<TextureSums>& strips);
   SceneSpectra spectra() const;
 
   template <class Body>
@@ -129,8 +133,7 @@ class Scene final : public SceneModel {
   Spectrum<float> pictureSpectrum_, transfer_, cartoonSpectrum_, first_, second_;
 
   // One value for each frequency, in the order of a Spectrum.
-  Buffer<float> laplacian_, inverseLaplacian_, falloff_, shape_, gainSlope_, gainCurvature_;
-  Buffer<uint8_t> direction_;
+  Buffer<float> laplacian_, inverseLaplacian_, falloff_, shape_, direction_;
 };
 
 }  // namespace deblur

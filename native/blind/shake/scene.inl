@@ -2,6 +2,68 @@
 
 using Pair = Complex<float>;
 
+// The Laplacian, its inverse and the falloff at the frequencies of a strip.
+inline void describeStrip(const AxisTerms<float>& terms, int strip, int columns, Falloff falloff, float* laplacians,
+                          float* inverses, float* strengths) {
+  const int first = strip * Floats::lanes;
+  const size_t count = terms.rows.size() * Floats::lanes;
+  float isColumn[Floats::lanes];
+  for (int lane = 0; lane < Floats::lanes; ++lane) isColumn[lane] = first + lane < columns ? 1 : 0;
+  for (size_t at = 0; at < count; at += Floats::lanes) {
+    const Floats zero = Floats::all(0);
+    const Floats sum = Floats::load(&terms.columns[first]) + Floats::all(terms.rows[at / Floats::lanes]);
+    const Floats laplacian = ifLess(zero, Floats::load(isColumn), sum, Floats::all(1));
+    laplacian.store(laplacians + at);
+    ifLess(zero, laplacian, Floats::load(isColumn) / laplacian, zero).store(inverses + at);
+  }
+  for (size_t at = 0; at < count; ++at)
+    strengths[at] = rootOf(laplacians[at] + 1e-4F, -falloff.tilt) / (1 + falloff.softness * laplacians[at]);
+}
+
+// Counts the borders between directions that lie between each frequency and the level one.
+inline void findDirections(const std::vector<float>& rows, int strip, float* directions) {
+  float columns[Floats::lanes];
+  for (int lane = 0; lane < Floats::lanes; ++lane) columns[lane] = static_cast<float>(strip * Floats::lanes + lane);
+  Floats borders[directionCount / 2];
+  for (int i = 0; i < directionCount / 2; ++i)
+    borders[i] = Floats::load(columns) * Floats::all(static_cast<float>(std::tan((i + 0.5) * pi / directionCount)));
+  for (const float row : rows) {
+    const Floats step = Floats::all(row < 0 ? -1 : 1);
+    Floats direction = Floats::all(directionCount / 2.0F);
+    for (const Floats border : borders)
+      direction = ifLess(border, Floats::all(std::abs(row)), direction + step, direction);
+    direction.store(directions);
+    directions += Floats::lanes;
+  }
+}
+
+// The few directions that a vector of frequencies has.
+struct Directions {
+  Floats each;
+  int first;
+  int last;
+
+  DEBLUR_INLINE explicit Directions(const float* values)
+      : each(Floats::load(values)),
+        first(static_cast<int>(std::min(values[0], values[Floats::lanes - 1]))),
+        last(static_cast<int>(std::max(values[0], values[Floats::lanes - 1]))) {}
+
+  // 1 in the lanes that have it, and 0 in the others.
+  DEBLUR_INLINE Floats shareOf(int direction) const {
+    return max(Floats::all(1) - abs(each - Floats::all(static_cast<float>(direction))), Floats::all(0));
+  }
+};
+
+inline void scaleByDirection(const float* from, const float* direction, const float* factors, size_t count, float* to) {
+  for (size_t at = 0; at < count; at += Floats::lanes) {
+    const Directions directions(direction + at);
+    Floats factor = Floats::all(0);
+    for (int i = directions.first; i <= directions.last; ++i)
+      factor = mulAdd(directions.shareOf(i), Floats::all(factors[i % directionCount]), factor);
+    (factor * Floats::load(from + at)).store(to + at);
+  }
+}
+
 // The model at one vector of frequencies.
 struct Prediction {
   Pair transfer;
@@ -45,9 +107,9 @@ inline double solveForScene(const SceneSpectra& spectra, size_t begin, size_t en
   return sumOfLanes(decided);
 }
 
-// Also writes the cost's first two derivatives by the log of each frequency's gain.
-inline TextureSums measureTexture(const SceneSpectra& spectra, size_t begin, size_t end, float* slope,
-                                  float* curvature) {
+inline TextureSums measureTexture(const SceneSpectra& spectra, size_t begin, size_t end) {
+  Floats slopes[directionCount] = {};
+  Floats curvatures[directionCount] = {};
   Floats weights = Floats::all(0);
   Floats misfits = weights;
   Floats shortfalls = weights;
@@ -56,13 +118,24 @@ inline TextureSums measureTexture(const SceneSpectra& spectra, size_t begin, siz
     const Floats weight = model.textureShare();
     const Floats misfit = weight * power(model.residual) * model.precision;
     const Floats shortfall = mulConjugate(model.residual, model.transfer * model.cartoon).re * model.precision;
-    (weight * Floats::all(spectra.knownPixels) - misfit - shortfall).store(slope + at);
-    (model.curvature(spectra.pixels) * power(model.transfer)).store(curvature + at);
+    const Floats slope = weight * Floats::all(spectra.knownPixels) - misfit - shortfall;
+    const Floats curvature = model.curvature(spectra.pixels) * power(model.transfer);
+    const Directions directions(spectra.direction + at);
+    for (int i = directions.first; i <= directions.last; ++i) {
+      const int own = i % directionCount;
+      slopes[own] = mulAdd(directions.shareOf(i), slope, slopes[own]);
+      curvatures[own] = mulAdd(directions.shareOf(i), curvature, curvatures[own]);
+    }
     weights = weights + weight;
     misfits = misfits + misfit;
     shortfalls = shortfalls + shortfall;
   }
-  return {sumOfLanes(weights), sumOfLanes(misfits), sumOfLanes(shortfalls)};
+  TextureSums sums{sumOfLanes(weights), sumOfLanes(misfits), sumOfLanes(shortfalls)};
+  for (int i = 0; i < directionCount; ++i) {
+    sums.slopes[i] = sumOfLanes(slopes[i]);
+    sums.curvatures[i] = sumOfLanes(curvatures[i]);
+  }
+  return sums;
 }
 
 // The cost's first two derivatives by the transfer.
