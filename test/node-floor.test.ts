@@ -1,12 +1,16 @@
 import { readFileSync } from 'node:fs';
+import { satisfies } from 'semver';
 import { expect, test } from 'vitest';
-import { floor, meetsFloor } from '../scripts/node-floor.mjs';
+import { meetsFloor } from '../scripts/node-floor.mjs';
 import { launch } from './support/commands.js';
 
-test('the floor is that of the most demanding tool', () => {
-  expect(JSON.parse(readFileSync('node_modules/vite/package.json', 'utf8')).engines.node).toBe(floor);
-  const versions = ['18.20.0', '20.9.0', '20.19.0', '21.7.0', '22.11.0', '22.12.0', '24.0.0'];
-  expect(versions.filter(meetsFloor)).toEqual(['20.19.0', '22.12.0', '24.0.0']);
+const versions = ['18.20.0', '20.9.0', '20.18.3', '20.19.0', '21.7.0', '22.11.0', '22.12.0', '23.0.0', '24.0.0'];
+
+test('the floor lets in just the versions that every package of the lock file takes', () => {
+  const { packages } = JSON.parse(readFileSync('package-lock.json', 'utf8'));
+  const ranges = Object.values(packages).flatMap(({ engines, optional }) => (!optional && engines?.node) || []);
+  const takenByAll = versions.filter((version) => ranges.every((range) => satisfies(version, range)));
+  expect(versions.filter(meetsFloor)).toEqual(takenByAll);
 });
 
 test('an older Node is told so before anything is installed', async () => {

@@ -4,6 +4,7 @@ import { takeImage } from '../lib/core/image.js';
 import type { Image } from '../lib/index.js';
 import { takeField } from '../lib/psf/check.js';
 import { readClues, restorationOf } from '../lib/restore/clues.js';
+import { planOf } from '../lib/restore/plan.js';
 import { poseTask } from '../lib/restore/task.js';
 import type { Restored } from './restorations.js';
 
@@ -20,8 +21,8 @@ function planesOf({ data, width, height }: Image): Uint8Array {
 /** The truth, the restoration, the capture and the clues. */
 export function exampleOf({ captured, restored, truth, psf, tone }: Restored): Promise<Buffer> {
   return onSurvey(captured, async (job, survey) => {
-    const { problem } = poseTask(job, survey, takeField(psf), 1, { tone });
-    const clues = await readClues(job, restorationOf(survey, problem, takeImage(restored)));
+    const task = poseTask(job, survey, takeField(psf), 1, planOf({ tone }));
+    const clues = await readClues(job, restorationOf(job, task, takeImage(restored)));
     return Buffer.concat([...[truth, restored, captured].map(planesOf), clues.data]);
   });
 }

@@ -113,6 +113,6 @@ def train(folder: Path, steps: int) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--folder", type=Path, default=Path("output/finish"))
-    parser.add_argument("--steps", type=int, default=85000)
+    parser.add_argument("--steps", type=int, default=76000)
     arguments = parser.parse_args()
     train(arguments.folder, arguments.steps)

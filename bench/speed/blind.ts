@@ -1,7 +1,7 @@
-// `deblur` on what the simulated camera takes, on one thread. Each picture runs in a process of its own, for its peak.
+// `deblur` on what the simulated camera takes, on one thread and without the network. Each picture runs in a process of its own, for its peak.
 // DEBLUR_BESIDE may name the folder of another build of the package, which is then timed in the same run.
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
@@ -31,8 +31,9 @@ async function enlarged({ data, width, height }: Image): Promise<Image> {
 async function measure(folder: string, file: string): Promise<(string | number)[]> {
   const { deblur } = require(join(folder, 'lib', 'index.ts')) as typeof import('../../lib/index.js');
   const image: Image = deserialize(readFileSync(file));
+  const hasFinish = existsSync(join(folder, 'lib', 'restore', 'finish.ts'));
   const start = performance.now();
-  const { blur } = await deblur(image, { threads: 1 });
+  const { blur } = await deblur(image, { threads: 1, ...(hasFinish && { finish: false }) });
   return [blur.field ? 'field' : blur.model, (performance.now() - start) / 1000, peakBytes() / 2 ** 20];
 }
 
@@ -46,7 +47,10 @@ export async function run(): Promise<void> {
     writeFileSync(file, serialize(image));
     const alone = (build: string): (string | number)[] =>
       JSON.parse(execFileSync(process.execPath, [...process.execArgv, __filename, build, file], { encoding: 'utf8' }));
-    rows.push([name, ...builds.flatMap(alone)]);
+    const turns = Array.from({ length: image.width > 2000 ? 1 : 3 }, () => builds.map(alone));
+    const medianOf = (build: number): (string | number)[] =>
+      turns.map((turn) => turn[build]).sort((a, b) => Number(a[1]) - Number(b[1]))[turns.length >> 1];
+    rows.push([name, ...builds.flatMap((_, build) => medianOf(build))]);
   };
   try {
     for (const [name, shot] of Object.entries(shots)) {

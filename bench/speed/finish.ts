@@ -4,7 +4,8 @@ import { blankLike, takeImage } from '../../lib/core/image.js';
 import { convolve, deblur } from '../../lib/index.js';
 import { takeField } from '../../lib/psf/check.js';
 import { clueCount, restorationOf } from '../../lib/restore/clues.js';
-import { finisherLayers } from '../../lib/restore/network.js';
+import { finisherLayers, finisherTiles } from '../../lib/restore/network.js';
+import { planOf } from '../../lib/restore/plan.js';
 import { poseTask } from '../../lib/restore/task.js';
 import { addNoise, asType, scene } from '../../test/support/scenes.js';
 import { shakePsf } from '../../test/support/shake.js';
@@ -21,7 +22,8 @@ export async function run(): Promise<void> {
   const peer = startPython('finisher.py', [height, width], process.env.TORCH_PYTHON);
   const [ours, theirs] = await onSurvey(photo, async (job, survey) => {
     const args = {
-      restoration: restorationOf(survey, poseTask(job, survey, takeField(kernel), 1, {}).problem, photo),
+      restoration: restorationOf(job, poseTask(job, survey, takeField(kernel), 1, planOf({})), photo),
+      tiles: finisherTiles(photo, Infinity),
       layers: await finisherLayers(),
       conditions: new Float32Array(3),
       clues: blankPlane(Uint8Array, width, clueCount * height),

@@ -35,6 +35,6 @@ export async function run(): Promise<void> {
     );
   }
   await compare('deconvolve, defaults, 1 MP grey', small, 'lucy', () => deconvolve(small, psf, { threads }));
-  await compare('deblur, blind, 1 MP grey', small, 'lucy', () => deblur(small, { threads }));
+  await compare('deblur, blind, 1 MP grey', small, 'lucy', () => deblur(small, { finish: false, threads }));
   printTable(['one thread', 'peer', ...besideColumns], rows, 3);
 }

@@ -84,11 +84,11 @@ export function startPython(script: string, args: (string | number)[], python = 
 }
 
 /** Compiles a C++ file of bench/peers, and gives the program's path. */
-export function compilePeer(source: string, libraries: string[]): string {
+export function compilePeer(source: string, flags: string[], name = basename(source, '.cpp')): string {
   const folder = join(__dirname, '..', '..', 'build-bench');
-  const program = join(folder, basename(source, '.cpp'));
+  const program = join(folder, name);
   mkdirSync(folder, { recursive: true });
-  execFileSync('c++', ['-O2', '-std=c++17', join(peers, source), '-o', program, ...libraries], { stdio: 'inherit' });
+  execFileSync('c++', ['-O2', '-std=c++17', join(peers, source), '-o', program, ...flags], { stdio: 'inherit' });
   return program;
 }
 

@@ -6,7 +6,8 @@ import { takeField } from '../psf/check.js';
 import { restoreChannels } from '../restore/deconvolve.js';
 import { isMeasured } from '../restore/finish.js';
 import { checkRestoreOptions, type DeconvolveOptions, fitMask } from '../restore/options.js';
-import { optionsToKeep, withBlur } from '../restore/recipe.js';
+import { planOf } from '../restore/plan.js';
+import { optionsToKeep } from '../restore/recipe.js';
 import { restore } from '../restore/restore.js';
 import { missingOf, takeOutMissing, takeSamples } from '../survey/missing.js';
 import { refuseMosaic } from '../survey/mosaic.js';
@@ -52,18 +53,16 @@ export async function deblur<T extends Samples>(image: Image<T>, options?: Deblu
     const finish = found.model !== 'none' && (settings.finish ?? (found.finish && method === 'auto'));
     const blur = { ...found, finish, ...optionsToKeep(settings) };
     const noise = settings.noise ?? (await survey.noise()).level;
-    const [field, recipe] = [
-      takeField(blur.field ?? blur.psf, settings.normalize),
-      { ...withBlur(settings, blur), missing, mask },
-    ];
+    const field = takeField(blur.field ?? blur.psf, settings.normalize);
+    const plan = { ...planOf(settings, blur), missing, mask, finish };
     // The survey serves again, unless the channels are restored one by one.
     const isApart = gaps.differByChannel || endsInBand(source);
     const result =
       blur.model === 'none' || isApart
         ? source
-        : await restore(job.part(split, 1), survey, field, { ...recipe, mask: gaps.mask });
+        : await restore(job.part(split, 1), survey, field, { ...plan, mask: gaps.mask });
     await gaps.putBack(result);
     if (blur.model === 'none' || !isApart) return { image: result, blur, noise };
-    return { image: await restoreChannels(job.part(split, 1), { image: source }, [field], recipe), blur, noise };
+    return { image: await restoreChannels(job.part(split, 1), { image: source }, [field], plan), blur, noise };
   });
 }

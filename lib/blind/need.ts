@@ -1,9 +1,9 @@
 // The memory that estimating a blur needs, as measured.
 import type { CheckedImage } from '../core/image.js';
 import { mebibyte, type Need } from '../core/memory.js';
-import { arraysFor, tilesFor, withFinish } from '../restore/need.js';
+import { arraysFor, withFinish } from '../restore/need.js';
 import type { Effort } from '../restore/schedule.js';
-import { overlapOf, planesEach, planesFor } from '../restore/task.js';
+import { workFor, workspaceFor } from '../restore/tiling.js';
 
 /** Estimators work on windows of bounded size, and find them on a plane or two of the whole. */
 export const workspaceToEstimate = ({ width, height }: CheckedImage): number =>
@@ -12,12 +12,7 @@ export const workspaceToEstimate = ({ width, height }: CheckedImage): number =>
 /** The blur is not yet known, so this is for a field of middling PSFs. The two steps follow one another. */
 export function needToDeblur(image: CheckedImage, effort: Effort = 'normal', mayFinish: boolean): Need {
   const field = { width: 45, height: 45, columns: 3, rows: 3 };
-  const [least, most] = tilesFor(
-    { image },
-    field,
-    planesFor(image.channels, field, planesEach[effort]),
-    overlapOf.auto,
-  );
+  const [least, most] = workspaceFor({ image, field }, workFor({ method: 'auto', effort }, false));
   const need: Need = { bytes: arraysFor({ image }), tiles: [Math.max(least, workspaceToEstimate(image)), most] };
   return mayFinish ? withFinish(need, image) : need;
 }

@@ -14,6 +14,7 @@ import type { Terms } from '../psf/wavefront.js';
 import { withoutFaults } from '../restore/faults.js';
 import { needToRestore } from '../restore/need.js';
 import { type CommonRestoreOptions, fitMask, maskRule } from '../restore/options.js';
+import { planOf } from '../restore/plan.js';
 import { settingsForStack } from '../restore/stack.js';
 import { poseTask } from '../restore/task.js';
 import { missingOf, missingRule, takeOutMissing, takeSamples } from '../survey/missing.js';
@@ -94,7 +95,7 @@ async function fit(
   const fieldOf = async (changes: Partial<MicroscopeOptions>): Promise<KernelField> =>
     takeAnyBlur(await drawMicroscope(job, { ...optics, stackSlices: undefined, ...changes }));
   const nominal = await fieldOf(whole);
-  await job.reserve(needToRestore(stacked, nominal, {}));
+  await job.reserve(needToRestore(stacked, nominal, planOf({})));
 
   const { mask } = await takeOutMissing(job, image, missing, fitMask(options.mask, image, stacked.slices));
   const seen = await surveyImage(job, image, { white, mask, slices: stacked.slices });
@@ -104,7 +105,7 @@ async function fit(
   const samples = heldOutShare * probe.area.width * probe.area.height * probe.depth.slices;
   const misfitWith = async (sides: typeof cut): Promise<(steps: number) => Misfit> => {
     const field = await fieldOf({ ...sides, depth });
-    const task = poseTask(job, survey, field, 1, { method: 'richardson-lucy', background });
+    const task = poseTask(job, survey, field, 1, planOf({ method: 'richardson-lucy', background }));
     const settings = await settingsForStack(job, task);
     return (steps) => {
       const misfit = memoize(async (terms: string) => {

@@ -14,6 +14,6 @@ export interface EstimateOptions extends JobOptions {
   only?: Region;
   /** Whether the samples are sRGB and were blurred in linear light. Left out, the camera's curve is fitted; floats have none. */
   linearLight?: boolean;
-  /** The level at which samples clip. Default: the largest value of an integer type; floats have none. */
+  /** The level at which samples clip. Default: what the file states or the histogram shows, or else an integer type's maximum; floats have none. */
   white?: number;
 }

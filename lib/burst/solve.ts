@@ -11,8 +11,7 @@ import { takeField } from '../psf/check.js';
 import { asField, cropField } from '../psf/field.js';
 import { focusOf } from '../restore/clues.js';
 import { finishPhotograph } from '../restore/finish.js';
-import type { RestoreSettings } from '../restore/options.js';
-import { withBlur } from '../restore/recipe.js';
+import { type Plan, planOf } from '../restore/plan.js';
 import { wasJpeg } from '../restore/response.js';
 import { restore } from '../restore/restore.js';
 import { poseTask } from '../restore/task.js';
@@ -90,14 +89,14 @@ async function restoreThroughAir(
   job: Job,
   coadded: Survey<Float32Array>,
   { psf, reference }: Joined,
-  settings: RestoreSettings,
+  plan: Plan,
 ): Promise<Solved> {
   const [picture, region] = [
     inTone(coadded, reference.picture.tone),
     await findRegion(job, coadded.picture, seeingSide),
   ];
   const whole = trimmedPsf(await job.part(0, 0.2).run('fitSeeing', { picture, region, psf, settings: seeingSettings }));
-  return { scene: await restore(job.part(0.2, 1), coadded, asField(whole), settings), common: 'seeing' };
+  return { scene: await restore(job.part(0.2, 1), coadded, asField(whole), plan), common: 'seeing' };
 }
 
 async function restoreShaken(
@@ -105,31 +104,25 @@ async function restoreShaken(
   reference: Survey,
   coadded: Survey<Float32Array>,
   joined: Joined,
-  settings: RestoreSettings & { noise: number },
+  plan: Plan & { noise: number },
 ): Promise<Solved> {
   const psf = asField(joined.psf);
   const region = await findRegion(job, coadded.picture, trialSide);
   const part = await surveyPart(job, coadded, region);
-  const trial = await restore(job.part(0, 0.2), part, psf, { ...settings, finish: false });
+  const trial = await restore(job.part(0, 0.2), part, psf, { ...plan, finish: false });
   const blur = await findCommonBlur(job.part(0.2, 0.4), reference, joined, trial);
   const rest = job.part(0.4, 1);
   if (blur) {
-    const recipe = withBlur({ noise: settings.noise / blur.strength, finish: settings.finish }, blur);
+    const recipe = planOf({ noise: plan.noise / blur.strength, finish: plan.finish }, blur);
     return { scene: await restore(rest, coadded, takeField(blur.psf), recipe), common: blur.model };
   }
-  if (!isWhole(region, joined.coadded)) return { scene: await restore(rest, coadded, psf, settings), common: 'none' };
-  const task = poseTask(rest, coadded, psf, 1, settings);
-  return { scene: settings.finish ? await finishPhotograph(rest, task, trial) : trial, common: 'none' };
+  if (!isWhole(region, joined.coadded)) return { scene: await restore(rest, coadded, psf, plan), common: 'none' };
+  const task = poseTask(rest, coadded, psf, 1, plan);
+  return { scene: plan.finish ? await finishPhotograph(rest, task, trial) : trial, common: 'none' };
 }
 
 /** Replaces what moved by the reference alone, restored under its own kernels. */
-async function replaceMoved(
-  job: Job,
-  survey: Survey,
-  joined: Joined,
-  settings: RestoreSettings,
-  scene: Floats,
-): Promise<void> {
+async function replaceMoved(job: Job, survey: Survey, joined: Joined, plan: Plan, scene: Floats): Promise<void> {
   const { moved, reference, referenceBlur } = joined;
   if (moved.boxes.length === 0) return;
   const alone = blankFloats(scene, scene.channels);
@@ -145,7 +138,7 @@ async function replaceMoved(
     };
     const field = cropField(referenceBlur, scene, box);
     const restored = await restore(job.step(i, moved.boxes.length), part, field, {
-      ...settings,
+      ...plan,
       strength: strengthAlone,
     });
     const inner = await cropImage(job, restored, { ...own, left: own.left - left, top: own.top - top });
@@ -165,10 +158,10 @@ export async function solveScene(
   const coadded = await surveyImage(job, lightLike(survey, joined.coadded), { white: survey.white });
   const noise = Math.max(joined.noise, (await coadded.noise()).level);
   const found = { lamps: false, tiedColour: await wasJpeg(survey), share: 1, finish, confidence: confidenceJoined };
-  const settings: RestoreSettings = { tone, found, finish };
+  const plan: Plan = { ...planOf({ tone, finish }), found };
   const { scene, common } = joined.isThroughAir
-    ? await restoreThroughAir(job.part(0, 0.8), coadded, joined, { ...settings, noise })
-    : await restoreShaken(job.part(0, 0.8), survey, coadded, joined, { ...settings, noise });
-  await replaceMoved(job.part(0.8, 1), survey, joined, settings, scene);
+    ? await restoreThroughAir(job.part(0, 0.8), coadded, joined, { ...plan, noise })
+    : await restoreShaken(job.part(0, 0.8), survey, coadded, joined, { ...plan, noise });
+  await replaceMoved(job.part(0.8, 1), survey, joined, plan, scene);
   return { scene, noise, common };
 }

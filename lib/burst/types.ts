@@ -14,7 +14,7 @@ export interface BurstOptions extends JobOptions {
   reference?: number;
   /** A box of the reference, such as a number plate, which is followed through the frames. No pixel outside it changes. */
   only?: Region;
-  /** The level at which samples clip. Default: the largest value of an integer type; floats have none. */
+  /** The level at which samples clip. Default: what the file states or the histogram shows, or else an integer type's maximum; floats have none. */
   white?: number;
   /** Whether a small network takes the ringing and the blotches out of the result. Default: yes for photographs, but not through the air. */
   finish?: boolean;

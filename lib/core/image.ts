@@ -254,4 +254,5 @@ export const endsInBand = ({ channels, metadata }: CheckedImage): boolean =>
   channels % 2 === 0 && Boolean(metadata?.extraBands);
 
 /** The number of channels that are not alpha. */
-export const colourCount = ({ channels }: CheckedImage): number => (channels % 2 === 0 ? channels - 1 : channels);
+export const colourCount = ({ channels }: Pick<CheckedImage, 'channels'>): number =>
+  channels % 2 === 0 ? channels - 1 : channels;

@@ -51,7 +51,10 @@ export type Domain = 'real' | 'complex';
 export type Direction = 'forward' | 'inverse';
 export interface Sampler { spacing: number; reach: number; runningIntegral: Float64Array; equalizer: Float64Array }
 export type Boundary = 'unknown' | 'reflect' | 'periodic' | 'zero';
-export interface Problem { picture: Picture; field: KernelField; gain: number; boundary: Boundary; ceiling: number; typicalLight: number; tileSize: number; overlap: number; isLocal?: boolean }
+export interface Margin { width: number; height: number; slices: number }
+export interface Tile { keep: Rect; area: Rect; keepDepth: Depth; depth: Depth }
+export interface Tiles { list: Tile[]; atOnce: number }
+export interface Problem { picture: Picture; field: KernelField; gain: number; boundary: Boundary; ceiling: number; typicalLight: number; margin: Margin; tiles: Tiles }
 export interface Restoration { problem: Problem; restored: Read<Pixels>; encoding: Tone }
 export type LayerKind = 'convolution' | 'down' | 'up';
 export interface LayerWeights { kind: LayerKind; weights: Read<Float32Array>; biases: Read<Float32Array> }
@@ -133,7 +136,7 @@ export interface Operations {
   downsample(args: { from: Read<Pixels>; sampler: Sampler; fullAlpha: number; white: number; to: Written<Pixels> }): void;
   filterSeparable(args: { image: Read<Pixels>; taps: Float64Array; boundary: Boundary; white: number; result: Written<Pixels> }): void;
   readClues(args: { restoration: Restoration; focus: number; clues: Written<Plane<Uint8Array>> }): void;
-  runFinisher(args: { restoration: Restoration; layers: LayerWeights[]; conditions: Float32Array; clues: Read<Plane<Uint8Array>>; finished: Written<Pixels> }): void;
+  runFinisher(args: { restoration: Restoration; layers: LayerWeights[]; conditions: Float32Array; clues: Read<Plane<Uint8Array>>; tiles: Tiles; finished: Written<Pixels> }): void;
   holdToCapture(args: { restoration: Restoration; finished: Read<Pixels>; tolerance: Tolerance; result: Written<Pixels> }): void;
   copySamples(args: { from: Read<Samples>; to: Written<Samples> }): number;
   blend(args: { original: Read<Pixels>; share: number; result: Written<Pixels> }): void;
@@ -159,7 +162,7 @@ export interface Operations {
   tryByAdmm(args: { problem: Problem; schedule: PriorStep[]; lampNoise: number; region: Rect; trusted: Read<Plane<Float32Array>>; scale: number }): Trial;
   findFaults(args: { picture: Picture; field: KernelField; known: Written<Plane<Uint8Array>> }): Faults;
   likenPeaks(args: { picture: Picture; region: Rect; kernel: Read<Plane<Float64Array>>; reach: number; most: number }): Float64Array;
-  convolve(args: { picture: Picture; field: KernelField; boundary: Boundary; result: Written<Pixels> }): void;
+  convolve(args: { picture: Picture; field: KernelField; boundary: Boundary; tiles: Tiles; result: Written<Pixels> }): void;
   restoreByAdmm(args: { problem: Problem; schedule: PriorStep[]; lampNoise?: number; restraints: Restraints; result: Written<Pixels> }): void;
   readWithoutGlare(args: { problem: Problem; region: Rect; lampNoise: number }): Plane<Float32Array>;
   findMarks(args: { problem: Problem; least: number; faintest: number; kept: Written<Plane<Uint8Array>>; trusted: Written<Plane<Uint8Array>> }): boolean;

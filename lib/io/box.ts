@@ -1,7 +1,8 @@
 // Boxes of a stack, and the copying of what two of them share.
 import type { Region } from '../core/image.js';
 import type { Samples } from '../core/samples.js';
-import type { Box, Extent as Size } from '../restore/piece.js';
+import type { Box } from '../restore/piece.js';
+import type { Extent as Size } from '../restore/tiles.js';
 import { pacer } from './slices.js';
 
 export type { Box, Size };

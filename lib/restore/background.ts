@@ -14,24 +14,24 @@ const hazeShare = 0.3;
 export type Background = Pick<LucySettings, 'background' | 'pedestal'>;
 
 /** A background that was given, or chosen elsewhere. */
-export function levelOf(background: number, { problem, survey, settings }: Task): number {
+export function levelOf(background: number, { problem, survey, plan }: Task): number {
   const level = background / problem.picture.unit;
-  if (level >= 1 && !settings.chosen)
+  if (level >= 1 && !plan.chosen)
     throw invalid('INVALID_OPTION', 'background', `under the largest sample, ${survey.statistics.unit}`, background);
   return clamp(level, -1e3, 1e3);
 }
 
 export async function backgroundOf(job: Job, task: Task): Promise<Background> {
-  const { problem, survey, settings } = task;
+  const { problem, survey, plan } = task;
   const { picture } = problem;
-  const given = settings.background ?? (settings.chosen?.background || undefined);
+  const given = plan.background ?? (plan.chosen?.background || undefined);
   const { lowest, median } = await job.quiet.run('measureLevels', { picture });
   // Noise spreads the means of 8 × 8 blocks by an eighth of itself, so a ground that is quite even has none.
   const noise = async (): Promise<number> =>
-    settings.noise === undefined
+    plan.noise === undefined
       ? Math.min((await survey.noise()).fine / picture.unit, 8 * (median - lowest))
-      : Math.min(settings.noise / picture.unit, 100);
-  const tell = (level: number) => settings.onChoice?.({ background: given ?? level * picture.unit });
+      : Math.min(plan.noise / picture.unit, 100);
+  const tell = (level: number) => plan.onChoice?.({ background: given ?? level * picture.unit });
   tell(0);
   if (given !== undefined) {
     const level = levelOf(given, task);
@@ -42,7 +42,7 @@ export async function backgroundOf(job: Job, task: Task): Promise<Background> {
   const under = lowest - hazeShare * (median - lowest);
   // What is dark on a bright ground may be far darker than it looks.
   const isLightOnDark = 1 - median > 3 * (median - lowest);
-  if (settings.chosen || (lowest >= 0 && (under <= 0 || !isLightOnDark))) return { background: 0, pedestal: 0 };
+  if (plan.chosen || (lowest >= 0 && (under <= 0 || !isLightOnDark))) return { background: 0, pedestal: 0 };
   const deviation = await noise();
   const background = lowest >= 0 ? Math.max(0, under - deviation / 2) : under - deviation / 2;
   tell(background);

@@ -2,12 +2,12 @@
 import { blankPlane } from '../core/allocate.js';
 import { sum } from '../core/helpers.js';
 import type { Job } from '../core/job.js';
-import type { Problem, Restoration } from '../core/operations.js';
+import type { Restoration } from '../core/operations.js';
 import type { Pixels, Plane } from '../core/samples.js';
 import { asStored, isCurved, srgb } from '../core/tone.js';
 import type { KernelField } from '../psf/types.js';
-import type { Survey } from '../survey/survey.js';
-import { leastOverlap } from './task.js';
+import { subjectOf, type Task } from './task.js';
+import { tiledFor, works } from './tiling.js';
 
 /** As in native/finish/finish.h. */
 export const clueCount = 5;
@@ -25,14 +25,18 @@ export const conditionsOf = (field: KernelField, isCamera: boolean, confidence: 
   );
 
 /** The network knows photographs as they are seen: in shares of white, and under a curve. */
-export function restorationOf({ original, white }: Survey, problem: Problem, restored: Pixels): Restoration {
+export function restorationOf(job: Job, task: Task, restored: Pixels): Restoration {
+  const {
+    problem,
+    survey: { original, white },
+  } = task;
   const { picture } = problem;
   return {
     problem: {
       ...problem,
+      ...tiledFor({ ...subjectOf(task), boundary: 'unknown' }, works.reblur, job.workspace),
       picture: { ...picture, unit: Math.max(white ?? 0, picture.unit) },
       boundary: 'unknown',
-      overlap: leastOverlap,
     },
     restored,
     encoding: original.metadata?.linear && !isCurved(picture.tone) ? srgb : asStored,

@@ -6,7 +6,9 @@ import { channelByChannel, checkStacked, nameOfStacked, unstacked, type Volume }
 import { takeBlurs } from '../psf/check.js';
 import type { KnownPsf } from '../psf/types.js';
 import { filterColours, surveyImage } from '../survey/survey.js';
-import { arraysFor, tilesFor } from './need.js';
+import { arraysFor } from './need.js';
+import { leastWorkspace, mostWorkspace, planTiles } from './tiles.js';
+import { tilingToConvolve } from './tiling.js';
 
 export interface ConvolveOptions extends JobOptions {
   /** What lies past the frame. Default `'reflect'`, which also stands in for `'unknown'`. */
@@ -45,7 +47,8 @@ export async function convolve<T extends Samples>(
       ...stacked.image,
       data: copyFinite(stacked.image.data, `${nameOfStacked(stacked)}.data`, 'INVALID_IMAGE'),
     };
-    await job.reserve({ bytes: arraysFor(stacked), tiles: tilesFor(stacked, fields[0], 8, 0) });
+    const tiling = tilingToConvolve({ ...stacked, field: fields[0] });
+    await job.reserve({ bytes: arraysFor(stacked), tiles: [leastWorkspace(tiling), mostWorkspace(tiling)] });
     const blurred = await channelByChannel(
       job,
       image,
@@ -53,8 +56,9 @@ export async function convolve<T extends Samples>(
       async (part, one, channel) => {
         const survey = await surveyImage(part, one, { slices });
         const field = fields[channel] ?? fields[0];
+        const tiles = planTiles(tilingToConvolve({ ...stacked, field }), job.workspace);
         return filterColours(part, survey, (result) =>
-          part.run('convolve', { picture: survey.picture, field, boundary, result }),
+          part.run('convolve', { picture: survey.picture, field, boundary, tiles, result }),
         );
       },
     );

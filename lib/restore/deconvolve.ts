@@ -21,7 +21,8 @@ import {
   type RestoreSettings,
   type VolumeOptions,
 } from './options.js';
-import { withBlur, withOptionsOf } from './recipe.js';
+import { type Plan, planOf } from './plan.js';
+import { withOptionsOf } from './recipe.js';
 import { isIdentity, leavesAlone, restore } from './restore.js';
 
 function checkVolumeSettings({ method, only, linearLight, finish }: RestoreSettings): void {
@@ -33,9 +34,9 @@ function checkVolumeSettings({ method, only, linearLight, finish }: RestoreSetti
   if (refused) throw new DeblurError('INVALID_OPTION', `${refused} is for pictures, but this is a stack`);
 }
 
-const forChannel = (settings: RestoreSettings, channel: number): RestoreSettings => ({
-  ...settings,
-  chosen: settings.choices?.[channel] ?? settings.choices?.[0],
+const forChannel = (plan: Plan, channel: number): Plan => ({
+  ...plan,
+  chosen: plan.choices?.[channel] ?? plan.choices?.[0],
 });
 
 /** Restores a private image with one blur, around its missing samples. */
@@ -43,27 +44,27 @@ async function restoreAround<T extends Samples>(
   job: Job,
   { image, slices }: Stacked<T>,
   field: KernelField,
-  settings: RestoreSettings,
+  plan: Plan,
 ): Promise<CheckedImage<T>> {
-  const gaps = await takeOutMissing(job, image, settings.missing, settings.mask);
-  if (leavesAlone(field, settings) && gaps.mask) {
+  const gaps = await takeOutMissing(job, image, plan.missing, plan.mask);
+  if (leavesAlone(field, plan) && gaps.mask) {
     await gaps.putBack(image);
     return image;
   }
   if (gaps.differByChannel) {
     await gaps.putBack(image);
     return channelByChannel(job, image, colourCount(image), (part, one, channel) =>
-      restoreAround(part, { image: one }, field, forChannel(settings, channel)),
+      restoreAround(part, { image: one }, field, forChannel(plan, channel)),
     );
   }
-  if (!settings.mask && settings.method !== 'direct' && !isIdentity(field)) refuseMosaic(image);
-  const whole = await surveyImage(job, image, { white: settings.white, mask: gaps.mask, slices });
-  const isTrusted = settings.mask || isIdentity(field);
-  const { survey, faults } = isTrusted ? { survey: whole } : await withoutFaults(job, whole, field, settings.white);
+  if (!plan.mask && plan.method !== 'direct' && !isIdentity(field)) refuseMosaic(image);
+  const whole = await surveyImage(job, image, { white: plan.white, mask: gaps.mask, slices });
+  const isTrusted = plan.mask || isIdentity(field);
+  const { survey, faults } = isTrusted ? { survey: whole } : await withoutFaults(job, whole, field, plan.white);
   const area = (image.width * image.height) / (slices ?? 1);
   const dropped = faults?.droppedSlices.map((z) => ({ z, data: image.data.slice(z * area, (z + 1) * area) })) ?? [];
   const leftOut = faults && { hotPixels: faults.hotPixels, slices: dropped.length };
-  const result = await restore(job, survey, field, { ...settings, mask: survey.picture.mask, leftOut });
+  const result = await restore(job, survey, field, { ...plan, mask: survey.picture.mask, leftOut });
   for (const { z, data } of dropped) result.data.set(data, z * area);
   await gaps.putBack(result);
   return result;
@@ -74,11 +75,11 @@ export function restoreChannels<T extends Samples>(
   job: Job,
   { image, slices }: Stacked<T>,
   fields: KernelField[],
-  settings: RestoreSettings,
+  plan: Plan,
 ): Promise<CheckedImage<T>> {
   const count = slices || endsInBand(image) ? image.channels : fields.length;
   return channelByChannel(job, image, count, (part, one, channel) =>
-    restoreAround(part, { image: one, slices }, fields[channel] ?? fields[0], forChannel(settings, channel)),
+    restoreAround(part, { image: one, slices }, fields[channel] ?? fields[0], forChannel(plan, channel)),
   );
 }
 
@@ -101,15 +102,15 @@ function restoreGiven<T extends Samples>(
     const { slices } = stacked;
     if (slices) checkVolumeSettings({ linearLight: blur?.linearLight, ...given });
     const fields = takeBlurs(isBlur(psf) ? (psf.field ?? psf.psf) : psf, stacked, given.normalize);
-    const settings = {
-      ...(blur ? withBlur(given, blur) : given),
+    const plan = {
+      ...planOf(given, blur),
       missing: missingOf(stacked.image, given.missing),
       mask: fitMask(given.mask, stacked.image, slices),
       ...(choices && { choosesOnly: true, onChoice: gatherInto(choices, given.onChoice) }),
     };
-    const image = takeSamples(stacked, settings.missing);
-    await job.reserve(needToRestore(stacked, fields[0], settings));
-    const result = blur?.model === 'none' ? image : await restoreChannels(job, { image, slices }, fields, settings);
+    const image = takeSamples(stacked, plan.missing);
+    await job.reserve(needToRestore(stacked, fields[0], plan));
+    const result = blur?.model === 'none' ? image : await restoreChannels(job, { image, slices }, fields, plan);
     return unstacked({ image: await withFittingType(job, result), slices });
   });
 }

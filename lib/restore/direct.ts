@@ -7,6 +7,7 @@ import type { Picture } from '../core/operations.js';
 import { isFloats, type Pixels } from '../core/samples.js';
 import { isUniform } from '../psf/field.js';
 import type { KernelField } from '../psf/types.js';
+import { cutPlainly } from './tiles.js';
 
 /** A blur is first tried on a frame this much larger than its kernel, so that most refusals come at once. */
 const trialMargin = 96;
@@ -68,12 +69,10 @@ async function solveInBands(
   const { height } = image;
   const length = result.width * result.channels;
   const tolerance = isFloats(result.data) ? (result.data.BYTES_PER_ELEMENT > 4 ? 1e-10 : 1e-6) * unit : 1;
-  for (let top = 0, kept = rows - 2 * overlap; top < height; top += kept) {
-    const bottom = Math.min(height, top + kept);
-    const [first, end] = wraps
-      ? [top - overlap, bottom + overlap]
-      : [Math.max(0, top - overlap), Math.min(height, bottom + overlap)];
-    const band = rowsOf(image, first, end - first);
+  for (const { keepStart: top, keepLength, start, length: count } of cutPlainly(height, rows - 2 * overlap, overlap)) {
+    const bottom = top + keepLength;
+    const first = wraps ? top - overlap : start;
+    const band = rowsOf(image, first, wraps ? keepLength + 2 * overlap : count);
     const solved = blankLike(band);
     await solve(job.part(top / height, bottom / height), band, solved);
     const seam = solved.data.subarray((top - first - 1) * length, (top - first) * length);
@@ -93,8 +92,9 @@ export async function solveDirect(
   picture: Picture,
   field: KernelField,
   result: CheckedImage,
-  boundary: Boundary = 'reflect',
+  given: Boundary,
 ): Promise<void> {
+  const boundary = given === 'unknown' ? 'reflect' : given;
   const { width } = result;
   const affordable = Math.floor(job.workspace / bytesOfRow(field, width)) - field.height - 64;
   const height = !isUniform(field) || job.workspace >= bytesOfWhole(field, result) ? result.height : affordable;

@@ -8,7 +8,7 @@ import type { KernelField } from '../psf/types.js';
 import type { Survey } from '../survey/survey.js';
 import { conditionsOf, focusOf, readClues, restorationOf } from './clues.js';
 import { isFromInstrument } from './light.js';
-import { finisherLayers } from './network.js';
+import { finisherLayers, finisherTiles } from './network.js';
 import { isSky } from './sky.js';
 import type { Task } from './task.js';
 
@@ -46,15 +46,17 @@ export const finishShare = 0.25;
 /** `restored` is what a solver made of the task.  */
 export async function finishPhotograph<T extends Samples>(
   job: Job,
-  { survey, problem, settings }: Task,
+  task: Task,
   restored: CheckedImage<T>,
 ): Promise<CheckedImage<T>> {
-  const restoration = restorationOf(survey, problem, restored);
+  const { problem, plan } = task;
+  const restoration = restorationOf(job, task, restored);
   const clues = await readClues(job.part(0, 0.15), restoration);
   const [finished, result] = [blankLike(restored), blankLike(restored)];
   const layers = await finisherLayers();
-  const conditions = conditionsOf(problem.field, hasCurve(restoration), settings.found?.confidence ?? 1);
-  await job.part(0.15, 0.8).run('runFinisher', { restoration, layers, conditions, clues, finished });
+  const conditions = conditionsOf(problem.field, hasCurve(restoration), plan.found?.confidence ?? 1);
+  const tiles = finisherTiles(restored, job.workspace);
+  await job.part(0.15, 0.8).run('runFinisher', { restoration, layers, conditions, clues, tiles, finished });
   await holdToCapture(job.part(0.8, 1), restoration, finished, result);
   if (colourCount(restored) < restored.channels) await job.quiet.run('keepAlpha', { image: restored, result });
   return result;

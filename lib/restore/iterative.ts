@@ -18,7 +18,7 @@ const fieldBorderShare = 0.125;
 /** Of a light, what a kernel that was found throws around it. More also raises true shadows. */
 const haloShare = { usual: 0.06, ofStreaks: 0.1 };
 
-async function restraintsOf({ survey, settings: { found, tone = asStored } }: Task): Promise<Restraints> {
+async function restraintsOf({ survey, plan: { found, tone = asStored } }: Task): Promise<Restraints> {
   if (!found) return { haloShare: 0, tiedColour: isCurved(tone) && (await wasJpeg(survey)) };
   return {
     haloShare: found.lamps ? haloShare.ofStreaks : isCurved(tone) ? haloShare.usual : 0,
@@ -33,9 +33,9 @@ export async function restoreByPatches(job: Job, task: Task, result: Pixels): Pr
     Math.max(0, 1 - (2 * problem.field.height) / result.height);
   const noise = await task.noise();
   const borderShare = Math.min(1 - inside, isUniform(problem.field) ? 1 : fieldBorderShare);
-  const schedule = autoSchedule({ ...task, noise }, borderShare, patienceFor(task), task.settings.effort ?? 'normal');
-  task.settings.onChoice?.({ rounds: schedule.length - 1 });
-  if (task.settings.choosesOnly) return;
+  const schedule = autoSchedule({ ...task, noise }, borderShare, patienceFor(task), task.plan.effort);
+  task.plan.onChoice?.({ rounds: schedule.length - 1 });
+  if (task.plan.choosesOnly) return;
   await job.run('restoreByAdmm', {
     problem,
     schedule,
@@ -47,12 +47,12 @@ export async function restoreByPatches(job: Job, task: Task, result: Pixels): Pr
 
 export async function restoreByTv(job: Job, task: Task, result: Pixels): Promise<void> {
   const { problem, contrast } = task;
-  const { weight, iterations = 60 * patienceFor(task), strength = 1 } = task.settings;
+  const { weight, iterations = 60 * patienceFor(task), strength } = task.plan;
   const scaled = weight
     ? clamp(weight / problem.picture.unit / strength, 1e-9, 1e4)
     : tvWeightFor({ ...task, noise: await task.noise() });
-  task.settings.onChoice?.({ rounds: iterations });
-  if (task.settings.choosesOnly) return;
+  task.plan.onChoice?.({ rounds: iterations });
+  if (task.plan.choosesOnly) return;
   await job.run('restoreByAdmm', {
     problem,
     schedule: tvSchedule(scaled, contrast, iterations),

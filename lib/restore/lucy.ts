@@ -30,15 +30,15 @@ async function stepsForPicture(job: Job, task: Task, settings: LucySettings): Pr
 
 export async function restoreByLucy(job: Job, task: Task, result: Pixels): Promise<void> {
   const { problem, survey } = task;
-  const { accelerate = true, tv: smoothing = 0, chosen, iterations = chosen?.rounds } = task.settings;
+  const { accelerate, tv: smoothing = 0, chosen, iterations = chosen?.rounds } = task.plan;
   if (problem.picture.slices) return restoreStack(job, task, result);
   if (chosen ? chosen.sky : !isCurved(problem.picture.tone) && (await isSky(job, survey, problem.field))) {
-    task.settings.onChoice?.({ sky: true });
+    task.plan.onChoice?.({ sky: true });
     return restoreSky(job, task, result);
   }
   const settings = { accelerate, smoothing, ...(await backgroundOf(job, task)), flatStart: 0, leastSeen: 0.5 };
   const steps = iterations ?? (await stepsForPicture(job, task, settings));
-  task.settings.onChoice?.({ rounds: steps });
-  if (task.settings.choosesOnly) return;
-  await job.run('restoreByLucy', { problem: { ...problem, isLocal: true }, settings, steps, result });
+  task.plan.onChoice?.({ rounds: steps });
+  if (task.plan.choosesOnly) return;
+  await job.run('restoreByLucy', { problem, settings, steps, result });
 }

@@ -28,7 +28,6 @@ import { regionRule } from '../core/region.js';
 import { isSamples, type Samples } from '../core/samples.js';
 import { type Tone, toneNamed } from '../core/tone.js';
 import { checkStacked, type Volume } from '../core/volume.js';
-import type { Blur } from '../psf/blur.js';
 import { missingRule } from '../survey/missing.js';
 import { type Choices, choicesRule, methodRule } from './choices.js';
 
@@ -40,7 +39,7 @@ export interface CommonRestoreOptions extends JobOptions {
   noise?: number;
   /** Above 1 is crisper and noisier, and below 1 smoother: the noise is taken as `noise / strength`. Default 1. */
   strength?: number;
-  /** The level at which samples clip. Default: the largest value of an integer type; floats have none. */
+  /** The level at which samples clip. Default: what the file states or the histogram shows, or else an integer type's maximum; floats have none. */
   white?: number;
   /** One value for each pixel. Where it is 0 the pixel is dead or missing, and is restored from its surroundings. */
   mask?: Image | Volume | Samples;
@@ -181,16 +180,8 @@ export const isOptionOf = (method: unknown, key: string): boolean =>
 
 /** The options of any method, checked, with a private copy of the mask. */
 export type RestoreSettings = Partial<Checked<typeof auto & typeof wiener & typeof lucy & typeof tv>> & {
-  /** These come from a `Blur`, but that `linearLight` names a tone, and a photograph's is fitted. */
+  /** The one that `linearLight` names. */
   tone?: Tone;
-  found?: Pick<Blur, 'lamps' | 'tiedColour' | 'share' | 'finish' | 'confidence'>;
-  leftOut?: Choices['leftOut'];
-  /** Whether `method` is what 'auto' came to stand for. */
-  isDefault?: boolean;
-  /** This channel's `choices`. */
-  chosen?: Choices;
-  /** Whether only what `onChoice` hears is wanted. A dear method then stops before it solves. */
-  choosesOnly?: boolean;
 };
 
 /** Refuses an option that only other methods take. */

@@ -55,9 +55,9 @@ const probeOf = (job: Job, { problem: { picture, field } }: Task): Promise<Box> 
   });
 
 export async function penaltyFor(job: Job, task: Task): Promise<Omit<Penalty, 'pedestal'>> {
-  const { problem, settings } = task;
+  const { problem, plan } = task;
   const { field, picture } = problem;
-  const { noise, strength = 1 } = settings;
+  const { noise, strength } = plan;
   const across = correlationOf(field, 1);
   const deep = (field.slices ?? 1) > 1 ? correlationOf(field, field.width * field.height) : 0;
   // The logarithms are as the inverse squares of the PSF's widths.

@@ -4,30 +4,22 @@ import type { Need } from '../core/memory.js';
 import { isField, takeBlurs, takeField } from '../psf/check.js';
 import { cropField, toPsfField } from '../psf/field.js';
 import type { Psf, PsfField, StackPsf } from '../psf/types.js';
-import type { Choices } from './choices.js';
 import { needToRestore } from './need.js';
-import type { RestoreSettings } from './options.js';
-import { leastOverlap, overlapOf, volumeOverlap } from './task.js';
+import type { Plan } from './plan.js';
+import type { Extent } from './tiles.js';
+import { overlapOf, workFor } from './tiling.js';
 
 type OneBlur = Psf | StackPsf | PsfField;
 
-export interface Extent {
-  width: number;
-  height: number;
-  slices: number;
-}
-
 export type Box = Region & { front: number; slices: number };
 
-/** How far a box must reach past what is kept of it, on each side. It follows native/restore/problem.cpp. */
-export function overlapFor(psf: OneBlur, method: Choices['method']): Extent {
+/** How far a box must reach past what is kept of it, on each side: as far as a tile does. */
+export function overlapFor(psf: OneBlur, plan: Plan, isStack: boolean): Extent {
   const kernels: (Psf & { slices?: number })[] = isField(psf) ? psf.psfs : [psf];
   const [width, height, slices] = (['width', 'height', 'slices'] as const).map((axis) =>
     Math.max(...kernels.map((kernel) => kernel[axis] ?? 1)),
   );
-  const widths = slices > 1 ? volumeOverlap : Math.max(overlapOf[method], leastOverlap);
-  const reach = (side: number): number => Math.ceil(Math.min(widths * side, leastOverlap * side + 112) + 16);
-  return { width: reach(width), height: reach(height), slices: slices > 1 ? reach(slices) : 0 };
+  return overlapOf({ width, height, slices, columns: 1, rows: 1 }, workFor(plan, isStack));
 }
 
 /** The blur of a box of the whole. */
@@ -38,11 +30,11 @@ export function cropPsf(psf: OneBlur, whole: Extent, box: Box): OneBlur {
 }
 
 /** Gives the memory that a box of floats needs, by its size. */
-export function needForBox(psf: OneBlur, channels: number, isStack: boolean, settings: RestoreSettings) {
+export function needForBox(psf: OneBlur, channels: number, isStack: boolean, plan: Plan) {
   const stackedOf = ({ width, height, slices }: Extent) => {
     const data = { byteLength: 4 * width * height * slices * channels, BYTES_PER_ELEMENT: 4 } as Float32Array;
     return { image: { data, width, height: height * slices, channels }, ...(isStack && { slices }) };
   };
-  const [field] = takeBlurs(psf, stackedOf({ width: 1, height: 1, slices: 1 }), settings.normalize);
-  return (size: Extent): Need => needToRestore(stackedOf(size), field, settings);
+  const [field] = takeBlurs(psf, stackedOf({ width: 1, height: 1, slices: 1 }), plan.normalize);
+  return (size: Extent): Need => needToRestore(stackedOf(size), field, plan);
 }

@@ -1,6 +1,5 @@
 // Between a `Blur` and the settings of a restoration.
 import { isRecord } from '../core/options.js';
-import { asStored } from '../core/tone.js';
 import type { Blur } from '../psf/blur.js';
 import { isOptionOf, type RestoreSettings } from './options.js';
 
@@ -21,14 +20,3 @@ export function withOptionsOf({ options: kept = {} }: Blur, options: unknown = {
   const suited = Object.entries(kept).filter(([key]) => !options.method || isOptionOf(options.method, key));
   return Object.fromEntries([...suited, ...given]);
 }
-
-/** The direct method knows no tone curve. A given `noise` is taken at its word. */
-export const withBlur = (
-  settings: RestoreSettings,
-  { tone, strength, lamps, tiedColour, share, finish, confidence }: Blur,
-): RestoreSettings => ({
-  ...settings,
-  tone: settings.method === 'direct' ? asStored : (settings.tone ?? tone),
-  strength: (settings.strength ?? 1) * (settings.noise === undefined ? strength : 1),
-  found: { lamps, tiedColour, share, finish, confidence },
-});

@@ -1,4 +1,5 @@
 // A known blur, on one private image that has been surveyed.
+
 import { DeblurError } from '../core/errors.js';
 import type { CheckedImage, Region } from '../core/image.js';
 import type { Job } from '../core/job.js';
@@ -16,7 +17,8 @@ import { restoreByPatches, restoreByTv } from './iterative.js';
 import { holdsCounts, refuseClipped } from './light.js';
 import { restoreByLucy } from './lucy.js';
 import { aroundMarks } from './marks.js';
-import { type RestoreSettings, refuseUnsuited } from './options.js';
+import { refuseUnsuited } from './options.js';
+import type { Plan } from './plan.js';
 import { fitToneOfKnown, mayBePhotograph, toneWindowSide, windowOfWhole } from './response.js';
 import { isSky } from './sky.js';
 import { poseTask } from './task.js';
@@ -38,7 +40,7 @@ export function isIdentity({ data, width, height, slices = 1 }: KernelField): bo
 const hasNegativeTaps = ({ data }: KernelField): boolean => data.some((tap) => tap < -1e-3);
 
 /** Whether there is no blur, and the options ask for no smoothing or filling in either. */
-export const leavesAlone = (field: KernelField, { mask, noise, snr, cutoff, weight, tv }: RestoreSettings): boolean =>
+export const leavesAlone = (field: KernelField, { mask, noise, snr, cutoff, weight, tv }: Plan): boolean =>
   isIdentity(field) && !(mask || noise || snr || cutoff || weight || tv);
 
 /** The field scaled to sum 1 on average, and what it was divided by. Solvers set their weights for such a field. */
@@ -56,16 +58,16 @@ async function restoreFrame<T extends Samples>(
   job: Job,
   survey: Survey<T>,
   blur: KernelField,
-  settings: RestoreSettings,
+  plan: Plan,
 ): Promise<CheckedImage<T>> {
-  const isCounts = !isCurved(settings.tone ?? asStored) && (await holdsCounts(job, survey, blur));
-  const result = await solveFrame(job, survey, blur, settings, isCounts);
+  const isCounts = !isCurved(plan.tone ?? asStored) && (await holdsCounts(job, survey, blur));
+  const result = await solveFrame(job, survey, blur, plan, isCounts);
   if (isCounts) await refuseClipped(job, result);
   return result;
 }
 
 /** Refuses a blur or a picture that the method cannot take. */
-function checkMethod(survey: Survey, blur: KernelField, { method = 'auto', iterations }: RestoreSettings): void {
+function checkMethod(survey: Survey, blur: KernelField, { method, iterations }: Plan): void {
   if (method === 'auto' && iterations) refuseUnsuited('iterations', method);
   if (method === 'direct' && survey.picture.mask)
     throw new DeblurError('INVALID_OPTION', "Method 'direct' cannot work around missing samples");
@@ -85,32 +87,32 @@ async function solveFrame<T extends Samples>(
   job: Job,
   survey: Survey<T>,
   blur: KernelField,
-  settings: RestoreSettings,
+  plan: Plan,
   isCounts: boolean,
 ): Promise<CheckedImage<T>> {
-  const { method = 'auto', tone, leftOut, finish, found: { share = 1 } = {} } = settings;
-  const noise = settings.noise ?? settings.chosen?.noise ?? (await survey.noise()).level;
-  settings.onChoice?.({ method, ...(tone && { tone }), noise, ...(leftOut && { leftOut }), ...(finish && { finish }) });
-  checkMethod(survey, blur, settings);
-  const isScaled = settings.normalize === false && (method !== 'direct' || finish);
+  const { method, tone, leftOut, finish, found: { share = 1 } = {} } = plan;
+  const noise = plan.noise ?? plan.chosen?.noise ?? (await survey.noise()).level;
+  plan.onChoice?.({ method, ...(tone && { tone }), noise, ...(leftOut && { leftOut }), ...(finish && { finish }) });
+  checkMethod(survey, blur, plan);
+  const isScaled = !plan.normalize && (method !== 'direct' || finish);
   const { field, gain } = isScaled ? withUnitGain(blur) : { field: blur, gain: 1 };
   // The steps that follow read the capture again.
-  const inPlace = filtersWhole(survey.original, settings) && share === 1 && !finish;
+  const inPlace = filtersWhole(survey.original, plan) && share === 1 && !finish;
   const split = finish ? 1 - finishShare : 1;
   const solving = job.part(0, split);
   const solve = async (trusted: Survey<T>): Promise<CheckedImage<T>> => {
-    const task = poseTask(solving, trusted, field, gain, settings);
+    const task = poseTask(solving, trusted, field, gain, plan);
     if (isCounts) task.problem.ceiling = Infinity;
     const filter = (to: CheckedImage<T>): Promise<void> =>
       method === 'direct'
-        ? solveDirect(solving, trusted.picture, blur, to, settings.boundary)
+        ? solveDirect(solving, trusted.picture, blur, to, plan.boundary)
         : methods[method](solving, task, to);
     const result = await filterColours(solving, trusted, filter, inPlace);
     if (share < 1) await job.quiet.run('blend', { original: survey.original, share, result });
-    return finish && !settings.choosesOnly ? finishPhotograph(job.part(split, 1), task, result) : result;
+    return finish && !plan.choosesOnly ? finishPhotograph(job.part(split, 1), task, result) : result;
   };
   if (method !== 'auto' || gain !== 1) return solve(survey);
-  return aroundMarks(job, survey, poseTask(job, survey, field, gain, settings).problem, settings.found?.lamps, solve);
+  return aroundMarks(job, survey, poseTask(job, survey, field, gain, plan), solve);
 }
 
 /** The pixels over which the box of `only` fades into the rest. */
@@ -122,16 +124,16 @@ async function restoreBox<T extends Samples>(
   survey: Survey<T>,
   blur: KernelField,
   box: Region,
-  settings: RestoreSettings,
+  plan: Plan,
 ): Promise<CheckedImage<T>> {
   const { original } = survey;
-  if (isWhole(box, original)) return restoreFrame(job, survey, blur, settings);
-  const part = await restoreFrame(job, await surveyPart(job, survey, box), cropField(blur, original, box), settings);
+  if (isWhole(box, original)) return restoreFrame(job, survey, blur, plan);
+  const part = await restoreFrame(job, await surveyPart(job, survey, box), cropField(blur, original, box), plan);
   await job.quiet.run('pasteImage', {
     part,
     left: box.left,
     top: box.top,
-    feather: settings.only ? feather : 0,
+    feather: plan.only ? feather : 0,
     to: original,
   });
   return original;
@@ -141,29 +143,23 @@ async function restoreBox<T extends Samples>(
  * Settles what 'auto' leaves open. It is Richardson–Lucy for a volume and for stars, around which any other method leaves
  * dark rings. A photograph's tone is fitted.
  */
-async function settle(
-  job: Job,
-  survey: Survey,
-  field: KernelField,
-  box: Region,
-  settings: RestoreSettings,
-): Promise<RestoreSettings> {
-  const { method = 'auto', tone, normalize = true, only, chosen } = settings;
-  if (method !== 'auto') return settings;
-  if (chosen) return { ...settings, method: chosen.method, isDefault: true, tone: tone ?? chosen.tone };
+async function settle(job: Job, survey: Survey, field: KernelField, box: Region, plan: Plan): Promise<Plan> {
+  const { method, tone, normalize, only, chosen } = plan;
+  if (method !== 'auto') return plan;
+  if (chosen) return { ...plan, method: chosen.method, isDefault: true, tone: tone ?? chosen.tone };
   const isLight = !hasNegativeTaps(field);
   if (survey.picture.slices || (isLight && !isCurved(tone ?? asStored) && (await isSky(job, survey, field))))
-    return { ...settings, method: 'richardson-lucy', isDefault: true };
-  if (tone || !isLight || !normalize || isIdentity(field) || !(await mayBePhotograph(survey))) return settings;
+    return { ...plan, method: 'richardson-lucy', isDefault: true };
+  if (tone || !isLight || !normalize || isIdentity(field) || !(await mayBePhotograph(survey))) return plan;
   const window = (only && (await windowOfWhole(job, survey))) ?? {
     region: await findRegion(job, survey.picture, toneWindowSide, box),
   };
-  return { ...settings, tone: await fitToneOfKnown(job, survey, field, window) };
+  return { ...plan, tone: await fitToneOfKnown(job, survey, field, window) };
 }
 
 /** A `Blur` asks for it only with the default method, and only of a photograph: it may have been found on another picture. */
-async function isFinished(job: Job, survey: Survey, field: KernelField, settings: RestoreSettings): Promise<boolean> {
-  const { finish, method = 'auto', found, chosen } = settings;
+async function isFinished(job: Job, survey: Survey, field: KernelField, plan: Plan): Promise<boolean> {
+  const { finish, method, found, chosen } = plan;
   if (finish !== undefined || chosen) return finish ?? chosen?.finish ?? false;
   return method === 'auto' && Boolean(found?.finish) && suitsFinish(job, survey, field);
 }
@@ -173,20 +169,20 @@ export async function restore<T extends Samples>(
   job: Job,
   whole: Survey<T>,
   blur: KernelField,
-  given: RestoreSettings,
+  given: Plan,
 ): Promise<CheckedImage<T>> {
   const { original } = whole;
-  const { method = 'auto', boundary = 'unknown', normalize = true, only } = given;
+  const { method, boundary, normalize, only } = given;
   const named = regionOf(original, only, 'only');
   if (leavesAlone(blur, given)) return original;
   const mayBeFramed = method === 'auto' && boundary === 'unknown' && normalize && !only && !whole.picture.slices;
   const { survey, kept } = mayBeFramed ? await insideRoundFrame(job, whole) : { survey: whole };
   const box = mayBeFramed ? await job.quiet.run('findContent', { picture: survey.picture }) : named;
-  const settings = {
+  const plan = {
     ...(await settle(job, survey, blur, box, given)),
     finish: await isFinished(job, whole, blur, given),
   };
-  const result = await restoreBox(job, survey, blur, settings.method === given.method ? box : named, settings);
+  const result = await restoreBox(job, survey, blur, plan.method === method ? box : named, plan);
   if (kept) await job.quiet.run('keepPixels', { original, kept, result });
   return result;
 }

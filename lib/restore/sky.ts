@@ -9,7 +9,8 @@ import { sampleField } from '../psf/field.js';
 import { withFlatTops } from '../survey/flat-tops.js';
 import type { Survey } from '../survey/survey.js';
 import { backgroundOf } from './background.js';
-import type { Task } from './task.js';
+import { subjectOf, type Task } from './task.js';
+import { tiledFor, works } from './tiling.js';
 
 /** The side of the even square that holds a PSF's light as closely: 1.5 to 2 times a star's width at half its height. */
 function spreadOf({ data, columns, rows }: KernelField): number {
@@ -61,18 +62,22 @@ const precision = 1e-6;
 
 /** Its weights are all measured near the place that they serve, so the rounds are all that a series has to share. */
 export async function restoreSky(job: Job, task: Task, result: Pixels): Promise<void> {
-  const { problem, survey, settings } = task;
-  const { accelerate = true, tv: variation = 0, chosen, iterations = chosen?.rounds, strength = 1, noise } = settings;
+  const { problem, survey, plan } = task;
+  const { accelerate, tv: variation = 0, chosen, iterations = chosen?.rounds, strength, noise } = plan;
   const { unit } = problem.picture;
-  const background = settings.background === undefined ? undefined : (await backgroundOf(job, task)).background;
+  const background = plan.background === undefined ? undefined : (await backgroundOf(job, task)).background;
   const usual = stepsForSky * strength;
   const steps = iterations ?? clamp(Math.round(accelerate ? usual : usual ** 2 / 8), 1, 1000);
   const { median } = await job.quiet.run('measureLevels', { picture: problem.picture });
-  settings.onChoice?.({ rounds: steps, background: settings.background ?? median * unit });
-  if (settings.choosesOnly) return;
+  plan.onChoice?.({ rounds: steps, background: plan.background ?? median * unit });
+  if (plan.choosesOnly) return;
   const { rounding, compression } = await survey.noise();
   await job.run('restoreSky', {
-    problem: { ...problem, picture: await withFlatTops(job, survey) },
+    problem: {
+      ...problem,
+      ...tiledFor(subjectOf(task), works.sky, job.workspace),
+      picture: await withFlatTops(job, survey),
+    },
     settings: {
       accelerate,
       variation,

@@ -12,9 +12,9 @@ const leastPedestal = 1e-6;
 
 /** The level that the light stands on, and the light whose photon noise is that of the darkest parts. */
 async function floorOf(job: Job, task: Task): Promise<Pick<PenalisedSettings, 'background' | 'pedestal'>> {
-  const { problem, survey, settings } = task;
+  const { problem, survey, plan } = task;
   const { picture } = problem;
-  const given = settings.background ?? settings.chosen?.background;
+  const given = plan.background ?? plan.chosen?.background;
   const { lowest, tenth, noise, noiseless } = await job.quiet.run('measureFloor', { picture });
   // Where the darkest blocks differ by more than their noise, they hold haze, and it goes on under the lowest.
   const under = lowest - 2.5 * Math.max(0, tenth - lowest - 0.35 * noise);
@@ -24,7 +24,7 @@ async function floorOf(job: Job, task: Task): Promise<Pick<PenalisedSettings, 'b
 }
 
 export async function settingsForStack(job: Job, task: Task): Promise<PenalisedSettings> {
-  const { chosen, background = chosen?.background } = task.settings;
+  const { chosen, background = chosen?.background } = task.plan;
   if (!chosen?.penalty || background === undefined)
     return { ...(await floorOf(job, task)), ...(await penaltyFor(job, task)) };
   const pedestal = clamp(chosen.penalty.pedestal / task.problem.picture.unit, leastPedestal, 1e3);
@@ -43,21 +43,21 @@ function roundsToStop(roughness: number, accelerate: boolean): number {
 /** The iteration as it is published, for those who ask for it by its own options. */
 async function restorePlainly(job: Job, task: Task, result: Pixels): Promise<void> {
   const { problem, survey } = task;
-  const { accelerate = true, tv: smoothing = 0, chosen, iterations = chosen?.rounds } = task.settings;
+  const { accelerate, tv: smoothing = 0, chosen, iterations = chosen?.rounds } = task.plan;
   const floor = await floorOf(job, task);
   const steps = iterations ?? roundsToStop((await penaltyFor(job, task)).roughness, accelerate);
-  task.settings.onChoice?.({ rounds: steps, background: floor.background * problem.picture.unit });
-  if (task.settings.choosesOnly) return;
+  task.plan.onChoice?.({ rounds: steps, background: floor.background * problem.picture.unit });
+  if (task.plan.choosesOnly) return;
   // Most of what a stack shows is haze, which a start from the data would take for the specimen. Voxels past its ends
   // are hardly seen, and yet make much of that haze.
   const start = { flatStart: Math.max(survey.statistics.mean - floor.background, 1e-5), leastSeen: 0.05 };
   const settings = { accelerate, smoothing, ...floor, ...start };
-  await job.run('restoreByLucy', { problem: { ...problem, isLocal: true }, settings, steps, result });
+  await job.run('restoreByLucy', { problem, settings, steps, result });
 }
 
 export async function restoreStack(job: Job, task: Task, result: Pixels): Promise<void> {
   const { problem } = task;
-  const { accelerate = true, tv, chosen, iterations, isDefault, onChoice } = task.settings;
+  const { accelerate, tv, chosen, iterations, isDefault, onChoice } = task.plan;
   if (tv || !accelerate || (iterations && !isDefault)) return restorePlainly(job, task, result);
   const settings = await settingsForStack(job, task);
   const steps = iterations ?? chosen?.rounds ?? roundsToSettle(settings.roughness);
@@ -65,9 +65,9 @@ export async function restoreStack(job: Job, task: Task, result: Pixels): Promis
   const { background, pedestal, ...weights } = settings;
   onChoice?.({
     rounds: steps,
-    background: task.settings.background ?? chosen?.background ?? background * unit,
+    background: task.plan.background ?? chosen?.background ?? background * unit,
     penalty: chosen?.penalty ?? { ...weights, pedestal: pedestal * unit },
   });
-  if (task.settings.choosesOnly) return;
-  await job.run('restoreStack', { problem: { ...problem, isLocal: true }, settings, steps, result });
+  if (task.plan.choosesOnly) return;
+  await job.run('restoreStack', { problem, settings, steps, result });
 }

@@ -9,13 +9,14 @@ import { isUniform, sampleField } from '../psf/field.js';
 import { plainly } from '../survey/hidden.js';
 import { inTone, measureSpectrum, type Survey } from '../survey/survey.js';
 import { effectiveNoise, type Spectra } from './effective-noise.js';
-import type { RestoreSettings } from './options.js';
+import type { Plan } from './plan.js';
+import { type Subject, tiledFor, workFor } from './tiling.js';
 
 /** A picture to restore, and the measures from which every weight is set, all as solvers see the samples. */
 export interface Task {
   problem: Problem;
   survey: Survey;
-  settings: RestoreSettings;
+  plan: Plan;
   colours: number;
   /** The standard deviation of the picture. */
   contrast: number;
@@ -33,23 +34,6 @@ const brightestTypical = 0.85;
 /** Tiles of the spectrum along each side. Few keep to the middle of the frame, where a measured PSF is truest. */
 const tilesFor = ({ width, height }: Pixels): number => Math.min(3, Math.ceil(Math.max(width, height) / 256));
 
-/** How many PSF widths a tile's edge disturbs each method for. What a PSF with zeros cannot see rings furthest. */
-export const overlapOf = { auto: 5, tv: 5, 'richardson-lucy': 1.5, wiener: 8, inverse: 8, direct: 0 };
-
-export const leastOverlap = 1.5;
-
-/** The planes of floats that a solver holds for each colour of a tile, as native/restore/iterative.cpp counts them. */
-export const planesEach = { lucy: 3, normal: 12, best: 17 };
-
-export const planesFor = (
-  colours: number,
-  field: Pick<KernelField, 'columns' | 'rows' | 'layerAt'>,
-  each: number,
-): number => each * colours + (isUniform(field) ? 3 + (field.layerAt?.length ?? 1) : 18);
-
-/** A microscope's PSF is wide only where it is faint. */
-export const volumeOverlap = 0.1;
-
 /** Lamps and fields are costly to measure through, so their spectrum is that of the middle, of this side. */
 const middleSide = 512;
 
@@ -62,9 +46,23 @@ function slicesOf({ data, width, height, slices = 1 }: KernelField): Plane<Float
   }));
 }
 
+export const subjectOf = ({
+  problem: { picture, field },
+  plan,
+}: {
+  problem: Pick<Problem, 'picture' | 'field'>;
+  plan: Plan;
+}): Subject => ({
+  image: picture.image,
+  slices: picture.slices,
+  field,
+  boundary: plan.boundary,
+  tileSize: plan.tileSize,
+});
+
 /** `field` sums to 1, and `gain` is the sum that it had. */
-export function poseTask(job: Job, survey: Survey, field: KernelField, gain: number, settings: RestoreSettings): Task {
-  const { method = 'auto', boundary = 'unknown', tone = asStored, strength = 1, effort = 'normal' } = settings;
+export function poseTask(job: Job, survey: Survey, field: KernelField, gain: number, plan: Plan): Task {
+  const { method, boundary, tone = asStored, strength } = plan;
   const { statistics, original: image, white } = survey;
   const { slices: depth = 1 } = field;
   const picture = inTone(survey, tone);
@@ -72,7 +70,7 @@ export function poseTask(job: Job, survey: Survey, field: KernelField, gain: num
   const shrink = statistics.unit / unit;
   const slope = slopeOf(tone, Math.min((statistics.mean + statistics.deviation) * shrink, brightestTypical));
   const scale = slope / unit;
-  const { chosen } = settings;
+  const { chosen } = plan;
   const contrast = clamp(
     chosen?.contrast ? scale * chosen.contrast : statistics.deviation * shrink * slope,
     leastContrast,
@@ -81,15 +79,12 @@ export function poseTask(job: Job, survey: Survey, field: KernelField, gain: num
   // So that 12-bit data in 16-bit samples stays 12-bit.
   const ceiling =
     isFloats(image.data) || !white || white === typeMaximum(image.data) || gain < 0 ? Infinity : (white * gain) / unit;
-  const tileSize = Math.min(settings.tileSize ?? 0, Math.max(image.width, image.height));
   const typicalLight = isCurved(tone)
     ? lightOf(tone, Math.max((statistics.mean + statistics.deviation / 2) * shrink, 0.1))
     : 0;
-  // Where memory is short, a wide PSF gets less overlap rather than no tile.
-  const planes = planesFor(colourCount(image), field, planesEach[effort]);
-  const affordable = Math.sqrt(job.workspace / 4 / planes) / 3.4 / Math.max(field.width, field.height) - 0.5;
-  const overlap = depth > 1 ? volumeOverlap : Math.min(overlapOf[method], Math.max(leastOverlap, affordable));
-  const problem = { picture, field, gain, boundary, ceiling, typicalLight, tileSize, overlap };
+  const work = workFor(plan, Boolean(picture.slices));
+  const tiled = tiledFor(subjectOf({ problem: { picture, field }, plan }), work, job.workspace);
+  const problem = { picture, field, gain, boundary, ceiling, typicalLight, ...tiled };
 
   const colours = colourCount(image);
   const least = leastNoise * contrast;
@@ -120,9 +115,9 @@ export function poseTask(job: Job, survey: Survey, field: KernelField, gain: num
       extrapolate: extrapolate && isUniform(field),
     });
   const noise = async (extrapolate = true): Promise<number> => {
-    const level = settings.noise ?? chosen?.effectiveNoise ?? (await measure(extrapolate));
-    settings.onChoice?.({ effectiveNoise: level, contrast: contrast / scale });
+    const level = plan.noise ?? chosen?.effectiveNoise ?? (await measure(extrapolate));
+    plan.onChoice?.({ effectiveNoise: level, contrast: contrast / scale });
     return clamp((scale * level) / strength, least, mostNoise * contrast);
   };
-  return { problem, survey, settings, colours, contrast, spectra, noise };
+  return { problem, survey, plan, colours, contrast, spectra, noise };
 }

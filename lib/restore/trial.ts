@@ -7,6 +7,7 @@ import type { Plane } from '../core/samples.js';
 import type { Tone } from '../core/tone.js';
 import type { KernelField } from '../psf/types.js';
 import type { Survey } from '../survey/survey.js';
+import { planOf } from './plan.js';
 import { autoSchedule } from './schedule.js';
 import { poseTask } from './task.js';
 
@@ -24,7 +25,7 @@ function placeOf(survey: Survey, { picture }: Problem, window: TrialWindow) {
 
 /** By Richardson–Lucy, which has no weight to set. The measures are in shares of the picture's largest sample, whatever the tone. */
 export function tryOut(job: Job, survey: Survey, field: KernelField, tone: Tone, window: TrialWindow): Promise<Trial> {
-  const { problem } = poseTask(job, survey, field, 1, { tone });
+  const { problem } = poseTask(job, survey, field, 1, planOf({ tone }));
   return job.quiet.run('tryByLucy', { problem, ...placeOf(survey, problem, window) });
 }
 
@@ -40,7 +41,7 @@ export async function rehearse(
   window: TrialWindow,
 ): Promise<Trial & { noise: number }> {
   // Under 'auto' the noise would be measured without the glare of lamps, which costs more than the rehearsal.
-  const task = poseTask(job, survey, field, 1, { tone, method: 'tv', strength: usualStrength });
+  const task = poseTask(job, survey, field, 1, planOf({ tone, method: 'tv', strength: usualStrength }));
   const { problem, contrast } = task;
   const noise = await task.noise();
   const schedule = autoSchedule({ noise, contrast, colours: 1 }, borderShare, 1, 'normal');

@@ -4,7 +4,8 @@ import type { Job } from '../core/job.js';
 import type { Pixels } from '../core/samples.js';
 import { asStored, isCurved } from '../core/tone.js';
 import type { Choices } from './choices.js';
-import type { RestoreSettings, Snr } from './options.js';
+import type { Snr } from './options.js';
+import type { Plan } from './plan.js';
 import type { Task } from './task.js';
 
 /** Maeda and Murata's inverse filter is the Wiener filter at this SNR. */
@@ -69,24 +70,24 @@ async function fitPowerLaw(job: Job, task: Task, noisePower: number): Promise<Po
 
 async function estimateSnr(job: Job, task: Task): Promise<Snr> {
   const noisePower = (await task.noise()) ** 2;
-  const powerLaw = task.settings.chosen?.powerLaw ?? (await fitPowerLaw(job, task, noisePower));
-  task.settings.onChoice?.({ powerLaw });
+  const powerLaw = task.plan.chosen?.powerLaw ?? (await fitPowerLaw(job, task, noisePower));
+  task.plan.onChoice?.({ powerLaw });
   return (frequency) => powerOf(powerLaw, task.contrast, frequency) / noisePower;
 }
 
 /** Whether the textbook filter serves, on the whole picture and in place. It needs one spectrum's worth of memory. */
-export function filtersWhole({ width, height }: Pixels, settings: RestoreSettings): boolean {
-  const { method, boundary, tone = asStored, tileSize, mask } = settings;
+export function filtersWhole({ width, height }: Pixels, plan: Plan): boolean {
+  const { method, boundary, tone = asStored, tileSize, mask } = plan;
   const plain = !isCurved(tone) && !tileSize && !mask && width * height <= mostPixelsAtOnce;
   return (method === 'wiener' || method === 'inverse') && boundary === 'periodic' && plain;
 }
 
 export async function restoreLinearly(job: Job, task: Task, result: Pixels): Promise<void> {
-  const { method, cutoff = 1, strength = 1, snr = method === 'inverse' ? inverseSnr : undefined } = task.settings;
+  const { method, cutoff = 1, strength, snr = method === 'inverse' ? inverseSnr : undefined } = task.plan;
   const table = snr ? noiseToSignal(snr, strength) : noiseToSignal(await estimateSnr(job, task), 1);
-  if (task.settings.choosesOnly) return;
+  if (task.plan.choosesOnly) return;
   const filter = { noiseToSignal: table, cutoff: Math.min(cutoff, 1) };
-  await job.run(filtersWhole(result, task.settings) ? 'periodicWiener' : 'wiener', {
+  await job.run(filtersWhole(result, task.plan) ? 'periodicWiener' : 'wiener', {
     problem: task.problem,
     filter,
     result,

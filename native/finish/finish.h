@@ -56,7 +56,7 @@ DEBLUR_OPERATION void readClues(const Restoration& restoration, double focus, Pl
 // training/network.py is the same in PyTorch.
 DEBLUR_OPERATION void runFinisher(const Restoration& restoration, const std::vector<LayerWeights>& layers,
                                   const std::vector<float>& conditions, PlaneView<const uint8_t> clues,
-                                  const OutputImage& finished, const Context& context);
+                                  const Tiles& tiles, const OutputImage& finished, const Context& context);
 
 // How a finished picture is held to its capture. Blurred again, it should leave the misfit that the restoration left.
 struct Tolerance {

@@ -30,11 +30,6 @@ constexpr int inputCount = conditionsAt + 3;
 constexpr int outputsEach = 8;
 constexpr float outputGain = 0.1F;
 
-// The network sees a little further, but to no effect that shows.
-constexpr int halo = 64;
-// The floats for each pixel that it holds at once.
-constexpr int finisherPlanes = 32;
-
 // Fills one row of inputs with the signals as they are, but with whole colours in the place of their detail.
 void readSignals(const Restoration& restoration, PlaneView<const uint8_t> clues, Rect rows, float* inputs) {
   const auto fill = [&](int signal, const auto& valueAt) {
@@ -143,37 +138,24 @@ void writeCorrected(const Restoration& restoration, const FinisherInputs& inputs
   });
 }
 
-// They start at multiples of `stride`, so that each meets the network's coarse pixels as the whole picture would.
-std::vector<Tile> finisherTiles(const ImageView& image, int stride, double memory) {
-  const double affordable = std::sqrt(memory / finisherPlanes / sizeof(float)) - 2 * halo;
-  const int keepSize = static_cast<int>(std::clamp(affordable, 256.0, 1024.0)) / stride * stride;
-  const auto padded = [&](int length) { return (length + stride - 1) / stride * stride; };
-  std::vector<Tile> tiles = planTiles(image.width, image.height, {{}, {}, keepSize});
-  for (Tile& tile : tiles) {
-    const Rect keep = tile.keep;
-    tile.area = intersect({keep.left - halo, keep.top - halo, keepSize + 2 * halo, keepSize + 2 * halo},
-                          {0, 0, padded(image.width), padded(image.height)});
-  }
-  return tiles;
-}
-
 }  // namespace
 
 void runFinisher(const Restoration& restoration, const std::vector<LayerWeights>& layers,
-                 const std::vector<float>& conditions, PlaneView<const uint8_t> clues, const OutputImage& finished,
-                 const Context& context) {
+                 const std::vector<float>& conditions, PlaneView<const uint8_t> clues, const Tiles& tiles,
+                 const OutputImage& finished, const Context& context) {
   finished.requireLike(restoration.restored);
   require(clues.width == finished.width && clues.height == clueCount * finished.height, "clues must fit their picture");
   require(conditions.size() == inputCount - conditionsAt, "the conditions must be three");
   const UNet network(layers);
-  require(halo % (2 * network.stride()) == 0, "a network must be finer than its halo");
   const auto finishTile = [&](const Tile& tile, const Context& own) {
+    for (const int length : {tile.area.left, tile.area.top, tile.area.width, tile.area.height})
+      require(length % (2 * network.stride()) == 0, "a tile must meet the network's coarsest pixels");
     const FinisherInputs inputs = inputsOf(restoration, conditions, clues, tile.area, own);
     const Tensor outputs = network.run(inputs.values, own);
     require(outputs.channels == 4 * outputsEach && sameSize(outputs, inputs.values), "a network must end as it began");
     writeCorrected(restoration, inputs, outputs, tile, finished, own);
   };
-  forEachTile(finisherTiles(finished, 2 * network.stride(), context.memory()), finisherPlanes, context, finishTile);
+  forEachTile(restoration.problem.picture, tiles, context, finishTile);
 }
 
 }  // namespace deblur

@@ -5,8 +5,6 @@
 namespace deblur {
 namespace {
 
-constexpr int reblurPlanes = 10;
-
 // The shares of the mean of |H|² that damp the clues.
 constexpr double narrowDamping = 0.1;
 constexpr double wideDamping = 1;
@@ -82,7 +80,7 @@ class Reblur {
 // Takes off the mean, and fades the window's margins out, so that it has no edge where it wraps.
 void fadeMargins(PlaneView<float> plane, const KernelField& field) {
   const auto fadeOf = [](int length, int kernelSize) {
-    const auto margin = static_cast<float>(unmeasuredMargin(kernelSize, 0));
+    const auto margin = static_cast<float>((kernelSize >> 1) + 4);
     std::vector<float> weights(length);
     for (int i = 0; i < length; ++i) {
       const float t = std::min((static_cast<float>(std::min(i, length - 1 - i)) + 0.5F) / margin, 1.0F);
@@ -92,10 +90,7 @@ void fadeMargins(PlaneView<float> plane, const KernelField& field) {
   };
   const std::vector<float> across = fadeOf(plane.width, field.width);
   const std::vector<float> down = fadeOf(plane.height, field.height);
-  const std::vector<float> ones(plane.width, 1);
-  double sum = 0;
-  for (int y = 0; y < plane.height; ++y) sum += dot<float>(plane.row(y), ones.data(), plane.width);
-  const auto mean = static_cast<float>(sum / plane.width / plane.height);
+  const auto mean = static_cast<float>(meanOf(plane));
   forEachPlace(plane, [&](float& value, int x, int y) { value = (value - mean) * across[x] * down[y]; });
 }
 
@@ -143,65 +138,68 @@ uint8_t clueByte(float value) {
 void readClues(const Restoration& restoration, double focus, PlaneView<uint8_t> clues, const Context& context) {
   const ImageView& image = restoration.restored;
   require(clues.width == image.width && clues.height == clueCount * image.height, "clues must fit their picture");
-  forEachWindow(restoration.problem, reblurPlanes, context, [&](const Tile& tile, const Context& own) {
-    const Reblur reblur(restoration, tile, own);
-    const auto write = [&](int clue, const Plane<float>& values) {
-      mapPlanes(own, clues.slice(clue, clueCount).crop(tile.keep), clueByte, values.crop(tile.keepInArea()));
-    };
-    const Plane<float> scene = reblur.lightOf(image);
-    const Plane<float> misfit = reblur.misfitOf(scene);
-    const Plane<float> inside = reblur.blurred(reblur.measured());
-    // What the solver found past the frame is not known here.
-    const auto trusted = [](float value, float share) { return value * std::clamp(20 * share - 19, 0.0F, 1.0F); };
-    mapPlanes(own, misfit, trusted, misfit, inside);
-    write(0, misfit);
-    write(1, reblur.wiener(misfit, narrowDamping * focus, reblur.blank(), reblur.blank()));
-    reblur.toSeen(scene);
-    fadeMargins(scene, restoration.problem.field);
-    const Plane<float> soft = reblur.blurred(scene);
-    for (const auto& [clue, damping] : {std::pair{2, narrowDamping}, std::pair{3, wideDamping}}) {
-      const Plane<float> hidden = reblur.wiener(soft, damping * focus, copyOf(scene.view()), copyOf(soft.view()));
-      // So that nothing of an even field is hidden.
-      combine<float>(-(1 + damping * focus), hidden, 1, scene, own);
-      write(clue, hidden);
-    }
-    mapPlanes(
-        own, inside, [](float share) { return share - 1; }, inside);
-    write(4, inside);
-  });
+  forEachTile(
+      restoration.problem.picture, restoration.problem.tiles, context, [&](const Tile& tile, const Context& own) {
+        const Reblur reblur(restoration, tile, own);
+        const auto write = [&](int clue, const Plane<float>& values) {
+          mapPlanes(own, clues.slice(clue, clueCount).crop(tile.keep), clueByte, values.crop(tile.keepInArea()));
+        };
+        const Plane<float> scene = reblur.lightOf(image);
+        const Plane<float> misfit = reblur.misfitOf(scene);
+        const Plane<float> inside = reblur.blurred(reblur.measured());
+        // What the solver found past the frame is not known here.
+        const auto trusted = [](float value, float share) { return value * std::clamp(20 * share - 19, 0.0F, 1.0F); };
+        mapPlanes(own, misfit, trusted, misfit, inside);
+        write(0, misfit);
+        write(1, reblur.wiener(misfit, narrowDamping * focus, reblur.blank(), reblur.blank()));
+        reblur.toSeen(scene);
+        fadeMargins(scene, restoration.problem.field);
+        const Plane<float> soft = reblur.blurred(scene);
+        for (const auto& [clue, damping] : {std::pair{2, narrowDamping}, std::pair{3, wideDamping}}) {
+          const Plane<float> hidden = reblur.wiener(soft, damping * focus, copyOf(scene.view()), copyOf(soft.view()));
+          // So that nothing of an even field is hidden.
+          combine<float>(-(1 + damping * focus), hidden, 1, scene, own);
+          write(clue, hidden);
+        }
+        mapPlanes(
+            own, inside, [](float share) { return share - 1; }, inside);
+        write(4, inside);
+      });
 }
 
 void holdToCapture(const Restoration& restoration, const ImageView& finished, Tolerance tolerance,
                    const OutputImage& result, const Context& context) {
   result.requireLike(restoration.restored);
   result.requireLike(finished);
-  forEachWindow(restoration.problem, reblurPlanes, context, [&](const Tile& tile, const Context& own) {
-    const Reblur reblur(restoration, tile, own);
-    const Plane<float> before = reblur.misfitOf(reblur.lightOf(restoration.restored));
-    const Plane<float> scene = reblur.lightOf(finished);
-    const auto changeOfMisfit = [&] {
-      Plane<float> change = reblur.misfitOf(scene);
-      combine<float>(1, change, -1, before, own);
-      return change;
-    };
-    const Plane<float> step = stepBack(reblur, changeOfMisfit(), tolerance, own);
-    reblur.toSeen(scene);
-    combine<float>(1, scene, 1, step, own);
-    reblur.fromSeen(scene);
-    const KernelField& field = restoration.problem.field;
-    const Plane<float> back = fallback(before, changeOfMisfit(), tolerance, std::max(field.width, field.height), own);
+  forEachTile(restoration.problem.picture, restoration.problem.tiles, context,
+              [&](const Tile& tile, const Context& own) {
+                const Reblur reblur(restoration, tile, own);
+                const Plane<float> before = reblur.misfitOf(reblur.lightOf(restoration.restored));
+                const Plane<float> scene = reblur.lightOf(finished);
+                const auto changeOfMisfit = [&] {
+                  Plane<float> change = reblur.misfitOf(scene);
+                  combine<float>(1, change, -1, before, own);
+                  return change;
+                };
+                const Plane<float> step = stepBack(reblur, changeOfMisfit(), tolerance, own);
+                reblur.toSeen(scene);
+                combine<float>(1, scene, 1, step, own);
+                reblur.fromSeen(scene);
+                const KernelField& field = restoration.problem.field;
+                const Plane<float> back =
+                    fallback(before, changeOfMisfit(), tolerance, std::max(field.width, field.height), own);
 
-    const Rect part = tile.keepInArea();
-    const auto held = [](float made, float by, float restored, float share) {
-      return made + by + share * (restored - made - by);
-    };
-    for (int colour = 0; colour < result.colours(); ++colour) {
-      const Plane<float> values = restoration.seen(finished, colour, tile.keep);
-      mapPlanes(own, values, held, values, step.crop(part), restoration.seen(restoration.restored, colour, tile.keep),
-                back.crop(part));
-      restoration.write(values, result, colour, tile.keep);
-    }
-  });
+                const Rect part = tile.keepInArea();
+                const auto held = [](float made, float by, float restored, float share) {
+                  return made + by + share * (restored - made - by);
+                };
+                for (int colour = 0; colour < result.colours(); ++colour) {
+                  const Plane<float> values = restoration.seen(finished, colour, tile.keep);
+                  mapPlanes(own, values, held, values, step.crop(part),
+                            restoration.seen(restoration.restored, colour, tile.keep), back.crop(part));
+                  restoration.write(values, result, colour, tile.keep);
+                }
+              });
 }
 
 }  // namespace deblur

@@ -41,4 +41,11 @@ double dot(PlaneView<const T> a, PlaneView<const T> b, const Context& context) {
 DEBLUR_INSTANTIATE(float)
 DEBLUR_INSTANTIATE(double)
 
+double meanOf(PlaneView<const float> plane) {
+  const std::vector<float> ones(plane.width, 1);
+  double sum = 0;
+  for (int y = 0; y < plane.height; ++y) sum += dot(plane.row(y), ones.data(), plane.width);
+  return sum / plane.width / plane.height;
+}
+
 }  // namespace deblur

@@ -19,4 +19,6 @@ double dot(PlaneView<const T> a, PlaneView<const T> b, const Context& context);
 template <class T>
 double dot(const T* a, const T* b, int length);
 
+double meanOf(PlaneView<const float> plane);
+
 }  // namespace deblur

@@ -4,14 +4,12 @@ namespace deblur {
 namespace {
 
 template <class T>
-void convolveAs(const Picture& picture, const KernelField& field, Boundary boundary, const ImageView& result,
-                const Context& context) {
+void convolveAs(const Picture& picture, const KernelField& field, Boundary boundary, const Tiles& tiles,
+                const ImageView& result, const Context& context) {
   const int width = result.width;
   const int height = picture.sliceHeight();
   const int slices = picture.depth();
-  const auto reachOf = [](int size) { return Reach{size / 2, size / 2}; };
-  const Tiling tiling{reachOf(field.width), reachOf(field.height), 0, reachOf(field.depth()), 8, context.memory()};
-  forEachTile(planTiles(width, height, tiling, slices), 16, context, [&](const Tile& tile, const Context& own) {
+  forEachTile(picture, tiles, context, [&](const Tile& tile, const Context& own) {
     const Window window{tile.area, width, height, boundary == Boundary::periodic, tile.depth, slices};
     const auto blur = makeBlur<T>(field, window, own);
     Plane<T> plane(window.area.width, window.rows());
@@ -35,10 +33,10 @@ void convolveAs(const Picture& picture, const KernelField& field, Boundary bound
 
 }  // namespace
 
-void convolve(const Picture& picture, const KernelField& field, Boundary boundary, const OutputImage& result,
-              const Context& context) {
+void convolve(const Picture& picture, const KernelField& field, Boundary boundary, const Tiles& tiles,
+              const OutputImage& result, const Context& context) {
   result.requireLike(picture.image);
-  (result.type == SampleType::float64 ? convolveAs<double> : convolveAs<float>)(picture, field, boundary, result,
+  (result.type == SampleType::float64 ? convolveAs<double> : convolveAs<float>)(picture, field, boundary, tiles, result,
                                                                                 context);
 }
 

@@ -14,14 +14,10 @@ constexpr int trialSteps = 30;
 constexpr float grain = 0.005F;
 
 template <class Term, class... Planes>
-double meanOf(const Term& term, PlaneView<const float> first, const Planes&... others) {
+double meanTerm(const Term& term, PlaneView<const float> first, const Planes&... others) {
   const Plane<float> terms(first.width, first.height);
   mapPlanes(Context(), terms, term, first, others...);
-  const Plane<float> ones(first.width, 1);
-  fillPlane<float>(ones, 1);
-  double sum = 0;
-  for (int y = 0; y < terms.height; ++y) sum += dot(terms.row(y), ones.data, terms.width);
-  return sum / terms.width / terms.height;
+  return meanOf(terms);
 }
 
 // The size of the gradient less the grain's, in a part that has pixels beyond it.
@@ -36,9 +32,9 @@ Plane<float> slopesOf(PlaneView<const float> grey, Rect part) {
 }
 
 Roughnesses roughnessesOf(PlaneView<const float> slopes, PlaneView<const float> flatness) {
-  return {meanOf([](float slope) { return std::sqrt(std::abs(slope) + grain) - std::sqrt(grain); }, slopes),
-          meanOf([](float slope) { return slope; }, slopes), meanOf([](float slope) { return slope * slope; }, slopes),
-          meanOf(std::multiplies<>(), slopes, flatness)};
+  return {meanTerm([](float slope) { return std::sqrt(std::abs(slope) + grain) - std::sqrt(grain); }, slopes),
+          meanTerm([](float slope) { return slope; }, slopes),
+          meanTerm([](float slope) { return slope * slope; }, slopes), meanTerm(std::multiplies<>(), slopes, flatness)};
 }
 
 // Samples under 0 show that black lies lower still: by about this factor, since the blur has filled the shadows.
@@ -95,18 +91,18 @@ Trial tryOut(const Problem& problem, const std::function<Explanation(const Obser
   const Plane<float> slopes = slopesOf(data, part);
   const Plane<float> flatness = copyOf(slopes.view());
   boxMean(flatness, reach / 2 + 2, context);
-  const auto usual = static_cast<float>(meanOf([](float slope) { return slope; }, slopes) / 3 + 1e-6);
+  const auto usual = static_cast<float>(meanTerm([](float slope) { return slope; }, slopes) / 3 + 1e-6);
   mapPlanes(
       context, flatness, [=](float slope) { return square(usual / (usual + std::abs(slope))); }, flatness);
   const auto [darkest, brightest] = std::array{copyOf(data.view()), copyOf(data.view())};
   erode(darkest, reach, context);
   dilate(brightest, reach, context);
   const auto excess = [&](const Plane<float>& upper, const Plane<float>& lower) {
-    return meanOf([](float a, float b) { return square(std::max(a - b, 0.0F)); }, upper.crop(part), lower.crop(part));
+    return meanTerm([](float a, float b) { return square(std::max(a - b, 0.0F)); }, upper.crop(part), lower.crop(part));
   };
   return {roughnessesOf(slopes, flatness),
           roughnessesOf(slopesOf(scene, part), flatness),
-          meanOf([=](float left) { return square(scale * left); }, misfit.crop(part)),
+          meanTerm([=](float left) { return square(scale * left); }, misfit.crop(part)),
           excess(scene, data) + excess(data, scene),
           excess(darkest, scene),
           excess(scene, brightest)};

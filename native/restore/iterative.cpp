@@ -12,8 +12,7 @@ void restoreByAdmm(const Problem& problem, const std::vector<PriorStep>& schedul
     return std::make_unique<Restrained>(makeAdmm(problem.field, schedule, lampNoise, observation, blur, own),
                                         observation, size, problem.picture.tone, restraints);
   };
-  const bool hasGroups = !schedule.empty() && schedule.back().groupFactor > 0;
-  solveTiles(problem, makeSolver, static_cast<int>(schedule.size()) - 1, result, context, hasGroups ? 17 : 12);
+  solveTiles(problem, makeSolver, static_cast<int>(schedule.size()) - 1, result, context);
 }
 
 Plane<float> readWithoutGlare(const Problem& problem, Rect region, float lampNoise, const Context& context) {
@@ -34,7 +33,7 @@ void restoreByLucy(const Problem& problem, LucySettings settings, int steps, con
   const auto makeSolver = [&](const Observation& observation, Blur<float>& blur, const Context& own) {
     return std::make_unique<RichardsonLucy>(observation, blur, settings, own);
   };
-  solveTiles(problem, makeSolver, steps, result, context, 3);
+  solveTiles(problem, makeSolver, steps, result, context);
 }
 
 }  // namespace deblur

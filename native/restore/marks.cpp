@@ -11,8 +11,6 @@ namespace deblur {
 namespace {
 
 constexpr int lucySteps = 20;
-// Small tiles let most of a picture go untested.
-constexpr int tileSide = 384;
 
 // The least sharpness of a mark, against what the blur leaves of white noise.
 constexpr float overBlur = 0.7F;
@@ -87,14 +85,7 @@ bool findMarks(const Problem& problem, float least, float faintest, PlaneView<ui
                const Context& context) {
   require(sameSize(kept, problem.image()) && sameSize(kept, trusted), "marks must fit their picture");
   least = std::max(least, overBlur * sharpnessLeft(problem.field));
-  const auto reachFor = [](int kernelSize, int frameSize) {
-    const int margin = unmeasuredMargin(kernelSize, frameSize);
-    return Reach{margin, margin + kernelSize / 2 + spreadSteps * spreadReach};
-  };
-  const int keepSize = std::max({tileSide, 4 * problem.field.width, 4 * problem.field.height});
-  const std::vector<Tile> tiles =
-      planTiles(kept.width, kept.height,
-                {reachFor(problem.field.width, kept.width), reachFor(problem.field.height, kept.height), keepSize});
+  const std::vector<Tile>& tiles = problem.tiles.list;
   std::vector<uint8_t> found(tiles.size());
   const auto trust = [&](const Tile& tile, PlaneView<const float> doubted) {
     const Plane<float> visible(tile.keep.width, tile.keep.height);
@@ -102,7 +93,7 @@ bool findMarks(const Problem& problem, float least, float faintest, PlaneView<ui
     if (doubted.data != nullptr) mapPlanes(Context(), visible, std::greater<>(), visible, doubted);
     copyPlane(visible.view(), trusted.crop(tile.keep));
   };
-  forEachTile(tiles, 12, context, [&](const Tile& tile, const Context& own) {
+  forEachTile(problem.picture, problem.tiles, context, [&](const Tile& tile, const Context& own) {
     const Plane<float> marks = marksIn(problem, tile, least, faintest, own);
     if (marks.data == nullptr) return;
     found[&tile - tiles.data()] = 1;

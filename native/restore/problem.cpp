@@ -20,43 +20,16 @@ void extendEdges(PlaneView<float> plane, Rect known) {
   }
 }
 
-// The margin along one axis of a blur that has depth. Every voxel of it is dear, and the PSF is faint at its ends.
-int marginFor(const Problem& problem, int kernelSize, int frameSize) {
-  return problem.field.depth() > 1 ? kernelSize / 2
-                                   : unmeasuredMargin(kernelSize, problem.isLocal.value_or(false) ? 0 : frameSize);
-}
-
-int marginAcross(const Problem& problem) { return marginFor(problem, problem.field.width, problem.image().width); }
-int marginDown(const Problem& problem) {
-  return marginFor(problem, problem.field.height, problem.picture.sliceHeight());
-}
-int marginDeep(const Problem& problem) { return problem.field.depth() / 2; }
-
-Reach reachFor(const Problem& problem, int kernelSize, int margin) {
-  // More than this many pixels beyond the usual would make a large kernel's tiles mostly overlap.
-  constexpr double mostExtra = 112;
-  const double overlap = std::min(problem.overlap * kernelSize, 1.5 * kernelSize + mostExtra) + 16;
-  const int atSeam = margin + static_cast<int>(overlap);
-  return {problem.boundary == Boundary::periodic ? atSeam : margin, atSeam};
-}
-
 }  // namespace
-
-// Transforms wrap, so across a narrow margin the opposite sides of a window disturb each other, and tiles would differ
-// from the whole. A wide one settles more slowly, which costs a small picture, with much border, about 0.2 dB.
-int unmeasuredMargin(int kernelSize, int frameSize) {
-  constexpr int largeFrame = 1100;
-  return kernelSize / 2 + 4 + (frameSize > largeFrame ? std::min(3 * kernelSize / 2, 48) : 0);
-}
 
 Tile tileAround(const Problem& problem, Rect part, Depth depth) {
   const Picture& picture = problem.picture;
   require(contains({0, 0, picture.image.width, picture.sliceHeight()}, part) && depth.front >= 0 && depth.slices > 0 &&
               depth.front + depth.slices <= picture.depth(),
           "a part must lie in its picture");
-  const int width = fastLength(part.width + 2 * marginAcross(problem), 16);
-  const int height = fastLength(part.height + 2 * marginDown(problem), 16);
-  const int slices = fastLength(depth.slices + 2 * marginDeep(problem));
+  const int width = fastLength(part.width + 2 * problem.margin.width, 16);
+  const int height = fastLength(part.height + 2 * problem.margin.height, 16);
+  const int slices = fastLength(depth.slices + 2 * problem.margin.slices);
   return {part,
           {part.left - (width - part.width) / 2, part.top - (height - part.height) / 2, width, height},
           depth,
@@ -67,11 +40,11 @@ Observation observe(const Problem& problem, Rect area, std::optional<Rect> part,
   const Picture& picture = problem.picture;
   const Window window{area,  picture.image.width, picture.sliceHeight(), problem.boundary == Boundary::periodic,
                       depth, picture.depth()};
-  const int marginX = marginAcross(problem);
-  const int marginY = marginDown(problem);
+  const int marginX = problem.margin.width;
+  const int marginY = problem.margin.height;
   Rect known{area.left + marginX, area.top + marginY, area.width - 2 * marginX, area.height - 2 * marginY};
-  int first = depth.front + marginDeep(problem);
-  int last = depth.front + depth.slices - 1 - marginDeep(problem);
+  int first = depth.front + problem.margin.slices;
+  int last = depth.front + depth.slices - 1 - problem.margin.slices;
   if (!window.wraps) {
     known = intersect(known, {0, 0, window.frameWidth, window.frameHeight});
     first = std::max(first, 0);
@@ -113,23 +86,8 @@ Observation observeLuma(const Problem& problem, Rect area) {
   return observation;
 }
 
-void forEachWindow(const Problem& problem, int planes, const Context& context,
-                   const std::function<void(const Tile&, const Context&)>& work) {
-  const KernelField& field = problem.field;
-  const Tiling tiling{reachFor(problem, field.width, marginAcross(problem)),
-                      reachFor(problem, field.height, marginDown(problem)),
-                      problem.tileSize,
-                      field.depth() > 1 ? reachFor(problem, field.depth(), marginDeep(problem)) : Reach{},
-                      planes + (field.isUniform() ? 3 + field.layers() : 18),
-                      context.memory(),
-                      problem.isLocal.value_or(false)};
-  const Picture& picture = problem.picture;
-  forEachTile(planTiles(picture.image.width, picture.sliceHeight(), tiling, picture.depth()), tiling.planes, context,
-              work);
-}
-
 void solveTiles(const Problem& problem, const MakeSolver& makeSolver, int steps, const OutputImage& result,
-                const Context& context, int planesEach) {
+                const Context& context) {
   result.requireLike(problem.image());
   const int slices = problem.picture.depth();
   const auto solveTile = [&](const Tile& tile, const Context& own) {
@@ -149,7 +107,7 @@ void solveTiles(const Problem& problem, const MakeSolver& makeSolver, int steps,
       }
     }
   };
-  forEachWindow(problem, planesEach * result.colours(), context, solveTile);
+  forEachTile(problem.picture, problem.tiles, context, solveTile);
 }
 
 }  // namespace deblur

@@ -8,6 +8,13 @@
 
 namespace deblur {
 
+// The pixels on each side of a window that are not measured.
+struct Margin {
+  int width = 0;
+  int height = 0;
+  int slices = 0;
+};
+
 // A picture to restore. Solvers see its samples as the picture reads them.
 struct Problem {
   Picture picture;
@@ -16,16 +23,11 @@ struct Problem {
   Boundary boundary = Boundary::unknown;
   double ceiling = INFINITY;  // the most that a result may be, in multiples of the picture's unit
   double typicalLight = 0;    // see Observation
-  int tileSize = 0;
-  double overlap = 1.5;  // how many kernel widths of measured pixels a tile takes from its neighbours
-  // Whether a step reaches no further than the PSF. Such a solver needs no wide margin, and gets small tiles.
-  std::optional<bool> isLocal = {};
+  Margin margin = {};
+  Tiles tiles = {};
 
   const ImageView& image() const { return picture.image; }
 };
-
-// The margin that a window needs around its measured pixels, along one axis.
-int unmeasuredMargin(int kernelSize, int frameSize);
 
 // A tile for a part of the picture that is looked at alone.
 Tile tileAround(const Problem& problem, Rect part, Depth depth = {});
@@ -43,16 +45,10 @@ void writeSamples(const Problem& problem, PlaneView<T> from, const ImageView& re
   writeChannel<T>(from, problem.picture.unit / problem.gain, result, channel, left, top);
 }
 
-// Works on tiles that have the margins and the overlap that the blur needs. `planes` is about how many the work holds,
-// beside those of the blur.
-void forEachWindow(const Problem& problem, int planes, const Context& context,
-                   const std::function<void(const Tile&, const Context&)>& work);
-
 using MakeSolver = std::function<std::unique_ptr<Solver>(const Observation&, Blur<float>&, const Context&)>;
 
-// Restores the colour channels tile by tile, with `steps` steps of a solver on each. `planesEach` is about how
-// many planes the solver holds for a channel, with its data.
+// Restores the colour channels tile by tile, with `steps` steps of a solver on each.
 void solveTiles(const Problem& problem, const MakeSolver& makeSolver, int steps, const OutputImage& result,
-                const Context& context, int planesEach = 12);
+                const Context& context);
 
 }  // namespace deblur

@@ -10,7 +10,7 @@
 namespace deblur {
 
 // Blurs the colour channels, in double precision if the samples are.
-DEBLUR_OPERATION void convolve(const Picture& picture, const KernelField& field, Boundary boundary,
+DEBLUR_OPERATION void convolve(const Picture& picture, const KernelField& field, Boundary boundary, const Tiles& tiles,
                                const OutputImage& result, const Context& context);
 
 // ADMM with total variation and a patch denoiser, with a step for each entry of the schedule but the last.

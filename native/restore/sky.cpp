@@ -35,8 +35,7 @@ void restoreSky(const Problem& problem, SkySettings settings, int steps, const O
   const auto makeSolver = [&](const Observation& observation, Blur<float>& blur, const Context& own) {
     return std::make_unique<SkySolver>(observation, problem.field, blur, settings, own);
   };
-  // Each colour keeps eleven planes, and the start of one needs a dozen more.
-  solveTiles(problem, makeSolver, steps, result, context, 11 + 12 / result.colours());
+  solveTiles(problem, makeSolver, steps, result, context);
 }
 
 }  // namespace deblur

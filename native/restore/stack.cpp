@@ -43,7 +43,7 @@ void restoreStack(const Problem& problem, PenalisedSettings settings, int steps,
   const auto makeSolver = [&](const Observation& observation, Blur<float>& blur, const Context& own) {
     return std::make_unique<PenalisedLucy>(observation, blur, settings, own);
   };
-  solveTiles(softened, makeSolver, steps, result, context, 3);
+  solveTiles(softened, makeSolver, steps, result, context);
 }
 
 std::vector<Band> bandsOfStack(const Problem& problem, Box probe, double depthShare, const Context& context) {

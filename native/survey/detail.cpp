@@ -134,10 +134,7 @@ Roughness measureRoughness(PlaneView<const float> grey) {
   const Rect inner = intersect(grey.bounds(), {2, 2, grey.width - 4, grey.height - 4});
   const double count = static_cast<double>(inner.width) * inner.height;
   const Plane<float> row(grey.width, 1);
-  fillPlane<float>(row, 1);
-  double sum = 0;
-  for (int y = 0; y < grey.height; ++y) sum += dot(grey.row(y), row.data, grey.width);
-  const auto mean = static_cast<float>(sum / grey.width / grey.height);
+  const auto mean = static_cast<float>(meanOf(grey));
   Roughness means;
   for (int y = 0; y < inner.height; ++y) {
     const float* at = grey.row(inner.top + y) + inner.left;

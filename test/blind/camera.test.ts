@@ -49,6 +49,10 @@ describe('the tone curve', async () => {
     expect((await estimateBlur(asType(shot.blurred, Float32Array, 1 / 255), one)).linearLight).toBe(false);
     const soft = (await shoot(scene(90, 80), { travel: 3, seed: 2 })).blurred;
     expect((await estimateBlur(soft, { model: 'gaussian', linearLight: true })).linearLight).toBe(true);
+    const named = { model: 'gaussian', ...one };
+    expect((await deblur(soft, named)).blur.linearLight).toBe(true);
+    const { blurred: slight } = await shoot(scene(120, 110), { travel: 1, seed: 2 });
+    expect((await deblur(slight, { ...named, method: 'direct' })).blur.linearLight).toBe(false);
     await expect(deblur(soft, { method: 'direct', linearLight: true })).rejects.toMatchObject({
       code: 'UNKNOWN_OPTION',
     });

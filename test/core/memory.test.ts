@@ -1,6 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { runSync } from '../../lib/core/addon.js';
 import { cgroupCores, cgroupMemory } from '../../lib/core/cgroup.js';
 import { runJob } from '../../lib/core/job.js';
 import { mebibyte, reserve } from '../../lib/core/memory.js';
@@ -125,8 +126,9 @@ describe('under a limit', () => {
   test('a picture is restored in smaller tiles, as well as in one', async () => {
     const { blurred, sharp } = blurredScene(900, 700, lopsidedPsf(), { noise: 0.005 });
     const whole = await deconvolve(blurred, lopsidedPsf());
-    // WebAssembly holds the picture and the result twice more.
-    holding(cpu().level === 'wasm' ? 938 - (4 * blurred.data.byteLength) / mebibyte : 938);
+    // The cache would count as free, and WebAssembly holds the picture and the result twice more.
+    runSync('measureWorkspace', { emptyCache: true });
+    holding(cpu().level === 'wasm' ? 930 - (4 * blurred.data.byteLength) / mebibyte : 930);
     const tiled = await deconvolve(blurred, lopsidedPsf());
     expect(psnr(tiled, whole)).toBeLessThan(100);
     expect(psnr(tiled, sharp)).toBeGreaterThan(psnr(whole, sharp) - 0.1);

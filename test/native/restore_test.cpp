@@ -9,6 +9,7 @@
 #include "solvers/groups.h"
 #include "survey/point_fit.h"
 #include "survey/survey.h"
+#include "tiling.h"
 
 using namespace deblur;
 
@@ -34,7 +35,8 @@ struct Photograph {
       sharp[i] = 0.5F + 0.4F * shades[(pixel % width / 11 * 9 + pixel / width / 9) * 3 + i % channels];
     }
     problem = {{{blurred.data(), SampleType::float32, width, height, channels}, {}}, {{taps, 9}, 3, 3}};
-    convolve({viewOf(sharp), {}}, problem.field, Boundary::reflect, viewOf(blurred), Context(2));
+    test::tile(problem);
+    convolve({viewOf(sharp), {}}, problem.field, Boundary::reflect, problem.tiles, viewOf(blurred), Context(2));
     const std::vector<float> grain = test::randomValues<float>(sharp.size(), 2);
     for (size_t i = 0; i < sharp.size(); ++i) blurred[i] += static_cast<float>(noise * std::sqrt(3.0)) * grain[i];
   }
@@ -128,7 +130,7 @@ TEST(thePatchPriorRestoresInTilesUnderEachBoundary) {
   for (const auto& [channels, boundary] : {std::pair{1, Boundary::reflect}, std::pair{3, Boundary::unknown}}) {
     Photograph photo(channels);
     photo.problem.boundary = boundary;
-    photo.problem.tileSize = 70;
+    test::tile(photo.problem, 2);
     restoreByAdmm(photo.problem, schedule, {}, {}, photo.viewOf(photo.restored), Context(2));
     CHECK_BELOW(photo.errorLeft(), 0.02);
   }
@@ -154,8 +156,9 @@ TEST(aDotThatTheBlurCannotMakeIsAMark) {
   const Plane<uint8_t> trusted(width, height);
   const std::vector<double> wide(49, 1.0 / 49);
   photo.problem.field = {{wide.data(), 49}, 7, 7};
-  convolve({photo.viewOf(photo.sharp), {}}, photo.problem.field, Boundary::reflect, photo.viewOf(photo.blurred),
-           Context());
+  test::tile(photo.problem);
+  convolve({photo.viewOf(photo.sharp), {}}, photo.problem.field, Boundary::reflect, photo.problem.tiles,
+           photo.viewOf(photo.blurred), Context());
   CHECK(!findMarks(photo.problem, 0.08F, 0.03F, kept, trusted, Context(2)));
   std::fill_n(&photo.blurred[3 * (30 * width + 40)], 3, 2.0F);
   CHECK(findMarks(photo.problem, 0.08F, 0.03F, kept, trusted, Context(2)));
@@ -217,7 +220,8 @@ TEST(aStackOfPointsGivesItsPsfAndIsRestoredByIt) {
   };
   Problem problem{{viewOf(sharp), {}}, {{ball.data(), ball.size()}, 7, 7, 1, 1, 5}};
   problem.picture.slices = slices;
-  convolve(problem.picture, problem.field, Boundary::reflect, viewOf(blurred), Context(2));
+  test::tile(problem);
+  convolve(problem.picture, problem.field, Boundary::reflect, problem.tiles, viewOf(blurred), Context(2));
   problem.picture.image = viewOf(blurred);
 
   const std::vector<Spot> spots = findSpots(problem.picture, 0.005F, 10, Context());

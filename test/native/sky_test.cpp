@@ -2,6 +2,7 @@
 
 #include "check.h"
 #include "restore/likeness.h"
+#include "tiling.h"
 
 using namespace deblur;
 
@@ -27,6 +28,7 @@ TEST(aSkyWithAClippedStarAndAHotPixelIsRestored) {
   };
   Problem problem{{viewOf(blurred), {}}, {{taps.data(), taps.size()}, 13, 13, 1, 1}};
   problem.picture.clip = 0.99;
+  test::tile(problem);
 
   const std::vector<double> likenesses = likenPeaks(problem.picture, {0, 0, width, height}, kernel, 4, 5, Context(2));
   CHECK(!likenesses.empty() && likenesses[0] > 0.99);

@@ -8,7 +8,8 @@ import { deblur, deblurBurst, deconvolve, estimateBlur, psf } from '../../lib/in
 import { readImage, readVolume, restoreFile } from '../../lib/io/index.js';
 import { takeField } from '../../lib/psf/check.js';
 import { holdToCapture } from '../../lib/restore/finish.js';
-import { finisherLayers } from '../../lib/restore/network.js';
+import { finisherLayers, finisherTiles } from '../../lib/restore/network.js';
+import { tiledFor, works } from '../../lib/restore/tiling.js';
 import { shootBurst } from '../support/bursts.js';
 import { decode, encode, shoot } from '../support/camera.js';
 import { failure } from '../support/files.js';
@@ -37,8 +38,7 @@ const restorationOf = (captured, restored, kernel = psf.gaussian({ sigma: 1 })) 
     boundary: 'unknown',
     ceiling: Infinity,
     typicalLight: 0,
-    tileSize: 0,
-    overlap: 1.5,
+    ...tiledFor({ image: captured, field: takeField(kernel) }, works.reblur, Infinity),
   },
   restored: takeImage(restored),
   encoding: asStored,
@@ -64,6 +64,7 @@ test('it gives what PyTorch gave', async () => {
     layers: await finisherLayers(),
     conditions: Float32Array.of(-0.25, 0.5, 0.5),
     clues: { data: given.data.slice(6 * area), width, height: 5 * height },
+    tiles: finisherTiles(given, Infinity),
     finished,
   };
   await runJob({}, (job) => job.run('runFinisher', args));

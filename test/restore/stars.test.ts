@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { choose, deblur, deconvolve, psf } from '../../lib/index.js';
 import { overlapFor } from '../../lib/restore/piece.js';
+import { planOf } from '../../lib/restore/plan.js';
 import { mapped } from '../support/scenes.js';
 import { drawSky, drawStars, galaxy, ladder, lightKept, observed, psnrOfRoots } from '../support/skies.js';
 import { counted, drawProfile, loneStars, photometry, seeing, starField } from '../support/stacks.js';
@@ -155,7 +156,7 @@ it.each([
 ])('a part with %s is restored as within the whole, by the same choices', async (_, whole) => {
   const blur = drawProfile(seeing(), 21);
   const choices = await choose(image, blur);
-  const [kept, width] = [64, 64 + overlapFor(blur, choices[0].method).width];
+  const [kept, width] = [64, 64 + overlapFor(blur, planOf({ method: choices[0].method }), false).width];
   const part = await deconvolve(
     drawSky(width, side, (x, y) => whole.data[y * side + x]),
     blur,

@@ -14,7 +14,7 @@ import { checkGrid, checkRoom, chooseRegions, type Grid, gridRules, windowOf } f
 export interface CalibrateFieldOptions extends Grid, JobOptions {
   /** The width and height of each PSF. It must hold the widest blur, and any shift between the two of a pair. */
   psfSize: number;
-  /** The level at which the blurred pictures clip. Default: the largest value of an integer type; floats have none. */
+  /** The level at which the blurred pictures clip. Default: as for `deconvolve`. */
   white?: number;
 }
 

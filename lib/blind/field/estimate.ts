@@ -18,7 +18,7 @@ export interface EstimateFieldOptions extends Grid, JobOptions {
    * from 21 to 63.
    */
   maxSize?: number;
-  /** The level at which samples clip. Default: the largest value of an integer type; floats have none. */
+  /** The level at which samples clip. Default: what the file states or the histogram shows, or else an integer type's maximum; floats have none. */
   white?: number;
 }
 

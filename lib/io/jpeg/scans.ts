@@ -6,8 +6,12 @@ import { isFrame, isRestart, markers, segmentsOf } from './segments.js';
 
 class Damage extends Error {}
 
-/** For each value of the next 16 bits, the length of the code that they start with, times 256, plus its symbol. */
+/**
+ * For each value of the next 16 bits, the length of the code that they start with, times 256, plus its symbol. After those come
+ * the same for the codes of up to `shortBits`, which are most, and few enough to stay in the cache.
+ */
 type Table = Uint16Array;
+const [shortAt, shortBits] = [2 ** 16, 10];
 
 /** The bits of a scan, which ends at any marker. */
 class Bits {
@@ -17,36 +21,42 @@ class Bits {
   constructor(
     private readonly jpeg: Buffer,
     private at: number,
-  ) {}
+  ) {
+    this.skip(0);
+  }
 
   /** The next 16 bits, with zeros past the end. */
   private peek(): number {
-    const { jpeg } = this;
-    while (this.count < 16 && this.at < jpeg.length) {
-      const byte = jpeg[this.at];
-      if (byte === 0xff && jpeg[this.at + 1] !== 0) break;
-      this.at += byte === 0xff ? 2 : 1;
-      this.held = ((this.held << 8) | byte) & 0xffffff;
-      this.count += 8;
-    }
     return (this.count < 16 ? this.held << (16 - this.count) : this.held >> (this.count - 16)) & 0xffff;
   }
 
-  private drop(count: number): void {
-    this.count -= count;
-    if (this.count < 0) throw new Damage('a scan ends before its last pixel');
+  skip(bits: number): void {
+    const { jpeg } = this;
+    let { at, held, count } = this;
+    for (count -= bits; count < 16 && at < jpeg.length; count += 8) {
+      const byte = jpeg[at];
+      if (byte === 0xff && jpeg[at + 1] !== 0) break;
+      at += byte === 0xff ? 2 : 1;
+      held = ((held << 8) | byte) & 0xffffff;
+    }
+    if (count < 0) throw new Damage('a scan ends before its last pixel');
+    this.at = at;
+    this.held = held;
+    this.count = count;
   }
 
   read(count: number): number {
     const value = this.peek() >> (16 - count);
-    this.drop(count);
+    this.skip(count);
     return value;
   }
 
+  /** It also skips the value that follows, whose length is the symbol's low four bits. */
   symbol(table: Table): number {
-    const entry = table[this.peek()];
+    const next = this.peek();
+    const entry = table[shortAt + (next >> (16 - shortBits))] || table[next];
     if (entry === 0) throw new Damage('a scan holds an invalid code');
-    this.drop(entry >> 8);
+    this.skip((entry >> 8) + (entry & 15));
     return entry & 255;
   }
 
@@ -57,6 +67,7 @@ class Bits {
     if (!isRestart(marker) || marker % 8 !== count % 8) throw new Damage('a part of a scan is missing');
     this.at += 2;
     this.count = 0;
+    this.skip(0);
   }
 }
 
@@ -88,6 +99,15 @@ const isKnown = (known: Uint8Array | undefined, block: number, k: number): numbe
   known ? (known[8 * block + (k >> 3)] >> (k & 7)) & 1 : 0;
 
 /** Passes over the coefficients of one block, other than its mean. */
+function passBlock(bits: Bits, table: Table): void {
+  for (let k = 1; k < 64; k++) {
+    const symbol = bits.symbol(table);
+    if ((symbol & 15) === 0 && symbol < 0xf0) return;
+    k += symbol >> 4;
+  }
+}
+
+/** The same for one band of a progressive picture. */
 function passBand(bits: Bits, table: Table, band: Band, known: Uint8Array | undefined, block: number): void {
   let k = band.first;
   for (; band.emptyRun === 0 && k <= band.last; k++) {
@@ -95,16 +115,15 @@ function passBand(bits: Bits, table: Table, band: Band, known: Uint8Array | unde
     const size = symbol & 15;
     let zeros = symbol >> 4;
     if (size === 0 && zeros < 15) {
-      band.emptyRun = known ? 2 ** zeros + bits.read(zeros) : 1;
+      band.emptyRun = 2 ** zeros + bits.read(zeros);
       break;
     }
-    bits.read(size);
     if (!band.isRefinement) k += zeros;
-    else for (; k <= band.last && (isKnown(known, block, k) || zeros-- > 0); k++) bits.read(isKnown(known, block, k));
+    else for (; k <= band.last && (isKnown(known, block, k) || zeros-- > 0); k++) bits.skip(isKnown(known, block, k));
     if (known && size > 0 && k < 64) known[8 * block + (k >> 3)] |= 1 << (k & 7);
   }
   if (band.emptyRun === 0) return;
-  for (; band.isRefinement && k <= band.last; k++) bits.read(isKnown(known, block, k));
+  for (; band.isRefinement && k <= band.last; k++) bits.skip(isKnown(known, block, k));
   band.emptyRun--;
 }
 
@@ -133,8 +152,10 @@ async function passScan(bits: Bits, header: Buffer, frame: Frame, tables: Map<nu
         component.known ??= allocate(Uint8Array, 8 * Math.ceil(width / 8) * Math.ceil(height / 8));
       if ((first === 0 && !band.isRefinement && !means) || (last > 0 && !rest)) throw new Damage('a scan has no table');
       for (let blocks = parts.length > 1 ? component.across * component.down : 1; blocks > 0; blocks--) {
-        if (first === 0) bits.read(band.isRefinement ? 1 : bits.symbol(means as Table));
-        if (last > 0) passBand(bits, rest as Table, band, component.known, unit);
+        if (first === 0 && band.isRefinement) bits.skip(1);
+        else if (first === 0) bits.symbol(means as Table);
+        if (!isProgressive) passBlock(bits, rest as Table);
+        else if (last > 0) passBand(bits, rest as Table, band, component.known, unit);
       }
     }
   }
@@ -144,11 +165,15 @@ async function passScan(bits: Bits, header: Buffer, frame: Frame, tables: Map<nu
 function addTables(tables: Map<number, Table>, content: Buffer): void {
   for (let at = 0; at + 17 <= content.length; ) {
     const [id, counts] = [content[at] & 0x13, content.subarray(at + 1, at + 17)];
-    const table = tables.get(id)?.fill(0) ?? new Uint16Array(2 ** 16);
+    const table = tables.get(id)?.fill(0) ?? new Uint16Array(shortAt + 2 ** shortBits);
     at += 17;
     for (let length = 1, code = 0; length <= 16; length++) {
       for (let i = 0; i < counts[length - 1]; i++, code += 2 ** (16 - length))
         table.fill(256 * length + content[at++], code, code + 2 ** (16 - length));
+    }
+    for (let i = 0; i < 2 ** shortBits; i++) {
+      const entry = table[i << (16 - shortBits)];
+      table[shortAt + i] = entry >> 8 <= shortBits ? entry : 0;
     }
     tables.set(id, table);
   }

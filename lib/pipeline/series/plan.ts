@@ -4,6 +4,7 @@ import { sum } from '../../core/helpers.js';
 import { type Box, boxBy, boxOf, cellsOver, type Size, sharedBy, sizeBy, voxelsIn } from '../../io/box.js';
 import type { Series } from '../../io/series.js';
 import { needForBox, overlapFor } from '../../restore/piece.js';
+import { planOf } from '../../restore/plan.js';
 import { type Run, stepOf } from '../run.js';
 import { cellFor } from './cut.js';
 import { mostShown, type Recipe, recipeFor } from './recipe.js';
@@ -87,11 +88,12 @@ async function groupOf(work: Work, frames: Frame[], isCutToShare: boolean, run: 
   if (!mayBeCut(work)) return { ...whole, recipe };
 
   const { method = 'auto' } = recipe.choices[0][0] ?? {};
-  const reaches = recipe.psfs.map((psf) => overlapFor(psf, method));
+  const restoring = planOf({ ...work.restoring, method });
+  const reaches = recipe.psfs.map((psf) => overlapFor(psf, restoring, !isFlat(series)));
   const overlap = sizeBy((axis) => Math.max(...reaches.map((reach) => reach[axis])));
   const channels = isFlat(series) ? series.channels : 1;
   const psf = recipe.psfs[reaches.findIndex((reach) => reach.width === overlap.width)];
-  const needFor = needForBox(psf, channels, !isFlat(series), { ...work.restoring, method });
+  const needFor = needForBox(psf, channels, !isFlat(series), restoring);
   const cutting = { ...whole.cell, channels, sampleBytes, overlap, needFor, mayStayWhole: isSmall, wantedCount };
   const { cell, slowness = 1 } = cellFor(cutting) ?? {};
   if (!cell)

@@ -3,7 +3,7 @@ import { defaultPixels, limits } from '../../core/limits.js';
 import { mebibyte } from '../../core/memory.js';
 import { voxelsIn } from '../../io/box.js';
 import type { Planes } from '../../io/series.js';
-import { mostVolumeTile } from '../../restore/need.js';
+import { mostVolumeTile } from '../../restore/tiles.js';
 
 /** Restored pieces stay in memory while they take no more than this in all. */
 export const mostHeldBytes = (): number => Math.min(limits().memory / 16, 2 ** 30);
