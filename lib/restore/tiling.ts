@@ -85,6 +85,9 @@ function marginOf(subject: Subject, { isLocal, widening }: Work): Margin {
   });
 }
 
+/** For a window that is tried alone, and need not agree with any tile. */
+export const narrowMarginOf = (subject: Subject): Margin => marginOf(subject, works.lucy);
+
 /** The measured pixels that a tile, or a piece of a file, takes from its neighbours on each side. */
 export function overlapOf(field: FieldSize, { overlap, widening }: Work): Extent {
   const kernel = kernelOf(field, widening);

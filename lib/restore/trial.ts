@@ -2,14 +2,15 @@
 import { blankPlane } from '../core/allocate.js';
 import type { Region } from '../core/image.js';
 import type { Job } from '../core/job.js';
-import type { Problem, Trial } from '../core/operations.js';
+import type { Trial } from '../core/operations.js';
 import type { Plane } from '../core/samples.js';
 import type { Tone } from '../core/tone.js';
 import type { KernelField } from '../psf/types.js';
 import type { Survey } from '../survey/survey.js';
 import { planOf } from './plan.js';
 import { autoSchedule } from './schedule.js';
-import { poseTask } from './task.js';
+import { poseTask, subjectOf, type Task } from './task.js';
+import { narrowMarginOf } from './tiling.js';
 
 export interface TrialWindow {
   region: Region;
@@ -17,16 +18,16 @@ export interface TrialWindow {
   trusted?: Plane;
 }
 
-function placeOf(survey: Survey, { picture }: Problem, window: TrialWindow) {
+function trialOf(task: Task, window: TrialWindow) {
   const { region, trusted = blankPlane(Float32Array, region.width, region.height) } = window;
   if (!window.trusted) trusted.data.fill(1);
-  return { region, trusted, scale: picture.unit / survey.picture.unit };
+  const problem = { ...task.problem, margin: narrowMarginOf(subjectOf(task)) };
+  return { problem, region, trusted, scale: problem.picture.unit / task.survey.picture.unit };
 }
 
 /** By Richardson–Lucy, which has no weight to set. The measures are in shares of the picture's largest sample, whatever the tone. */
 export function tryOut(job: Job, survey: Survey, field: KernelField, tone: Tone, window: TrialWindow): Promise<Trial> {
-  const { problem } = poseTask(job, survey, field, 1, planOf({ tone }));
-  return job.quiet.run('tryByLucy', { problem, ...placeOf(survey, problem, window) });
+  return job.quiet.run('tryByLucy', trialOf(poseTask(job, survey, field, 1, planOf({ tone })), window));
 }
 
 /** The strength of a rehearsal, and the share of its window that is taken to be border. */
@@ -42,15 +43,10 @@ export async function rehearse(
 ): Promise<Trial & { noise: number }> {
   // Under 'auto' the noise would be measured without the glare of lamps, which costs more than the rehearsal.
   const task = poseTask(job, survey, field, 1, planOf({ tone, method: 'tv', strength: usualStrength }));
-  const { problem, contrast } = task;
+  const { contrast } = task;
   const noise = await task.noise();
   const schedule = autoSchedule({ noise, contrast, colours: 1 }, borderShare, 1, 'normal');
-  const trial = await job.quiet.run('tryByAdmm', {
-    problem,
-    schedule,
-    lampNoise: noise,
-    ...placeOf(survey, problem, window),
-  });
+  const trial = await job.quiet.run('tryByAdmm', { ...trialOf(task, window), schedule, lampNoise: noise });
   return { ...trial, noise: noise / contrast };
 }
 
