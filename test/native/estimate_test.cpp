@@ -147,9 +147,26 @@ TEST(aPathKeepsAKernelThatIsTheSameEverywhere) {
     CHECK_BELOW(0.9, compareKernels(kernel, hook(), Context()));
 }
 
+// Each finer scale would otherwise have three times as many, and a search that fails would take minutes.
+TEST(aHazeOfPosesIsThinned) {
+  const Plane<float> all = ones(101, 87);
+  const std::vector<float> weights = randomValues<float>(8000, 3);
+  Path haze{{}, {all.bounds(), 0}, 1, 0.02};
+  for (int i = 0; i < 8000; ++i) {
+    const auto [x, y, roll] = std::array{i % 20 - 10, i / 20 % 20 - 10, i / 400 - 10};
+    haze.poses.push_back({static_cast<float>(x), static_cast<float>(y), 0.02F * static_cast<float>(roll),
+                          (1 + weights[i] / 2) / 8000});
+  }
+  const Path path = refinePath({blurredByHook(101, 87), all, all}, {all.bounds()}, onEdges(0), haze, 1, Context(2));
+  float light = 0;
+  for (const Pose& pose : path.poses) light += pose.weight;
+  CHECK(path.poses.size() > 100 && path.poses.size() < 4000);
+  CHECK_BELOW(std::abs(light - 1), 1e-3);
+}
+
 TEST(morphologyAgreesWithTheDirectSearch) {
   const Plane<float> plane = randomPlane<float>(23, 17, 5);
-  for (const int reach : {0, 1, 3, 20}) {
+  for (const int reach : {0, 1, 3, 6, 20}) {
     const auto [most, least, mean] = std::array{copyOf(plane.view()), copyOf(plane.view()), copyOf(plane.view())};
     dilate(most, reach, Context(2));
     erode(least, reach, Context(2));
