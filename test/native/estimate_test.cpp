@@ -154,8 +154,8 @@ TEST(aHazeOfPosesIsThinned) {
   Path haze{{}, {all.bounds(), 0}, 1, 0.02};
   for (int i = 0; i < 8000; ++i) {
     const auto [x, y, roll] = std::array{i % 20 - 10, i / 20 % 20 - 10, i / 400 - 10};
-    haze.poses.push_back({static_cast<float>(x), static_cast<float>(y), 0.02F * static_cast<float>(roll),
-                          (1 + weights[i] / 2) / 8000});
+    haze.poses.push_back(
+        {static_cast<float>(x), static_cast<float>(y), 0.02F * static_cast<float>(roll), (1 + weights[i] / 2) / 8000});
   }
   const Path path = refinePath({blurredByHook(101, 87), all, all}, {all.bounds()}, onEdges(0), haze, 1, Context(2));
   float light = 0;
