@@ -113,8 +113,9 @@ void Scene::describeFrequencies(Falloff falloff) {
   for (Buffer<float>* values : {&laplacian_, &inverseLaplacian_, &falloff_, &shape_, &direction_})
     *values = Buffer<float>(first_.size() / 2);
   const AxisTerms<float> terms(fourier_, secondDifference);
-  // Against the width, as a column's is its number.
-  const AxisTerms<float> frequencies(fourier_, [&](double frequency) { return frequency * fourier_.width(); });
+  // Against the width, as a column's is its number. The highest row is as much one way as the other, and counts as up.
+  const AxisTerms<float> frequencies(
+      fourier_, [&](double frequency) { return (frequency < 0.5 ? frequency : -frequency) * fourier_.width(); });
   fourier_.forEachStrip(context_, [&](int strip) {
     const size_t at = strip * first_.stripSize() / 2;
     DEBLUR_CALL(describeStrip(terms, strip, fourier_.columns(), falloff, &laplacian_[at], &inverseLaplacian_[at],
