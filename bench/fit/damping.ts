@@ -1,17 +1,18 @@
 // How far the finishing network's picture is taken back towards its capture: lib/restore/damping.json. Fit it after the network is trained.
 import { bestOf, mean } from '../../lib/core/helpers.js';
 import { blankLike, takeImage } from '../../lib/core/image.js';
-import { deblur } from '../../lib/index.js';
+import { deblur, type Image } from '../../lib/index.js';
 import { takeField } from '../../lib/psf/check.js';
 import { restorationOf } from '../../lib/restore/clues.js';
 import { holdToCapture, kindOf, runNetwork } from '../../lib/restore/finish.js';
 import { planOf } from '../../lib/restore/plan.js';
 import { poseTask } from '../../lib/restore/task.js';
 import type { Capture } from '../support/captures.js';
-import { measureAll, onSurvey, realPairs, saveWeights, scorerOf, simulated } from '../support/examples.js';
+import { greenOf, measureAll, onSurvey, realPairs, saveWeights, scorerOf, simulated } from '../support/examples.js';
+import { smoothnessOf, smoothWeight } from '../support/smoothness.js';
 import { printTable } from '../support/table.js';
 
-const tried = [0.03, 0.1, 0.3, 1, 3, 10];
+const tried = [0.01, 0.03, 0.1, 0.3, 1, 3];
 /** A loss counts so many times a gain, since it is what costs trust. */
 const lossWeight = 3;
 const drawnCount = 420;
@@ -35,10 +36,13 @@ const gainsOf = ({ capture, image, blur }: Solved) =>
     const restoration = restorationOf(job, task, restored);
     const [finished, result, score] = [blankLike(restored), blankLike(restored), scorerOf(image, capture)];
     await runNetwork(job, restoration, blur.confidence, finished);
-    const [before, gains] = [await score(image), [] as number[]];
+    const smoothness = await smoothnessOf(greenOf(capture.sharp));
+    const meritOf = async (like: Image): Promise<number> =>
+      (1 - smoothWeight) * (await score(like)) + smoothWeight * (await score(like, smoothness));
+    const [before, gains] = [await meritOf(image), [] as number[]];
     for (const damping of tried) {
       await holdToCapture(job, restoration, finished, result, damping);
-      gains.push((await score(result)) - before);
+      gains.push((await meritOf(result)) - before);
     }
     return { kind: kindOf(restoration), isReal: Number.isNaN(capture.size), gains };
   });

@@ -8,8 +8,7 @@ import { frameOf } from '../../lib/blind/request.js';
 import { gainScale, inputsOf, scoresOf, shareOf, strengthOf, strengths } from '../../lib/blind/score.js';
 import { clamp, sum } from '../../lib/core/helpers.js';
 import { logistic, type Perceptron } from '../../lib/core/perceptron.js';
-import { typeMaximum } from '../../lib/core/samples.js';
-import { convolve, deconvolve, type Image, psf } from '../../lib/index.js';
+import { deconvolve, type Image } from '../../lib/index.js';
 import { joinNodes, nodesOf } from '../../lib/psf/field.js';
 import { padded, resized } from '../../lib/psf/kernel.js';
 import { type Capture, smallFrom } from '../support/captures.js';
@@ -23,6 +22,7 @@ import {
   scorerOf,
   simulated,
 } from '../support/examples.js';
+import { smoothnessOf, smoothWeight } from '../support/smoothness.js';
 import { mean, printTable } from '../support/table.js';
 import { type Lesson, train } from '../support/training.js';
 
@@ -44,8 +44,6 @@ interface Outcome {
 }
 
 const realWeight = 3;
-/** Ringing costs the eye more than the PSNR shows. So the smooth parts have this share of the say. */
-const smoothWeight = 0.2;
 /** What the order of a picture's candidates counts for beside their own gains. */
 const orderWeight = 6;
 
@@ -62,19 +60,6 @@ function bonusAt({ byStrength }: Errors, output: number): number {
   const [least, most] = byStrength;
   const along = 2 * logistic(output) - 1;
   return ((most - least) * along + (most + least) * along ** 2) / 2;
-}
-
-/** A pixel counts half as smooth where the truth's slope around it is this many levels. */
-const smoothSlope = 3;
-
-async function smoothnessOf(truth: Image): Promise<Float32Array> {
-  const { data, width, height } = truth;
-  const level = 255 / (typeMaximum(data) ?? 1);
-  const slopes = Float32Array.from(data).map(
-    (value, i) => (level * Math.hypot((data[i + 1] ?? value) - value, (data[i + width] ?? value) - value)) ** 2,
-  );
-  const around = await convolve({ data: slopes, width, height }, psf.gaussian({ sigma: 2 }), { threads: 1 });
-  return around.data.map((power) => 1 / (1 + Math.max(power, 0) / smoothSlope ** 2));
 }
 
 /** No search errs by the size alone often enough to be learnt from. */

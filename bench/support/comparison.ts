@@ -23,7 +23,7 @@ function middleOf(image: Image): Promise<Buffer> {
 
 /** The middles at full size, side by side in a drawn order. key.txt says on which side the second result is. */
 export async function writeComparison(folder: string, all: Compared[]): Promise<void> {
-  const random = seeded(1);
+  const random = seeded(2);
   const isSwapped = all.map(() => random() < 0.5);
   writeFileSync(
     join(folder, 'key.txt'),

@@ -59,9 +59,9 @@ class Reblur {
 
   PlaneView<const float> measured() const { return capture_.weight; }
 
-  // (HᵀH + damping)⁻¹ Hᵀ·target. For a field it is one step from `start`, of which `guess` is the blur.
-  Plane<float> wiener(PlaneView<const float> target, double damping, Plane<float> start, Plane<float> guess) const {
-    blur_->solve(target, blank(), {damping, 0}, start, guess, context_);
+  // (HᵀH + R)⁻¹ Hᵀ·target. For a field it is one step from `start`, of which `guess` is the blur.
+  Plane<float> wiener(PlaneView<const float> target, Penalty penalty, Plane<float> start, Plane<float> guess) const {
+    blur_->solve(target, blank(), penalty, start, guess, context_);
     return start;
   }
 
@@ -109,7 +109,9 @@ Plane<float> stepBack(const Reblur& reblur, const Plane<float>& change, Toleranc
     return value * most / (most + std::abs(power));
   };
   mapPlanes(context, change, believed, change, meanProduct(change, change, context));
-  return reblur.wiener(change, tolerance.damping, reblur.blank(), reblur.blank());
+  // The step is kept smooth, or it would draw a fine hatching around every light.
+  constexpr double smoothness = 16;
+  return reblur.wiener(change, {tolerance.damping, smoothness * tolerance.damping}, reblur.blank(), reblur.blank());
 }
 
 // How far each pixel must go back, from 0 to 1, under a kernel of this size.
@@ -151,12 +153,13 @@ void readClues(const Restoration& restoration, double focus, PlaneView<uint8_t> 
         const auto trusted = [](float value, float share) { return value * std::clamp(20 * share - 19, 0.0F, 1.0F); };
         mapPlanes(own, misfit, trusted, misfit, inside);
         write(0, misfit);
-        write(1, reblur.wiener(misfit, narrowDamping * focus, reblur.blank(), reblur.blank()));
+        write(1, reblur.wiener(misfit, {narrowDamping * focus, 0}, reblur.blank(), reblur.blank()));
         reblur.toSeen(scene);
         fadeMargins(scene, restoration.problem.field);
         const Plane<float> soft = reblur.blurred(scene);
         for (const auto& [clue, damping] : {std::pair{2, narrowDamping}, std::pair{3, wideDamping}}) {
-          const Plane<float> hidden = reblur.wiener(soft, damping * focus, copyOf(scene.view()), copyOf(soft.view()));
+          const Plane<float> hidden =
+              reblur.wiener(soft, {damping * focus, 0}, copyOf(scene.view()), copyOf(soft.view()));
           // So that nothing of an even field is hidden.
           combine<float>(-(1 + damping * focus), hidden, 1, scene, own);
           write(clue, hidden);
