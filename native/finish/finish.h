@@ -60,7 +60,8 @@ DEBLUR_OPERATION void runFinisher(const Restoration& restoration, const std::vec
 
 // How a finished picture is held to its capture. Blurred again, it should leave the misfit that the restoration left.
 struct Tolerance {
-  // First comes a Wiener step towards that, with the network's picture as its prior. Its λ is `damping`. Where the
+  // First comes a Wiener step towards that, with the network's picture as its prior. Its λ is `damping`, and more at
+  // high frequencies. Where the
   // misfit has changed by much more than `outlier`, as in a lamp's halo, the kernel was wrong and the step is not
   // taken.
   double damping = 1;
