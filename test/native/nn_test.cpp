@@ -1,5 +1,6 @@
 #include "check.h"
 #include "finish/finish.h"
+#include "tiling.h"
 
 using namespace deblur;
 
@@ -91,19 +92,21 @@ TEST(theFinishersTilesAndThreadsChangeNothing) {
   std::vector<float> captured = test::randomValues<float>(size_t{3} * width * height, 1);
   std::vector<float> restored = test::randomValues<float>(captured.size(), 2);
   const std::vector<double> taps{0.5, 0.3, 0, 0, 0.2, 0};
-  const Restoration restoration{{{imageOf(captured), {}}, {{taps.data(), taps.size()}, 3, 2}}, imageOf(restored)};
+  Restoration restoration{{{imageOf(captured), {}}, {{taps.data(), taps.size()}, 3, 2}}, imageOf(restored)};
+  test::tile(restoration.problem);
   std::vector<uint8_t> bytes(size_t{clueCount} * width * height);
   const PlaneView<uint8_t> clues{bytes.data(), width, clueCount * height, width};
   readClues(restoration, 0.38, clues, Context(2));
-  const auto finishedUnder = [&](double memory, int threads) {
-    JobControl control;
-    control.memory = memory;
+  const auto finishedIn = [&](const Tiles& tiles, int threads) {
     std::vector<float> finished(restored.size());
-    runFinisher(restoration, layers, {0.1F, 0.5F, -0.3F}, clues, {imageOf(finished)}, Context(threads, &control));
+    runFinisher(restoration, layers, {0.1F, 0.5F, -0.3F}, clues, tiles, {imageOf(finished)}, Context(threads));
     return finished;
   };
-  const std::vector<float> whole = finishedUnder(INFINITY, 1);
+  const Tiles one{{Tile{{0, 0, width, height}, {0, 0, 304, 20}}}, 1};
+  const Tiles two{{Tile{{0, 0, 160, height}, {0, 0, 224, 20}}, Tile{{160, 0, width - 160, height}, {96, 0, 208, 20}}},
+                  2};
+  const std::vector<float> whole = finishedIn(one, 1);
   CHECK(whole != restored);
-  CHECK(whole == finishedUnder(INFINITY, 3));
-  CHECK(whole == finishedUnder(1, 2));
+  CHECK(whole == finishedIn(one, 3));
+  CHECK(whole == finishedIn(two, 2));
 }
