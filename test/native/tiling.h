@@ -1,6 +1,5 @@
 #pragma once
 
-#include "fft/plan.h"
 #include "restore/problem.h"
 
 namespace deblur::test {
@@ -11,13 +10,12 @@ inline void tile(Problem& problem, int columns = 1) {
   problem.margin = {field.width / 2 + 4, field.height / 2 + 4, field.depth() / 2};
   problem.tiles = {{}, 2};
   const Picture& picture = problem.picture;
-  const int overlap = columns > 1 ? 24 : 0;
+  const Rect frame{0, 0, picture.image.width, picture.sliceHeight()};
   for (int i = 0; i < columns; ++i) {
-    const int left = picture.image.width * i / columns;
-    const Rect keep{left, 0, picture.image.width * (i + 1) / columns - left, picture.sliceHeight()};
-    Tile& one = problem.tiles.list.emplace_back(tileAround(problem, keep, {0, picture.depth()}));
-    one.area.left -= overlap;
-    one.area.width = fastLength(one.area.width + 2 * overlap, 16);
+    const int left = frame.width * i / columns;
+    const Rect keep{left, 0, frame.width * (i + 1) / columns - left, frame.height};
+    const Rect seen = intersect(frame, {keep.left - 24, 0, keep.width + 48, keep.height});
+    problem.tiles.list.emplace_back(tileAround(problem, seen, {0, picture.depth()})).keep = keep;
   }
 }
 
