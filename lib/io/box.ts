@@ -5,6 +5,7 @@ import type { Box } from '../restore/piece.js';
 import type { Extent as Size } from '../restore/tiles.js';
 import { pacer } from './slices.js';
 
+export { sizeBy } from '../restore/tiles.js';
 export type { Box, Size };
 
 /** For each axis, the keys of a box's start and of its length. */
@@ -17,12 +18,6 @@ const boxAxes = [
 export const boxOf = ({ width, height, slices }: Size): Box => ({ left: 0, top: 0, front: 0, width, height, slices });
 
 export const voxelsIn = ({ width, height, slices }: Size): number => width * height * slices;
-
-export const sizeBy = (side: (axis: keyof Size) => number): Size => ({
-  width: side('width'),
-  height: side('height'),
-  slices: side('slices'),
-});
 
 /** The box that starts and ends on each axis where `span` says. */
 export function boxBy(span: (start: 'left' | 'top' | 'front', length: keyof Size) => [from: number, to: number]): Box {

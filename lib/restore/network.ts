@@ -1,7 +1,7 @@
 // The weights of the finishing network, which training/export.py writes, and its tiles.
 import { clamp, once } from '../core/helpers.js';
 import type { LayerKind, LayerWeights, Tiles } from '../core/operations.js';
-import { cutPlainly, type Extent, tilesOfCuts, tilesWithin } from './tiles.js';
+import { bytesOf, cutPlainly, type Extent, tilesOfCuts, tilesWithin } from './tiles.js';
 
 /** `taps` is a signed byte for each weight, in Base64. Each output has a scale for its own. */
 interface StoredLayer {
@@ -42,6 +42,4 @@ export function finisherTiles(image: Sides, memory: number): Tiles {
 
 /** The bytes of its least and its largest tile. */
 export const finisherWorkspace = (image: Sides): number[] =>
-  keepSizes.map((keep) =>
-    cutsOf(image, keep).reduce((bytes, cuts) => bytes * Math.max(...cuts.map(({ length }) => length)), 4 * planes),
-  );
+  keepSizes.map((keep) => bytesOf({ planes }, cutsOf(image, keep)));

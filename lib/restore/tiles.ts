@@ -8,6 +8,12 @@ export interface Extent {
   slices: number;
 }
 
+export const sizeBy = <T>(side: (axis: keyof Extent) => T): Record<keyof Extent, T> => ({
+  width: side('width'),
+  height: side('height'),
+  slices: side('slices'),
+});
+
 /** How far a tile reaches past what it keeps, along one axis: where the frame ends, and where it has a neighbour. */
 export interface Reach {
   atFrame: number;
@@ -96,9 +102,10 @@ export function tilesOfCuts(across: Cut[], down: Cut[], deep = cutPlainly(1, 1, 
 }
 
 const isDeep = ({ reach }: Tiling): boolean => reach.slices.atSeam > 0;
-const bytesOf = ({ planes }: Tiling, lengths: number[]): number =>
-  lengths.reduce((all, length) => all * length, 4 * planes);
 const longestOf = (cuts: Cut[]): number => cuts.reduce((most, { length }) => Math.max(most, length), 0);
+/** Of the largest tile, given the cuts of each axis. */
+export const bytesOf = ({ planes }: Pick<Tiling, 'planes'>, cuts: Cut[][]): number =>
+  cuts.reduce((all, axis) => all * longestOf(axis), 4 * planes);
 
 /** The columns and rows of a flat picture's tiles, whose sides keep to `affordable` as far as their reach allows. */
 function cutFlat({ frame, reach, keepSize, isLocal }: Tiling, affordable = Infinity): Cut[][] {
@@ -123,10 +130,10 @@ const slackOf = (tiling: Tiling, axis: Axis, count: number): number =>
 /** Parts that are shorter than this against their reach would save little memory for much time. */
 const leastSlack = 2;
 
-const cutVolumeAxis = (tiling: Tiling, axis: Axis, count: number): Cut[] =>
-  cutForFourier(tiling.frame[axis], tiling.reach[axis], keepOf(tiling, axis, count), 0, volumeMultiples[axis]);
 const cutVolumeInto = (tiling: Tiling, counts: Extent): Cut[][] =>
-  axes.map((axis) => cutVolumeAxis(tiling, axis, counts[axis]));
+  axes.map((axis) =>
+    cutForFourier(tiling.frame[axis], tiling.reach[axis], keepOf(tiling, axis, counts[axis]), 0, volumeMultiples[axis]),
+  );
 
 /** Splits one axis after another, always that whose parts are longest for their reach, until a tile fits. */
 function cutVolume(tiling: Tiling, memory: number): Cut[][] {
@@ -135,8 +142,7 @@ function cutVolume(tiling: Tiling, memory: number): Cut[][] {
     const cuts = cutVolumeInto(tiling, counts);
     const slack = (axis: Axis): number => slackOf(tiling, axis, counts[axis]);
     const axis = axes.reduce((best, each) => (slack(each) >= slack(best) ? each : best));
-    if (bytesOf(tiling, cuts.map(longestOf)) <= Math.min(mostVolumeTile, memory) || slack(axis) < leastSlack)
-      return cuts;
+    if (bytesOf(tiling, cuts) <= Math.min(mostVolumeTile, memory) || slack(axis) < leastSlack) return cuts;
     counts[axis]++;
   }
 }
@@ -145,15 +151,14 @@ function cutWithin(tiling: Tiling, memory: number): Cut[][] {
   if (isDeep(tiling)) return cutVolume(tiling, memory);
   let cuts = cutFlat(tiling);
   // A narrow frame's tiles are not square, so their side is sought.
-  const isTooLarge = (): boolean => bytesOf(tiling, cuts.map(longestOf)) > memory;
+  const isTooLarge = (): boolean => bytesOf(tiling, cuts) > memory;
   for (let side = Math.sqrt(memory / tiling.planes / 4); isTooLarge() && side > 16; side /= rounding)
     cuts = cutFlat(tiling, side);
   return [...cuts, cutPlainly(tiling.frame.slices, 1, 0)];
 }
 
 /** The bytes of the largest tile. They pass `memory` only if the reach allows no smaller one. */
-export const tileBytes = (tiling: Tiling, memory = Infinity): number =>
-  bytesOf(tiling, cutWithin(tiling, memory).map(longestOf));
+export const tileBytes = (tiling: Tiling, memory = Infinity): number => bytesOf(tiling, cutWithin(tiling, memory));
 
 /** So many are worked on at once as the memory holds, if there are threads for them. */
 export function tilesWithin(list: Tile[], planes: number, memory: number): Tiles {
@@ -169,20 +174,19 @@ export function planTiles(tiling: Tiling, memory: number): Tiles {
 
 /** The bytes of the smallest tile that is worth cutting. */
 export function leastWorkspace(tiling: Tiling): number {
-  if (!isDeep(tiling)) return bytesOf(tiling, cutFlat(tiling, rounding * sides.least).map(longestOf));
+  if (!isDeep(tiling)) return bytesOf(tiling, cutFlat(tiling, rounding * sides.least));
   const mostParts = (axis: Axis): number =>
     Math.ceil(tiling.frame[axis] / (leastSlack * (tiling.reach[axis].atSeam + 1) - 1));
-  const lengths = axes.map((axis) => longestOf(cutVolumeAxis(tiling, axis, mostParts(axis))));
-  return bytesOf(tiling, lengths);
+  return bytesOf(tiling, cutVolumeInto(tiling, sizeBy(mostParts)));
 }
 
 /** The bytes past which more memory changes nothing. */
 export function mostWorkspace(tiling: Tiling): number {
   if (isDeep(tiling)) {
-    const whole = cutVolumeInto(tiling, { width: 1, height: 1, slices: 1 }).map(longestOf);
+    const whole = cutVolumeInto(tiling, { width: 1, height: 1, slices: 1 });
     return Math.min(mostVolumeTile, bytesOf(tiling, whole));
   }
   const [across, down] = cutFlat(tiling);
-  const each = bytesOf(tiling, [across, down].map(longestOf));
+  const each = bytesOf(tiling, [across, down]);
   return Math.min(each * across.length * down.length * tiling.frame.slices, Math.max(each, mostAtOnce));
 }

@@ -6,7 +6,16 @@ import type { Pixels } from '../core/samples.js';
 import { isUniform } from '../psf/field.js';
 import type { KernelField } from '../psf/types.js';
 import type { Plan } from './plan.js';
-import { type Extent, leastWorkspace, mostWorkspace, planTiles, type Reach, type Tiling, tileBytes } from './tiles.js';
+import {
+  type Extent,
+  leastWorkspace,
+  mostWorkspace,
+  planTiles,
+  type Reach,
+  sizeBy,
+  type Tiling,
+  tileBytes,
+} from './tiles.js';
 
 export type FieldSize = Pick<KernelField, 'width' | 'height' | 'slices' | 'columns' | 'rows' | 'layerAt'>;
 
@@ -64,12 +73,6 @@ const kernelOf = ({ width, height, slices = 1 }: FieldSize, widening = 0): Exten
   slices,
 });
 
-const alongEach = <T>(make: (axis: keyof Extent) => T): Record<keyof Extent, T> => ({
-  width: make('width'),
-  height: make('height'),
-  slices: make('slices'),
-});
-
 /**
  * The pixels around a window's measured ones, which are sought too. Transforms wrap, so across a narrow margin the opposite sides
  * disturb each other, and tiles would differ from the whole. A wide one settles more slowly, which costs a small picture, with much
@@ -78,7 +81,7 @@ const alongEach = <T>(make: (axis: keyof Extent) => T): Record<keyof Extent, T> 
 function marginOf(subject: Subject, { isLocal, widening }: Work): Margin {
   const largeFrame = 1100;
   const [frame, kernel] = [frameOf(subject), kernelOf(subject.field, widening)];
-  return alongEach((axis) => {
+  return sizeBy((axis) => {
     const half = kernel[axis] >> 1;
     if (axis === 'slices' || kernel.slices > 1) return half;
     return half + 4 + (!isLocal && frame[axis] > largeFrame ? Math.min((3 * kernel[axis]) >> 1, 48) : 0);
@@ -92,7 +95,7 @@ export const narrowMarginOf = (subject: Subject): Margin => marginOf(subject, wo
 export function overlapOf(field: FieldSize, { overlap, widening }: Work): Extent {
   const kernel = kernelOf(field, widening);
   const widths = kernel.slices > 1 ? volumeOverlap : overlap;
-  return alongEach((axis) =>
+  return sizeBy((axis) =>
     axis === 'slices' && kernel.slices === 1
       ? 0
       : Math.floor(Math.min(widths * kernel[axis], leastOverlap * kernel[axis] + mostExtra)) + 16,
@@ -102,7 +105,7 @@ export function overlapOf(field: FieldSize, { overlap, widening }: Work): Extent
 function tilingOf(subject: Subject, work: Work, overlap = overlapOf(subject.field, work)): Tiling {
   const { image, field, boundary, tileSize } = subject;
   const margin = marginOf(subject, work);
-  const reach = alongEach((axis): Reach => {
+  const reach = sizeBy((axis): Reach => {
     const atSeam = margin[axis] + overlap[axis];
     return { atFrame: boundary === 'periodic' ? atSeam : margin[axis], atSeam };
   });
@@ -144,6 +147,6 @@ export function tiledForMarks(subject: Subject, memory: number): Pick<Problem, '
 /** Blurring reaches only as far as the kernel. */
 export function tilingToConvolve(subject: Subject): Tiling {
   const kernel = kernelOf(subject.field);
-  const reach = alongEach((axis): Reach => ({ atFrame: kernel[axis] >> 1, atSeam: kernel[axis] >> 1 }));
+  const reach = sizeBy((axis): Reach => ({ atFrame: kernel[axis] >> 1, atSeam: kernel[axis] >> 1 }));
   return { frame: frameOf(subject), reach, planes: 8 };
 }
