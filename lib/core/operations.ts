@@ -62,7 +62,8 @@ export interface Tolerance { damping: number; outlier: number; factor: number; f
 export interface KernelShape { x: number; y: number; spread: number; reach: number }
 export interface Roughnesses { edges: number; variation: number; power: number; ripple: number }
 export interface Trial { data: Roughnesses; scene: Roughnesses; misfit: number; change: number; undershoot: number; overshoot: number }
-export interface PriorStep { tvWeight: number; tvThreshold: number; patchPenalty: number; momentum: number; noiseFactor: number; totalFactor: number; groupFactor: number }
+export interface PriorStep { tvWeight: number; tvThreshold: number; patchPenalty: number; momentum: number; noiseFactor: number; totalFactor: number; groupFactor: number; tvRelaxation: number }
+export interface Schedule { rough: PriorStep[]; steps: PriorStep[]; isLumaAlone: boolean }
 export interface Faults { hotPixels: number; droppedSlices: number[] }
 export interface Restraints { haloShare: number; tiedColour: boolean }
 export interface LucySettings { accelerate: boolean; smoothing: number; background: number; pedestal: number; flatStart: number; leastSeen: number; darkestStart?: number; knee?: number; sparsity?: number }
@@ -159,11 +160,11 @@ export interface Operations {
   kernelAt(args: { field: KernelField; x: number; y: number; frameWidth: number; frameHeight: number }): Plane<Float64Array>;
   transferPower(args: { kernel: Read<Plane<Float64Array>>; size: number }): Plane<Float64Array>;
   tryByLucy(args: { problem: Problem; region: Rect; trusted: Read<Plane<Float32Array>>; scale: number }): Trial;
-  tryByAdmm(args: { problem: Problem; schedule: PriorStep[]; lampNoise: number; region: Rect; trusted: Read<Plane<Float32Array>>; scale: number }): Trial;
+  tryByAdmm(args: { problem: Problem; schedule: Schedule; lampNoise: number; region: Rect; trusted: Read<Plane<Float32Array>>; scale: number }): Trial;
   findFaults(args: { picture: Picture; field: KernelField; known: Written<Plane<Uint8Array>> }): Faults;
   likenPeaks(args: { picture: Picture; region: Rect; kernel: Read<Plane<Float64Array>>; reach: number; most: number }): Float64Array;
   convolve(args: { picture: Picture; field: KernelField; boundary: Boundary; tiles: Tiles; result: Written<Pixels> }): void;
-  restoreByAdmm(args: { problem: Problem; schedule: PriorStep[]; lampNoise?: number; restraints: Restraints; result: Written<Pixels> }): void;
+  restoreByAdmm(args: { problem: Problem; schedule: Schedule; lampNoise?: number; restraints: Restraints; result: Written<Pixels> }): void;
   readWithoutGlare(args: { problem: Problem; region: Rect; lampNoise: number }): Plane<Float32Array>;
   findMarks(args: { problem: Problem; least: number; faintest: number; kept: Written<Plane<Uint8Array>>; trusted: Written<Plane<Uint8Array>> }): boolean;
   restoreByLucy(args: { problem: Problem; settings: LucySettings; steps: number; result: Written<Pixels> }): void;

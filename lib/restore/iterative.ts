@@ -5,7 +5,7 @@ import type { Pixels } from '../core/samples.js';
 import { asStored, isCurved } from '../core/tone.js';
 import { isUniform } from '../psf/field.js';
 import { wasJpeg } from './response.js';
-import { autoSchedule, tvSchedule, tvWeightFor } from './schedule.js';
+import { fullSchedule, quickSchedule, tvSchedule, tvWeightFor } from './schedule.js';
 import type { Task } from './task.js';
 
 /** A boundary that binds the pixels past the frame makes them take twice as long to settle. */
@@ -33,16 +33,15 @@ export async function restoreByPatches(job: Job, task: Task, result: Pixels): Pr
     Math.max(0, 1 - (2 * problem.field.height) / result.height);
   const noise = await task.noise();
   const borderShare = Math.min(1 - inside, isUniform(problem.field) ? 1 : fieldBorderShare);
-  const schedule = autoSchedule({ ...task, noise }, borderShare, patienceFor(task), task.plan.effort);
-  task.plan.onChoice?.({ rounds: schedule.length - 1 });
+  const [conditions, patience, restraints] = [{ ...task, noise }, patienceFor(task), await restraintsOf(task)];
+  const { effort } = task.plan;
+  const schedule =
+    effort === 'normal' && patience === 1
+      ? quickSchedule(conditions, borderShare, restraints.tiedColour && task.colours > 1)
+      : fullSchedule(conditions, borderShare, patience, effort);
+  task.plan.onChoice?.({ rounds: schedule.steps.length - 1 });
   if (task.plan.choosesOnly) return;
-  await job.run('restoreByAdmm', {
-    problem,
-    schedule,
-    lampNoise: noise,
-    restraints: await restraintsOf(task),
-    result,
-  });
+  await job.run('restoreByAdmm', { problem, schedule, lampNoise: noise, restraints, result });
 }
 
 export async function restoreByTv(job: Job, task: Task, result: Pixels): Promise<void> {

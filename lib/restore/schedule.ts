@@ -1,7 +1,7 @@
 // The weights of each step of the 'auto' and 'tv' methods. All follow from the noise and the picture's contrast. The
 // constants were fitted together on a few crops under several blurs and noise levels, and the optimum is broad.
 import { clamp } from '../core/helpers.js';
-import type { PriorStep } from '../core/operations.js';
+import type { PriorStep, Schedule } from '../core/operations.js';
 
 /** What a schedule is made for, as solvers see the samples. */
 interface Conditions {
@@ -27,18 +27,19 @@ function tvSteps(weight: number, contrast: number, count: number, easing: number
     ...noPatches,
     tvWeight: weight * (heaviest / weight) ** Math.max(0, 1 - (step + 1) / easing),
     tvThreshold: 0.2 * contrast,
+    tvRelaxation: 1,
   }));
 }
 
-export function tvSchedule(weight: number, contrast: number, steps: number): PriorStep[] {
-  return tvSteps(weight, contrast, steps + 1, steps / 2);
+export function tvSchedule(weight: number, contrast: number, steps: number): Schedule {
+  return { rough: [], steps: tvSteps(weight, contrast, steps + 1, steps / 2), isLumaAlone: false };
 }
 
 /** The border is what needs many steps of total variation, so they follow the share within a PSF of the frame. */
 const warmSteps = { least: 10, most: 48, perBorderShare: 130 };
 
 /** What changes from one step with patches to the next, the last being a pass over the result. */
-type PatchWeights = Omit<PriorStep, 'tvWeight' | 'tvThreshold'>;
+type PatchWeights = Omit<PriorStep, 'tvWeight' | 'tvThreshold' | 'tvRelaxation'>;
 
 /** More steps gain under 0.1 dB. Each costs as much as two of total variation. */
 function singlePatches(conditions: Conditions): PatchWeights[] {
@@ -80,22 +81,55 @@ const efforts = {
 
 export type Effort = keyof typeof efforts;
 
-/** Total variation first, and then the patch denoiser beside a lighter total variation, trusted more at each step. */
-export function autoSchedule(
-  conditions: Conditions,
-  borderShare: number,
-  patience: number,
-  effort: Effort,
-): PriorStep[] {
-  const { contrast, colours } = conditions;
-  const recipe = efforts[effort];
-  // Agreement between the channels already holds much of the noise back.
-  const tvWeight = tvWeightFor({ ...conditions, colours: 1 }) * (colours > 1 ? 0.7 : 1);
-  const settling = Math.round(clamp(warmSteps.perBorderShare * borderShare, warmSteps.least, warmSteps.most));
-  const warm = recipe.patience * patience * settling;
-  const beside = { tvWeight: recipe.tvShare * tvWeight, tvThreshold: 0.47 * contrast };
-  return [
-    ...tvSteps(1.6 * tvWeight, contrast, warm, warm),
-    ...recipe.patches(conditions).map((weights) => ({ ...beside, ...weights })),
+const settlingFor = (borderShare: number): number =>
+  Math.round(clamp(warmSteps.perBorderShare * borderShare, warmSteps.least, warmSteps.most));
+
+/** Agreement between the channels already holds much of the noise back. */
+const warmWeightFor = (conditions: Conditions): number =>
+  tvWeightFor({ ...conditions, colours: 1 }) * (conditions.colours > 1 ? 0.7 : 1);
+
+/** The patch denoiser beside a lighter total variation, trusted more at each step. */
+function patchSteps(conditions: Conditions, effort: Effort): PriorStep[] {
+  const { patches, tvShare } = efforts[effort];
+  const beside = {
+    tvWeight: tvShare * warmWeightFor(conditions),
+    tvThreshold: 0.47 * conditions.contrast,
+    tvRelaxation: 1,
+  };
+  return patches(conditions).map((weights) => ({ ...beside, ...weights }));
+}
+
+/** Total variation first, and then patches, all at the picture's own size. */
+export function fullSchedule(conditions: Conditions, borderShare: number, patience: number, effort: Effort): Schedule {
+  const warm = efforts[effort].patience * patience * settlingFor(borderShare);
+  const steps = [
+    ...tvSteps(1.6 * warmWeightFor(conditions), conditions.contrast, warm, warm),
+    ...patchSteps(conditions, effort),
   ];
+  return { rough: [], steps, isLumaAlone: false };
+}
+
+/** Over-relaxed, so that fewer will do. */
+const hastened = (steps: PriorStep[], contrast: number): PriorStep[] =>
+  steps.map((step) => ({ ...step, tvThreshold: 0.35 * contrast, tvRelaxation: 1.7 }));
+
+/** The shares of the usual weight at each size, and the steps at full size for each one at half. */
+const rough = { weight: 0.35, fineWeight: 0.7, fineShare: 1 / 4, leastFine: 5 };
+/** Of a channel's noise, what their luma is taken to have: about that of the mean of three. */
+const lumaNoise = 0.6;
+
+/** As good a result in less time: the border settles at half the size, and a JPEG's colour stays there. */
+export function quickSchedule(conditions: Conditions, borderShare: number, isLumaAlone: boolean): Schedule {
+  const { contrast, noise } = conditions;
+  const settling = settlingFor(borderShare);
+  const fine = isLumaAlone ? { contrast, noise: lumaNoise * noise, colours: 1 } : conditions;
+  const fineCount = Math.max(rough.leastFine, Math.round(rough.fineShare * settling));
+  return {
+    rough: hastened(tvSteps(rough.weight * warmWeightFor(conditions), contrast, settling + 1, settling), contrast),
+    steps: [
+      ...hastened(tvSteps(rough.fineWeight * warmWeightFor(fine), contrast, fineCount, 1), contrast),
+      ...patchSteps(fine, 'normal'),
+    ],
+    isLumaAlone,
+  };
 }

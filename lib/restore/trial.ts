@@ -8,7 +8,7 @@ import type { Tone } from '../core/tone.js';
 import type { KernelField } from '../psf/types.js';
 import type { Survey } from '../survey/survey.js';
 import { planOf } from './plan.js';
-import { autoSchedule } from './schedule.js';
+import { fullSchedule } from './schedule.js';
 import { poseTask, subjectOf, type Task } from './task.js';
 import { narrowMarginOf } from './tiling.js';
 
@@ -45,7 +45,7 @@ export async function rehearse(
   const task = poseTask(job, survey, field, 1, planOf({ tone, method: 'tv', strength: usualStrength }));
   const { contrast } = task;
   const noise = await task.noise();
-  const schedule = autoSchedule({ noise, contrast, colours: 1 }, borderShare, 1, 'normal');
+  const schedule = fullSchedule({ noise, contrast, colours: 1 }, borderShare, 1, 'normal');
   const trial = await job.quiet.run('tryByAdmm', { ...trialOf(task, window), schedule, lampNoise: noise });
   return { ...trial, noise: noise / contrast };
 }

@@ -44,13 +44,6 @@ Plane<float> makeComparable(const WarpedFrame& reference, const Aligned& wanted,
   return known;
 }
 
-Plane<float> lumaOf(const Channels& colours, const Context& context) {
-  Plane<float> luma(colours[0].width, colours[0].height);
-  for (size_t c = 0; c < colours.size(); ++c)
-    combine<float>(1, luma, colours.size() == 1 ? 1 : lumaMix[c], colours[c], context);
-  return luma;
-}
-
 // The squared gradient.
 Plane<float> steepnessOf(PlaneView<const float> plane, const Context& context) {
   Plane<float> steepness(plane.width, plane.height);

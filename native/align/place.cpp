@@ -3,6 +3,7 @@
 #include <array>
 
 #include "align/detail.h"
+#include "image/halve.h"
 #include "linalg/normal_equations.h"
 
 namespace deblur {
@@ -28,22 +29,13 @@ struct Octave {
   Plane<float> known;
 };
 
-Plane<float> halved(PlaneView<const float> from) {
-  Plane<float> half(from.width / 2, from.height / 2);
-  forEachPlace(half, [&](float& value, int x, int y) {
-    const float* above = from.row(2 * y) + ptrdiff_t{2} * x;
-    value = (above[0] + above[1] + above[from.stride] + above[from.stride + 1]) / 4;
-  });
-  return half;
-}
-
 std::vector<Octave> pyramidOf(const WarpedFrame& frame, Rect area, int count, const Context& context) {
   Aligned read = readBrightness(frame, area, context);
   Plane<float> grey = std::move(read.light[0]);
   std::vector<Octave> octaves;
   for (int i = 0; i < count; ++i) {
-    Plane<float> known = i == 0 ? std::move(read.known) : halved(octaves.back().known);
-    if (i > 0) grey = halved(grey);
+    Plane<float> known = i == 0 ? std::move(read.known) : halved(octaves.back().known, context);
+    if (i > 0) grey = halved(grey, context);
     mapPlanes(
         context, known, [](float share) { return share > 0.9F ? 1.0F : 0.0F; }, known);
     Plane<float> detail = bandOf(grey, known, 1, 3, context);

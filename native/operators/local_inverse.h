@@ -19,7 +19,7 @@ class LocalInverse {
     Patch<T> patch;
     Fourier<T> fourier;
     AxisTerms<T> laplacian;
-    Spectrum<T> power;
+    Buffer<T> power;  // one value for each frequency, in the order of a Spectrum
   };
   std::vector<Part> parts_;
 };

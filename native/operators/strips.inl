@@ -37,13 +37,20 @@ void solveStrip(const T* transfer, const AxisTerms<T>& laplacian, int strip, Pen
   }
 }
 
-// Divides one strip by power + R, where `powers` has |H|² in its real parts.
+template <class T>
+void addPower(const T* values, T share, size_t count, T* powers) {
+  for (size_t i = 0; i < count; i += Vec<T>::lanes)
+    mulAdd(power(Complex<T>::load(values + 2 * i)), Vec<T>::all(share), Vec<T>::load(powers + i)).store(powers + i);
+}
+
+// Divides one strip by |H|² + R. `powers` are those of all the strips.
 template <class T>
 void divideStrip(const T* powers, const AxisTerms<T>& laplacian, int strip, Penalty penalty, T* values) {
   const StripPenalty<T> regulariser(laplacian, strip, penalty);
   const size_t rows = laplacian.rows.size();
   for (size_t row = 0, i = 0; row < rows; ++row, i += Complex<T>::size) {
-    const Vec<T> gain = Vec<T>::all(1) / (Vec<T>::load(powers + i) + regulariser.at(row));
+    const Vec<T> gain =
+        Vec<T>::all(1) / (Vec<T>::load(powers + (strip * rows + row) * Vec<T>::lanes) + regulariser.at(row));
     (Complex<T>::load(values + i) * gain).store(values + i);
   }
 }

@@ -2,7 +2,6 @@
 
 #include "image/arithmetic.h"
 #include "image/morphology.h"
-#include "solvers/lamps.h"
 #include "solvers/richardson_lucy.h"
 
 namespace deblur {
@@ -131,12 +130,12 @@ Trial tryByLucy(const Problem& problem, Rect region, PlaneView<const float> trus
   return tryOut(problem, explain, region, trusted, scale, context);
 }
 
-Trial tryByAdmm(const Problem& problem, const std::vector<PriorStep>& schedule, float lampNoise, Rect region,
+Trial tryByAdmm(const Problem& problem, const Schedule& schedule, float lampNoise, Rect region,
                 PlaneView<const float> trusted, float scale, const Context& context) {
   const auto explain = [&](const Observation& grey) {
     const auto blur = makeBlur<float>(problem.field, grey.window, context);
     const auto solver = makeAdmm(problem.field, schedule, lampNoise, grey, *blur, context);
-    for (size_t step = 1; step < schedule.size(); ++step) solver->step(context);
+    for (size_t step = 1; step < schedule.steps.size(); ++step) solver->step(context);
     return explanationOf(problem, grey, *blur, std::move(solver->finish(context)[0]), context);
   };
   return tryOut(problem, explain, region, trusted, scale, context);

@@ -3,7 +3,7 @@
 // How well a blur explains one channel of a picture, when the scene may be any light that is not under black.
 
 #include "restore/problem.h"
-#include "solvers/patch_prior.h"
+#include "solvers/schedule.h"
 
 namespace deblur {
 
@@ -35,7 +35,7 @@ DEBLUR_OPERATION Trial tryByLucy(const Problem& problem, Rect region, PlaneView<
                                  const Context& context);
 
 // The same for the scene that restoreByAdmm finds. That goes further, and so rings where the other does not.
-DEBLUR_OPERATION Trial tryByAdmm(const Problem& problem, const std::vector<PriorStep>& schedule, float lampNoise,
-                                 Rect region, PlaneView<const float> trusted, float scale, const Context& context);
+DEBLUR_OPERATION Trial tryByAdmm(const Problem& problem, const Schedule& schedule, float lampNoise, Rect region,
+                                 PlaneView<const float> trusted, float scale, const Context& context);
 
 }  // namespace deblur

@@ -4,22 +4,19 @@
 
 namespace deblur {
 
-void restoreByAdmm(const Problem& problem, const std::vector<PriorStep>& schedule, std::optional<float> lampNoise,
+void restoreByAdmm(const Problem& problem, const Schedule& schedule, std::optional<float> lampNoise,
                    Restraints restraints, const OutputImage& result, const Context& context) {
-  const auto makeSolver = [&](const Observation& observation, Blur<float>& blur,
-                              const Context& own) -> std::unique_ptr<Solver> {
-    const int size = std::max(problem.field.width, problem.field.height);
-    return std::make_unique<Restrained>(makeAdmm(problem.field, schedule, lampNoise, observation, blur, own),
-                                        observation, size, problem.picture.tone, restraints);
+  const auto makeSolver = [&](const Observation& observation, Blur<float>& blur, const Context& own) {
+    return makeAdmm(problem.field, schedule, lampNoise, observation, blur, own);
   };
-  solveTiles(problem, makeSolver, static_cast<int>(schedule.size()) - 1, result, context);
+  solveTiles(problem, makeSolver, static_cast<int>(schedule.steps.size()) - 1, result, context, restraints);
 }
 
 Plane<float> readWithoutGlare(const Problem& problem, Rect region, float lampNoise, const Context& context) {
   const Tile tile = tileAround(problem, region);
   const Observation observation = observe(problem, tile.area);
   const auto blur = makeBlur<float>(problem.field, observation.window, context);
-  const auto split = splitLamps(observation, *blur, lampNoise, context);
+  const auto split = splitLamps(observation, problem.field, *blur, lampNoise, context);
   if (!split) return {};
   Plane<float> mean(region.width, region.height);
   for (const Plane<float>& channel : split->start) {

@@ -3,24 +3,6 @@
 #include "fft/plan.h"
 
 namespace deblur {
-namespace {
-
-// The first guess in the margins is the nearest measured pixel.
-void extendEdges(PlaneView<float> plane, Rect known) {
-  const int right = known.left + known.width;
-  const int bottom = known.top + known.height;
-  for (int y = known.top; y < bottom; ++y) {
-    float* row = plane.row(y);
-    std::fill(row, row + known.left, row[known.left]);
-    std::fill(row + right, row + plane.width, row[right - 1]);
-  }
-  for (int y = 0; y < plane.height; ++y) {
-    const int nearest = std::clamp(y, known.top, bottom - 1);
-    if (nearest != y) std::copy_n(plane.row(nearest), plane.width, plane.row(y));
-  }
-}
-
-}  // namespace
 
 Tile tileAround(const Problem& problem, Rect part, Depth depth) {
   const Picture& picture = problem.picture;
@@ -76,34 +58,40 @@ Observation observe(const Problem& problem, Rect area, std::optional<Rect> part,
 
 Observation observeLuma(const Problem& problem, Rect area) {
   Observation observation = observe(problem, area);
-  Channels& channels = observation.channels;
-  if (channels.size() == 1) return observation;
-  const auto luma = [](float red, float green, float blue) {
-    return lumaMix[0] * red + lumaMix[1] * green + lumaMix[2] * blue;
-  };
-  mapPlanes(Context(), channels[0], luma, channels[0], channels[1], channels[2]);
-  channels.resize(1);
+  observation.channels[0] = lumaOf(observation.channels, Context());
+  observation.channels.resize(1);
   return observation;
 }
 
 void solveTiles(const Problem& problem, const MakeSolver& makeSolver, int steps, const OutputImage& result,
-                const Context& context) {
+                const Context& context, Restraints restraints) {
   result.requireLike(problem.image());
   const int slices = problem.picture.depth();
-  const auto solveTile = [&](const Tile& tile, const Context& own) {
-    const Observation observation = observe(problem, tile.area, {}, tile.depth);
+  const Tone tone = problem.picture.tone;
+  const auto solve = [&](const Observation& observation, const Context& own) {
     const auto blur = makeBlur<float>(problem.field, observation.window, own);
     const auto solver = makeSolver(observation, *blur, own);
     for (int step = 0; step < steps; ++step) {
       own.progress(static_cast<double>(step) / steps);
       solver->step(own);
     }
-    const Channels restored = solver->finish(own);
+    return solver->finish(own);
+  };
+  const auto solveTile = [&](const Tile& tile, const Context& own) {
+    Observation observation = observe(problem, tile.area, {}, tile.depth);
+    const Channels restored = solve(observation, own);
+    if (restraints.haloShare > 0) {
+      raiseHalos(restored, observation.channels, std::max(problem.field.width, problem.field.height),
+                 restraints.haloShare, own);
+    }
+    for (const Plane<float>& channel : restored) toStored(tone, channel, own);
+    if (restraints.tiedColour && restored.size() == 3) {
+      for (const Plane<float>& channel : observation.channels) toStored(tone, channel, own);
+      tieColour(restored, std::move(observation.channels), Response(tone).toStored(observation.clip), own);
+    }
     for (int c = 0; c < result.colours(); ++c) {
       for (int z = tile.keepDepth.front; z < tile.keepDepth.front + tile.keepDepth.slices; ++z) {
-        const PlaneView<float> kept = tile.kept(restored[c], z);
-        toStored(problem.picture.tone, kept, own);
-        writeSamples(problem, kept, result.slice(z, slices), c, tile.keep.left, tile.keep.top);
+        writeSamples(problem, tile.kept(restored[c], z), result.slice(z, slices), c, tile.keep.left, tile.keep.top);
       }
     }
   };

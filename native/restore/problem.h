@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "restore/tiles.h"
-#include "solvers/solver.h"
+#include "solvers/restraint.h"
 #include "survey/picture.h"
 
 namespace deblur {
@@ -49,6 +49,6 @@ using MakeSolver = std::function<std::unique_ptr<Solver>(const Observation&, Blu
 
 // Restores the colour channels tile by tile, with `steps` steps of a solver on each.
 void solveTiles(const Problem& problem, const MakeSolver& makeSolver, int steps, const OutputImage& result,
-                const Context& context);
+                const Context& context, Restraints restraints = {});
 
 }  // namespace deblur

@@ -3,9 +3,8 @@
 // The operations on a picture whose blur is known.
 
 #include "restore/problem.h"
-#include "solvers/patch_prior.h"
-#include "solvers/restraint.h"
 #include "solvers/richardson_lucy.h"
+#include "solvers/schedule.h"
 
 namespace deblur {
 
@@ -13,11 +12,10 @@ namespace deblur {
 DEBLUR_OPERATION void convolve(const Picture& picture, const KernelField& field, Boundary boundary, const Tiles& tiles,
                                const OutputImage& result, const Context& context);
 
-// ADMM with total variation and a patch denoiser, with a step for each entry of the schedule but the last.
+// ADMM with total variation and a patch denoiser.
 // With `lampNoise`, a tile that has clipped samples has its lamps set apart; see LampSplit.
-DEBLUR_OPERATION void restoreByAdmm(const Problem& problem, const std::vector<PriorStep>& schedule,
-                                    std::optional<float> lampNoise, Restraints restraints, const OutputImage& result,
-                                    const Context& context);
+DEBLUR_OPERATION void restoreByAdmm(const Problem& problem, const Schedule& schedule, std::optional<float> lampNoise,
+                                    Restraints restraints, const OutputImage& result, const Context& context);
 
 // The mean colour of a region as that ADMM is given it, without the glare of lamps. Nothing if it has none.
 DEBLUR_OPERATION Plane<float> readWithoutGlare(const Problem& problem, Rect region, float lampNoise,

@@ -31,7 +31,9 @@ Admm::Admm(const Observation& observation, Blur<float>& blur, std::unique_ptr<Pr
   }
   for (size_t c = 0; c < estimate_.size(); ++c) {
     const std::vector<ptrdiff_t> runs = DEBLUR_CALL(findRuns(observation, c));
-    completions_.push_back({copyOf(estimate_[c].view()), runs, std::vector<float>(runs.size() * scalar::runLength)});
+    completions_.push_back(
+        {copyOf(observation.channels[c].view()), runs, std::vector<float>(runs.size() * scalar::runLength)});
+    if (!observation.glare.empty()) combine<float>(1, completions_[c].data, -1, observation.glare[c], context);
     extendFrame(observation, estimate_[c]);
     blur_.forward(estimate_[c], blurred_[c], context);
   }

@@ -39,8 +39,7 @@ class SmoothPrior final : public Prior {
 // their multipliers do, and leaves the measured samples exact from the first.
 class Admm final : public Solver {
  public:
-  // `start` is the data less its glare, with a guess where that is in doubt. Left out, it is the observation's
-  // channels.
+  // `start` is a first guess of the scene. Left out, it is the observation's channels.
   Admm(const Observation& observation, Blur<float>& blur, std::unique_ptr<Prior> prior, const Context& context,
        Channels start = {});
 

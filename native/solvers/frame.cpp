@@ -34,6 +34,20 @@ void forEachOutside(const Observation& observation, PlaneView<float> plane, cons
 
 }  // namespace
 
+void extendEdges(PlaneView<float> plane, Rect known) {
+  const int right = known.left + known.width;
+  const int bottom = known.top + known.height;
+  for (int y = known.top; y < bottom; ++y) {
+    float* row = plane.row(y);
+    std::fill(row, row + known.left, row[known.left]);
+    std::fill(row + right, row + plane.width, row[right - 1]);
+  }
+  for (int y = 0; y < plane.height; ++y) {
+    const int nearest = std::clamp(y, known.top, bottom - 1);
+    if (nearest != y) std::copy_n(plane.row(nearest), plane.width, plane.row(y));
+  }
+}
+
 void extendFrame(const Observation& observation, PlaneView<float> plane) {
   forEachOutside(observation, plane,
                  [](float& outside, const float* inside) { outside = inside != nullptr ? *inside : 0; });

@@ -2,13 +2,11 @@
 
 #include "image/arithmetic.h"
 #include "image/morphology.h"
-#include "solvers/richardson_lucy.h"
+#include "solvers/lamp_scene.h"
 
 namespace deblur {
 namespace {
 
-// More steps gain under 0.2 dB.
-constexpr int lucySteps = 20;
 // In multiples of white, where a pixel begins to count as a lamp and where it does wholly. ADMM does better below.
 constexpr float dimmestLamp = 1.5F;
 constexpr float plainLamp = 3;
@@ -19,29 +17,26 @@ constexpr float glareError = 0.08F;
 
 // The largest of the channels within a pixel of each place.
 Plane<float> brightestNear(const Channels& channels, const Context& context) {
-  Plane<float> most = copyOf(channels[0].view());
-  for (size_t c = 1; c < channels.size(); ++c) {
-    mapPlanes(
-        context, most, [](float a, float b) { return std::max(a, b); }, most, channels[c]);
-  }
+  Plane<float> most = brightestOf(channels, context);
   dilate(most, 1, context);
   return most;
 }
 
 }  // namespace
 
-std::optional<LampSplit> splitLamps(const Observation& observation, Blur<float>& blur, float noise,
-                                    const Context& context) {
+std::optional<LampSplit> splitLamps(const Observation& observation, const KernelField& field, Blur<float>& blur,
+                                    float noise, const Context& context) {
   const float white = observation.clip;
   const auto isClipped = [=](const Plane<float>& channel) { return anyAbove(channel, white); };
   if (std::none_of(observation.channels.begin(), observation.channels.end(), isClipped)) return {};
-  LampSplit split{observation.blankChannels(), observation.copy(), {}};
+  Channels scene = solveAroundLamps(observation, field, blur, context);
+  if (scene.empty()) return {};
+  const Plane<float> brightest = brightestNear(scene, context);
+  if (!anyAbove(brightest, plainLamp * white)) return {};
+
+  LampSplit split{observation.blankChannels(), observation.copy(), std::move(scene)};
   Observation& rest = split.rest;
   rest.glare = observation.blankChannels();
-  split.start = solveThroughClip(observation, blur, lucySteps, true, context);
-
-  const Plane<float> brightest = brightestNear(split.start, context);
-  if (!anyAbove(brightest, plainLamp * white)) return {};
   const auto lampOf = [=](float light, float most) {
     const float share = std::clamp((most / white - dimmestLamp) / (plainLamp - dimmestLamp), 0.0F, 1.0F);
     return share * std::max(light - background * white, 0.0F);
@@ -67,18 +62,9 @@ std::optional<LampSplit> splitLamps(const Observation& observation, Blur<float>&
 }
 
 Channels LampsApart::finish(const Context& context) {
-  Channels scene = rest_.finish(context);
+  Channels scene = rest_->finish(context);
   for (size_t c = 0; c < scene.size(); ++c) combine<float>(1, scene[c], 1, split_.lamps[c], context);
   return scene;
-}
-
-std::unique_ptr<Solver> makeAdmm(const KernelField& field, const std::vector<PriorStep>& schedule,
-                                 std::optional<float> lampNoise, const Observation& observation, Blur<float>& blur,
-                                 const Context& context) {
-  auto prior = std::make_unique<PatchPrior>(observation, field, schedule, context);
-  auto split = lampNoise ? splitLamps(observation, blur, *lampNoise, context) : std::nullopt;
-  if (split) return std::make_unique<LampsApart>(std::move(*split), blur, std::move(prior), context);
-  return std::make_unique<Admm>(observation, blur, std::move(prior), context);
 }
 
 }  // namespace deblur

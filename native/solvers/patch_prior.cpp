@@ -67,7 +67,8 @@ void PatchPrior::denoiseAs(const PriorStep& step, const Channels& estimate, cons
 
 Penalty PatchPrior::advance(const Channels& estimate, Channels& pull, const Context& context) {
   const PriorStep& step = schedule_.at(step_);
-  const double gradient = totalVariation_.advance(estimate, step.tvWeight, step.tvThreshold, pull, context);
+  const Pace pace{static_cast<float>(step.tvThreshold), step_ > 0 ? static_cast<float>(step.tvRelaxation) : 1};
+  const double gradient = totalVariation_.advance(estimate, step.tvWeight, pace, pull, context);
   if (step.patchPenalty > 0) {
     if (denoised_.empty()) denoised_ = copyOf(estimate);
     const auto pullRow = [&](size_t c, int y, const float* row) {

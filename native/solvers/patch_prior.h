@@ -17,6 +17,7 @@ struct PriorStep {
   double totalFactor = 0;
   // Above 0, the denoised picture is only the pilot of filterGroups, whose variances are this times the thresholds.
   double groupFactor = 0;
+  double tvRelaxation = 1;
 };
 
 // Total variation, with a plug-and-play denoiser D of patches beside it in the steps that ask for one (Venkatakrishnan,

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <optional>
-
-#include "image/tone.h"
 #include "solvers/solver.h"
 
 namespace deblur {
@@ -23,25 +20,10 @@ struct Restraints {
   bool tiedColour = false;
 };
 
-// Another solver, and then the restraints.
-class Restrained final : public Solver {
- public:
-  // `size` is the kernel's, in pixels.
-  Restrained(std::unique_ptr<Solver> inner, const Observation& observation, int size, Tone tone, Restraints restraints)
-      : inner_(std::move(inner)), observation_(observation), size_(size), tone_(tone), restraints_(restraints) {}
+// In light. `size` is the kernel's, in pixels.
+void raiseHalos(const Channels& scene, const Channels& data, int size, float haloShare, const Context& context);
 
-  void step(const Context& context) override { inner_->step(context); }
-  Channels finish(const Context& context) override;
-
- private:
-  void raiseHalos(const Channels& scene, const Context& context) const;
-  void tieColour(const Channels& scene, const Context& context) const;
-
-  std::unique_ptr<Solver> inner_;
-  const Observation& observation_;
-  int size_;
-  Tone tone_;
-  Restraints restraints_;
-};
+// As the picture is stored.
+void tieColour(const Channels& scene, Channels data, float clip, const Context& context);
 
 }  // namespace deblur

@@ -43,6 +43,9 @@ struct Observation {
   Channels blankChannels() const { return makeChannels(channels.size(), width(), height()); }
 };
 
+// The first guess in the margins is the nearest measured pixel.
+void extendEdges(PlaneView<float> plane, Rect known);
+
 // Sets the pixels past the frame to what the boundary says.
 void extendFrame(const Observation& observation, PlaneView<float> plane);
 
@@ -58,5 +61,8 @@ class Solver {
   // Called once, after the last step.
   virtual Channels finish(const Context& context) = 0;
 };
+
+// For a solver that hands a part of its problem to another, with a first guess of that scene.
+using MakeInner = std::function<std::unique_ptr<Solver>(const Observation& part, Channels start)>;
 
 }  // namespace deblur

@@ -12,17 +12,16 @@ TotalVariation::TotalVariation(const Observation& observation)
              {observation.width(), observation.height()},
              observation.window.area.height} {}
 
-double TotalVariation::advance(const Channels& estimate, double weight, double threshold, Channels& pull,
+double TotalVariation::advance(const Channels& estimate, double weight, Pace pace, Channels& pull,
                                const Context& context) {
-  const double penalty = weight / threshold;
+  const double penalty = weight / pace.threshold;
   const auto scale = static_cast<float>(penalty);
   constexpr int band = 64;
   const int rows = split_.kept.height;
   // A row's pull needs the rows before it. Those of a plane are at hand, but for the first of each band.
   const bool isFlat = split_.deep.empty();
   context.forRanges(rows, band, [&](int begin, int end) {
-    DEBLUR_DISPATCH(
-        advanceBand(estimate, static_cast<float>(threshold), scale, split_, isFlat ? &pull : nullptr, begin, end));
+    DEBLUR_DISPATCH(advanceBand(estimate, pace, scale, split_, isFlat ? &pull : nullptr, begin, end));
   });
   context.forRanges(rows, band, [&](int begin, int end) {
     for (int y = begin; y < (isFlat ? begin + 1 : end); ++y) DEBLUR_CALL(pullOfGradients(split_, scale, pull, y));

@@ -17,19 +17,25 @@ struct SplitGradient {
   int behind(int y, int step) const { return (y + kept.height + step * sliceHeight) % kept.height; }
 };
 
+// How a step goes, which does not change where the steps lead.
+struct Pace {
+  float threshold;   // the gradient under which it takes the picture to be flat
+  float relaxation;  // α below, from 1 to under 2
+};
+
 // weight·Σ‖∇x‖ (Rudin, Osher and Fatemi, "Nonlinear total variation based noise removal algorithms") as a prior of
 // ADMM, with the split variable z = ∇x, its scaled multipliers u and the penalty ρ = weight / threshold:
 //
-//   z′ = shrink(∇x + u, threshold)       u′ = ∇x + u − z′       R = ρ·∇ᵀ∇       pull = ρ·∇ᵀ(z′ − u′)
+//   g = α·∇x + (1 − α)·z       z′ = shrink(g + u, threshold)       u′ = g + u − z′
+//   R = ρ·∇ᵀ∇       pull = ρ·∇ᵀ(z′ − u′)
 //
 // One norm covers all the colour channels, so that their edges fall in the same place.
 class TotalVariation {
  public:
   explicit TotalVariation(const Observation& observation);
 
-  // Sets `pull`, and returns ρ. `threshold` is the gradient under which this step
-  // takes the picture to be flat: it sets the pace, and not where the steps lead.
-  double advance(const Channels& estimate, double weight, double threshold, Channels& pull, const Context& context);
+  // Sets `pull`, and returns ρ.
+  double advance(const Channels& estimate, double weight, Pace pace, Channels& pull, const Context& context);
 
  private:
   SplitGradient split_;

@@ -6,7 +6,8 @@ inline Floats rotated(const float* values, float next) {
 }
 
 // Adds a row's gradients to their multipliers, and finds the share of the sum that shrinking keeps.
-inline void shrinkGradients(const Channels& estimate, float threshold, const SplitGradient& split, float* sums, int y) {
+inline void shrinkGradients(const Channels& estimate, Pace pace, const SplitGradient& split, float* sums, int y) {
+  const Floats relaxation = Floats::all(pace.relaxation);
   const PlaneView<float> kept = split.kept;
   const int last = kept.width - 1;
   float* share = kept.row(y);
@@ -20,9 +21,9 @@ inline void shrinkGradients(const Channels& estimate, float threshold, const Spl
       const Floats here = Floats::load(row + x);
       // The last pixel's neighbour is the first, around the window.
       const Floats right = x + Floats::lanes <= last ? Floats::load(row + x + 1) : rotated(row + x, row[0]);
-      const Floats rest = Floats::all(1) - Floats::load(share + x);
-      const Floats first = mulAdd(Floats::load(dx + x), rest, right - here);
-      const Floats second = mulAdd(Floats::load(dy + x), rest, Floats::load(below + x) - here);
+      const Floats rest = negMulAdd(relaxation, Floats::load(share + x), Floats::all(1));
+      const Floats first = mulAdd(Floats::load(dx + x), rest, relaxation * (right - here));
+      const Floats second = mulAdd(Floats::load(dy + x), rest, relaxation * (Floats::load(below + x) - here));
       first.store(dx + x);
       second.store(dy + x);
       mulAdd(first, first, mulAdd(second, second, Floats::load(sums + x))).store(sums + x);
@@ -31,12 +32,12 @@ inline void shrinkGradients(const Channels& estimate, float threshold, const Spl
     const float* behind = estimate[c].row(split.behind(y, 1));
     float* dz = split.deep[c].row(y);
     for (int x = 0; x < kept.width; ++x) {
-      dz[x] = dz[x] * (1 - share[x]) + behind[x] - row[x];
+      dz[x] = dz[x] * (1 - pace.relaxation * share[x]) + pace.relaxation * (behind[x] - row[x]);
       sums[x] += dz[x] * dz[x];
     }
   }
   for (int x = 0; x < kept.width; x += Floats::lanes) {
-    max(Floats::all(1) - Floats::all(threshold) / sqrt(Floats::load(sums + x)), Floats::all(0)).store(share + x);
+    max(Floats::all(1) - Floats::all(pace.threshold) / sqrt(Floats::load(sums + x)), Floats::all(0)).store(share + x);
   }
   // Opposite sides of the window are not neighbours in the scene, so the step between them is free.
   const bool isLast = split.below(y, 1) <= y || split.behind(y, 1) < y;
@@ -70,11 +71,11 @@ inline void pullOfGradients(const SplitGradient& split, float scale, Channels& p
 }
 
 // Shrinks a band. With `pull` it sets that too, a row at a time while it is in the cache, but for the first row.
-inline void advanceBand(const Channels& estimate, float threshold, float scale, const SplitGradient& split,
-                        Channels* pull, int begin, int end) {
+inline void advanceBand(const Channels& estimate, Pace pace, float scale, const SplitGradient& split, Channels* pull,
+                        int begin, int end) {
   Buffer<float> squares(split.kept.width);
   for (int y = begin; y < end; ++y) {
-    shrinkGradients(estimate, threshold, split, squares.data(), y);
+    shrinkGradients(estimate, pace, split, squares.data(), y);
     if (pull != nullptr && y > begin) pullOfGradients(split, scale, *pull, y);
   }
 }

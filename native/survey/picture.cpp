@@ -3,6 +3,16 @@
 
 namespace deblur {
 
+Plane<float> lumaOf(const std::vector<Plane<float>>& colours, const Context& context) {
+  if (colours.size() == 1) return copyOf(colours[0].view());
+  const auto mix = [](float red, float green, float blue) {
+    return lumaMix[0] * red + lumaMix[1] * green + lumaMix[2] * blue;
+  };
+  Plane<float> luma(colours[0].width, colours[0].height);
+  mapPlanes(context, luma, mix, colours[0], colours[1], colours[2]);
+  return luma;
+}
+
 float Picture::clipAsRead() const {
   const auto level = static_cast<float>(std::min(clip / unit, 1e6));
   return tone.isLinear() ? level : Response(tone).toLight(level);

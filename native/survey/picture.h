@@ -11,6 +11,8 @@ namespace deblur {
 // The weights of red, green and blue in a grey picture: JPEG's luma, and the plain mean.
 using Mix = std::array<float, 3>;
 constexpr Mix lumaMix = {0.299F, 0.587F, 0.114F};
+// Of one channel or three.
+Plane<float> lumaOf(const std::vector<Plane<float>>& colours, const Context& context);
 constexpr Mix meanMix = {1 / 3.0F, 1 / 3.0F, 1 / 3.0F};
 
 // An image, and how its samples are read. Pixels that are fully transparent, or where the mask is zero, are hidden:

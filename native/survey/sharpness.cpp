@@ -1,5 +1,7 @@
 #include "survey/sharpness.h"
 
+#include "image/halve.h"
+
 namespace deblur {
 namespace {
 
@@ -13,15 +15,6 @@ constexpr std::array<std::array<int, 2>, 4> directions = {{{1, 0}, {0, 1}, {1, 1
 // At one scale: the first difference along each direction, then the second, then a point's height and a pit's depth.
 using Peaks = std::array<float, 2 * directions.size() + 2>;
 using CellPeaks = std::array<Peaks, scaleCount>;
-
-Plane<float> halved(PlaneView<const float> grey) {
-  Plane<float> half(grey.width / 2, grey.height / 2);
-  forEachPlace(half, [&](float& mean, int x, int y) {
-    const float* at = grey.row(2 * y) + ptrdiff_t{2} * x;
-    mean = (at[0] + at[1] + at[grey.stride] + at[grey.stride + 1]) / 4;
-  });
-  return half;
-}
 
 // Of a block, whose cells are in rows from `cells` on.
 void findPeaks(PlaneView<const float> grey, int scale, CellPeaks* cells) {
@@ -69,7 +62,8 @@ std::vector<CellPeaks> readCells(const Picture& picture, Rect region, const Cont
     const int index = static_cast<int>(block);
     picture.readGrey(lumaMix, region.left + place(index % across.first, across.first, region.width - grey.width),
                      region.top + place(index / across.first, down.first, region.height - grey.height), 1, grey);
-    for (int scale = 0; scale < scaleCount; ++scale, grey = halved(grey)) findPeaks(grey, scale, &cells[block * each]);
+    for (int scale = 0; scale < scaleCount; ++scale, grey = halved(grey, context.serial()))
+      vectorised([&] { findPeaks(grey, scale, &cells[block * each]); });
   });
   return cells;
 }

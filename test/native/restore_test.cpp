@@ -131,7 +131,7 @@ TEST(thePatchPriorRestoresInTilesUnderEachBoundary) {
     Photograph photo(channels);
     photo.problem.boundary = boundary;
     test::tile(photo.problem, 2);
-    restoreByAdmm(photo.problem, schedule, {}, {}, photo.viewOf(photo.restored), Context(2));
+    restoreByAdmm(photo.problem, {{}, schedule}, {}, {}, photo.viewOf(photo.restored), Context(2));
     CHECK_BELOW(photo.errorLeft(), 0.02);
   }
 }
@@ -143,7 +143,7 @@ TEST(aClippedLampIsSetApart) {
     float& sample = photo.blurred[(29 + tap / 3) * width + 39 + tap % 3];
     sample = std::min(sample + 40 * static_cast<float>(taps[tap]), 1.0F);
   }
-  restoreByAdmm(photo.problem, std::vector<PriorStep>(16, {6e-4, 0.05}), noise, {}, photo.viewOf(photo.restored),
+  restoreByAdmm(photo.problem, {{}, std::vector<PriorStep>(16, {6e-4, 0.05})}, noise, {}, photo.viewOf(photo.restored),
                 Context(2));
   CHECK(photo.restored[30 * width + 40] > 3);
   for (int y = 28; y <= 32; ++y) std::copy_n(&photo.sharp[y * width + 38], 5, &photo.restored[y * width + 38]);

@@ -67,22 +67,25 @@ void alternate(const Luminance& picture, const std::vector<Rect>& windows, const
     scenes[i] =
         std::make_unique<Scene>(standard, valid, visible, noise, kernelOf(i), *settings.scene, fits[i].gains, own);
   });
+  std::vector<KernelCost> costs;
   for (int round = -settings.settlingRounds; round < settings.rounds; ++round) {
     const float fraction =
         round > 0 ? std::min(static_cast<float>(round) / (rampShare * static_cast<float>(settings.rounds)), 1.0F) : 0;
-    if (round >= 0) {
-      std::vector<KernelCost> costs(count);
-      context.forEach(count, [&](size_t i) { costs[i] = scenes[i]->kernelCost(); });
-      step(std::move(costs));
-    }
+    if (round >= 0) step(std::move(costs));
+    costs = std::vector<KernelCost>(count);
+    // Each window's work is done together, while it is in the cache.
     context.forEach(count, [&](size_t i) {
       if (round >= 0) scenes[i]->setKernel(kernelOf(i));
       scenes[i]->update(fraction);
+      if (round + 1 == settings.rounds) {
+        fits[i].cost = scenes[i]->cost();
+      } else if (round + 1 >= 0) {
+        costs[i] = scenes[i]->kernelCost();
+      }
     });
     context.progress(static_cast<double>(round + settings.settlingRounds + 1) /
                      (settings.settlingRounds + settings.rounds));
   }
-  context.forEach(count, [&](size_t i) { fits[i].cost = scenes[i]->cost(); });
 }
 
 // The same for a blur that gives each window a kernel of its own.

@@ -28,7 +28,10 @@ struct RefineSettings {
   std::optional<SceneSettings> scene;  // one of the two models
   std::optional<PointSettings> points;
 
-  void check() const { require(scene.has_value() != points.has_value(), "there must be one model of the scene"); }
+  void check() const {
+    require(scene.has_value() != points.has_value(), "there must be one model of the scene");
+    require(settlingRounds > 0, "a scene must come before its blur");
+  }
 };
 
 // What the scene's model made of one window. One scale hands it to the next.
