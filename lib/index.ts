@@ -1,5 +1,5 @@
 export * from './blind/ayers-dainty/ayers-dainty.js';
-export * from './blind/deblur.js';
+export { type DeblurOptions, type DeblurResult, deblur } from './blind/deblur.js';
 export { estimateBlur } from './blind/estimate-blur.js';
 export * from './blind/field/calibrate.js';
 export * from './blind/field/estimate.js';

@@ -1,7 +1,7 @@
 // Luminance at every scale. Its masks are the same in every tone, so they are made, and reduced, once.
-import { allocateLike } from '../core/allocate.js';
 import { memoize } from '../core/helpers.js';
 import type { Job } from '../core/job.js';
+import { copyImage } from '../core/region.js';
 import type { Plane } from '../core/samples.js';
 import { type Content, dataOf, leastMark } from '../survey/content.js';
 import { fillHidden } from '../survey/hidden.js';
@@ -44,17 +44,10 @@ export const pyramidOf = (job: Job, { grey, valid, visible, noise }: Luminance):
 export const pyramidUnder = async (job: Job, masks: Masks, grey: Plane, noise: number): Promise<Pyramid> =>
   pyramidOf(job, { ...masks, grey: await fillHidden(job, { ...grey, channels: 1 }, masks.visible), noise });
 
-/** Off the event loop, which would otherwise wait for each fresh page. */
-async function copyPlane(job: Job, plane: Plane): Promise<Plane> {
-  const data = allocateLike(plane.data);
-  await job.quiet.run('copySamples', { from: plane.data, to: data });
-  return { ...plane, data };
-}
-
 /** Without what is far sharper than the rest, such as a time stamp. */
 export async function withoutOverlays(job: Job, stored: Luminance, content: Content): Promise<Masks> {
-  const valid = await copyPlane(job, dataOf(stored, content));
-  const visible = await copyPlane(job, stored.visible);
+  const valid = await copyImage(job, dataOf(stored, content));
+  const visible = await copyImage(job, stored.visible);
   await job.quiet.run('hideSharpest', { grey: stored.grey, least: leastMark(content === 'lights'), valid, visible });
   return { valid, visible };
 }

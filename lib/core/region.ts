@@ -41,3 +41,10 @@ export async function cropImage<T extends Samples>(
   await job.quiet.run('cropImage', { from, left, top, to });
   return to;
 }
+
+/** Off the event loop, which would otherwise wait for each fresh page. */
+export async function copyImage<T extends { data: Samples }>(job: Job, image: T): Promise<T> {
+  const data = allocateLike(image.data);
+  await job.quiet.run('copySamples', { from: image.data, to: data });
+  return { ...image, data };
+}

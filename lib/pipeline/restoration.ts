@@ -1,5 +1,5 @@
 // Restores one picture or stack, and notes what was found and chosen.
-import { deblur } from '../blind/deblur.js';
+import { deblurImage } from '../blind/deblur.js';
 import { estimateField } from '../blind/field/estimate.js';
 import type { Image } from '../core/image.js';
 import type { Blur } from '../psf/blur.js';
@@ -68,7 +68,7 @@ export async function restoreOne(
       const used = given && optionsToKeep(withOptionsOf(given, settings.restoring) as RestoreSettings);
       return { after, psfs, choices, blur: given && { ...given, ...used } };
     }
-    const { image, blur, noise } = await deblur(source, options);
+    const { image, blur, noise } = await deblurImage(source, options, true);
     return { after: image, psfs: [blur.field ?? blur.psf], blur, noise, choices };
   });
 }

@@ -2,7 +2,7 @@ import { once } from '../core/helpers.js';
 import { blankLike, boundsOf, type CheckedImage, colourCount, type Region } from '../core/image.js';
 import type { Job } from '../core/job.js';
 import type { Picture, Statistics } from '../core/operations.js';
-import { cropImage } from '../core/region.js';
+import { copyImage, cropImage } from '../core/region.js';
 import type { Plane, Samples } from '../core/samples.js';
 import { asStored, isCurved, type Tone } from '../core/tone.js';
 import { fillHidden } from './hidden.js';
@@ -41,6 +41,17 @@ export async function surveyImage<T extends Samples>(
     tone: asStored,
   };
   return { original, picture, statistics, white, noise: once(() => measureNoise(job, picture)) };
+}
+
+/** The same survey of a copy, which may be overwritten. */
+export async function withOwnCopy<T extends Samples>(job: Job, survey: Survey<T>): Promise<Survey<T>> {
+  const { picture } = survey;
+  const original = await copyImage(job, survey.original);
+  return {
+    ...survey,
+    original,
+    picture: picture.image === survey.original ? { ...picture, image: original } : picture,
+  };
 }
 
 /** The survey's picture, read as light. A curve needs the samples as shares of white. */
