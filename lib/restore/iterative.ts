@@ -15,6 +15,9 @@ const patienceFor = ({ problem }: Task): number =>
 /** A field's steps are dear, and its border gains nothing from more of them than this share asks for. */
 const fieldBorderShare = 0.125;
 
+/** A picture of fewer pixels is quick anyway, and so much of it is border that the quicker schedule costs it 0.04 dB. */
+const leastToHalve = 1e5;
+
 /** Of a light, what a kernel that was found throws around it. More also raises true shadows. */
 const haloShare = { usual: 0.06, ofStreaks: 0.1 };
 
@@ -32,12 +35,13 @@ export async function restoreByPatches(job: Job, task: Task, result: Pixels): Pr
     Math.max(0, 1 - (2 * problem.field.width) / result.width) *
     Math.max(0, 1 - (2 * problem.field.height) / result.height);
   const noise = await task.noise();
-  const borderShare = Math.min(1 - inside, isUniform(problem.field) ? 1 : fieldBorderShare);
+  const isField = !isUniform(problem.field);
+  const borderShare = Math.min(1 - inside, isField ? fieldBorderShare : 1);
   const [conditions, patience, restraints] = [{ ...task, noise }, patienceFor(task), await restraintsOf(task)];
   const { effort } = task.plan;
   const schedule =
-    effort === 'normal' && patience === 1
-      ? quickSchedule(conditions, borderShare, restraints.tiedColour && task.colours > 1)
+    effort === 'normal' && patience === 1 && result.width * result.height >= leastToHalve
+      ? quickSchedule(conditions, borderShare, { isField, isLumaAlone: restraints.tiedColour && task.colours > 1 })
       : fullSchedule(conditions, borderShare, patience, effort);
   task.plan.onChoice?.({ rounds: schedule.steps.length - 1 });
   if (task.plan.choosesOnly) return;

@@ -113,22 +113,33 @@ export function fullSchedule(conditions: Conditions, borderShare: number, patien
 const hastened = (steps: PriorStep[], contrast: number): PriorStep[] =>
   steps.map((step) => ({ ...step, tvThreshold: 0.35 * contrast, tvRelaxation: 1.7 }));
 
-/** The shares of the usual weight at each size, and the steps at full size for each one at half. */
-const rough = { weight: 0.35, fineWeight: 0.7, fineShare: 1 / 4, leastFine: 5 };
-/** Of a channel's noise, what their luma is taken to have: about that of the mean of three. */
-const lumaNoise = 0.6;
+/** At half the size: shares of the usual weight, and the steps with patches. A field's solve stalls under a light weight. */
+const rough = { weight: 0.5, fieldWeight: 2, patchSteps: 4 };
+/** At full size: the share of the usual weight, and the steps of total variation for each one that settles. */
+const fine = { weight: 0.7, share: 1 / 4, least: 6 };
+/** Of a channel's noise, their luma is taken to have that of the mean of three. */
+const lumaNoise = Math.sqrt(1 / 3);
 
-/** As good a result in less time: the border settles at half the size, and a JPEG's colour stays there. */
-export function quickSchedule(conditions: Conditions, borderShare: number, isLumaAlone: boolean): Schedule {
+/** As good a result in less time: the border settles at half the size, and with `isLumaAlone` the colour stays there. */
+export function quickSchedule(
+  conditions: Conditions,
+  borderShare: number,
+  { isField, isLumaAlone }: { isField: boolean; isLumaAlone: boolean },
+): Schedule {
   const { contrast, noise } = conditions;
   const settling = settlingFor(borderShare);
-  const fine = isLumaAlone ? { contrast, noise: lumaNoise * noise, colours: 1 } : conditions;
-  const fineCount = Math.max(rough.leastFine, Math.round(rough.fineShare * settling));
+  const roughWeight = (isField ? rough.fieldWeight : rough.weight) * warmWeightFor(conditions);
+  const roughCount = settling - rough.patchSteps;
+  const whole = isLumaAlone ? { contrast, noise: lumaNoise * noise, colours: 1 } : conditions;
+  const fineCount = Math.max(fine.least, Math.round(fine.share * settling));
   return {
-    rough: hastened(tvSteps(rough.weight * warmWeightFor(conditions), contrast, settling + 1, settling), contrast),
+    rough: [
+      ...hastened(tvSteps(roughWeight, contrast, roughCount, roughCount), contrast),
+      ...patchSteps(conditions, 'normal').slice(-1 - rough.patchSteps),
+    ],
     steps: [
-      ...hastened(tvSteps(rough.fineWeight * warmWeightFor(fine), contrast, fineCount, 1), contrast),
-      ...patchSteps(fine, 'normal'),
+      ...hastened(tvSteps(fine.weight * warmWeightFor(whole), contrast, fineCount, 1), contrast),
+      ...patchSteps(whole, 'normal'),
     ],
     isLumaAlone,
   };

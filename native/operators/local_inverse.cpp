@@ -7,7 +7,7 @@ namespace {
 
 // Patches follow the field's cells, but stay wide enough to resolve a kernel's spectrum.
 int patchCount(int nodes, int frameSize, int kernelSize) {
-  return std::clamp(frameSize / std::max(72, 3 * kernelSize), 1, nodes);
+  return std::clamp(frameSize / std::max(48, 3 * kernelSize / 2), 1, nodes);
 }
 
 // The share of a cell over which one patch gives way to the next. A kernel's width converges as fast as a whole cell,

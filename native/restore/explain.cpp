@@ -32,8 +32,8 @@ Plane<float> slopesOf(PlaneView<const float> grey, Rect part) {
 
 Roughnesses roughnessesOf(PlaneView<const float> slopes, PlaneView<const float> flatness) {
   return {meanTerm([](float slope) { return std::sqrt(std::abs(slope) + grain) - std::sqrt(grain); }, slopes),
-          meanTerm([](float slope) { return slope; }, slopes),
-          meanTerm([](float slope) { return slope * slope; }, slopes), meanTerm(std::multiplies<>(), slopes, flatness)};
+          meanOf(slopes), meanTerm([](float slope) { return slope * slope; }, slopes),
+          meanTerm(std::multiplies<>(), slopes, flatness)};
 }
 
 // Samples under 0 show that black lies lower still: by about this factor, since the blur has filled the shadows.
@@ -90,7 +90,7 @@ Trial tryOut(const Problem& problem, const std::function<Explanation(const Obser
   const Plane<float> slopes = slopesOf(data, part);
   const Plane<float> flatness = copyOf(slopes.view());
   boxMean(flatness, reach / 2 + 2, context);
-  const auto usual = static_cast<float>(meanTerm([](float slope) { return slope; }, slopes) / 3 + 1e-6);
+  const auto usual = static_cast<float>(meanOf(slopes) / 3 + 1e-6);
   mapPlanes(
       context, flatness, [=](float slope) { return square(usual / (usual + std::abs(slope))); }, flatness);
   const auto [darkest, brightest] = std::array{copyOf(data.view()), copyOf(data.view())};

@@ -26,6 +26,7 @@ HalfSize::HalfSize(const Observation& whole, const KernelField& field, const Con
   observation_.channels = halved(whole.channels, context);
   observation_.glare = halved(whole.glare, context);
   observation_.clip = whole.clip;
+  observation_.typicalLight = whole.typicalLight;
   // A weight is one over a variance, and it is those that add.
   const auto harmonicMean = [](float a, float b) { return 2 * a * b / (a + b + 1e-20F); };
   observation_.weight = Plane<float>(observation_.width(), observation_.height());
@@ -33,21 +34,14 @@ HalfSize::HalfSize(const Observation& whole, const KernelField& field, const Con
 
   const int width = field_.width = halvedSide(field.width);
   const int height = field_.height = halvedSide(field.height);
-  // Smaller cells would be mostly margin.
-  field_.columns = (field.columns + 1) / 2;
-  field_.rows = (field.rows + 1) / 2;
-  const int nodes = field_.nodes();
+  const int nodes = field.nodes();
   taps_.resize(static_cast<size_t>(width) * height * nodes);
   field_.data = {taps_.data(), taps_.size()};
   const PlaneView<double> kernels{taps_.data(), width, height * nodes, width};
   for (int node = 0; node < nodes; ++node) {
     context.check();
-    const Window& window = whole.window;
-    const double x = (node % field_.columns + 0.5) * window.frameWidth / field_.columns - 0.5;
-    const double y = (node / field_.columns + 0.5) * window.frameHeight / field_.rows - 0.5;
-    resizePlane<double>(kernelAt(field, x, y, window.frameWidth, window.frameHeight), Boundary::zero,
-                        field.width / 2 - (width - 1), field.height / 2 - (height - 1), 2, false,
-                        kernels.slice(node, nodes), Context());
+    resizePlane<double>(field.kernel(node), Boundary::zero, field.width / 2 - (width - 1),
+                        field.height / 2 - (height - 1), 2, false, kernels.slice(node, nodes), Context());
   }
   for (double& tap : taps_) tap *= 4;
   blur_ = makeBlur<float>(field_, observation_.window, context);

@@ -136,6 +136,21 @@ TEST(thePatchPriorRestoresInTilesUnderEachBoundary) {
   }
 }
 
+TEST(aRoughStartServesAllColoursOrTheLumaAlone) {
+  const std::vector<PriorStep> steps(6, {6e-4, 0.05, 0, 0, 0, 0, 0, 1.7});
+  for (const bool isLumaAlone : {false, true}) {
+    Photograph photo(3);
+    // One hue, with highlights that clip in red alone.
+    for (std::vector<float>* samples : {&photo.sharp, &photo.blurred}) {
+      for (size_t i = 0; i < samples->size(); ++i) (*samples)[i] = (*samples)[i / 3 * 3] * (i % 3 == 0 ? 1 : 0.6F);
+    }
+    photo.problem.picture.clip = 0.88;
+    for (float& sample : photo.blurred) sample = std::min(sample, 0.88F);
+    restoreByAdmm(photo.problem, {steps, steps, isLumaAlone}, {}, {}, photo.viewOf(photo.restored), Context(2));
+    CHECK_BELOW(photo.errorLeft(), 0.1);
+  }
+}
+
 TEST(aClippedLampIsSetApart) {
   Photograph photo(1);
   photo.problem.picture.clip = 1;
