@@ -115,8 +115,8 @@ const hastened = (steps: PriorStep[], contrast: number): PriorStep[] =>
 
 /** At half the size: shares of the usual weight, and the steps with patches. A field's solve stalls under a light weight. */
 const rough = { weight: 0.5, fieldWeight: 2, patchSteps: 4 };
-/** At full size: the share of the usual weight, and the steps of total variation for each one that settles. */
-const fine = { weight: 0.7, share: 1 / 4, least: 6 };
+/** At full size: the share of the usual weight, and the steps of total variation for each one that settles. Pages and night scenes need more than JPEGs do. */
+const fine = { weight: 0.7, share: 1 / 4, least: 10, leastOfLuma: 6 };
 /** Of a channel's noise, their luma is taken to have that of the mean of three. */
 const lumaNoise = Math.sqrt(1 / 3);
 
@@ -131,7 +131,7 @@ export function quickSchedule(
   const roughWeight = (isField ? rough.fieldWeight : rough.weight) * warmWeightFor(conditions);
   const roughCount = settling - rough.patchSteps;
   const whole = isLumaAlone ? { contrast, noise: lumaNoise * noise, colours: 1 } : conditions;
-  const fineCount = Math.max(fine.least, Math.round(fine.share * settling));
+  const fineCount = Math.max(isLumaAlone ? fine.leastOfLuma : fine.least, Math.round(fine.share * settling));
   return {
     rough: [
       ...hastened(tvSteps(roughWeight, contrast, roughCount, roughCount), contrast),
