@@ -88,6 +88,9 @@ const settlingFor = (borderShare: number): number =>
 const warmWeightFor = (conditions: Conditions): number =>
   tvWeightFor({ ...conditions, colours: 1 }) * (conditions.colours > 1 ? 0.7 : 1);
 
+const easedSteps = (conditions: Conditions, count: number): PriorStep[] =>
+  tvSteps(1.6 * warmWeightFor(conditions), conditions.contrast, count, count);
+
 /** The patch denoiser beside a lighter total variation, trusted more at each step. */
 function patchSteps(conditions: Conditions, effort: Effort): PriorStep[] {
   const { patches, tvShare } = efforts[effort];
@@ -102,10 +105,7 @@ function patchSteps(conditions: Conditions, effort: Effort): PriorStep[] {
 /** Total variation first, and then patches, all at the picture's own size. */
 export function fullSchedule(conditions: Conditions, borderShare: number, patience: number, effort: Effort): Schedule {
   const warm = efforts[effort].patience * patience * settlingFor(borderShare);
-  const steps = [
-    ...tvSteps(1.6 * warmWeightFor(conditions), conditions.contrast, warm, warm),
-    ...patchSteps(conditions, effort),
-  ];
+  const steps = [...easedSteps(conditions, warm), ...patchSteps(conditions, effort)];
   return { rough: [], steps, isLumaAlone: false };
 }
 
@@ -115,8 +115,8 @@ const hastened = (steps: PriorStep[], contrast: number): PriorStep[] =>
 
 /** At half the size: shares of the usual weight, and the steps with patches. A field's solve stalls under a light weight. */
 const rough = { weight: 0.5, fieldWeight: 2, patchSteps: 4 };
-/** At full size: the share of the usual weight, and the steps of total variation for each one that settles. Pages and night scenes need more than JPEGs do. */
-const fine = { weight: 0.7, share: 1 / 4, least: 10, leastOfLuma: 6 };
+/** At full size. Pages and drawings gain from more and heavier steps of total variation, and a JPEG's luma does not. */
+const fine = { share: 1 / 4, least: 10, lumaSteps: 6, lumaWeight: 0.7 };
 /** Of a channel's noise, their luma is taken to have that of the mean of three. */
 const lumaNoise = Math.sqrt(1 / 3);
 
@@ -131,16 +131,16 @@ export function quickSchedule(
   const roughWeight = (isField ? rough.fieldWeight : rough.weight) * warmWeightFor(conditions);
   const roughCount = settling - rough.patchSteps;
   const whole = isLumaAlone ? { contrast, noise: lumaNoise * noise, colours: 1 } : conditions;
-  const fineCount = Math.max(isLumaAlone ? fine.leastOfLuma : fine.least, Math.round(fine.share * settling));
+  const fineCount = Math.max(isLumaAlone ? fine.lumaSteps : fine.least, Math.round(fine.share * settling));
+  const warm = isLumaAlone
+    ? tvSteps(fine.lumaWeight * warmWeightFor(whole), contrast, fineCount, 1)
+    : easedSteps(whole, fineCount);
   return {
     rough: [
       ...hastened(tvSteps(roughWeight, contrast, roughCount, roughCount), contrast),
       ...patchSteps(conditions, 'normal').slice(-1 - rough.patchSteps),
     ],
-    steps: [
-      ...hastened(tvSteps(fine.weight * warmWeightFor(whole), contrast, fineCount, 1), contrast),
-      ...patchSteps(whole, 'normal'),
-    ],
+    steps: [...hastened(warm, contrast), ...patchSteps(whole, 'normal')],
     isLumaAlone,
   };
 }

@@ -2,12 +2,12 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
-import { deconvolve, psf } from '../../lib/index.js';
+import { deblur, deconvolve, psf } from '../../lib/index.js';
 import { encodeImage, readImage, restoreFile, writePsf } from '../../lib/io/index.js';
 import { version } from '../../package.json';
 import { photo } from '../support/commands.js';
 import { failure, scratch } from '../support/files.js';
-import { asType, lopsidedPsf, scene } from '../support/scenes.js';
+import { asType, blurredScene, lopsidedPsf, scene } from '../support/scenes.js';
 
 const kernel = lopsidedPsf();
 const pixelsOf = async (file) => Array.from((await readImage(file)).data);
@@ -126,4 +126,13 @@ test.each([
   [{ signal: AbortSignal.abort() }, 'ABORTED', /aborted/],
 ])('%j is refused', async (options, code, message) => {
   await expect(restoreFile(await photo(30, 20), options)).rejects.toMatchObject(failure(code, message));
+});
+
+test('a box that is restored blind, in place, is not taken for a picture that was left alone', async () => {
+  const { blurred } = blurredScene(171, 143, psf.motion({ length: 9, angle: 20 }), { noise: 0.003 });
+  const input = await encodeImage(asType(blurred, Uint8Array, 255), { format: 'png' });
+  const options = { only: { left: 10, top: 10, width: 150, height: 120 } };
+  const { image, blur } = await deblur(await readImage(input), options);
+  expect(blur.verdict).toBe('solved');
+  expect(await pixelsOf((await restoreFile(input, options)).data)).toEqual(Array.from(image.data));
 });

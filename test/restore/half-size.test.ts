@@ -22,13 +22,12 @@ const colourOf = ({ data }) => ({
 });
 
 test.each([
-  ['in all its colours', async () => blurred, { all: 0, rim: 0, colour: 0 }],
-  ['by its luma, if it was a JPEG', () => throughJpeg(blurred, 92), { all: 0, rim: 0, colour: 0 }],
+  ['in all its colours', async () => blurred, { all: 14, rim: 8.5, colour: 6.5 }],
+  ['by its luma, if it was a JPEG', () => throughJpeg(blurred, 92), { all: 10.2, rim: 7, colour: 1.8 }],
 ])('is restored up to its frame %s', async (_, saved, least) => {
   const picture = await saved();
   const restored = await deconvolve(picture, psf, { linearLight: true, threads: 1 });
   const gainIn = (part) => psnr(part(restored), part(sharp), 255) - psnr(part(picture), part(sharp), 255);
-  const old=await require('/tmp/w/frozen2/dist/index.js').deconvolve(picture, psf, { linearLight: true, threads: 1 });console.log([(x)=>x,rimOf,colourOf].map(p=>[gainIn(p),psnr(p(old), p(sharp), 255) - psnr(p(picture), p(sharp), 255)])); //X
   expect(gainIn((image) => image)).toBeGreaterThan(least.all);
   expect(gainIn(rimOf)).toBeGreaterThan(least.rim);
   expect(gainIn(colourOf)).toBeGreaterThan(least.colour);
