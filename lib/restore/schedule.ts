@@ -117,8 +117,8 @@ const hastened = (steps: PriorStep[], contrast: number): PriorStep[] =>
 const rough = { weight: 0.5, fieldWeight: 2, patchSteps: 4 };
 /** At full size. Pages and drawings gain from more and heavier steps of total variation, and a JPEG's luma does not. */
 const fine = { share: 1 / 4, least: 10, lumaSteps: 6, lumaWeight: 0.7 };
-/** Of a channel's noise, their luma is taken to have that of the mean of three. */
-const lumaNoise = Math.sqrt(1 / 3);
+/** Of a channel's noise, their luma is taken to have about that of the mean of three. */
+const lumaNoise = 0.55;
 
 /** As good a result in less time: the border settles at half the size, and with `isLumaAlone` the colour stays there. */
 export function quickSchedule(
