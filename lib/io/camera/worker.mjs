@@ -72,9 +72,11 @@ async function openHeic() {
   const layout = bits > 8 ? `RRGGBB${channels > 3 ? 'AA' : ''}_LE` : `RGB${channels > 3 ? 'A' : ''}`;
   const chroma = heif.heif_chroma[`heif_chroma_interleaved_${layout}`];
   const decoded = checked(await heif.heif_js_decode_image2(handle, heif.heif_colorspace.heif_colorspace_RGB, chroma));
-  // libheif leaves a tile blank that it cannot decode, and only notes that.
-  if (heif._heif_image_get_decoding_warnings(decoded.image.$$.ptr, 0, 0, 0) > 0)
-    throw new Error('a part of it cannot be decoded');
+  // libheif leaves a tile blank that it cannot decode, and only notes that. It also notes when the stream names other
+  // colours than the file does, which harms nothing: the file's hold.
+  const harmless = heif.heif_suberror_code.heif_suberror_NCLX_colr_VUI_mismatch.value;
+  for (let i = 0; heif._heif_image_get_decoding_warnings(decoded.image.$$.ptr, i, error, 1) > 0; i++)
+    if (heif.HEAP32[error / 4 + 1] !== harmless) throw new Error('a part of it cannot be decoded');
   const [plane] = decoded.channels;
   const data = new (bits > 8 ? Uint16Array : Uint8Array)(plane.width * plane.height * channels);
   const [rows, rowLength] = [new Uint8Array(data.buffer), data.byteLength / plane.height];
