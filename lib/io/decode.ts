@@ -79,7 +79,7 @@ async function ownMetadata(file: NamedBytes, header: Header, page: number | unde
         ...(await attachmentsOf(bytes, header.orientation ?? 1, header.autoOrient, warn)),
       };
     case 'heif':
-      return metadataOfAvif(file, header.icc !== undefined, warn);
+      return metadataOfAvif(file, header.channels, warn);
     default:
       return header.format === 'webp' && isLosslessWebp(bytes) ? { compression: { lossless: true } } : {};
   }
@@ -126,7 +126,7 @@ export async function openWithSharp(given: NamedBytes, options: ReadOptions): Pr
       exif,
       xmp,
       iptc: format === 'jpeg' ? header.iptc : own.iptc,
-      icc: space === 'cmyk' ? undefined : header.icc,
+      icc: space === 'cmyk' ? undefined : (header.icc ?? own.icc),
     };
     const metadata = uprightMetadata({ ...own, ...blocks }, orientation, format === 'jpeg');
     return { data, width, height, channels: data.length / (width * height), metadata: withMissing(metadata, data) };

@@ -2,6 +2,7 @@
 import type { Metadata } from '../core/image.js';
 import { unsupported } from './errors.js';
 import type { NamedBytes } from './files.js';
+import { codedProfile, hdrCurves } from './icc.js';
 import type { Warn } from './options.js';
 
 /** The boxes that lead to a picture's properties, and the bytes before the boxes in each. */
@@ -21,37 +22,29 @@ export function* boxesOf(bytes: Buffer, depth = 0): Generator<{ type: string; co
   }
 }
 
-/** By their numbers in ITU-T H.273. */
-const hdrCurves: Record<number, string> = { 16: 'PQ', 18: 'HLG' };
-const widePrimaries: Record<number, string> = { 9: 'BT.2020', 11: 'DCI-P3', 12: 'Display P3' };
-
 /** Refuses an HDR picture, and says what is lost of another. */
-export function checkTones(
-  { name, bytes }: NamedBytes,
-  [primaries, curve]: number[],
-  hasProfile: boolean,
-  warn: Warn,
-): void {
+export function checkTones({ name, bytes }: NamedBytes, curve: number, warn: Warn): void {
   if (hdrCurves[curve])
     throw unsupported(
       name,
-      `it is an HDR picture with the ${hdrCurves[curve]} curve; export it as SDR, or as a linear float TIFF`,
+      `it is an HDR picture with the ${hdrCurves[curve].name} curve; export it as SDR, or as a linear float TIFF`,
     );
-  if (widePrimaries[primaries] && !hasProfile)
-    warn(`its ${widePrimaries[primaries]} colours have no ICC profile, and will be shown as sRGB`);
   const boxes = [...boxesOf(bytes)];
   const has = (box: string, mark: string) => boxes.some(({ type, content }) => type === box && content.includes(mark));
   if (has('infe', 'tmap') || has('auxC', 'hdrgainmap')) warn('its HDR gain map is not kept');
   if (has('mpvd', 'ftyp')) warn('its motion video is not kept');
 }
 
-export function metadataOfAvif(file: NamedBytes, hasProfile: boolean, warn: Warn): Metadata {
+export function metadataOfAvif(file: NamedBytes, channels: number, warn: Warn): Metadata {
   // The first is the main picture's. One with a gain map has another, for the HDR picture that the two make.
   const colour = [...boxesOf(file.bytes)].find(
     ({ type, content }) => type === 'colr' && content.length >= 10 && content.toString('latin1', 0, 4) === 'nclx',
   );
   const [primaries, curve, matrix] = colour ? [4, 6, 8].map((at) => colour.content.readUInt16BE(at)) : [];
-  checkTones(file, [primaries, curve], hasProfile, warn);
+  checkTones(file, curve, warn);
   // Encoders leave red, green and blue unmixed when they are to lose nothing.
-  return matrix === 0 ? { compression: { lossless: true } } : {};
+  return {
+    icc: codedProfile([primaries, curve], channels),
+    compression: matrix === 0 ? { lossless: true } : undefined,
+  };
 }

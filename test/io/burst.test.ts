@@ -3,7 +3,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import sharp from 'sharp';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { openBurst } from '../../lib/io/burst/open.js';
-import { readImage, writeImage, writeVolume } from '../../lib/io/index.js';
+import { encodeImage, readImage, writeImage, writeVolume } from '../../lib/io/index.js';
 import { serOf, writeClip } from '../support/clips.js';
 import { failure, scratch } from '../support/files.js';
 import { asType, psnr, scene } from '../support/scenes.js';
@@ -134,6 +134,21 @@ describe('a video', () => {
     expect(psnr(found[2], { ...found[2], data }, 255)).toBeGreaterThan(35);
     expect(readdirSync(at('temporary'))).toEqual([]);
   });
+
+  test.each(['arib-std-b67', 'smpte2084'])(
+    'in HDR, by %s, is shown as the picture that it was made from',
+    async (curve) => {
+      const path = scratch()('wide.mkv');
+      // Under the highlights, which are squeezed.
+      const [truth] = framesOf(3, Uint8Array, 185, 1);
+      const convert = `zscale=pin=bt709:tin=iec61966-2-1:p=bt2020:t=${curve}:npl=203:agamma=0`;
+      const tags = ['-color_primaries', 'bt2020', '-color_trc', curve];
+      writeClip(path, [truth], '-vf', `format=gbrp,${convert},format=gbrp10le`, ...tags, ...lossless);
+      const [frame] = (await read(path)).frames;
+      const file = await encodeImage(frame, { format: 'jpeg', quality: 100, onWarning() {} });
+      expect(psnr({ ...truth, data: await sharp(file).raw().toBuffer() }, truth, 255)).toBeGreaterThan(40);
+    },
+  );
 
   test('that is a playlist does not have FFmpeg open the files that it names', async () => {
     const at = scratch();

@@ -13,7 +13,7 @@ import { heldFrames } from '../../lib/io/stream.js';
 import { encodeTiff } from '../../lib/io/tiff/write.js';
 import { failure } from '../support/files.js';
 import { bmpFile, tiffFile } from '../support/instruments.js';
-import { addNoise, asType, scene } from '../support/scenes.js';
+import { addNoise, asType, psnr, scene } from '../support/scenes.js';
 
 const photo = asType(addNoise(scene(75, 53, 3), 0.03), Uint8Array, 255);
 const pixels = () => sharp(photo.data, { raw: photo });
@@ -159,6 +159,15 @@ test.each([
   for (const box of ['meta', 'iprp', 'ipco'])
     marked.writeUInt32BE(file.readUInt32BE(file.indexOf(box) - 4) + 19, file.indexOf(box) - 4);
   await refused(marked, name);
+});
+
+test('an AVIF that gives Display P3 by its number is shown in the colours that it was made from', async () => {
+  const file = await pixels().withIccProfile('p3').avif({ lossless: true, effort: 0 }).toBuffer();
+  file.set([...Buffer.from('nclx'), 0, 12, 0, 13, 0, 0, 128], file.indexOf('colrrICC') + 4);
+  const shown = await sharp(await encodeImage(await readImage(file), { format: 'png' }))
+    .raw()
+    .toBuffer();
+  expect(psnr({ ...photo, data: shown }, photo, 255)).toBeGreaterThan(45);
 });
 
 describe('density', () => {

@@ -6,6 +6,7 @@ import { encodeImage, readImage, readVolume } from '../../lib/io/index.js';
 import { openImage } from '../../lib/io/read.js';
 import { failure } from '../support/files.js';
 import { dngFile, heicFile, joined, mp4File, tiledHeic } from '../support/photos.js';
+import { psnr } from '../support/scenes.js';
 
 /** The mean distance from a truth that runs from 0 to 1, away from the edge. */
 function errorOf({ data, width, height, channels }, truth) {
@@ -51,6 +52,26 @@ describe('a HEIC', () => {
     const file = tiledHeic(9, 8);
     expect(errorOf(await readImage(file), (x, y, c) => ramps(64, 64)(x % 64, y % 64, c))).toBeLessThan(0.01);
     for (const length of [40, file.length - 500]) await refused(file.subarray(0, length), 'INVALID_FILE', 'truncated');
+  });
+
+  test('that gives Display P3 by its number is shown as with that profile', async () => {
+    const file = heicFile('hlg');
+    // The stream then disagrees with the file, which is no damage.
+    file.set([0, 12, 0, 13], file.indexOf('nclx') + 4);
+    const image = await readImage(file);
+    const { icc } = await sharp(
+      await sharp(image.data, { raw: { ...image, channels: 3 } })
+        .withIccProfile('p3')
+        .png()
+        .toBuffer(),
+    ).metadata();
+    const shown = async (metadata) => ({
+      ...image,
+      data: await sharp(await encodeImage({ ...image, metadata }, { format: 'png' }))
+        .raw()
+        .toBuffer(),
+    });
+    expect(psnr(await shown(image.metadata), await shown({ icc }), 255)).toBeGreaterThan(45);
   });
 
   test('in HLG is refused by name', () => refused(heicFile('hlg'), 'UNSUPPORTED_FORMAT', 'HLG'));

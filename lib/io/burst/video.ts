@@ -1,5 +1,5 @@
 // Videos, through the user's FFmpeg. It writes each frame as a PAM picture, which states its own size and depth.
-import { spawn } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { resolve } from 'node:path';
 import { abortError } from '../../core/abort.js';
@@ -7,6 +7,7 @@ import { allocate } from '../../core/allocate.js';
 import { DeblurError } from '../../core/errors.js';
 import { fileError, unsupported } from '../errors.js';
 import { checkPixels, systemReason } from '../files.js';
+import { codedProfile } from '../icc.js';
 import type { Warn } from '../options.js';
 import { swapInSlices } from '../sample-types.js';
 import type { Frame, Sequence } from './sequence.js';
@@ -28,14 +29,40 @@ const filters = [
   'format=gray|gray16be|rgb24|rgb48be',
 ];
 
-const argumentsFor = (path: string, { from, to }: Span): string[] => [
-  ...['-nostdin', '-loglevel', 'error', '-protocol_whitelist', 'file', '-format_whitelist', containers],
+const inputFor = (path: string, { from, to }: Span): string[] => [
+  ...['-nostdin', '-protocol_whitelist', 'file', '-format_whitelist', containers],
   ...(from ? ['-ss', from.toFixed(6)] : []),
   ...(to === undefined ? [] : ['-t', (to - (from ?? 0)).toFixed(6)]),
   // With the protocol named, no file's name can pass for another or for a flag.
-  ...['-i', `file:${resolve(path)}`, '-map', '0:V:0', '-vf', filters.join(), '-r', '1'],
-  ...['-f', 'image2pipe', '-c:v', 'pam', 'pipe:1'],
+  ...['-i', `file:${resolve(path)}`, '-map', '0:V:0'],
 ];
+
+const asPictures = [
+  '-loglevel',
+  'error',
+  '-vf',
+  filters.join(),
+  '-r',
+  '1',
+  '-f',
+  'image2pipe',
+  '-c:v',
+  'pam',
+  'pipe:1',
+];
+
+/** FFmpeg's names for the primaries and the curves that need a profile, with their numbers in ITU-T H.273. */
+const codes: Record<string, number> = { bt2020: 9, smpte431: 11, smpte432: 12, smpte2084: 16, 'arib-std-b67': 18 };
+
+/** The first frame's primaries and curve, which PAM does not state. Any failure is left to the reading of the frames. */
+const codesOf = (path: string, signal?: AbortSignal): Promise<number[]> =>
+  new Promise((done) => {
+    const words = [...inputFor(path, {}), '-frames:v', '1', '-vf', 'showinfo', '-f', 'null', '-'];
+    execFile('ffmpeg', words, { signal, killSignal: 'SIGKILL' }, (_error, _output, log) => {
+      const names = /color_primaries:(\S+) color_trc:(\S+)/.exec(log)?.slice(1) ?? [];
+      done(names.map((name) => codes[name]));
+    });
+  });
 
 const pamHeader = /^P7\nWIDTH (\d+)\nHEIGHT (\d+)\nDEPTH (\d+)\nMAXVAL (\d+)\n.*?ENDHDR\n/s;
 
@@ -93,8 +120,10 @@ function notStarted(name: string, cause: unknown): DeblurError {
 }
 
 export function openVideo(path: string, name: string, span: Span, warn: Warn, signal?: AbortSignal): Sequence {
+  let colours: number[] | undefined;
   return async function* () {
-    const child = spawn('ffmpeg', argumentsFor(path, span), {
+    colours ??= await codesOf(path, signal);
+    const child = spawn('ffmpeg', [...inputFor(path, span), ...asPictures], {
       stdio: ['ignore', 'pipe', 'pipe'],
       signal,
       killSignal: 'SIGKILL',
@@ -111,7 +140,8 @@ export function openVideo(path: string, name: string, span: Span, warn: Warn, si
       let count = 0;
       for await (const frame of picturesIn(child.stdout, name)) {
         count++;
-        yield frame;
+        const icc = codedProfile(colours, frame.channels);
+        yield icc ? { ...frame, metadata: { icc } } : frame;
       }
       const { status, cause } = await ended;
       if (signal?.aborted) throw abortError(signal);

@@ -1,6 +1,7 @@
 import { checkPages, type Declared } from '../declared.js';
 import type { NamedBytes } from '../files.js';
 import { checkTones } from '../heif.js';
+import { codedProfile } from '../icc.js';
 import { uprightMetadata } from '../metadata.js';
 import { type ReadOptions, warnerFor } from '../options.js';
 import { runInWorker } from './codec.js';
@@ -19,7 +20,7 @@ export async function openHeic(file: NamedBytes, options: ReadOptions): Promise<
     tones = [],
   } = await runInWorker('heic', file, false, options);
   checkPages(file.name, pages, options.page);
-  checkTones(file, tones, icc !== undefined, warnerFor(options, file.name));
+  checkTones(file, tones[1], warnerFor(options, file.name));
   return {
     width,
     height,
@@ -30,7 +31,8 @@ export async function openHeic(file: NamedBytes, options: ReadOptions): Promise<
     isLossy: true,
     async decode() {
       const { data, width, height } = await runInWorker('heic', file, true, options);
-      return { data, width, height, channels, metadata: uprightMetadata({ icc: icc && Buffer.from(icc), exif, xmp }) };
+      const profile = icc ? Buffer.from(icc) : codedProfile(tones, channels);
+      return { data, width, height, channels, metadata: uprightMetadata({ icc: profile, exif, xmp }) };
     },
   };
 }
