@@ -1,4 +1,4 @@
-// Fits lib/restore/response.json: the tone in which a picture was blurred, from a trial in each of a few.
+// Fits lib/restore/response.json and response-jpeg.json: the tone in which a picture was blurred, from a trial in each of a few.
 import { rank, steps } from '../../lib/blind/judge.js';
 import { frameOf } from '../../lib/blind/request.js';
 import { searchKernel } from '../../lib/blind/shake/search.js';
@@ -7,11 +7,11 @@ import { logistic } from '../../lib/core/perceptron.js';
 import { asStored, isCurved, srgb, type Tone } from '../../lib/core/tone.js';
 import type { Psf } from '../../lib/index.js';
 import { takeField } from '../../lib/psf/check.js';
-import { toneBy, toneSigns } from '../../lib/restore/response.js';
+import { type KernelSource, toneBy, toneSigns } from '../../lib/restore/response.js';
 import type { Capture } from '../support/captures.js';
 import { filesOf, measureAll, onSurvey, realPairs, saveWeights, simulated } from '../support/examples.js';
 import { printTable } from '../support/table.js';
-import { type Lesson, train } from '../support/training.js';
+import { type Course, type Lesson, train } from '../support/training.js';
 
 const realWeight = 3;
 /** A curve where there is none loses so many times the dB that the reverse does. */
@@ -23,6 +23,7 @@ const realContrast = 1.1;
 
 interface Tried {
   tone: Tone;
+  kernel: KernelSource;
   isFromCamera: boolean;
   signs: number[];
 }
@@ -47,9 +48,11 @@ async function tryTones(capture: Capture): Promise<Partial<Tried>> {
       frame.content === 'lights'
         ? (await rank(job, { ...frame, fitTone: async () => firstTone }, steps.slice(0, 2)))[0].field
         : (await searchKernel(job, await frame.part(firstTone), maxSize)).kernel;
-    const field = takeField(psf && blurred.width % 2 === 0 ? psf : await found());
+    const known = blurred.width % 2 === 0 ? psf : undefined;
+    const field = takeField(known ?? (await found()));
     return {
       tone: toneOf(capture),
+      kernel: known ? 'known' : 'found',
       isFromCamera,
       signs: await toneSigns(job, frame.survey, field, { region: window }, isFromCamera),
     };
@@ -84,23 +87,35 @@ export async function run(data: string): Promise<void> {
     ...simulated(data, 150, 6000, 'lamps'),
     ...simulated(data, 250, 6200, 'shake'),
     ...simulated(data, 360, 7000, 'developed'),
+    ...simulated(data, 450, 7400, 'edited'),
   ];
-  const all = (await measureAll('tone', [...real, ...drawn], tryTones)).flatMap(({ name, isHeldOut, ...tried }) =>
-    tried.tone ? [{ ...(tried as Tried), isHeldOut, isReal: name.includes('/') }] : [],
+  const all = (await measureAll('tone', [...real, ...drawn], tryTones)).flatMap(
+    ({ name, kind, isHeldOut, ...tried }) =>
+      tried.tone ? [{ ...(tried as Tried), kind, isHeldOut, isReal: name.includes('/') }] : [],
   );
   const weightOf = ({ isReal, isFromCamera, tone }: (typeof all)[0]): number =>
     (isReal ? realWeight : 1) * (isCurved(tone) ? 1 : needlessCurve / (isFromCamera ? cameraOdds : 1));
-  const model = train(
-    all.filter(({ isHeldOut }) => !isHeldOut).map((each) => lessonOf(each.signs, each.tone, weightOf(each))),
-    { outputs: 3, members: 5, units: 6, epochs: 100, decay: 2e-3, jitter: 0.15 },
-  );
-  saveWeights('restore/response.json', model);
+  const fit = (examples: typeof all, course: Pick<Course, 'units' | 'decay' | 'jitter'>) =>
+    train(
+      examples.filter(({ isHeldOut }) => !isHeldOut).map((each) => lessonOf(each.signs, each.tone, weightOf(each))),
+      { outputs: 3, members: 5, epochs: 100, ...course },
+    );
+  // A model that has learnt from an editor's JPEGs judges other pictures worse, night scenes most of all.
+  const models = {
+    bare: fit(
+      all.filter(({ kind }) => kind !== 'edited'),
+      { units: 6, decay: 2e-3, jitter: 0.15 },
+    ),
+    marked: fit(all, { units: 8, decay: 1e-3, jitter: 0.05 }),
+  };
+  saveWeights('restore/response.json', models.bare);
+  saveWeights('restore/response-jpeg.json', models.marked);
 
   const names = ['as stored', 'sRGB', 'an S'];
   const rows = [false, true].flatMap((real) =>
     names.flatMap((name) => {
       const own = all.filter(({ isHeldOut, isReal, tone }) => isHeldOut && isReal === real && nameOf(tone) === name);
-      const found = own.map(({ signs }) => toneBy(signs, model));
+      const found = own.map(({ signs, kernel, isFromCamera }) => toneBy(signs, kernel, isFromCamera, models));
       const counts = names.map((each) => String(found.filter((tone) => nameOf(tone) === each).length));
       const error = median(found.map(({ contrast }, i) => Math.abs(contrast - own[i].tone.contrast)));
       return own.length > 0 ? [[`${real ? 'real' : 'drawn'}, ${name}`, ...counts, error]] : [];

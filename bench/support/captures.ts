@@ -144,6 +144,16 @@ export async function filtered(scene: Light, dice: Dice, gain = 1): Promise<Draw
   return { sharp: truth, blurred: saved, size: sizeOf(kernel), psf: kernel };
 }
 
+/** By an editor's filter, and saved as a JPEG. The filter wipes out the photograph's own noise, and half get none anew. */
+async function edited(scene: Light, dice: Dice): Promise<Drawn> {
+  const size = dice.ratio(5, 36);
+  const kernel = dice.chance(0.4) ? shakePsf(size, dice.seed()) : shapeOf(size, dice);
+  const noise = dice.chance(0.5) ? 0 : dice.ratio(0.001, 0.015);
+  const { sharp: truth, blurred } = await storedPair(scene, kernel, 1, noise, dice.seed());
+  const saved = await throughJpeg(blurred, Math.round(dice.between(75, 97)));
+  return { sharp: truth, blurred: saved, size: sizeOf(kernel), psf: kernel };
+}
+
 /** Through a lens. The blur of a near part is `nearShare` of the rest's. */
 export async function soft(scene: Light, dice: Dice, nearShare: number): Promise<Drawn> {
   const [light, size, seed] = [inLight(scene), travelFor(scene, dice), dice.seed()];
@@ -306,6 +316,7 @@ const kinds: Record<string, Kind> = {
   'sharp page': { share: 1, scene: pageOfText, draw: untouched },
   'sharp drawing': { share: 1, scene: drawing, draw: untouched },
   developed: { share: 0, sides: [420, 510], draw: developed },
+  edited: { share: 0, sides: [360, 510], draw: edited },
   streaks: { share: 0, draw: (scene, dice) => filtered(withPoints(scene, dice), dice) },
   'small drawing': {
     share: 0,

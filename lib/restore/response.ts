@@ -12,7 +12,8 @@ import { findRegion } from '../survey/luminance.js';
 import { looksSharp, sharpnessOf } from '../survey/sharpness.js';
 import type { Survey } from '../survey/survey.js';
 import { isFromInstrument } from './light.js';
-import model from './response.json';
+import bare from './response.json';
+import marked from './response-jpeg.json';
 import { logRatio, type TrialWindow, tryOut } from './trial.js';
 
 /** What is tried. The fit lies between them. */
@@ -72,26 +73,42 @@ export async function toneSigns(
 }
 
 /**
- * The model gives the log odds of a curve; those of its being sRGB exactly, as a program that is no camera writes; and
+ * The log odds that a curve needs, with and without the marks of a camera. Higher spares what a program has blurred, and costs
+ * cameras' pictures. A kernel that was found gives weak signs, above all on real photographs, so there the marks count for more. A
+ * picture that comes with its PSF and has none was often blurred by a program, and a needless curve costs more than the right one gains.
+ */
+const leastOdds = { found: { bare: 0, marked: -1 }, known: { bare: 2.5, marked: 0 } };
+
+export type KernelSource = keyof typeof leastOdds;
+
+/**
+ * A model gives the log odds of a curve; those of its being sRGB exactly, as a program that is no camera writes; and
  * log(1 + contrast) if it is not. The loss grows as the square of the error, so in doubt this takes the mean.
  */
-export function toneBy(signs: number[], fitted: Perceptron = model, leastOdds = 0): Tone {
-  const [isCurve, isSrgb, steepness] = predict(fitted, signs);
-  if (isCurve < leastOdds) return asStored;
+export function toneBy(
+  signs: number[],
+  kernel: KernelSource,
+  isCamera: boolean,
+  models: Record<'bare' | 'marked', Perceptron> = { bare, marked },
+): Tone {
+  const which = isCamera ? 'marked' : 'bare';
+  const [isCurve, isSrgb, steepness] = predict(models[which], signs);
+  if (isCurve < leastOdds[kernel][which]) return asStored;
   if (isSrgb > 0) return srgb;
   return { ...srgb, contrast: Math.round(10 * Math.expm1(logistic(-isSrgb) * Math.max(steepness, 0))) / 10 };
 }
 
-export const fitTone = async (...given: Parameters<typeof toneSigns>): Promise<Tone> =>
-  toneBy(await toneSigns(...given));
-
-/**
- * A picture that comes with its PSF and has no mark of a camera was often blurred by a program, as it is stored. A needless curve
- * costs it more than the right one gains where the signs are weak, above all under noise. So it needs these log odds.
- */
-const oddsWithoutCamera = 2.5;
+export async function fitTone(
+  job: Job,
+  survey: Survey,
+  field: KernelField,
+  window: TrialWindow,
+  isCamera: boolean,
+): Promise<Tone> {
+  return toneBy(await toneSigns(job, survey, field, window, isCamera), 'found', isCamera);
+}
 
 export async function fitToneOfKnown(job: Job, survey: Survey, field: KernelField, window: TrialWindow): Promise<Tone> {
   const isCamera = await isFromCamera(survey);
-  return toneBy(await toneSigns(job, survey, field, window, isCamera), model, isCamera ? 0 : oddsWithoutCamera);
+  return toneBy(await toneSigns(job, survey, field, window, isCamera), 'known', isCamera);
 }

@@ -1,7 +1,7 @@
 // A known blur on what a camera takes: a tone curve, clipped lamps, and things that were never blurred.
 import { describe, expect, test } from 'vitest';
 import { deconvolve } from '../../lib/index.js';
-import { shoot } from '../support/camera.js';
+import { shoot, throughJpeg } from '../support/camera.js';
 import { isIn, lettering, painted, pasted, psnrIn } from '../support/overlays.js';
 import { asType, blurredScene, crop, directConvolve, maxDifference, psnr, scene } from '../support/scenes.js';
 import { shakePsf } from '../support/shake.js';
@@ -49,6 +49,17 @@ describe('the tone is fitted', () => {
     const psf = shakePsf(17, 2);
     const { sharp, blurred } = blurredScene(221, 193, psf, { channels: 3, noise });
     const { fitted, stored } = await scoresOf({ sharp: bytes(sharp), blurred: bytes(blurred), psf });
+    expect(fitted).toBe(stored);
+  });
+
+  test('to no curve, where an editor blurred a JPEG', async () => {
+    const psf = shakePsf(17, 2);
+    const { sharp, blurred } = blurredScene(221, 193, psf, { channels: 3, noise: 0.004 });
+    const { fitted, stored } = await scoresOf({
+      sharp: bytes(sharp),
+      blurred: await throughJpeg(bytes(blurred), 85),
+      psf,
+    });
     expect(fitted).toBe(stored);
   });
 
