@@ -102,14 +102,14 @@ export async function run(data: string): Promise<void> {
     );
   // A model that has learnt from an editor's JPEGs judges other pictures worse, night scenes most of all.
   const models = {
-    bare: fit(
+    usual: fit(
       all.filter(({ kind }) => kind !== 'edited'),
       { units: 6, decay: 2e-3, jitter: 0.15 },
     ),
-    marked: fit(all, { units: 8, decay: 1e-3, jitter: 0.05 }),
+    knownJpeg: fit(all, { units: 8, decay: 1e-3, jitter: 0.05 }),
   };
-  saveWeights('restore/response.json', models.bare);
-  saveWeights('restore/response-jpeg.json', models.marked);
+  saveWeights('restore/response.json', models.usual);
+  saveWeights('restore/response-jpeg.json', models.knownJpeg);
 
   const names = ['as stored', 'sRGB', 'an S'];
   const rows = [false, true].flatMap((real) =>

@@ -12,8 +12,8 @@ import { findRegion } from '../survey/luminance.js';
 import { looksSharp, sharpnessOf } from '../survey/sharpness.js';
 import type { Survey } from '../survey/survey.js';
 import { isFromInstrument } from './light.js';
-import bare from './response.json';
-import marked from './response-jpeg.json';
+import usual from './response.json';
+import knownJpeg from './response-jpeg.json';
 import { logRatio, type TrialWindow, tryOut } from './trial.js';
 
 /** What is tried. The fit lies between them. */
@@ -73,27 +73,28 @@ export async function toneSigns(
 }
 
 /**
- * The log odds that a curve needs, with and without the marks of a camera. Higher spares what a program has blurred, and costs
- * cameras' pictures. A kernel that was found gives weak signs, above all on real photographs, so there the marks count for more. A
- * picture that comes with its PSF and has none was often blurred by a program, and a needless curve costs more than the right one gains.
+ * A picture that comes with its PSF and has no mark of a camera was often blurred by a program, as it is stored. A needless curve
+ * costs it more than the right one gains where the signs are weak, above all under noise. So it needs these log odds.
  */
-const leastOdds = { found: { bare: 0, marked: -1 }, known: { bare: 2.5, marked: 0 } };
+const oddsWithoutCamera = 2.5;
 
-export type KernelSource = keyof typeof leastOdds;
+export type KernelSource = 'found' | 'known';
 
 /**
  * A model gives the log odds of a curve; those of its being sRGB exactly, as a program that is no camera writes; and
  * log(1 + contrast) if it is not. The loss grows as the square of the error, so in doubt this takes the mean.
+ *
+ * Only a known kernel tells an editor's JPEG from a camera's. Under one that was found, real photographs show the same signs.
  */
 export function toneBy(
   signs: number[],
   kernel: KernelSource,
   isCamera: boolean,
-  models: Record<'bare' | 'marked', Perceptron> = { bare, marked },
+  models: Record<'usual' | 'knownJpeg', Perceptron> = { usual, knownJpeg },
 ): Tone {
-  const which = isCamera ? 'marked' : 'bare';
-  const [isCurve, isSrgb, steepness] = predict(models[which], signs);
-  if (isCurve < leastOdds[kernel][which]) return asStored;
+  const isKnown = kernel === 'known';
+  const [isCurve, isSrgb, steepness] = predict(isKnown && isCamera ? models.knownJpeg : models.usual, signs);
+  if (isCurve < (isKnown && !isCamera ? oddsWithoutCamera : 0)) return asStored;
   if (isSrgb > 0) return srgb;
   return { ...srgb, contrast: Math.round(10 * Math.expm1(logistic(-isSrgb) * Math.max(steepness, 0))) / 10 };
 }
