@@ -60,6 +60,14 @@ export function withBlocksFirst(png: Buffer): Buffer {
 
 const gammaUnits = 1e5;
 
+/** Instruments give the size of a pixel in sCAL: a unit, which is 1 for metres, and two numbers as text. */
+function scaleOf(png: Buffer): Metadata {
+  const [content] = chunksOf(png, 'sCAL').map(contentOf);
+  if (content?.[0] !== 1) return {};
+  const [width, height] = content.toString('latin1', 1).split('\0').map(Number);
+  return densityMetadata(1 / width, 1 / height, inches.metre);
+}
+
 /** What a PNG says that sharp does not hand on. `texts` are those that sharp has inflated. */
 export function metadataOfPng(
   png: Buffer,
@@ -78,7 +86,7 @@ export function metadataOfPng(
   const power = icc || stated('sRGB', 1) ? 0 : (stated('gAMA', 4)?.readUInt32BE() ?? 0) / gammaUnits;
   const gamma = power > 0 && Math.abs(power - 1 / 2.2) > 0.01 ? power : undefined;
   const copies = (chunks: Buffer[]) => (chunks.length > 0 ? chunks.map((chunk) => Buffer.from(chunk)) : undefined);
-  const linearCurve = 8;
+  const [linearCurve, scale] = [8, scaleOf(png)];
   return {
     exif: spelled('exif', 'APP1'),
     xmp: spelled('xmp'),
@@ -87,8 +95,9 @@ export function metadataOfPng(
     linear: coded ? coded[1] === linearCurve : icc ? isLinearProfile(icc) : gamma === 1,
     pngColour: copies(chunksOf(png, 'cICP', 'cHRM', 'mDCV', 'cLLI', 'sRGB', gamma ? '' : 'gAMA')),
     pngText: copies(chunksOf(png, ...textTypes).filter((chunk) => !holdsBlock(chunk))),
-    ...(density &&
-      densityMetadata(density.readUInt32BE(0), density.readUInt32BE(4), density[8] ? inches.metre : undefined)),
+    ...(scale.density || !density
+      ? scale
+      : densityMetadata(density.readUInt32BE(0), density.readUInt32BE(4), density[8] ? inches.metre : undefined)),
   };
 }
 

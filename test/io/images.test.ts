@@ -299,3 +299,13 @@ describe('writing', () => {
     expect(maxDifference((await reading).data, photo.data)).toBe(0);
   });
 });
+
+test("a PNG's sCAL comes back as its density", async () => {
+  const png = await sharp({ create: { width: 3, height: 2, channels: 3, background: 'grey' } })
+    .png()
+    .toBuffer();
+  const scale = pngChunk('sCAL', Buffer.from('\u00012.5e-7\u00005e-7'));
+  const image = await readImage(Buffer.concat([png.subarray(0, 33), scale, png.subarray(33)]));
+  const { metadata } = await readImage(await encodeImage(image, { format: 'png' }));
+  expect([metadata.density, metadata.verticalDensity]).toEqual([0.0254 / 2.5e-7, 0.0254 / 5e-7].map(Math.round));
+});
