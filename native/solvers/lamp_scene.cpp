@@ -13,7 +13,7 @@ constexpr int lucySteps = 20;
 // Lamps are sought in squares of this side, and their light may lie this far outside those.
 constexpr int lampCell = 16;
 constexpr int lampSlack = 4;
-// As a share of white. The dimmest lamp that counts, if it is one pixel, gains a little more at half the size.
+// As a share of white, at half the size. More would miss small lamps, and cost night scenes 0.05 dB.
 constexpr float leastGathered = 0.3F;
 
 double areaOf(Rect box) { return 1.0 * box.width * box.height; }

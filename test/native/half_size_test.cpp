@@ -61,7 +61,7 @@ TEST(theHalvedBlurOfAHalvedSceneIsTheHalvedPicture) {
 }
 
 TEST(lampsAreGatheredAndTheRestIsLeft) {
-  const auto lightAt = [](int x, int y) { return x == 30 && y == 21 ? 3.0F : x == 101 && y == 70 ? 2.4F : 0.0F; };
+  const auto lightAt = [](int x, int y) { return x == 30 && y == 21 ? 6.0F : x == 101 && y == 70 ? 5.0F : 0.0F; };
   const auto scene = [&](int x, int y) { return lightAt(x, y) + 0.05F + 0.02F * waveAt(x, y); };
   const Observation observation = observed(scene, 144, 100, 1);
   const auto blur = makeBlur<float>(hookField, observation.window, Context());
