@@ -15,8 +15,8 @@ const patienceFor = ({ problem }: Task): number =>
 /** A field's steps are dear, and its border gains nothing from more of them than this share asks for. */
 const fieldBorderShare = 0.125;
 
-/** A picture of fewer pixels is quick anyway, and so much of it is border that the quicker schedule costs it 0.04 dB. */
-const leastToHalve = 1e5;
+/** A picture of fewer pixels would save under a tenth of a second, and it is mostly border, which then settles less well. */
+const leastToHalve = 1.5e5;
 
 /** Of a light, what a kernel that was found throws around it. More also raises true shadows. */
 const haloShare = { usual: 0.06, ofStreaks: 0.1 };

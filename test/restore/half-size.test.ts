@@ -5,7 +5,7 @@ import { decode, encode, throughJpeg } from '../support/camera.js';
 import { addNoise, asType, crop, directConvolve, mapped, psnr, scene } from '../support/scenes.js';
 import { shakePsf } from '../support/shake.js';
 
-const [width, height, margin] = [381, 271, 10];
+const [width, height, margin] = [471, 321, 10];
 const psf = shakePsf(17, 2);
 // Its red clips in the brightest parts.
 const day = scene(width + 2 * margin, height + 2 * margin, 3);
@@ -22,8 +22,8 @@ const colourOf = ({ data }) => ({
 });
 
 test.each([
-  ['in all its colours', async () => blurred, { all: 14, rim: 8.5, colour: 6.5 }],
-  ['by its luma, if it was a JPEG', () => throughJpeg(blurred, 92), { all: 10.2, rim: 7, colour: 1.8 }],
+  ['in all its colours', async () => blurred, { all: 13.6, rim: 8, colour: 6.7 }],
+  ['by its luma, if it was a JPEG', () => throughJpeg(blurred, 92), { all: 9.9, rim: 6, colour: 1.8 }],
 ])('is restored up to its frame %s', async (_, saved, least) => {
   const picture = await saved();
   const restored = await deconvolve(picture, psf, { linearLight: true, threads: 1 });
