@@ -22,7 +22,7 @@ jobs:
         run: node scripts/check-tag.mjs "$GITHUB_REF_NAME"
       - run: git config --global --add safe.directory '*'
       # The jobs below try Windows, musl and macOS on the real thing.
-      - run: bash .ci/run lint unit wasm integration tidy address thread clang binaries package
+      - run: bash .ci/run lint unit wasm wasm_files integration tidy address thread clang binaries package
       - uses: actions/upload-artifact@v4
         with: { name: wasm, path: wasm, if-no-files-found: error }
       - uses: actions/upload-artifact@v4
