@@ -1,6 +1,6 @@
 import { defineConfig } from 'vitest/config';
 
-const unit = { include: ['test/**/*.test.ts'], exclude: ['test/integration/**'], testTimeout: 60_000 };
+const unit = { include: ['test/**/*.test.ts', '!test/integration/**'], testTimeout: 60_000 };
 
 const slow = { testTimeout: 600_000, hookTimeout: 600_000 };
 const inBrowsers = ['test/integration/{ui*,report}.test.ts'];
