@@ -15,6 +15,8 @@ constexpr int lampCell = 16;
 constexpr int lampSlack = 4;
 // As a share of white, at half the size. More would miss small lamps, and cost night scenes 0.05 dB.
 constexpr float leastGathered = 0.3F;
+// A narrower kernel spreads too little at half the size for that to show.
+constexpr int leastScouted = 15;
 
 double areaOf(Rect box) { return 1.0 * box.width * box.height; }
 
@@ -100,7 +102,8 @@ Channels solveAroundLamps(const Observation& observation, const KernelField& fie
   const auto windowOf = [&](Rect box) { return grown(measuredOf(box), field.width / 2 + 2, field.height / 2 + 2); };
   const auto solveAll = [&] { return solveThroughClip(observation, blur, lucySteps, true, context); };
   // In a small window the search would cost as much as it saves.
-  if (observation.isBound() || areaOf(bounds) < 4 * areaOf(windowOf({0, 0, 2 * field.width, 2 * field.height})))
+  if (observation.isBound() || std::max(field.width, field.height) < leastScouted ||
+      areaOf(bounds) < 4 * areaOf(windowOf({0, 0, 2 * field.width, 2 * field.height})))
     return solveAll();
   const std::vector<Rect> boxes = joinBoxes(scoutLamps(observation, field, context), windowOf);
   if (boxes.empty()) return {};

@@ -14,25 +14,25 @@ const KernelField hookField{{hook, 12}, 4, 3};
 
 float waveAt(double x, double y) { return static_cast<float>(std::sin(0.21 * x + 0.13 * y)); }
 
-// The direct sum under the hook.
+// The direct sum under the hook, with its taps so many pixels apart.
 template <class Scene>
-float blurredAt(const Scene& scene, int x, int y) {
+float blurredAt(const Scene& scene, int x, int y, int spacing) {
   double sum = 0;
-  for (int tap = 0; tap < 12; ++tap) sum += hook[tap] * scene(x - (tap % 4 - 2), y - (tap / 4 - 1));
+  for (int tap = 0; tap < 12; ++tap) sum += hook[tap] * scene(x - spacing * (tap % 4 - 2), y - spacing * (tap / 4 - 1));
   return static_cast<float>(sum);
 }
 
 template <class Scene>
-Observation observed(const Scene& scene, int width, int height, float clip) {
+Observation observed(const Scene& scene, int width, int height, float clip, int spacing = 1) {
   Observation observation{{{0, 0, width, height}, width, height},
                           Boundary::unknown,
                           makeChannels(1, width, height),
                           {width, height},
                           clip,
                           {}};
-  fillPlane<float>(observation.weight.crop({4, 4, width - 8, height - 8}), 1);
+  fillPlane<float>(observation.weight.crop({4 * spacing, 4 * spacing, width - 8 * spacing, height - 8 * spacing}), 1);
   forEachPlace(observation.channels[0],
-               [&](float& value, int x, int y) { value = std::min(blurredAt(scene, x, y), clip); });
+               [&](float& value, int x, int y) { value = std::min(blurredAt(scene, x, y, spacing), clip); });
   return observation;
 }
 
@@ -60,17 +60,25 @@ TEST(theHalvedBlurOfAHalvedSceneIsTheHalvedPicture) {
   }
 }
 
-TEST(lampsAreGatheredAndTheRestIsLeft) {
-  const auto lightAt = [](int x, int y) { return x == 30 && y == 21 ? 6.0F : x == 101 && y == 70 ? 5.0F : 0.0F; };
-  const auto scene = [&](int x, int y) { return lightAt(x, y) + 0.05F + 0.02F * waveAt(x, y); };
-  const Observation observation = observed(scene, 144, 100, 1);
-  const auto blur = makeBlur<float>(hookField, observation.window, Context());
-  const Channels found = solveAroundLamps(observation, hookField, *blur, Context(2));
-  CHECK(found.size() == 1);
-  for (const auto& [x, y] : {std::pair{30, 21}, std::pair{101, 70}})
-    CHECK_BELOW(std::abs(found[0].at(x, y) / scene(x, y) - 1), 0.15);
-  CHECK(found[0].at(110, 20) == observation.channels[0].at(110, 20));
-
-  const Observation grey = observed([](int x, int y) { return 0.3F + 0.1F * waveAt(x, y); }, 144, 100, 1);
-  CHECK(solveAroundLamps(grey, hookField, *blur, Context()).empty());
+TEST(lampsAreGatheredUnderASmallKernelAndALargeOne) {
+  const auto scene = [](int x, int y) {
+    return (x == 40 && y == 31) || (x == 141 && y == 90) ? 6.0F : 0.05F + 0.02F * waveAt(x, y);
+  };
+  for (const int spacing : {1, 4}) {
+    const Plane<double> kernel(4 * spacing + 1, 2 * spacing + 1);
+    for (int tap = 0; tap < 12; ++tap) kernel.at(tap % 4 * spacing, tap / 4 * spacing) = hook[tap];
+    const std::vector<double> taps = valuesOf(kernel.view());
+    const KernelField field{{taps.data(), taps.size()}, kernel.width, kernel.height};
+    const Observation observation = observed(scene, 192, 128, 1, spacing);
+    const auto blur = makeBlur<float>(field, observation.window, Context());
+    const Channels found = solveAroundLamps(observation, field, *blur, Context(2));
+    CHECK(found.size() == 1);
+    for (const auto& [x, y] : {std::pair{40, 31}, std::pair{141, 90}})
+      CHECK_BELOW(std::abs(found[0].at(x, y) / scene(x, y) - 1), 0.15);
+    if (spacing == 1) continue;
+    // Far from both, nothing was solved.
+    CHECK(found[0].at(150, 25) == observation.channels[0].at(150, 25));
+    CHECK(solveAroundLamps(observed([](int, int) { return 2.0F; }, 192, 128, 3, spacing), field, *blur, Context())
+              .empty());
+  }
 }
