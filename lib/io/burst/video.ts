@@ -5,6 +5,7 @@ import { resolve } from 'node:path';
 import { abortError } from '../../core/abort.js';
 import { allocate } from '../../core/allocate.js';
 import { DeblurError } from '../../core/errors.js';
+import { memoize } from '../../core/helpers.js';
 import { fileError, unsupported } from '../errors.js';
 import { checkPixels, systemReason } from '../files.js';
 import { codedProfile } from '../icc.js';
@@ -120,7 +121,8 @@ function notStarted(name: string, cause: unknown): DeblurError {
 }
 
 export function openVideo(path: string, name: string, span: Span, warn: Warn, signal?: AbortSignal): Sequence {
-  let colours: number[] | undefined;
+  let colours: number[];
+  const profileFor = memoize(async (channels: number) => codedProfile(colours, channels));
   return async function* () {
     colours ??= await codesOf(path, signal);
     const child = spawn('ffmpeg', [...inputFor(path, span), ...asPictures], {
@@ -140,7 +142,7 @@ export function openVideo(path: string, name: string, span: Span, warn: Warn, si
       let count = 0;
       for await (const frame of picturesIn(child.stdout, name)) {
         count++;
-        const icc = codedProfile(colours, frame.channels);
+        const icc = await profileFor(frame.channels);
         yield icc ? { ...frame, metadata: { icc } } : frame;
       }
       const { status, cause } = await ended;
